@@ -1,0 +1,1 @@
+//! LLVM bitcode in, core statements out. The only module with LLVM types.

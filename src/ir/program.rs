@@ -1,0 +1,203 @@
+//! The tables of a program: functions, globals, struct members and source locations.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    BlockId, FileId, FunctionId, GlobalId, LocationId, MemberId, Operand, Phi, Statement,
+    StatementId, Terminator, Type, ValueId,
+};
+
+/// One lowered module, or several linked into one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub target: Target,
+    pub functions: Vec<Function>,
+    pub globals: Vec<Global>,
+    pub members: Vec<Member>,
+    pub files: Vec<SourceFile>,
+    pub locations: Vec<Location>,
+    /// Functions that run before `main`.
+    pub constructors: Vec<FunctionId>,
+    /// Functions that run after `main`, or that only the linker or assembly refers to.
+    pub destructors: Vec<FunctionId>,
+}
+
+/// What the analysis must know of the machine.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Target {
+    pub triple: String,
+    pub pointer_bytes: u8,
+    pub long_bytes: u8,
+    pub wchar_bytes: u8,
+    pub big_endian: bool,
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self {
+            triple: "x86_64-pc-linux-gnu".into(),
+            pointer_bytes: 8,
+            long_bytes: 8,
+            wchar_bytes: 4,
+            big_endian: false,
+        }
+    }
+}
+
+/// Who else can name, or replace, a function or global.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Linkage {
+    /// `static`, or a literal.
+    Private,
+    Exported,
+    /// A definition that another may replace, or a declaration whose address may be null.
+    Weak,
+}
+
+/// A function. One with no blocks is only declared.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Function {
+    pub name: String,
+    pub linkage: Linkage,
+    pub location: Option<LocationId>,
+    pub parameters: Vec<Parameter>,
+    pub variadic: bool,
+    /// Declared `noreturn`.
+    pub never_returns: bool,
+    /// Declared `returns_twice`, like `setjmp`. The locals of its callers stay in memory.
+    pub returns_twice: bool,
+    pub values: Vec<ValueInfo>,
+    /// The entry block is the first, and has no predecessor.
+    pub blocks: Vec<Block>,
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Parameter {
+    pub value: ValueId,
+    /// The size of the type that it is declared to point to, where that type is complete.
+    pub pointee_bytes: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ValueInfo {
+    pub ty: Type,
+    /// The C variable that holds the value. For an `Allocate`, the variable that it makes room for.
+    pub name: Option<String>,
+    /// Where that variable is declared.
+    pub declared: Option<LocationId>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Block {
+    pub phis: Vec<Phi>,
+    /// Its part of `Function::statements`.
+    pub statements: Range<u32>,
+    pub terminator: Terminator,
+    /// The location of the terminator.
+    pub location: Option<LocationId>,
+}
+
+/// A global variable or a literal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Global {
+    /// The linker's name.
+    pub symbol: String,
+    /// The name in the source. A literal has none.
+    pub name: Option<String>,
+    pub linkage: Linkage,
+    pub location: Option<LocationId>,
+    /// `None` for an `extern` of incomplete type.
+    pub size: Option<u64>,
+    pub constant: bool,
+    /// `None` where the definition is not in the program.
+    pub initialiser: Option<Initialiser>,
+}
+
+/// Pieces by offset, in order and apart. The bytes between them are zero.
+pub type Initialiser = Vec<(u64, Piece)>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Piece {
+    /// Bytes in the target's order. Neighbouring numbers make one piece.
+    Bytes(Vec<u8>),
+    /// A pointer: `Operand::Global` or `Operand::Function`.
+    Address(Operand),
+    /// So many bytes that only the linker can compute.
+    Unknown(u64),
+}
+
+/// A member of a struct.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Member {
+    /// The struct's tag, the same in every module.
+    pub parent: String,
+    pub parent_bytes: u64,
+    pub name: Option<String>,
+    pub offset: u64,
+    pub bytes: u64,
+    /// An array that an access may not leave. A trailing array is not: it may run to the end of its allocation.
+    pub bounded_array: bool,
+    /// For a pointer to a complete struct, the size of that struct.
+    pub pointee_bytes: Option<u64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SourceFile {
+    /// The compiler's working directory.
+    pub directory: String,
+    /// As the compiler was given it: absolute, or relative to `directory`.
+    pub path: String,
+}
+
+/// A line and a byte column, both from 1. Column 0 stands for the whole line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub file: FileId,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.index()]
+    }
+
+    pub fn global(&self, id: GlobalId) -> &Global {
+        &self.globals[id.index()]
+    }
+
+    pub fn member(&self, id: MemberId) -> &Member {
+        &self.members[id.index()]
+    }
+
+    pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len()).map(FunctionId::new)
+    }
+}
+
+impl Function {
+    pub fn is_defined(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    pub fn block(&self, id: BlockId) -> &Block {
+        &self.blocks[id.index()]
+    }
+
+    pub fn statement(&self, id: StatementId) -> &Statement {
+        &self.statements[id.index()]
+    }
+
+    pub fn value(&self, id: ValueId) -> &ValueInfo {
+        &self.values[id.index()]
+    }
+}
+
+impl Block {
+    pub fn statement_ids(&self) -> impl DoubleEndedIterator<Item = StatementId> + use<> {
+        self.statements.clone().map(StatementId)
+    }
+}

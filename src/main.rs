@@ -1,0 +1,3 @@
+//! The `bofa-llvm` command.
+
+fn main() {}

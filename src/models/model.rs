@@ -1,0 +1,223 @@
+//! What a model says: the steps that a library function takes, over a few primitives.
+
+/// A parameter or a `let` of a model, numbered from 0 with the parameters first.
+pub type Variable = usize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    pub parameters: Vec<ParameterKind>,
+    pub variadic: bool,
+    /// How many variables it has, the parameters among them.
+    pub variables: usize,
+    /// Its steps. One that ends without `Return` gives an unknown result.
+    pub steps: Vec<Step>,
+}
+
+/// How a model reads an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParameterKind {
+    Pointer,
+    Signed,
+    Unsigned,
+    /// Not used. A pointer passed here is neither touched nor kept, like a `FILE *`.
+    Ignored,
+}
+
+/// A pointer or an integer. Integers are exact: nothing wraps until a value is returned or stored.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    Integer(i128),
+    Null,
+    Variable(Variable),
+    /// The size of a C type on the target.
+    SizeOf(Scalar),
+    /// Two integers, or a pointer on the left and a number of bytes.
+    Add(Box<Expression>, Box<Expression>),
+    /// Two integers, or a pointer on the left and a number of bytes.
+    Subtract(Box<Expression>, Box<Expression>),
+    Multiply(Box<Expression>, Box<Expression>),
+    Minimum(Box<Expression>, Box<Expression>),
+}
+
+/// A C type that a model loads, stores or measures. `Size` is unsigned; the other integers are signed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scalar {
+    Char,
+    Wchar,
+    Int,
+    Long,
+    Size,
+    Pointer,
+}
+
+/// The characters that a step counts in: `char` or `wchar_t`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Width {
+    Narrow,
+    Wide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+}
+
+/// What a write leaves in the characters that it covers.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Filling {
+    /// Anything that the outside world chooses. It is evidence.
+    Input,
+    /// Anything. It is no evidence.
+    Unknown,
+    /// This character, again and again.
+    Repeat(Expression),
+    /// Characters that are not null, then one null as the last of the count.
+    String,
+    /// Input that may hold nulls anywhere, then one null as the last of the count, as from `fgets`.
+    Line,
+    /// Characters that are not null, and no terminator.
+    Text,
+}
+
+/// Where a new buffer lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Owner {
+    /// The caller, who may free it.
+    Heap,
+    /// The library, as with the result of `getenv`.
+    Library,
+}
+
+/// Where the arguments of a format are.
+#[derive(Clone, Debug, PartialEq)]
+pub enum FormatArguments {
+    /// After the last parameter.
+    Variadic,
+    /// In this `va_list`.
+    List(Expression),
+}
+
+/// One step. A step that touches memory is checked, on the parameter that its pointer derives from.
+/// The path ends where that pointer is null.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    Let {
+        result: Variable,
+        value: Expression,
+    },
+    /// Any integer from `low` to `high`; the path ends if there is none. With `input`, the outside
+    /// world can choose every one of them, so the bounds are evidence.
+    Choose {
+        result: Variable,
+        low: Expression,
+        high: Expression,
+        input: bool,
+    },
+    /// Reads a string up to its null, or at most `limit` characters. Gives the characters before the null.
+    Length {
+        result: Variable,
+        string: Expression,
+        limit: Option<Expression>,
+        width: Width,
+    },
+    /// Reads `count` characters.
+    Read {
+        source: Expression,
+        count: Expression,
+        width: Width,
+    },
+    /// Writes exactly `count` characters.
+    Write {
+        target: Expression,
+        count: Expression,
+        filling: Filling,
+        width: Width,
+    },
+    /// Reads `count` characters and writes them, like `memmove`.
+    Copy {
+        target: Expression,
+        source: Expression,
+        count: Expression,
+        width: Width,
+    },
+    /// Reorders `count` elements of `size` bytes.
+    Permute {
+        target: Expression,
+        count: Expression,
+        size: Expression,
+    },
+    Load {
+        result: Variable,
+        address: Expression,
+        ty: Scalar,
+    },
+    Store {
+        address: Expression,
+        value: Expression,
+        ty: Scalar,
+    },
+    /// A new uninitialised buffer, never null. The path ends if `bytes` exceeds `PTRDIFF_MAX`.
+    Allocate {
+        result: Variable,
+        bytes: Expression,
+        owner: Owner,
+    },
+    /// A new heap buffer that starts with the bytes of `old`, which is freed. `old` may be null.
+    Reallocate {
+        result: Variable,
+        old: Expression,
+        bytes: Expression,
+    },
+    /// Does nothing to a null pointer.
+    Free {
+        pointer: Expression,
+    },
+    /// A pointer to 64 bytes, zero at first, that the library keeps between calls under this name.
+    Hidden {
+        result: Variable,
+        name: String,
+    },
+    /// Reads a `printf` format and its arguments. Gives the length of the output.
+    Print {
+        result: Variable,
+        format: Expression,
+        arguments: FormatArguments,
+        width: Width,
+    },
+    /// Reads a `scanf` format and writes to its arguments. Gives what `scanf` returns.
+    /// No field is longer than `longest` characters, as when the input is a string.
+    Scan {
+        result: Variable,
+        format: Expression,
+        arguments: FormatArguments,
+        longest: Option<Expression>,
+        width: Width,
+    },
+    /// Calls a function of the program any number of times before it returns, with arguments like these.
+    Callback {
+        function: Expression,
+        arguments: Vec<Expression>,
+    },
+    /// Keeps a pointer: unknown code may later write or free its buffer, or call its function.
+    Escape {
+        pointer: Expression,
+    },
+    /// Functions that have escaped may from now on run at any moment: a signal handler, a thread.
+    Concurrent,
+    /// Does whatever an unknown function could do to what has escaped.
+    Clobber,
+    /// The path ends unless this holds. Pointers compare only with `Null`.
+    Require {
+        left: Expression,
+        relation: Relation,
+        right: Expression,
+    },
+    /// Takes any one of these lists of steps, then goes on.
+    Cases(Vec<Vec<Step>>),
+    Return(Expression),
+    /// Never returns.
+    Exit,
+}

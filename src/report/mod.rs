@@ -1,0 +1,1 @@
+//! One list of findings, and one file for each output format.
