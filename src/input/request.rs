@@ -1,0 +1,53 @@
+//! What can be asked of the loader, and what it answers.
+
+use std::path::PathBuf;
+
+use crate::ir::Program;
+
+/// How files are turned into core statements. One set serves any number of requests.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Default: `$BOFA_LLVM_CLANG`, or else clang's usual names on the `PATH`.
+    pub clang: Option<PathBuf>,
+    /// Whether to read and write the cache.
+    pub cache: bool,
+    /// The executable that reads bitcode for us. Default: this one if it has called
+    /// `serve_if_worker`, or else `bofa-llvm` on the `PATH`.
+    pub worker: Option<PathBuf>,
+}
+
+/// The files of one program, or a compilation database, which may hold several.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// C sources, bitcode, textual IR, and objects or archives that hold bitcode.
+    pub files: Vec<PathBuf>,
+    /// Passed to clang for every C source, after a database's own flags.
+    pub clang_arguments: Vec<String>,
+    /// A `compile_commands.json`, or the folder that holds it.
+    pub compile_commands: Option<PathBuf>,
+    /// Globs or folders. If there are any, only the files that match one are loaded.
+    pub include: Vec<String>,
+    /// Globs or folders whose files are left out.
+    pub exclude: Vec<String>,
+}
+
+/// All that could be loaded.
+#[derive(Debug, Default)]
+pub struct Loaded {
+    /// In an order that is the same on every machine. Empty if no file could be loaded.
+    pub programs: Vec<Program>,
+    /// Whole sentences, each given once.
+    pub warnings: Vec<String>,
+    /// The inputs that are missing from `programs`.
+    pub incomplete: Vec<Failure>,
+    /// How many entries of the database are not C.
+    pub skipped: usize,
+}
+
+/// An input that could not be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{file}: {cause}")]
+pub struct Failure {
+    pub file: String,
+    pub cause: String,
+}
