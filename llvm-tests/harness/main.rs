@@ -1,0 +1,3 @@
+//! The integration tests. They make one binary, since each binary is slow to link.
+
+pub mod run;
