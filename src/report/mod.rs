@@ -1,1 +1,122 @@
 //! One list of findings, and one file for each output format.
+//!
+//! A `Collector` gathers the checks of some programs, or of some shards, and becomes a `Report`.
+
+mod baseline;
+mod collect;
+mod convert;
+mod entry;
+mod fingerprint;
+mod json;
+mod level;
+mod lexer;
+mod paths;
+mod shard;
+mod silence;
+mod source;
+mod summary;
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+pub use baseline::Baseline;
+pub use collect::Collector;
+pub use entry::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict};
+pub use json::ReadError;
+pub use level::{FailOn, Show};
+pub use shard::{MergeError, Shard};
+pub use summary::Summary;
+
+use entry::{Check, Status};
+
+/// The form in which a report is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Format {
+    /// Messages like a compiler's
+    #[default]
+    Text,
+    /// For scripts, baselines and shards
+    Json,
+    /// SARIF 2.1.0, for GitHub code scanning
+    Sarif,
+    /// GitLab Code Quality
+    Gitlab,
+    /// One self-contained page
+    Html,
+}
+
+/// Something that the verdicts rest on.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Assumption {
+    /// Its name on the soundness page.
+    pub id: String,
+    /// What is assumed.
+    pub text: String,
+}
+
+/// An input that was left out, in whole or in part.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Incomplete {
+    /// The input.
+    pub file: String,
+    /// Why it was left out.
+    pub cause: String,
+}
+
+/// The verdicts of a run, ready to be written in any format.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// Sorted by location.
+    checks: Vec<Check>,
+    /// What was collected beside the checks.
+    context: collect::Context,
+    idle_comments: Vec<silence::IdleComment>,
+    shard: Option<Shard>,
+    paths: paths::Paths,
+}
+
+impl Report {
+    /// The findings down to `show`, sorted by location, without the known and the silenced.
+    pub fn findings(&self, show: Show) -> impl Iterator<Item = &Finding> {
+        self.checks
+            .iter()
+            .filter(move |check| check.is_listed(show))
+            .map(|check| &check.finding)
+    }
+
+    /// The counts of all checks.
+    pub fn summary(&self) -> Summary {
+        Summary::of(&self.checks)
+    }
+
+    /// The inputs that were left out.
+    pub fn incomplete(&self) -> &BTreeSet<Incomplete> {
+        &self.context.incomplete
+    }
+
+    /// Whether a finding that is neither known nor silenced reaches `level`.
+    pub fn fails(&self, level: FailOn) -> bool {
+        self.findings(Show::All)
+            .any(|finding| level.is_reached_by(finding.verdict))
+    }
+
+    /// Writes the report. `colour` allows escape codes in `Format::Text`.
+    pub fn write(
+        &self,
+        format: Format,
+        show: Show,
+        colour: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut out = io::BufWriter::new(out);
+        let _ = colour;
+        match format {
+            Format::Json => json::write(self, show, &mut out)?,
+            _ => return Err(io::Error::other("this format is not written yet")),
+        }
+        out.flush()
+    }
+}
