@@ -1,22 +1,41 @@
 //! From what the user names to programs of core statements.
 
+mod cache;
+mod clang;
+mod command;
+mod container;
+mod database;
+mod filter;
+mod jobs;
+mod limits;
+mod partition;
 mod request;
+mod search;
+mod units;
+mod worker;
 
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use crate::ir::{self, Program, Unit};
+use partition::{Candidate, Partition};
 pub use request::{Failure, Loaded, Request, Settings};
-
-/// Must be the first call of `main`. In a process that was started to read bitcode, it does that
-/// and exits; in any other it returns at once.
-pub fn serve_if_worker() {}
+use units::{Lowered, Units};
+pub use worker::serve_if_worker;
 
 /// Loads programs. Share one between threads: it reuses its child processes, and remembers the
 /// files that several requests name, which must not change while it lives.
 pub struct Loader {
-    settings: Settings,
+    units: Units,
 }
 
 impl Loader {
     pub fn new(settings: Settings) -> Self {
-        Self { settings }
+        Self {
+            units: Units::new(&settings),
+        }
     }
 
     /// Loads the files in parallel, on the current rayon pool, and calls `progress` with how many
@@ -29,7 +48,99 @@ impl Loader {
         request: &Request,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<Loaded, Failure> {
-        let _ = (&self.settings, request, progress);
-        Ok(Loaded::default())
+        let mut loaded = Loaded::default();
+        let jobs = jobs::jobs(request, &mut loaded)?;
+        let done = AtomicUsize::new(0);
+        let load = |job: &jobs::Job| {
+            let outcome = self.units.of(&job.source);
+            progress(done.fetch_add(1, Ordering::Relaxed) + 1, jobs.len());
+            outcome
+        };
+        let outcomes: Vec<_> = jobs.par_iter().with_max_len(1).map(load).collect();
+
+        let (mut units, mut outputs) = (Vec::new(), Vec::new());
+        for (job, outcome) in jobs.iter().zip(&outcomes) {
+            for result in outcome.iter() {
+                match result {
+                    Ok(lowered) => {
+                        units.push(lowered);
+                        outputs.push(job.output.as_path());
+                    }
+                    Err(failure) if loaded.incomplete.contains(failure) => {}
+                    Err(failure) => loaded.incomplete.push(failure.clone()),
+                }
+            }
+        }
+        loaded.warnings.extend(self.units.cache_problem().cloned());
+        loaded.warnings.extend(warnings(&units));
+        let groups = group(request, &units, &outputs, &mut loaded.warnings);
+        let programs: Vec<_> = groups.par_iter().map(|group| link(&units, group)).collect();
+        loaded.programs = programs.into_iter().collect::<Result<_, _>>()?;
+        Ok(loaded)
     }
+}
+
+/// The units of each program, by their indices.
+fn group(
+    request: &Request,
+    units: &[&Lowered],
+    outputs: &[&Path],
+    warnings: &mut Vec<String>,
+) -> Vec<Vec<usize>> {
+    let all = 0..units.len();
+    if units.is_empty() {
+        return Vec::new();
+    }
+    if request.compile_commands.is_none() && !units.iter().any(|unit| unit.in_archive) {
+        return vec![all.collect()];
+    }
+    let candidates: Vec<_> = units
+        .iter()
+        .zip(outputs)
+        .map(|(lowered, output)| Candidate::new(&lowered.unit, output))
+        .collect();
+    let partition = Partition::new(&candidates);
+    if request.compile_commands.is_some() {
+        return partition.programs();
+    }
+    let program = partition.around(all.clone().filter(|&index| !units[index].in_archive));
+    let left_out = all.filter(|index| program.binary_search(index).is_err());
+    warnings.extend(left_out.map(|index| {
+        format!(
+            "{} is left out, since it clashes with the other files",
+            units[index].name
+        )
+    }));
+    vec![program]
+}
+
+fn link(units: &[&Lowered], group: &[usize]) -> Result<Program, Failure> {
+    let named: Vec<_> = group
+        .iter()
+        .map(|&index| (units[index].name.as_str(), &units[index].unit))
+        .collect();
+    ir::link(&named).map_err(|error| Failure::new(error.file, error.cause))
+}
+
+fn warnings(units: &[&Lowered]) -> impl Iterator<Item = String> {
+    let warn = |applies: fn(&Unit) -> bool, problem: &str| {
+        let mut names = units
+            .iter()
+            .filter(|lowered| applies(&lowered.unit))
+            .map(|lowered| &lowered.name);
+        let first = names.next()?;
+        Some(match names.count() {
+            0 => format!("{first}: {problem}"),
+            others => format!("{first} and {others} more: {problem}"),
+        })
+    };
+    let optimised = warn(
+        |unit| unit.optimised,
+        "the bitcode is optimised, which may have removed faulty accesses; compile with -O0",
+    );
+    let anonymous = warn(
+        |unit| unit.lacks_debug_information,
+        "there is no debug information, so findings have no lines; add -g",
+    );
+    optimised.into_iter().chain(anonymous)
 }

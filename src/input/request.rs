@@ -51,3 +51,12 @@ pub struct Failure {
     pub file: String,
     pub cause: String,
 }
+
+impl Failure {
+    pub(super) fn new(file: impl ToString, cause: impl Into<String>) -> Self {
+        Self {
+            file: file.to_string(),
+            cause: cause.into(),
+        }
+    }
+}

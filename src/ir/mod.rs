@@ -1,9 +1,19 @@
 //! Core statements in SSA form: the program as the analysis sees it, with no trace of LLVM.
 
+mod edit;
 mod ids;
+mod interner;
+mod link;
+mod print;
 mod program;
 mod statement;
+mod unit;
+mod verify;
 
 pub use ids::*;
+pub use interner::Interner;
+pub use link::link;
+pub use print::print;
 pub use program::*;
 pub use statement::*;
+pub use unit::{Alias, Claim, Symbol, Unit};

@@ -1,0 +1,69 @@
+//! Names values after the variables that hold them, and tells what parameters point to.
+
+use rustc_hash::FxHashMap;
+
+use super::Body;
+use crate::frontend::llvm::{Opcode, Value, Variable};
+use crate::frontend::members::pointee_bytes;
+use crate::ir::{Operand, Operation, ValueId};
+
+impl Body<'_> {
+    pub(super) fn name_values(&mut self, function: Value) {
+        // A value that is copied from variable to variable is named after the first.
+        let mut variables: FxHashMap<Value, Variable> = FxHashMap::default();
+        for (value, variable) in function.body().flat_map(Value::variables) {
+            if let Some(id) = self.single_value(value) {
+                variables.entry(value).or_insert(variable);
+                self.name(id, variable);
+            }
+        }
+        for statement in &mut self.statements {
+            if let Operation::Allocate { result, .. } = statement.operation {
+                statement.location = self.values[result.index()].declared.or(statement.location);
+            }
+        }
+        self.describe_parameters(function, &variables);
+    }
+
+    fn single_value(&self, value: Value) -> Option<ValueId> {
+        match self.lowered.get(&value)?[..] {
+            [Operand::Value(id)] => Some(id),
+            _ => None,
+        }
+    }
+
+    fn name(&mut self, id: ValueId, variable: Variable) {
+        let info = &mut self.values[id.index()];
+        // The variables that clang makes up have no line.
+        if let (None, Some(declared)) = (&info.name, variable.declared) {
+            info.name = variable.name();
+            info.declared = Some(self.symbols.locations.id(declared));
+        }
+    }
+
+    fn describe_parameters(&mut self, function: Value, variables: &FxHashMap<Value, Variable>) {
+        let Operand::Function(owner) = self.symbols.address(function) else {
+            return;
+        };
+        for (position, parameter) in (0..).zip(function.parameters()) {
+            let Some(id) = self.single_value(parameter) else {
+                continue;
+            };
+            // A parameter that stays in memory is stored to its variable, and used for nothing else.
+            let in_memory = || {
+                let store = parameter.users().find(|user| user.is(Opcode::LLVMStore))?;
+                variables.get(&store.operand(1))
+            };
+            let variable = variables.get(&parameter).or_else(in_memory).copied();
+            if let Some(variable) = variable {
+                self.name(id, variable);
+            }
+            let bytes = match function.struct_in_memory(position) {
+                Some(ty) => Some(self.symbols.layout.size(ty)),
+                None => variable.and_then(Variable::ty).and_then(pointee_bytes),
+            };
+            self.symbols.unit.program.functions[owner.index()].parameters[id.index()]
+                .pointee_bytes = bytes;
+        }
+    }
+}

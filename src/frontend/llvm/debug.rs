@@ -1,0 +1,254 @@
+//! Debug information: locations, variables and C types.
+//!
+//! LLVM's C API has no getter for some fields, so those are read as operands of the metadata
+//! node. Their positions are those of LLVM 22, which upgrades older bitcode as it reads it.
+
+use llvm_sys::LLVMDbgRecordKind;
+use llvm_sys::core::*;
+use llvm_sys::debuginfo::*;
+use llvm_sys::prelude::*;
+
+use super::{Value, list, text};
+use crate::ir::SourceFile;
+
+const VARIABLE_NAME: usize = 1;
+const VARIABLE_TYPE: usize = 3;
+const TYPE_BASE: usize = 5;
+const TYPE_ELEMENTS: usize = 6;
+const UNIT_RETAINED_TYPES: usize = 5;
+
+/// A metadata node, in the wrapping that lets its operands be read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Node(LLVMValueRef);
+
+impl Node {
+    accessors! { node;
+        fn metadata() -> LLVMMetadataRef = LLVMValueAsMetadata(node);
+        fn operands() -> Vec<LLVMValueRef> = {
+            let mut operands = vec![std::ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
+            LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
+            operands
+        };
+        fn child(index: usize) -> Option<Node> = Node::from_operand(*Node(node).operands().get(index)?);
+        fn children() -> Vec<Node> =
+            Node(node).operands().into_iter().filter_map(|operand| Node::from_operand(operand)).collect();
+        fn string(index: usize) -> Option<String> = {
+            let operand = LLVMIsAMDString(*Node(node).operands().get(index)?);
+            (!operand.is_null()).then(|| text(|length| LLVMGetMDString(operand, length)))
+        };
+    }
+
+    /// # Safety
+    /// `operand` must be null or a live value.
+    unsafe fn from_operand(operand: LLVMValueRef) -> Option<Node> {
+        // SAFETY: the caller's promise.
+        let is_node = !operand.is_null()
+            && unsafe {
+                !LLVMIsAMDNode(operand).is_null() && LLVMIsAValueAsMetadata(operand).is_null()
+            };
+        is_node.then_some(Node(operand))
+    }
+
+    /// # Safety
+    /// `metadata` must be null or a node in the context of `owner`.
+    unsafe fn wrap(owner: LLVMValueRef, metadata: LLVMMetadataRef) -> Option<Node> {
+        // SAFETY: the caller's promise.
+        (!metadata.is_null()).then(|| {
+            Node(unsafe { LLVMMetadataAsValue(LLVMGetTypeContext(LLVMTypeOf(owner)), metadata) })
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct DebugFile(LLVMMetadataRef);
+
+impl DebugFile {
+    accessors! { file;
+        fn source() -> SourceFile = SourceFile {
+            directory: text(|length| LLVMDIFileGetDirectory(file, length)),
+            path: text(|length| LLVMDIFileGetFilename(file, length)),
+        };
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct DebugLocation {
+    pub file: DebugFile,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl DebugLocation {
+    fn new(file: LLVMMetadataRef, line: u32, column: u32) -> Option<Self> {
+        (!file.is_null() && line != 0).then_some(Self {
+            file: DebugFile(file),
+            line,
+            column,
+        })
+    }
+
+    /// # Safety
+    /// `location` must be a live `DILocation`.
+    unsafe fn read(location: LLVMMetadataRef) -> Option<Self> {
+        // SAFETY: the caller's promise. The verifier has seen that it has a scope.
+        unsafe {
+            let file = LLVMDIScopeGetFile(LLVMDILocationGetScope(location));
+            Self::new(
+                file,
+                LLVMDILocationGetLine(location),
+                LLVMDILocationGetColumn(location),
+            )
+        }
+    }
+}
+
+/// A local or global variable of the source.
+#[derive(Clone, Copy)]
+pub struct Variable {
+    node: Node,
+    pub declared: Option<DebugLocation>,
+}
+
+impl Variable {
+    /// # Safety
+    /// `node` must be a `DIVariable`. Only the record of a local's `declare` knows its column.
+    unsafe fn new(node: Node, column: u32) -> Self {
+        let metadata = node.metadata();
+        // SAFETY: the caller's promise.
+        let (file, line) = unsafe {
+            (
+                LLVMDIVariableGetFile(metadata),
+                LLVMDIVariableGetLine(metadata),
+            )
+        };
+        Self {
+            node,
+            declared: DebugLocation::new(file, line, column),
+        }
+    }
+
+    pub fn name(self) -> Option<String> {
+        self.node.string(VARIABLE_NAME)
+    }
+
+    pub fn ty(self) -> Option<DebugType> {
+        self.node.child(VARIABLE_TYPE).map(DebugType)
+    }
+}
+
+/// What a `DebugType` describes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tag {
+    Array,
+    Member,
+    Pointer,
+    Struct,
+    Union,
+    Typedef,
+    /// `const`, `volatile`, `restrict` or `_Atomic`.
+    Qualifier,
+    Function,
+    Other,
+}
+
+/// A C type, or a member of a struct or union.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct DebugType(Node);
+
+impl DebugType {
+    accessors! { node;
+        fn tag() -> Tag = match LLVMGetDINodeTag(node.metadata()) {
+            0x01 => Tag::Array,
+            0x0d => Tag::Member,
+            0x0f => Tag::Pointer,
+            0x13 => Tag::Struct,
+            0x15 => Tag::Function,
+            0x16 => Tag::Typedef,
+            0x17 => Tag::Union,
+            0x26 | 0x35 | 0x37 | 0x47 => Tag::Qualifier,
+            _ => Tag::Other,
+        };
+        fn name() -> Option<String> =
+            Some(text(|length| LLVMDITypeGetName(node.metadata(), length))).filter(|name| !name.is_empty());
+        /// Zero for a typedef, a qualifier and an incomplete type.
+        fn bytes() -> u64 = LLVMDITypeGetSizeInBits(node.metadata()) / 8;
+        /// For a member.
+        fn offset() -> u64 = LLVMDITypeGetOffsetInBits(node.metadata()) / 8;
+        /// For a member.
+        fn is_bit_field() -> bool = LLVMDITypeGetFlags(node.metadata()) & LLVMDIFlagBitField != 0;
+    }
+
+    /// The type that this one is made from. `None` stands for `void`.
+    pub fn base(self) -> Option<DebugType> {
+        match self.tag() {
+            Tag::Function | Tag::Other => None,
+            _ => self.0.child(TYPE_BASE).map(DebugType),
+        }
+    }
+
+    /// The members of a struct or union. Any other type has none.
+    pub fn members(self) -> Vec<DebugType> {
+        let elements = match self.tag() {
+            Tag::Struct | Tag::Union => self.0.child(TYPE_ELEMENTS),
+            _ => None,
+        };
+        let all = elements.into_iter().flat_map(Node::children).map(DebugType);
+        all.filter(|element| element.tag() == Tag::Member).collect()
+    }
+
+    /// For a member, typedef or qualifier, the type behind all of these.
+    pub fn resolved(self) -> Option<DebugType> {
+        // The limit is for damaged input, whose typedefs may form a cycle.
+        std::iter::successors(Some(self), |ty| ty.base())
+            .take(1000)
+            .find(|ty| !matches!(ty.tag(), Tag::Member | Tag::Typedef | Tag::Qualifier))
+    }
+}
+
+/// The types of a compile unit's casts.
+pub(super) fn retained_types(unit: LLVMValueRef) -> Vec<DebugType> {
+    let retained = Node(unit).child(UNIT_RETAINED_TYPES);
+    let all = retained.into_iter().flat_map(Node::children).map(DebugType);
+    all.filter(|ty| ty.tag() != Tag::Other).collect()
+}
+
+impl Value {
+    accessors! { value;
+        /// For an instruction: its location, and then those of the calls that it was inlined at.
+        fn locations() -> impl Iterator<Item = DebugLocation> =
+            list(LLVMInstructionGetDebugLoc(value), LLVMDILocationGetInlinedAt)
+                .filter_map(|location| DebugLocation::read(location));
+        /// For a function.
+        fn function_location() -> Option<DebugLocation> = {
+            let subprogram = LLVMGetSubprogram(value);
+            if subprogram.is_null() {
+                return None;
+            }
+            DebugLocation::new(LLVMDIScopeGetFile(subprogram), LLVMDISubprogramGetLine(subprogram), 0)
+        };
+        /// For a global variable.
+        fn global_variable() -> Option<Variable> = {
+            const DBG: u32 = 0;
+            let mut count = 0;
+            let entries = LLVMGlobalCopyAllMetadata(value, &mut count);
+            let found = (0..count as u32)
+                .find(|&index| LLVMValueMetadataEntriesGetKind(entries, index) == DBG)
+                .map(|index| LLVMValueMetadataEntriesGetMetadata(entries, index));
+            LLVMDisposeValueMetadataEntries(entries);
+            let variable = LLVMDIGlobalVariableExpressionGetVariable(found?);
+            Some(Variable::new(Node::wrap(value, variable)?, 0))
+        };
+        /// For an instruction: the values that, from here on, hold a variable or are its address.
+        /// The values may only be compared, since an optimiser may have deleted them.
+        fn variables() -> impl Iterator<Item = (Value, Variable)> =
+            list(LLVMGetFirstDbgRecord(value), LLVMGetNextDbgRecord).filter_map(move |record| {
+                let column = match LLVMDbgRecordGetKind(record) {
+                    LLVMDbgRecordKind::LLVMDbgRecordLabel => return None,
+                    LLVMDbgRecordKind::LLVMDbgRecordDeclare => LLVMDILocationGetColumn(LLVMDbgRecordGetDebugLoc(record)),
+                    _ => 0,
+                };
+                let node = Node::wrap(value, LLVMDbgVariableRecordGetVariable(record))?;
+                Some((Value(LLVMDbgVariableRecordGetValue(record, 0)), Variable::new(node, column)))
+            });
+    }
+}

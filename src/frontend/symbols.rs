@@ -1,0 +1,228 @@
+//! The functions and global variables of a module, and the tables that all its functions share.
+
+use rustc_hash::FxHashMap;
+
+use super::llvm::{DataLayout, LlvmLinkage, LlvmType, Module, TypeKind, Value, ValueKind};
+use super::locations::Locations;
+use super::members::Members;
+use super::promote::returns_twice;
+use super::scalars::scalars;
+use crate::ir::{
+    Function, FunctionId, Global, GlobalId, Interner, Linkage, Member, MemberId, Operand,
+    Parameter, Target, Type, Unit, ValueId, ValueInfo,
+};
+
+pub struct Symbols {
+    pub layout: DataLayout,
+    pub unit: Unit,
+    pub locations: Locations,
+    pub members: Members,
+    member_table: Interner<Member>,
+    addresses: FxHashMap<Value, Operand>,
+    library: FxHashMap<String, FunctionId>,
+}
+
+impl Symbols {
+    pub fn new(module: &Module) -> Self {
+        let mut unit = Unit::default();
+        unit.program.target = target(module);
+        Self {
+            layout: module.layout(),
+            unit,
+            locations: Locations::default(),
+            members: Members::new(module),
+            member_table: Interner::default(),
+            addresses: FxHashMap::default(),
+            library: FxHashMap::default(),
+        }
+    }
+
+    pub fn finish(mut self) -> Unit {
+        self.unit.program.members = self.member_table.into_vec();
+        self.unit.program.files = self.locations.files.into_vec();
+        self.unit.program.locations = self.locations.locations.into_vec();
+        self.unit
+    }
+
+    pub fn target(&self) -> &Target {
+        &self.unit.program.target
+    }
+
+    pub fn pointer_bits(&self) -> u8 {
+        self.target().pointer_bytes * 8
+    }
+
+    pub fn member_id(&mut self, member: &Member) -> MemberId {
+        MemberId::new(self.member_table.intern(member.clone()))
+    }
+
+    /// The address of a function, variable, alias or ifunc. The first call declares it.
+    pub fn address(&mut self, symbol: Value) -> Operand {
+        if let Some(&address) = self.addresses.get(&symbol) {
+            return address;
+        }
+        let address = if symbol.content_type().kind() == TypeKind::LLVMFunctionTypeKind {
+            Operand::Function(self.declare_function(symbol))
+        } else {
+            Operand::Global {
+                global: self.declare_global(symbol),
+                offset: 0,
+            }
+        };
+        self.addresses.insert(symbol, address);
+        address
+    }
+
+    /// The C library's function of this name, even if the program defines one of its own.
+    pub fn library_function(&mut self, name: &str, parameters: &[Type]) -> FunctionId {
+        if let Some(&id) = self.library.get(name) {
+            return id;
+        }
+        let id = self.add_function(declaration(
+            name.into(),
+            Linkage::Private,
+            parameters.iter().copied(),
+        ));
+        self.library.insert(name.into(), id);
+        id
+    }
+
+    /// Whether a function's body is a system header's stand-in for a library function, such as a
+    /// fortified `strcpy`. A call to it is lowered as a call to that function.
+    pub fn is_library_wrapper(&mut self, function: Value) -> bool {
+        let stands_in = function.linkage() == LlvmLinkage::LLVMAvailableExternallyLinkage
+            || function.name().ends_with(".inline");
+        stands_in
+            && function
+                .function_location()
+                .is_none_or(|location| self.locations.is_system(location))
+    }
+
+    fn declare_function(&mut self, symbol: Value) -> FunctionId {
+        let signature = symbol.content_type();
+        let parameters = signature
+            .parameters()
+            .into_iter()
+            .flat_map(|ty| scalars(self.layout, ty));
+        let mut function = declaration(
+            symbol_name(symbol),
+            linkage(symbol),
+            parameters.map(|scalar| scalar.ty),
+        );
+        function.variadic = signature.is_variadic();
+        if symbol.is_function() {
+            function.never_returns = symbol.has_attribute("noreturn");
+            function.returns_twice = returns_twice(symbol);
+            if self.is_library_wrapper(symbol) {
+                function.name = function.name.trim_end_matches(".inline").into();
+                function.linkage = Linkage::Exported;
+            } else if !symbol.is_declaration() {
+                function.location = symbol
+                    .function_location()
+                    .map(|location| self.locations.id(location));
+            }
+        }
+        self.add_function(function)
+    }
+
+    fn add_function(&mut self, function: Function) -> FunctionId {
+        let functions = &mut self.unit.program.functions;
+        functions.push(function);
+        FunctionId::new(functions.len() - 1)
+    }
+
+    fn declare_global(&mut self, symbol: Value) -> GlobalId {
+        let is_variable = symbol.kind() == ValueKind::LLVMGlobalVariableValueKind;
+        let variable = is_variable.then(|| symbol.global_variable()).flatten();
+        let symbol_name = symbol_name(symbol);
+        // Without debug information a static local is `function.name`, and a literal is private.
+        let undeclared_name =
+            || (symbol.linkage() != LlvmLinkage::LLVMPrivateLinkage).then(|| symbol_name.clone());
+        let ty = symbol.content_type();
+        let complete = ty.is_sized() && !(symbol.is_declaration() && is_open_ended(ty));
+        let global = Global {
+            name: variable.map_or_else(undeclared_name, |variable| variable.name()),
+            symbol: symbol_name,
+            linkage: linkage(symbol),
+            location: variable
+                .and_then(|variable| variable.declared)
+                .map(|location| self.locations.id(location)),
+            size: complete.then(|| self.layout.size(ty)),
+            constant: is_variable && symbol.is_read_only(),
+            initialiser: None,
+        };
+        let globals = &mut self.unit.program.globals;
+        globals.push(global);
+        GlobalId::new(globals.len() - 1)
+    }
+}
+
+/// Whether a definition may be larger than this type: it ends in an array with no length.
+fn is_open_ended(ty: LlvmType) -> bool {
+    if ty.is_struct() {
+        // Padding may follow the array.
+        (0..ty.field_count())
+            .rev()
+            .take(2)
+            .any(|index| is_open_ended(ty.field(index)))
+    } else {
+        ty.is_array() && ty.length() == 0
+    }
+}
+
+fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = Type>) -> Function {
+    let values: Vec<_> = parameters
+        .map(|ty| ValueInfo {
+            ty,
+            name: None,
+            declared: None,
+        })
+        .collect();
+    let parameter = |index| Parameter {
+        value: ValueId::new(index),
+        pointee_bytes: None,
+    };
+    Function {
+        name,
+        linkage,
+        location: None,
+        parameters: (0..values.len()).map(parameter).collect(),
+        variadic: false,
+        never_returns: false,
+        returns_twice: false,
+        values,
+        blocks: Vec::new(),
+        statements: Vec::new(),
+    }
+}
+
+/// A name from an `asm` label may start with a byte that tells LLVM not to decorate it.
+fn symbol_name(symbol: Value) -> String {
+    symbol.name().trim_start_matches('\u{1}').into()
+}
+
+fn linkage(symbol: Value) -> Linkage {
+    match symbol.linkage() {
+        LlvmLinkage::LLVMInternalLinkage | LlvmLinkage::LLVMPrivateLinkage => Linkage::Private,
+        LlvmLinkage::LLVMExternalLinkage | LlvmLinkage::LLVMCommonLinkage => Linkage::Exported,
+        _ => Linkage::Weak,
+    }
+}
+
+fn target(module: &Module) -> Target {
+    let triple = module.triple();
+    let pointer_bytes = module.layout().pointer_bytes() as u8;
+    Target {
+        pointer_bytes,
+        long_bytes: if triple.contains("windows") {
+            4
+        } else {
+            pointer_bytes.max(4)
+        },
+        wchar_bytes: module
+            .integer_flag("wchar_size")
+            .map_or(4, |bytes| bytes as u8),
+        big_endian: module.layout().is_big_endian(),
+        triple,
+    }
+}

@@ -1,0 +1,116 @@
+//! From a request to the list of files to load.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::clang::Compilation;
+use super::database::{self, Reading};
+use super::filter::{Filter, absolute, common_folder};
+use super::{Failure, Loaded, Request};
+use crate::frontend::is_cpp_source;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    C(Compilation),
+    /// Bitcode, textual IR, an object or an archive.
+    Compiled(PathBuf),
+}
+
+pub struct Job {
+    pub source: Source,
+    /// The object that a build makes of it, or else the file itself.
+    pub output: PathBuf,
+}
+
+impl Source {
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::C(compilation) => &compilation.file,
+            Self::Compiled(path) => path,
+        }
+    }
+}
+
+/// Each file once. What is skipped or cannot be loaded at all is noted in `loaded`.
+pub fn jobs(request: &Request, loaded: &mut Loaded) -> Result<Vec<Job>, Failure> {
+    let database = request.compile_commands.as_deref().map(database::locate);
+    let commands = database.as_deref().map_or(Ok(Vec::new()), database::read)?;
+    let sources = commands.iter().map(|command| command.file.as_path());
+    let whole_build = database.as_deref().map(absolute);
+    let roots = [
+        common_folder(sources.clone()),
+        common_folder(sources.chain(whole_build.as_deref())),
+    ];
+    let roots: Vec<PathBuf> = roots
+        .into_iter()
+        .flatten()
+        .map(PathBuf::from)
+        .chain([absolute(Path::new("."))])
+        .collect();
+    let filter = Filter::new(&request.include, &request.exclude, &roots)?;
+
+    let mut jobs = Vec::new();
+    let listed = commands.len() + request.files.len();
+    let mut seen = FxHashSet::default();
+    for path in request.files.iter().filter(|path| filter.admits(path)) {
+        if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            continue;
+        }
+        match named_source(path, request) {
+            Ok(source) => jobs.push(Job {
+                source,
+                output: absolute(path),
+            }),
+            Err(cause) => loaded.incomplete.push(Failure::new(path.display(), cause)),
+        }
+    }
+    let mut seen = FxHashSet::default();
+    for command in commands
+        .into_iter()
+        .filter(|command| filter.admits(&command.file))
+    {
+        match command.reading {
+            Reading::C(mut compilation) => {
+                compilation
+                    .flags
+                    .extend_from_slice(&request.clang_arguments);
+                if seen.insert(compilation.clone()) {
+                    jobs.push(Job {
+                        source: Source::C(compilation),
+                        output: command.output,
+                    });
+                }
+            }
+            Reading::NotC => loaded.skipped += 1,
+            Reading::Broken(cause) => loaded
+                .incomplete
+                .push(Failure::new(command.file.display(), cause)),
+        }
+    }
+
+    let blamed = database.as_ref().or(request.files.first());
+    if let Some(blamed) = blamed.filter(|_| jobs.is_empty() && loaded.incomplete.is_empty()) {
+        let cause = if loaded.skipped == listed {
+            "it lists no C file"
+        } else {
+            "the include and exclude patterns leave no C file"
+        };
+        return Err(Failure::new(blamed.display(), cause));
+    }
+    Ok(jobs)
+}
+
+fn named_source(path: &Path, request: &Request) -> Result<Source, &'static str> {
+    match path.extension().and_then(|extension| extension.to_str()) {
+        Some("c" | "i") => Ok(Source::C(Compilation {
+            file: path.into(),
+            directory: None,
+            flags: request.clang_arguments.clone(),
+            processor_flags: Vec::new(),
+        })),
+        Some("json") => Err("name a compilation database with --compile-commands"),
+        _ if is_cpp_source(path) => Err("it is C++, and only C can be analysed"),
+        _ => Ok(Source::Compiled(path.into())),
+    }
+}
