@@ -122,8 +122,8 @@ impl Collector {
     /// Applies the comments and the baseline. The JSON of a report on a `shard` can be merged.
     pub fn finish(self, shard: Option<Shard>) -> Report {
         let mut checks: Vec<Check> = self.checks.into_values().collect();
-        fingerprint::assign(&mut checks);
         let idle_comments = silence::apply(&self.context.comments, &mut checks);
+        fingerprint::assign(&mut checks);
         self.context.baseline.apply(&mut checks);
         Report {
             checks,

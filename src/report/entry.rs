@@ -5,8 +5,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Show;
-
 /// What is known of a check, from the most harmless to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -268,7 +266,12 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn is_listed(&self, show: Show) -> bool {
-        self.status == Status::Open && show.includes(self.finding.verdict)
+    /// For formats that demand a place: its location, or else the top of its program's file.
+    pub fn anchor(&self) -> Location {
+        self.finding.location.clone().unwrap_or_else(|| Location {
+            file: self.program.clone().unwrap_or_default(),
+            line: 1,
+            column: 0,
+        })
     }
 }

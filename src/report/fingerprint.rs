@@ -7,7 +7,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::{Check, Verdict};
+use super::{Check, Status, Verdict};
 
 /// Sixteen hexadecimal digits that depend on every part and on where each ends.
 pub(super) fn digest(parts: &[&str]) -> String {
@@ -37,8 +37,9 @@ fn identity(check: &Check) -> String {
         .location
         .as_ref()
         .and_then(|at| Path::new(&at.file).file_name()?.to_str());
-    // Proved twins must not renumber a fault, nor an unproven check in a baseline excuse one.
+    // A proved or silenced twin must not renumber a fault, nor a known unproven one excuse it.
     let class = match finding.verdict {
+        _ if matches!(check.status, Status::Silenced(_)) => "silenced",
         Verdict::Definite | Verdict::Possible => "fault",
         Verdict::Unproven => "unproven",
         Verdict::Safe | Verdict::Unreachable => "proved",

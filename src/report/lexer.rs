@@ -44,7 +44,7 @@ impl Lexer {
 }
 
 /// The length of the string or character literal that `text` starts with, if it closes.
-fn literal_length(text: &str) -> Option<usize> {
+pub(super) fn literal_length(text: &str) -> Option<usize> {
     let quote = text.bytes().next().filter(|b| matches!(b, b'"' | b'\''))?;
     let mut escaped = false;
     let inside = text.bytes().skip(1).position(|byte| {

@@ -6,15 +6,26 @@ mod baseline;
 mod collect;
 mod convert;
 mod entry;
+mod excerpt;
 mod fingerprint;
+mod gitlab;
+mod html;
 mod json;
 mod level;
 mod lexer;
 mod paths;
+mod picture;
+mod rules;
+mod sarif;
 mod shard;
 mod silence;
+mod sketch;
 mod source;
 mod summary;
+#[cfg(test)]
+mod tests;
+mod text;
+mod wording;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -81,10 +92,13 @@ pub struct Report {
 impl Report {
     /// The findings down to `show`, sorted by location, without the known and the silenced.
     pub fn findings(&self, show: Show) -> impl Iterator<Item = &Finding> {
-        self.checks
-            .iter()
-            .filter(move |check| check.is_listed(show))
-            .map(|check| &check.finding)
+        self.listed(show).map(|check| &check.finding)
+    }
+
+    fn listed(&self, show: Show) -> impl Iterator<Item = &Check> {
+        self.checks.iter().filter(move |check| {
+            check.status == Status::Open && show.includes(check.finding.verdict)
+        })
     }
 
     /// The counts of all checks.
@@ -112,10 +126,12 @@ impl Report {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
-        let _ = colour;
         match format {
             Format::Json => json::write(self, show, &mut out)?,
-            _ => return Err(io::Error::other("this format is not written yet")),
+            Format::Text => text::write(self, show, colour, &mut out)?,
+            Format::Sarif => sarif::write(self, show, &mut out)?,
+            Format::Gitlab => gitlab::write(self, show, &mut out)?,
+            Format::Html => html::write(self, show, &mut out)?,
         }
         out.flush()
     }

@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::fingerprint::digest;
 use super::lexer::Line;
 use super::{Check, Kind, Location, Status, Verdict};
 
@@ -25,6 +27,7 @@ pub(super) struct Comment {
 pub(super) struct IdleComment {
     pub location: Location,
     pub message: String,
+    pub fingerprint: String,
 }
 
 /// Finds the comments of one file, whose lines it takes in order.
@@ -89,9 +92,13 @@ pub(super) fn apply(comments: &BTreeSet<Comment>, checks: &mut [Check]) -> Vec<I
     // One that names a kind chooses first, or one that names none could take its finding.
     comments.sort_by_key(|comment| !matches!(parse(&comment.text), Ok((Some(_), _))));
     let mut idle = Vec::new();
+    let mut twins: FxHashMap<&str, u32> = FxHashMap::default();
     for comment in comments {
         if let Err(cause) = silence(comment, checks) {
+            let earlier = twins.entry(&comment.text).or_default();
+            *earlier += 1;
             idle.push(IdleComment {
+                fingerprint: digest(&[MARKER, &comment.text, &earlier.to_string()]),
                 location: comment.location.clone(),
                 message: format!("this comment silences nothing: {cause}"),
             });

@@ -1,0 +1,311 @@
+// Builds the HTML report from the JSON beside it. All text goes in as text nodes.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const report = JSON.parse(byId("data").textContent);
+const files = new Map(report.files.map((file) => [file.name, file]));
+
+// In the order of the counts in the data.
+const VERDICTS = ["unreachable", "safe", "unproven", "possible", "definite"];
+const PAGE_SIZE = 100;
+// As in the style sheet.
+const LINE_HEIGHT = 20;
+// Browsers cap the height of an element. A longer file scrolls faster instead.
+const TALLEST_SHEET = 15e6;
+
+const view = { tab: "findings", finding: null, file: null, lines: [], line: 0 };
+
+function element(tag, classes, ...children) {
+  const node = document.createElement(tag);
+  node.className = classes;
+  for (const child of children.flat()) {
+    // The controls and the marks that reorder text are shown, not obeyed.
+    const controls = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
+    if (child) node.append(typeof child === "string" ? child.replace(controls, "\ufffd") : child);
+  }
+  return node;
+}
+
+function button(classes, action, ...children) {
+  return Object.assign(element("button", classes, ...children), { onclick: action });
+}
+
+// Sets what stands between backticks as code.
+const prose = (text) => text.split("`").map((part, i) => (i % 2 ? element("code", "", part) : part));
+const number = (n) => n.toLocaleString("en");
+const place = (location) => (location ? `${location.file}:${location.line}` : "no source line");
+const heading = (finding) => finding.verdict + (finding.kind === "access" ? "" : ` ${finding.kind}`);
+
+// ---- The share proved
+
+// Rounded down, so that 100% means every check.
+function shareProved([, safe, unproven, possible, definite]) {
+  const reachable = safe + unproven + possible + definite;
+  if (!reachable) return "no reachable checks";
+  return `${Math.floor((100 * safe) / reachable)}% of ${number(reachable)} proved`;
+}
+
+function bar(counts) {
+  const parts = VERDICTS.map((verdict, i) => {
+    if (!counts[i] || verdict === "unreachable") return null;
+    const part = element("span", verdict);
+    part.style.flexGrow = counts[i];
+    part.title = `${number(counts[i])} ${verdict}`;
+    return part;
+  });
+  return element("div", "bar", parts);
+}
+
+function showHeader() {
+  const { summary } = report;
+  const counts = VERDICTS.map((verdict) => summary[verdict]);
+  byId("share").append(shareProved(counts).replace(" proved", " reachable checks proved"), bar(counts));
+  const total = (name, count, tone) => element("li", tone, element("b", "", number(count)), ` ${name}`);
+  const totals = [...VERDICTS].reverse().map((verdict) => total(verdict, summary[verdict], verdict));
+  for (const name of ["known", "silenced"]) {
+    if (summary[name]) totals.push(total(name, summary[name], ""));
+  }
+  if (report.incomplete.length) totals.push(total("left out", report.incomplete.length, "definite"));
+  byId("totals").append(...totals);
+}
+
+// ---- The side panel
+
+// Appends the rows of one page, and a button for the next.
+function appendPaged(parent, items, row, from = 0) {
+  const to = from + PAGE_SIZE;
+  parent.append(...items.slice(from, to).map(row));
+  if (to >= items.length) return;
+  const more = button("row more", () => {
+    more.remove();
+    appendPaged(parent, items, row, to);
+  }, `Show more (${number(items.length - to)} left)`);
+  parent.append(more);
+}
+
+function matchesSearch() {
+  const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  return (...texts) => {
+    const text = words.length ? texts.join(" ").toLowerCase() : "";
+    return words.every((word) => text.includes(word));
+  };
+}
+
+function findingRow(finding) {
+  const row = button(
+    `row finding ${finding.verdict}`,
+    () => showFinding(finding),
+    element("div", "badge", heading(finding)),
+    element("div", "", prose(finding.message)),
+    element("div", "faint", `${place(finding.location)} in ${finding.function}`),
+  );
+  row.finding = finding;
+  row.classList.toggle("chosen", finding === view.finding);
+  return row;
+}
+
+function listFindings(list) {
+  const [verdict, kind, matches] = [byId("verdict").value, byId("kind").value, matchesSearch()];
+  const found = report.findings.filter((it) =>
+    (!verdict || it.verdict === verdict) && (!kind || it.kind === kind) &&
+    matches(place(it.location), it.function, it.message, it.reason));
+  const all = report.findings.length;
+  list.append(element("p", "faint", all ? `${number(found.length)} of ${number(all)} listed` : "No findings to list."));
+  appendPaged(list, found, findingRow);
+}
+
+function shareRow(classes, name, counts, action) {
+  const label = element("div", "split", element("code", "", name), element("span", "faint", shareProved(counts)));
+  return button(`row ${classes}`, action, label, bar(counts));
+}
+
+// A file's functions show while it is unfolded, or where the search matches them.
+function listFiles(list) {
+  const matches = matchesSearch();
+  const searching = byId("search").value.trim() !== "";
+  const openChecks = ([, { counts }]) => counts[2] + counts[3] + counts[4];
+  const entries = report.files.map((file) => {
+    const functions = Object.entries(file.functions).filter(([name]) => matches(file.name, name));
+    return { file, functions: functions.sort((a, b) => openChecks(b) - openChecks(a)) };
+  });
+  appendPaged(list, entries.filter((it) => it.functions.length), ({ file, functions }) => {
+    const children = element("div", "");
+    const unfold = () => appendPaged(children, functions, ([name, { counts, line }]) =>
+      shareRow("function", name, counts, () => browse(file.name, line)));
+    if (searching || report.files.length === 1) unfold();
+    const row = shareRow("file", file.name ?? "no debug information", file.counts, () => {
+      if (children.firstChild) children.replaceChildren();
+      else unfold();
+      browse(file.name, 0);
+    });
+    return element("div", "", row, children);
+  });
+}
+
+function listNotes(list) {
+  const reasons = Object.entries(report.summary.unproven_by_reason).sort((a, b) => b[1] - a[1]);
+  const sections = {
+    "Inputs left out": report.incomplete.map((it) => `\`${it.file}\`: ${it.cause}`),
+    "Comments that silence nothing": report.idle_comments.map((it) => `\`${place(it.location)}\`: ${it.message}`),
+    "Why checks are unproven": reasons.map(([reason, count]) => `${number(count)}: ${reason}`),
+    "Assumptions used": report.assumptions.map((it) => `\`${it.id}\`: ${it.text}`),
+    "Functions with no model": report.unmodelled.map((name) => `\`${name}\``),
+  };
+  for (const [title, notes] of Object.entries(sections)) {
+    if (!notes.length) continue;
+    const section = element("section", "", element("h3", "", title));
+    appendPaged(section, notes, (note) => element("p", "", prose(note)));
+    list.append(section);
+  }
+  if (!list.firstChild) list.append(element("p", "faint", "Nothing to note."));
+}
+
+function showTab(tab) {
+  view.tab = tab;
+  for (const it of byId("tabs").children) it.classList.toggle("chosen", it.dataset.tab === tab);
+  byId("filters").hidden = tab === "notes";
+  byId("verdict").hidden = byId("kind").hidden = tab !== "findings";
+  byId("list").replaceChildren();
+  ({ findings: listFindings, files: listFiles, notes: listNotes })[tab](byId("list"));
+}
+
+// ---- One finding
+
+function drawCell(cell) {
+  const outside = cell.zone === "before" || cell.zone === "after";
+  const inside = { null: "\\0", "non-null": "\u2022", unknown: "?" }[cell.content];
+  const symbol = cell.offset === null ? "\u22ef" : outside ? cell.touched && "!" : inside;
+  const classes = ["cell", cell.zone, cell.content, cell.touched && "touched", cell.landmark && "landmark"];
+  return element(
+    "div",
+    classes.filter(Boolean).join(" "),
+    element("div", "offset", (cell.landmark || cell.offset?.length < 4) && cell.offset),
+    element("div", "byte", symbol),
+    element("div", "reach"),
+    cell.pointers && element("div", "pointer", ["\u2191", ...cell.pointers].join("\n")),
+  );
+}
+
+function drawBuffer({ caption, cells, buffer }) {
+  const legend = "\\0 null \u2003 \u2022 not null \u2003 ? unknown \u2003 ! outside \u2003 \u2581 the access";
+  const bound = (value, endless) => value ?? endless;
+  const roaming = buffer.pointers
+    .filter(({ name }) => !cells.some((cell) => cell.pointers?.includes(name)))
+    .map(({ name, offset }) => `\`${name}\` is at ${bound(offset.min, "-\u221e")} to ${bound(offset.max, "\u221e")}`);
+  return element(
+    "figure",
+    "",
+    element("figcaption", "", element("span", "", prose(caption)), element("span", "faint", legend)),
+    element("div", "cells", cells.map(drawCell)),
+    roaming.length && element("p", "faint", prose(roaming.join("; "))),
+  );
+}
+
+function listSteps(finding) {
+  const { buffer, origin, trace } = finding;
+  const declaration = buffer?.location ? [{ message: origin, location: buffer.location }] : [];
+  const items = [...declaration, ...trace, finding].map(({ message, location }) => {
+    const go = () => showSource(location.file, location.line);
+    const step = button("", go, prose(message), element("span", "faint", place(location)));
+    step.disabled = !location;
+    return element("li", "", step);
+  });
+  return Object.assign(element("ol", "", items), { id: "steps" });
+}
+
+function showFinding(finding) {
+  view.finding = finding;
+  for (const row of document.querySelectorAll(".row.finding")) {
+    row.classList.toggle("chosen", row.finding === finding);
+  }
+  const fact = (classes, title, text) => text && element("p", classes, element("b", "", title), " ", prose(text));
+  const about = ` \u2003CWE-${finding.cwe} \u2003${place(finding.location)} in ${finding.function}`;
+  const card = element(
+    "div",
+    finding.verdict,
+    element("div", "", element("span", "badge", heading(finding)), element("span", "faint", about)),
+    element("h2", "", prose(finding.message)),
+    finding.label && element("p", "", prose(finding.label)),
+    fact("", "Not proved:", finding.reason),
+    fact("", "Follows from", finding.follows && `the overflow at ${place(finding.follows)}`),
+    fact("fix", "Fix:", finding.fix),
+    finding.buffer && drawBuffer(finding),
+    listSteps(finding),
+  );
+  byId("detail").replaceChildren(card);
+  byId("detail").hidden = false;
+  document.querySelector(".cell.touched:is(.before, .after)")?.scrollIntoView({ block: "nearest", inline: "center" });
+  showSource(finding.location?.file ?? null, finding.location?.line ?? 0);
+}
+
+// ---- The source
+
+function browse(name, line) {
+  view.finding = null;
+  byId("detail").hidden = true;
+  showSource(name, line);
+}
+
+// How many pixels of text one pixel of scrolling moves.
+function scrollRatio() {
+  const { clientHeight } = byId("source");
+  const height = view.lines.length * LINE_HEIGHT;
+  return height > TALLEST_SHEET ? (height - clientHeight) / (TALLEST_SHEET - clientHeight) : 1;
+}
+
+function showSource(name, line) {
+  const file = files.get(name);
+  if (file !== view.file) view.lines = file?.text?.split("\n") ?? [];
+  Object.assign(view, { file, line });
+  const title = name === null ? "No debug information: compile with -g" : name;
+  byId("file-name").replaceChildren(element("span", "", title, name !== null && !file?.text && " (source not found)"));
+  byId("sheet").style.height = `${Math.min(view.lines.length * LINE_HEIGHT, TALLEST_SHEET)}px`;
+  const above = Math.floor((byId("source").clientHeight * 0.6) / LINE_HEIGHT);
+  byId("source").scrollTop = ((line - 1 - above) * LINE_HEIGHT) / scrollRatio();
+  drawLines();
+}
+
+// Only the lines on the screen have elements.
+function drawLines() {
+  const { scrollTop, clientHeight } = byId("source");
+  const top = scrollTop * scrollRatio();
+  const first = Math.floor(top / LINE_HEIGHT);
+  const shown = view.lines.slice(first, first + Math.ceil(clientHeight / LINE_HEIGHT) + 1);
+  byId("lines").style.top = `${scrollTop - (top % LINE_HEIGHT)}px`;
+  byId("lines").replaceChildren(...shown.map((text, i) => drawLine(text, first + i + 1)));
+}
+
+function drawLine(text, line) {
+  const [verdict, remark] = view.file.lines[line] ?? [];
+  const finding = worstAt.get(place({ file: view.file.name, line }));
+  const classes = ["line", verdict, verdict && "judged", finding && "listed", line === view.line && "current"];
+  const row = element(
+    "div",
+    classes.filter(Boolean).join(" "),
+    element("span", "number", String(line)),
+    element("span", "", text),
+    remark && element("span", "remark", prose(remark)),
+  );
+  row.title = verdict ?? "";
+  if (finding) row.onclick = () => getSelection().isCollapsed && showFinding(finding);
+  return row;
+}
+
+// ---- Start
+
+// The sort is stable, so each verdict's findings stay in the order of the source.
+report.findings.sort((a, b) => VERDICTS.indexOf(b.verdict) - VERDICTS.indexOf(a.verdict));
+const worstAt = new Map([...report.findings].reverse().map((it) => [place(it.location), it]));
+
+for (const field of ["verdict", "kind"]) {
+  const values = new Set(report.findings.map((finding) => finding[field]));
+  byId(field).append(...[...values].map((value) => new Option(value)));
+}
+byId("filters").oninput = () => showTab(view.tab);
+for (const tab of byId("tabs").children) tab.onclick = () => showTab(tab.dataset.tab);
+byId("source").onscroll = window.onresize = drawLines;
+
+showHeader();
+showTab(report.findings.length ? "findings" : "files");
+if (report.findings.length) showFinding(report.findings[0]);
+else if (report.files.length) showSource(report.files[0].name, 0);

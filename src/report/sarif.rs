@@ -1,0 +1,202 @@
+//! SARIF 2.1.0, with the properties that GitHub code scanning reads.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+
+use super::excerpt::Excerpt;
+use super::rules::{self, Rule};
+use super::source::Sources;
+use super::wording::printable;
+use super::{Check, Location, Report, Show, Storage, Verdict, json};
+
+const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+const ROOT: &str = "%SRCROOT%";
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'~');
+
+pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
+    let mut writer = Writer {
+        report,
+        sources: Sources::new(&report.paths),
+    };
+    let mut results: Vec<_> = report.listed(show).map(|it| writer.finding(it)).collect();
+    for comment in &report.idle_comments {
+        let place = writer.location(&comment.location);
+        let rule = &rules::IDLE_COMMENT;
+        results.push(result(
+            rule,
+            "note",
+            &comment.message,
+            place,
+            &comment.fingerprint,
+        ));
+    }
+    let failures = report.context.incomplete.iter().map(|input| {
+        let text = format!("left out {}: {}", input.file, input.cause);
+        json!({ "level": "error", "message": message(&text) })
+    });
+    let log = json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": { "driver": {
+                "name": env!("CARGO_PKG_NAME"),
+                "version": env!("CARGO_PKG_VERSION"),
+                "semanticVersion": env!("CARGO_PKG_VERSION"),
+                "rules": rules::all().map(descriptor).collect::<Vec<_>>(),
+            } },
+            "invocations": [{
+                "executionSuccessful": report.context.incomplete.is_empty(),
+                "toolExecutionNotifications": failures.collect::<Vec<_>>(),
+            }],
+            // It has no URI, so that the report is the same in every checkout.
+            "originalUriBaseIds": { ROOT: { "description": message("The root of the repository.") } },
+            "columnKind": "utf16CodeUnits",
+            "results": results,
+            "properties": {
+                "summary": report.summary(),
+                "assumptions": report.context.assumptions,
+                "unmodelled": report.context.unmodelled,
+            },
+        }],
+    });
+    json::write_value(&log, out)
+}
+
+fn descriptor(rule: Rule) -> Value {
+    let storages = [Some(Storage::Stack), Some(Storage::Heap), None];
+    let weaknesses = rule
+        .kind
+        .iter()
+        .flat_map(|kind| storages.map(|it| kind.cwe(it)));
+    let mut tags: BTreeSet<_> = weaknesses
+        .map(|n| format!("external/cwe/cwe-{n}"))
+        .collect();
+    let mut properties = json!({ "precision": "low", "problem.severity": "recommendation" });
+    if let Some(severity) = rule.severity {
+        tags.insert("security".into());
+        properties = json!({ "precision": "high", "security-severity": severity });
+    }
+    properties["tags"] = json!(tags);
+    json!({
+        "id": rule.id,
+        "shortDescription": { "text": rule.title },
+        "fullDescription": { "text": rule.description },
+        "help": { "text": rule.help, "markdown": rule.help },
+        "defaultConfiguration": { "level": if rule.severity.is_some() { "error" } else { "note" } },
+        "properties": properties,
+    })
+}
+
+/// In SARIF, single braces mark a placeholder, and `[text](target)` is a link.
+fn message(text: &str) -> Value {
+    let text = printable(text).replace('{', "{{").replace('}', "}}");
+    json!({ "text": text.replace("](", "] (") })
+}
+
+fn result(rule: &Rule, level: &str, text: &str, location: Value, fingerprint: &str) -> Value {
+    json!({
+        "ruleId": rule.id,
+        "level": level,
+        "message": message(text),
+        "locations": [location],
+        // GitHub reads the first key alone.
+        "partialFingerprints": {
+            "primaryLocationLineHash": format!("{fingerprint}:1"),
+            "bofaLlvm/v1": fingerprint,
+        },
+    })
+}
+
+struct Writer<'a> {
+    report: &'a Report,
+    sources: Sources<'a>,
+}
+
+impl Writer<'_> {
+    fn finding(&mut self, check: &Check) -> Value {
+        let finding = &check.finding;
+        let (kind, level) = match finding.verdict {
+            Verdict::Definite => ("fail", "error"),
+            Verdict::Possible => ("fail", "warning"),
+            Verdict::Unproven => ("fail", "note"),
+            Verdict::Safe | Verdict::Unreachable => ("pass", "none"),
+        };
+        let mut place = self.location(&check.anchor());
+        place["logicalLocations"] = json!([{ "name": finding.function, "kind": "function" }]);
+        let rule = rules::of_finding(finding);
+        let mut result = result(
+            &rule,
+            level,
+            &finding.description(),
+            place,
+            &finding.fingerprint,
+        );
+        result["kind"] = json!(kind);
+        result["properties"] = json!({ "verdict": finding.verdict, "cwe": finding.cwe });
+        if finding.is_proved() {
+            return result;
+        }
+
+        let declaration = finding
+            .buffer
+            .as_ref()
+            .and_then(|buffer| Some(self.remark(buffer.location.as_ref()?, &buffer.origin())));
+        if let Some(declaration) = &declaration {
+            result["relatedLocations"] = json!([declaration]);
+        }
+        let steps = finding
+            .trace
+            .iter()
+            .map(|step| (&step.location, &step.message));
+        let steps = steps
+            .chain([(&finding.location, &finding.message)])
+            .filter_map(|(location, text)| Some(self.remark(location.as_ref()?, text)));
+        let flow: Vec<_> = declaration
+            .into_iter()
+            .chain(steps)
+            .map(|location| json!({ "location": location }))
+            .collect();
+        if !flow.is_empty() {
+            result["codeFlows"] = json!([{ "threadFlows": [{ "locations": flow }] }]);
+        }
+        result
+    }
+
+    fn remark(&mut self, location: &Location, text: &str) -> Value {
+        let mut remark = self.location(location);
+        remark["message"] = message(text);
+        remark
+    }
+
+    fn location(&mut self, location: &Location) -> Value {
+        let path = self.report.paths.in_repository(&location.file);
+        let uri = utf8_percent_encode(&path.to_string_lossy(), ESCAPED).to_string();
+        let artifact = if path.is_absolute() {
+            json!({ "uri": format!("file://{uri}") })
+        } else {
+            json!({ "uri": uri, "uriBaseId": ROOT })
+        };
+        let units = |text: &str| text.encode_utf16().count();
+        let (start, length) = match Excerpt::at(location, &mut self.sources) {
+            Some(excerpt) => (units(&excerpt.before) + 1, units(&excerpt.marked)),
+            None => (location.column.max(1) as usize, 1),
+        };
+        json!({ "physicalLocation": {
+            "artifactLocation": artifact,
+            "region": {
+                "startLine": location.line,
+                "startColumn": start,
+                "endLine": location.line,
+                "endColumn": start + length,
+            },
+        } })
+    }
+}

@@ -1,0 +1,90 @@
+//! The phrases that several formats share, and the filter that keeps foreign text harmless.
+
+use super::{Buffer, Finding, Kind, Storage, Verdict};
+
+/// Replaces whatever a terminal or a browser would obey rather than show. Tabs stay.
+pub(super) fn printable(text: &str) -> String {
+    text.chars()
+        .map(|character| match character {
+            '\t' => character,
+            // Unicode has a visible symbol for each of these, in the same order.
+            '\0'..='\x1f' => char::from_u32(0x2400 + character as u32).unwrap_or('\u{fffd}'),
+            // The other controls, line separators, and the marks that reorder text.
+            '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+            _ => character,
+        })
+        .collect()
+}
+
+impl Finding {
+    /// "definite overflow", or the verdict alone where there is no direction.
+    pub(super) fn heading(&self) -> String {
+        match self.kind {
+            Kind::Access => self.verdict.name().into(),
+            kind => format!("{} {}", self.verdict.name(), kind.name()),
+        }
+    }
+
+    /// All that matters in one paragraph, for formats that have a single message.
+    pub(super) fn description(&self) -> String {
+        let mut text = self.message.clone();
+        if let Some(label) = &self.label {
+            text += &format!(" ({label})");
+        }
+        text += &format!(
+            ". Verdict: {}, in `{}`.",
+            self.verdict.name(),
+            self.function
+        );
+        if let Some(reason) = &self.reason {
+            text += &format!(" Reason: {reason}.");
+        }
+        if let Some(earlier) = &self.follows {
+            text += &format!(" It follows from the overflow at {earlier}.");
+        }
+        if let Some(fix) = &self.fix {
+            text += &format!(" Fix: {fix}.");
+        }
+        printable(&text)
+    }
+
+    pub(super) fn is_proved(&self) -> bool {
+        self.verdict <= Verdict::Safe
+    }
+}
+
+impl Buffer {
+    /// "`text`: 15 bytes on the stack"
+    pub(super) fn caption(&self) -> String {
+        let size = match (self.size.min, self.size.max) {
+            (None | Some(0), None) => "an unknown number of bytes".into(),
+            (Some(1), Some(1)) => "1 byte".into(),
+            _ => format!("{} bytes", self.size),
+        };
+        let storage = match self.storage {
+            Storage::Stack => "on the stack",
+            Storage::Heap => "on the heap",
+            Storage::Global => "in static storage",
+            Storage::External => "outside the program",
+        };
+        format!("{}: {size} {storage}", self.quoted_name())
+    }
+
+    /// "`text` is declared here"
+    pub(super) fn origin(&self) -> String {
+        match self.storage {
+            Storage::Stack | Storage::Global => format!("{} is declared here", self.quoted_name()),
+            Storage::Heap => "the buffer is allocated here".into(),
+            Storage::External => "the buffer comes from here".into(),
+        }
+    }
+
+    /// A description such as "malloc in copy" is not code, and gets no quotes.
+    fn quoted_name(&self) -> String {
+        if self.name.contains([' ', '`']) {
+            self.name.clone()
+        } else {
+            format!("`{}`", self.name)
+        }
+    }
+}
