@@ -71,7 +71,7 @@ impl Collector {
     }
 
     /// Adds all the checks of one program, and reads their sources for silencing comments.
-    /// `name` must differ between programs; it tells apart checks that have no location.
+    /// `name` should be a file of this program alone: checks with no location are filed under it.
     pub fn add_program(&mut self, name: &str, findings: Vec<check::Finding>) {
         let paths = self.paths.clone();
         let mut converter = Converter::new(&paths);
