@@ -1,0 +1,246 @@
+//! Joins the loader, the solver and the report, on one pool of threads.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::{Analysis, Error, Options, Part};
+use crate::input::{self, Loaded, Loader, Request};
+use crate::ir::{Function, Program};
+use crate::models::Models;
+use crate::report::{Baseline, Collector};
+use crate::solver;
+
+/// The solver recurses along call chains. A stack costs only the pages that it touches.
+const STACK_BYTES: usize = 256 << 20;
+
+/// What is being counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Files,
+    Functions,
+    Programs,
+}
+
+/// Hears how many things are done, of how many.
+type Progress<'a> = &'a (dyn Fn(Stage, usize, usize) + Sync);
+
+/// All that is set up once for any number of programs.
+pub(crate) struct Analyser {
+    options: Options,
+    pool: rayon::ThreadPool,
+    loader: Loader,
+    models: Models,
+    record_states: bool,
+}
+
+impl Analyser {
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        let threads = options.threads();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .stack_size(STACK_BYTES)
+            .build()
+            .map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
+        let models = Models::builtin();
+        let loader = Loader::new(input::Settings {
+            clang: options.clang.clone(),
+            cache: options.cache,
+            worker: None,
+        });
+        Ok(Self {
+            options: options.clone(),
+            pool,
+            loader,
+            models,
+            record_states: false,
+        })
+    }
+
+    /// Has `run` fill `Analysis::states`.
+    pub fn record_states(&mut self) {
+        self.record_states = true;
+    }
+
+    pub fn load(&self, request: &Request, progress: Progress) -> Result<Loaded, Error> {
+        let progress = |done, total| progress(Stage::Files, done, total);
+        let loaded = self.pool.install(|| self.loader.load(request, &progress));
+        let mut loaded = loaded.map_err(Error::new)?;
+        if loaded.programs.is_empty() && loaded.incomplete.is_empty() {
+            return Err(Error::new(
+                "nothing to analyse: the input has no C file that is not excluded",
+            ));
+        }
+        match loaded.skipped {
+            0 => {}
+            1 => loaded
+                .warnings
+                .push("skipped 1 entry of the database that is not C".into()),
+            count => loaded.warnings.push(format!(
+                "skipped {count} entries of the database that are not C"
+            )),
+        }
+        Ok(loaded)
+    }
+
+    /// Analyses one program from the entry points that the options name.
+    pub fn solve(&self, program: &Program) -> Result<solver::Analysis, String> {
+        self.solve_from(program, self.options.entries.clone(), &|_, _| {})
+    }
+
+    /// Analyses the inputs of the options, or one `part` of their programs.
+    pub fn run(&self, part: Option<Part>, progress: Progress) -> Result<Analysis, Error> {
+        let directory =
+            std::env::current_dir().map_err(|error| Error::in_file(Path::new("."), error))?;
+        let mut collector = Collector::new(&directory);
+        if let Some(path) = &self.options.baseline {
+            collector.add_baseline(Baseline::read(path).map_err(Error::new)?);
+        }
+        let loaded = self.load(&self.options.request(), progress)?;
+        for failure in &loaded.incomplete {
+            collector.add_incomplete(&failure.file, &failure.cause);
+        }
+        for entry in &self.options.entries {
+            if !loaded
+                .programs
+                .iter()
+                .any(|program| defined(program, entry).is_some())
+            {
+                let error = solver::UnknownEntry(entry.clone());
+                if loaded.incomplete.is_empty() {
+                    return Err(Error::new(error));
+                }
+                // It may be in a file that was left out, which the user must hear of too.
+                collector.add_incomplete(entry, &error.to_string());
+            }
+        }
+
+        let shard = part.map(|part| part.of_run(&self.identity(&loaded.programs)));
+        let programs = Part::select(part, loaded.programs.iter().enumerate().collect());
+        let mut costs = BTreeMap::<String, u64>::new();
+        let mut states = String::new();
+        self.solve_each(&programs, progress, |number, program, result| {
+            let analysis = match result {
+                Ok(analysis) => analysis,
+                Err(cause) => return collector.add_incomplete(file_of(program, "main"), &cause),
+            };
+            collector.add_program(&number.to_string(), analysis.findings);
+            collector.add_unmodelled(analysis.unmodelled);
+            for assumption in analysis.assumptions {
+                collector.add_assumption(assumption.id, assumption.text);
+            }
+            for (function, cause) in analysis.failures {
+                let cause = format!("the analysis failed in `{function}`: {cause}");
+                collector.add_incomplete(file_of(program, &function), &cause);
+            }
+            for (function, cost) in analysis.costs {
+                *costs.entry(function).or_default() += cost;
+            }
+            states += &analysis.states;
+        });
+        let mut costs = Vec::from_iter(costs);
+        costs.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
+        Ok(Analysis {
+            report: collector.finish(shard),
+            warnings: loaded.warnings,
+            programs: loaded.programs.len(),
+            costs,
+            states,
+        })
+    }
+
+    /// Hands over the results in order. Few programs are in flight at once, to bound the memory.
+    fn solve_each(
+        &self,
+        programs: &[(usize, &Program)],
+        progress: Progress,
+        mut take: impl FnMut(usize, &Program, Result<solver::Analysis, String>),
+    ) {
+        let solve = |&(_, program): &(usize, &Program)| {
+            let mut entries = self.options.entries.clone();
+            entries.retain(|entry| defined(program, entry).is_some());
+            if entries.is_empty() && !self.options.entries.is_empty() {
+                // The user asked about the other programs of a database.
+                return Ok(solver::Analysis::default());
+            }
+            self.solve_from(program, entries, &|done, total| {
+                if programs.len() == 1 {
+                    progress(Stage::Functions, done, total);
+                }
+            })
+        };
+        let mut done = 0;
+        for batch in programs.chunks(self.pool.current_num_threads()) {
+            progress(Stage::Programs, done, programs.len());
+            let results: Vec<_> = self.pool.install(|| batch.par_iter().map(solve).collect());
+            for (&(number, program), result) in batch.iter().zip(results) {
+                take(number, program, result);
+            }
+            done += batch.len();
+        }
+    }
+
+    fn solve_from(
+        &self,
+        program: &Program,
+        entries: Vec<String>,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<solver::Analysis, String> {
+        let settings = solver::Settings {
+            entries,
+            effort: self.options.effort.get(),
+            record_states: self.record_states,
+        };
+        let solve = || solver::analyse(program, &self.models, &settings, progress);
+        // The solver contains a panic inside one function. One outside it costs one program.
+        match catch_unwind(AssertUnwindSafe(|| self.pool.install(solve))) {
+            Ok(result) => result.map_err(|error| error.to_string()),
+            Err(panic) => Err(format!("the analysis failed: {}", panic_message(&*panic))),
+        }
+    }
+
+    /// What the shards of a run must agree on. It holds no path, since checkouts differ.
+    fn identity(&self, programs: &[Program]) -> blake3::Hasher {
+        let Options {
+            entries, effort, ..
+        } = &self.options;
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(format!("{} {entries:?} {effort}", env!("CARGO_PKG_VERSION")).as_bytes());
+        for program in programs {
+            hasher.update(b"\n");
+            for function in &program.functions {
+                hasher
+                    .update(format!(" {} {}", function.name, function.statements.len()).as_bytes());
+            }
+        }
+        hasher
+    }
+}
+
+fn defined<'a>(program: &'a Program, name: &str) -> Option<&'a Function> {
+    let mut functions = program.functions.iter();
+    functions.find(|function| function.name == name && function.is_defined())
+}
+
+/// The file that defines a function, or else the nearest thing to a name that the program has.
+fn file_of<'a>(program: &'a Program, function: &str) -> &'a str {
+    let location = defined(program, function).and_then(|function| function.location);
+    let file = location.map_or(0, |location| {
+        program.locations[location.index()].file.index()
+    });
+    program
+        .files
+        .get(file)
+        .map_or("the program", |file| &file.path)
+}
+
+/// The text that a panic was raised with.
+pub(crate) fn panic_message(panic: &(dyn Any + Send)) -> &str {
+    let formatted = panic.downcast_ref::<String>().map(String::as_str);
+    formatted
+        .or_else(|| panic.downcast_ref::<&str>().copied())
+        .unwrap_or("no cause was given")
+}

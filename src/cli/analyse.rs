@@ -1,0 +1,124 @@
+//! The default command: analyse a program or a database, and write the report.
+
+use std::path::Path;
+use std::{fs, io};
+
+use super::arguments::{Analyse, Emit};
+use super::output::Output;
+use super::progress::Progress;
+use super::project::Project;
+use super::{Status, statistics, tell};
+use crate::api::{Analyser, Error, Options, Part, Stage};
+use crate::ir;
+use crate::report::{FailOn, Format, Report, Show};
+
+pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
+    let project = match &arguments.config {
+        Some(path) => Project::read(path)?,
+        None if arguments.no_config => Project::default(),
+        None => Project::nearest()?,
+    };
+    let presentation = Presentation {
+        format: arguments.format.or(project.format).unwrap_or_default(),
+        show: arguments.listing.show.or(project.show).unwrap_or_default(),
+        fail_on: arguments
+            .delivery
+            .fail_on
+            .or(project.fail_on)
+            .unwrap_or_default(),
+    };
+    let part = arguments.common.shard;
+    let mut options = project.options;
+    arguments.common.apply(&mut options);
+    options.baseline = arguments.listing.baseline.or(options.baseline);
+    if !arguments.inputs.is_empty() || arguments.compile_commands.is_some() {
+        options.files = arguments.inputs;
+        options.compile_commands = arguments.compile_commands;
+    }
+    if options.files.is_empty() && options.compile_commands.is_none() {
+        return Err(Error::new(
+            "no input: name C or bitcode files, or a build folder with -p (see --help)",
+        ));
+    }
+    let inputs = options.files.iter().chain(&options.compile_commands);
+    let inputs = inputs.chain(&options.models).chain(&project.path);
+    let output = Output::prepare(arguments.delivery.output.as_deref(), inputs)?;
+
+    let mut analyser = Analyser::new(&options)?;
+    match arguments.emit {
+        Some(Emit::Core) => return emit_core(&analyser, &options, part, &output),
+        Some(Emit::States) => analyser.record_states(),
+        None => {}
+    }
+    let analysis = with_progress(|progress| analyser.run(part, progress))?;
+    for warning in &analysis.warnings {
+        tell("warning", warning);
+    }
+    if arguments.stats {
+        let _ = statistics::write(&analysis, &mut io::stderr().lock());
+    }
+    if arguments.emit.is_some() {
+        output.write(|out| out.write_all(analysis.states.as_bytes()))?;
+    } else if analysis.programs > 0 || presentation.format != Format::Text {
+        presentation.write(&analysis.report, &output)?;
+    }
+    Ok(presentation.conclude(&analysis.report))
+}
+
+fn emit_core(
+    analyser: &Analyser,
+    options: &Options,
+    part: Option<Part>,
+    output: &Output,
+) -> Result<Status, Error> {
+    let loaded = with_progress(|progress| analyser.load(&options.request(), progress))?;
+    for warning in &loaded.warnings {
+        tell("warning", warning);
+    }
+    let programs = Part::select(part, loaded.programs);
+    let source = |file: &ir::SourceFile| {
+        // Bitcode can name any file as its source, even a device that never ends.
+        let path =
+            Some(Path::new(&file.directory).join(&file.path)).filter(|path| path.is_file())?;
+        Some(String::from_utf8_lossy(&fs::read(path).ok()?).into_owned())
+    };
+    let text = String::from_iter(programs.iter().map(|program| ir::print(program, &source)));
+    output.write(|out| out.write_all(text.as_bytes()))?;
+    for failure in &loaded.incomplete {
+        tell("error", failure);
+    }
+    Ok(Status::of(!loaded.incomplete.is_empty(), false))
+}
+
+fn with_progress<T>(work: impl FnOnce(&(dyn Fn(Stage, usize, usize) + Sync)) -> T) -> T {
+    let progress = Progress::new();
+    work(&|stage, done, total| {
+        let things = match stage {
+            Stage::Files => "files",
+            Stage::Functions => "functions",
+            Stage::Programs => "programs",
+        };
+        progress.show(things, done, total);
+    })
+}
+
+/// How a report is written and judged.
+pub(super) struct Presentation {
+    pub format: Format,
+    pub show: Show,
+    pub fail_on: FailOn,
+}
+
+impl Presentation {
+    pub fn write(&self, report: &Report, output: &Output) -> Result<(), Error> {
+        output.write(|out| report.write(self.format, self.show, output.takes_colour(), out))
+    }
+
+    /// Names what was left out, last, where it will be seen.
+    pub fn conclude(&self, report: &Report) -> Status {
+        for input in report.incomplete() {
+            tell("error", format!("{}: {}", input.file, input.cause));
+        }
+        Status::of(!report.incomplete().is_empty(), report.fails(self.fail_on))
+    }
+}

@@ -1,0 +1,57 @@
+//! The `merge` command: join the shards of a report or of a suite.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::analyse::Presentation;
+use super::arguments::Merge;
+use super::output::Output;
+use super::{Status, suite};
+use crate::api::Error;
+use crate::report::{Baseline, Collector};
+use crate::suite::Results;
+
+pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
+    let Merge {
+        shards,
+        format,
+        delivery,
+        listing,
+    } = arguments;
+    let output = Output::prepare(delivery.output.as_deref(), &shards)?;
+    if Results::is_stored_in(&shards[0]) {
+        if listing.show.is_some() || listing.baseline.is_some() {
+            return Err(Error::new(
+                "--show and --baseline do not apply to the shards of a suite",
+            ));
+        }
+        let format = parse_format(format, "a suite")?;
+        return suite::deliver(&Results::merge(&shards)?, format, &delivery, &output);
+    }
+
+    let presentation = Presentation {
+        format: parse_format(format, "a report")?.unwrap_or_default(),
+        show: listing.show.unwrap_or_default(),
+        fail_on: delivery.fail_on.unwrap_or_default(),
+    };
+    let mut collector = Collector::from_shards(Path::new("."), &shards).map_err(Error::new)?;
+    if let Some(path) = &listing.baseline {
+        collector.add_baseline(Baseline::read(path).map_err(Error::new)?);
+    }
+    let report = collector.finish(None);
+    presentation.write(&report, &output)?;
+    Ok(presentation.conclude(&report))
+}
+
+/// Which formats there are is known only once a shard has been read.
+fn parse_format<F: ValueEnum>(name: Option<String>, shards: &str) -> Result<Option<F>, Error> {
+    let parse = |name: String| {
+        F::from_str(&name, false).map_err(|_| {
+            Error::new(format!(
+                "the shards of {shards} cannot be written as {name}"
+            ))
+        })
+    };
+    name.map(parse).transpose()
+}

@@ -1,0 +1,83 @@
+//! The command line: arguments in, a report and an exit status out.
+
+mod analyse;
+mod arguments;
+mod generate;
+mod merge;
+mod output;
+mod progress;
+mod project;
+mod statistics;
+mod suite;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::panic;
+use std::process::ExitCode;
+
+use clap::FromArgMatches;
+
+use crate::api::{Error, panic_message};
+use arguments::{Arguments, Subcommand};
+
+/// Set to anything, it brings back Rust's own panic messages and backtraces.
+const DEBUG_VARIABLE: &str = "BOFA_LLVM_DEBUG";
+
+/// The exit statuses.
+#[derive(Clone, Copy, Debug)]
+enum Status {
+    Passed = 0,
+    Failed = 1,
+    /// Some input could not be analysed, or the call was wrong.
+    Incomplete = 2,
+}
+
+impl Status {
+    fn of(incomplete: bool, failed: bool) -> Self {
+        match (incomplete, failed) {
+            (true, _) => Self::Incomplete,
+            (false, true) => Self::Failed,
+            (false, false) => Self::Passed,
+        }
+    }
+}
+
+/// The whole of the `bofa-llvm` command. It is public only so that the binary can call it.
+pub fn command_line() -> ExitCode {
+    if std::env::var_os(DEBUG_VARIABLE).is_none() {
+        // Every panic is caught, and reported in our own words.
+        panic::set_hook(Box::new(|_| {}));
+    }
+    let result = panic::catch_unwind(dispatch).unwrap_or_else(|panic| {
+        Err(Error::new(format!(
+            "a bug in bofa-llvm stopped the run: {} (set {DEBUG_VARIABLE}=1 to see where)",
+            panic_message(&*panic)
+        )))
+    });
+    let status = result.unwrap_or_else(|error| {
+        tell("error", error);
+        Status::Incomplete
+    });
+    ExitCode::from(status as u8)
+}
+
+fn dispatch() -> Result<Status, Error> {
+    let matches = arguments::definition().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Some(document) = arguments.generate {
+        return generate::run(document);
+    }
+    match arguments.subcommand {
+        None => analyse::run(arguments.analyse),
+        Some(Subcommand::Suite(arguments)) => suite::run(*arguments),
+        Some(Subcommand::Merge(arguments)) => merge::run(arguments),
+        Some(Subcommand::SuiteWorker) => crate::suite::serve().map(|()| Status::Passed),
+    }
+}
+
+/// Writes an error or a warning to standard error.
+fn tell(severity: &str, message: impl Display) {
+    let message = crate::suite::printable(&message.to_string());
+    // With standard error gone, the exit status is all that is left to say.
+    let _ = writeln!(io::stderr(), "{severity}: {message}");
+}

@@ -1,0 +1,212 @@
+//! The project file, `bofa-llvm.toml`: the options that everyone who works on a project shares.
+//!
+//! It comes with a checkout that the user may not trust, so nothing in it can name a program to
+//! run, a plugin to load or a file to write.
+
+use std::fs;
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::api::{Error, Options};
+use crate::report::{FailOn, Format, Show};
+
+const FILE_NAME: &str = "bofa-llvm.toml";
+const VERSION: i64 = 1;
+
+/// Clang's flags that take a path, which is relative to the project file.
+const PATH_FLAGS: [&str; 6] = [
+    "-I",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-include",
+    "--sysroot=",
+];
+/// Clang's other flags that take a value.
+const VALUE_FLAGS: [&str; 6] = ["-D", "-U", "-std=", "--target=", "-march=", "-mcpu="];
+const PLAIN_FLAGS: [&str; 13] = [
+    "-m32",
+    "-m64",
+    "-ffreestanding",
+    "-nostdinc",
+    "-pthread",
+    "-fsigned-char",
+    "-funsigned-char",
+    "-fshort-enums",
+    "-fshort-wchar",
+    "-fcommon",
+    "-fms-extensions",
+    "-fgnu89-inline",
+    "-w",
+];
+
+/// What the project file says, with its paths made relative to the working directory.
+#[derive(Debug, Default)]
+pub(super) struct Project {
+    pub path: Option<PathBuf>,
+    pub options: Options,
+    pub format: Option<Format>,
+    pub show: Option<Show>,
+    pub fail_on: Option<FailOn>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Stored {
+    #[serde(rename = "version")]
+    _version: i64,
+    inputs: Vec<PathBuf>,
+    compile_commands: Option<PathBuf>,
+    include: Vec<String>,
+    exclude: Vec<String>,
+    clang_args: Vec<String>,
+    entry: Vec<String>,
+    models: Vec<PathBuf>,
+    effort: Option<NonZeroU32>,
+    baseline: Option<PathBuf>,
+    format: Option<Format>,
+    show: Option<Show>,
+    fail_on: Option<FailOn>,
+}
+
+impl Project {
+    /// Looks in the working directory, and above it as far as the root of its repository.
+    pub fn nearest() -> Result<Self, Error> {
+        let directory = std::env::current_dir().unwrap_or_default();
+        let root = directory
+            .ancestors()
+            .position(|folder| folder.join(".git").exists());
+        (0..=root.unwrap_or(0))
+            .map(|depth| Path::new(&"../".repeat(depth)).join(FILE_NAME))
+            .find(|path| path.symlink_metadata().is_ok())
+            .map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
+    }
+
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        Self::interpret(path).map_err(|cause| Error::in_file(path, cause))
+    }
+
+    fn interpret(path: &Path) -> Result<Self, String> {
+        let bytes =
+            fs::read(path).map_err(|error| format!("cannot read the project file: {error}"))?;
+        let text = decode(bytes)?;
+        // The version comes first, since a newer file may differ in anything else.
+        match parse::<toml::Table>(&text)?.get("version") {
+            None => return Err(format!("a project file starts with `version = {VERSION}`")),
+            Some(version) if version.as_integer() == Some(VERSION) => {}
+            Some(other) => {
+                return Err(format!(
+                    "it has `version = {other}`, and this bofa-llvm reads `version = {VERSION}`"
+                ));
+            }
+        }
+        let stored: Stored = parse(&text)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let paths = |paths: Vec<PathBuf>| paths.iter().map(|path| folder.join(path)).collect();
+        let globs =
+            |globs: Vec<String>| globs.iter().map(|glob| rebase_glob(folder, glob)).collect();
+        let defaults = Options::default();
+        Ok(Self {
+            path: Some(path.into()),
+            options: Options {
+                files: paths(stored.inputs),
+                compile_commands: stored.compile_commands.map(|path| folder.join(path)),
+                include: globs(stored.include),
+                exclude: globs(stored.exclude),
+                clang_arguments: vet_clang_arguments(folder, &stored.clang_args)?,
+                entries: stored.entry,
+                models: paths(stored.models),
+                effort: stored.effort.unwrap_or(defaults.effort),
+                baseline: stored.baseline.map(|path| folder.join(path)),
+                ..defaults
+            },
+            format: stored.format,
+            show: stored.show,
+            fail_on: stored.fail_on,
+        })
+    }
+}
+
+/// UTF-8, or the UTF-16 with a byte-order mark that Windows tools write.
+fn decode(bytes: Vec<u8>) -> Result<String, String> {
+    let unit = match bytes.first_chunk() {
+        Some([0xff, 0xfe]) => u16::from_le_bytes,
+        Some([0xfe, 0xff]) => u16::from_be_bytes,
+        _ => {
+            return String::from_utf8(bytes).map_err(|error| {
+                let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
+                format!("line {line}: this is not UTF-8; save the file as UTF-8")
+            });
+        }
+    };
+    let (units, rest) = bytes[2..].as_chunks();
+    let units: Vec<u16> = units.iter().copied().map(unit).collect();
+    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
+    text.ok_or_else(|| "its UTF-16 is damaged; save the file as UTF-8".into())
+}
+
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    toml::from_str(text).map_err(|error| match error.span() {
+        Some(span) => format!(
+            "line {}: {}",
+            line_at(text.as_bytes(), span.start),
+            error.message()
+        ),
+        None => error.message().into(),
+    })
+}
+
+fn line_at(text: &[u8], offset: usize) -> usize {
+    1 + text
+        .iter()
+        .take(offset)
+        .filter(|&&byte| byte == b'\n')
+        .count()
+}
+
+fn rebase_glob(folder: &Path, glob: &str) -> String {
+    let folder = globset::escape(&folder.to_string_lossy());
+    Path::new(&folder).join(glob).to_string_lossy().into_owned()
+}
+
+/// Lets through only flags that say how to read C. Each comes out joined to its value.
+fn vet_clang_arguments(folder: &Path, arguments: &[String]) -> Result<Vec<String>, String> {
+    let mut vetted = Vec::new();
+    let mut arguments = arguments.iter().map(String::as_str);
+    while let Some(argument) = arguments.next() {
+        if PLAIN_FLAGS.contains(&argument) || argument.starts_with("-Wno-") {
+            vetted.push(argument.into());
+            continue;
+        }
+        let refusal = || {
+            format!(
+                "`{argument}` is not allowed in `clang-args`; give it after `--` on the command line"
+            )
+        };
+        let (flag, value) = (PATH_FLAGS.iter().chain(&VALUE_FLAGS))
+            .find_map(|flag| Some((flag, argument.strip_prefix(flag)?)))
+            .ok_or_else(refusal)?;
+        let value = match value {
+            "" => arguments.next().unwrap_or_default(),
+            joined => joined,
+        };
+        if value.is_empty() {
+            return Err(format!("`{argument}` in `clang-args` needs a value"));
+        }
+        // Clang would take such a value for another flag, or for a file of more flags.
+        if value.starts_with(['-', '@']) {
+            return Err(refusal());
+        }
+        vetted.push(if PATH_FLAGS.contains(flag) {
+            let path =
+                std::path::absolute(folder.join(value)).map_err(|error| error.to_string())?;
+            format!("{flag}{}", path.display())
+        } else {
+            format!("{flag}{value}")
+        });
+    }
+    Ok(vetted)
+}
