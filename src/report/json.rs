@@ -95,7 +95,13 @@ fn parse<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
     }
     let malformed = |error| format!("not a JSON report of bofa-llvm: {error}");
     let bytes = std::fs::read(path).map_err(|error| format!("cannot read the report: {error}"))?;
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+    let bytes = match &bytes[..] {
+        [] => return Err("the report is empty".into()),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+            return Err("the report is in UTF-16; save it as UTF-8".into());
+        }
+        [0xef, 0xbb, 0xbf, text @ ..] | text => text,
+    };
     // The version comes first, since a newer report may differ in anything else.
     let Versioned { schema_version } = serde_json::from_slice(bytes).map_err(malformed)?;
     if schema_version != SCHEMA_VERSION {
