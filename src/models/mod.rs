@@ -1,30 +1,91 @@
 //! What library functions read, write, return and allocate: a table of data over a few primitives.
 
 pub mod format;
+mod language;
+mod library;
 mod model;
 
-use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
+use language::Table;
 pub use model::*;
 
-/// The models by function name.
+/// Far above any real file, and small enough to refuse an endless one at once.
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// Why a model file was refused.
+#[derive(Debug, thiserror::Error)]
+pub enum ModelError {
+    #[error("{}: {cause}", file.display())]
+    Unreadable { file: PathBuf, cause: io::Error },
+    #[error("{}:{line}: {message}", file.display())]
+    Mistake {
+        file: PathBuf,
+        line: u32,
+        message: String,
+    },
+}
+
+/// The models by function name. The default has none.
 #[derive(Clone, Debug, Default)]
 pub struct Models {
-    by_name: HashMap<String, Model>,
+    library: Option<&'static Table>,
+    user: Table,
 }
 
 impl Models {
     /// The models of the C library.
     pub fn builtin() -> Self {
-        Self::default()
+        Self {
+            library: Some(library::table()),
+            user: Table::default(),
+        }
+    }
+
+    /// Adds a user's file, whose models replace those of the same name. After an error nothing has changed.
+    pub fn load(&mut self, file: &Path) -> Result<(), ModelError> {
+        let bytes = read_limited(file).map_err(|cause| ModelError::Unreadable {
+            file: file.to_owned(),
+            cause,
+        })?;
+        self.add(file, &bytes)
+    }
+
+    /// Like `load`, given the contents of `file`.
+    pub fn add(&mut self, file: &Path, contents: &[u8]) -> Result<(), ModelError> {
+        let outer: Vec<&Table> = std::iter::once(&self.user).chain(self.library).collect();
+        let table = Table::parse(&language::decode(contents), &outer).map_err(|mistake| {
+            ModelError::Mistake {
+                file: file.to_owned(),
+                line: mistake.line,
+                message: mistake.message,
+            }
+        })?;
+        self.user.extend(table);
+        Ok(())
     }
 
     pub fn get(&self, function: &str) -> Option<&Model> {
-        self.by_name.get(function)
+        self.user
+            .model(function)
+            .or_else(|| self.library?.model(function))
     }
 
     /// Whether a user's model stands in for this function even where the program defines it.
-    pub fn overrides(&self, _function: &str) -> bool {
-        false
+    pub fn overrides(&self, function: &str) -> bool {
+        self.user.model(function).is_some()
     }
+}
+
+fn read_limited(file: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(file)?
+        .take(MAX_FILE_BYTES + 1)
+        .read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(io::Error::other("a model file can have at most 1 MiB"));
+    }
+    Ok(bytes)
 }

@@ -1,0 +1,257 @@
+//! The primitive steps: their names, their arguments and their results.
+
+use super::expand::Expander;
+use super::syntax::{Application, Operator, Term, TermKind};
+use super::value::Value;
+use super::{Outcome, mistake};
+use crate::models::{Expression, Filling, Owner, Scalar, Step, Variable, Width};
+
+/// How each is written, for the message when it is written otherwise.
+const USAGES: [&str; 24] = [
+    "min(a, b)",
+    "sizeof(type)",
+    "input(low, high)",
+    "unknown(low, high)",
+    "length(string[, limit])",
+    "read(source, count)",
+    "write(target, count, filling)",
+    "fill(target, count, value)",
+    "copy(target, source, count)",
+    "permute(target, count, size)",
+    "load(address, type)",
+    "store(address, value, type)",
+    "allocate(bytes)",
+    "lend(bytes)",
+    "reallocate(old, bytes)",
+    "free(pointer)",
+    "hidden(name)",
+    "print(format, arguments)",
+    "scan(format, arguments[, longest])",
+    "callback(function[, argument]...)",
+    "escape(pointer)",
+    "concurrent()",
+    "clobber()",
+    "exit()",
+];
+
+impl<'a> Expander<'a> {
+    pub fn primitive(&mut self, line: u32, application: &'a Application) -> Outcome<Value> {
+        let width = self.width(application);
+        let (name, arguments) = (&*application.name, &application.arguments[..]);
+        match (name, arguments) {
+            ("min", [left, right]) => self.arithmetic(Operator::Minimum, left, right),
+            ("sizeof", [ty]) => Ok(Value::Integer(match scalar_type(ty, width)? {
+                Scalar::Char => Expression::Integer(1),
+                ty => Expression::SizeOf(ty),
+            })),
+            ("input" | "unknown", [low, high]) => {
+                let (low, high, input) = (self.integer(low)?, self.integer(high)?, name == "input");
+                self.yielding(Value::Integer, |result| Step::Choose {
+                    result,
+                    low,
+                    high,
+                    input,
+                })
+            }
+            ("length", [string] | [string, _]) => {
+                let (string, limit) = (self.pointer(string)?, self.optional(arguments.get(1))?);
+                self.yielding(Value::Integer, |result| Step::Length {
+                    result,
+                    string,
+                    limit,
+                    width,
+                })
+            }
+            ("load", [address, ty]) => {
+                let (address, ty) = (self.pointer(address)?, scalar_type(ty, width)?);
+                let kind = if ty == Scalar::Pointer {
+                    Value::Pointer
+                } else {
+                    Value::Integer
+                };
+                self.yielding(kind, |result| Step::Load {
+                    result,
+                    address,
+                    ty,
+                })
+            }
+            ("allocate" | "lend", [bytes]) => {
+                let bytes = self.integer(bytes)?;
+                let owner = if name == "lend" {
+                    Owner::Library
+                } else {
+                    Owner::Heap
+                };
+                self.yielding(Value::Pointer, |result| Step::Allocate {
+                    result,
+                    bytes,
+                    owner,
+                })
+            }
+            ("reallocate", [old, bytes]) => {
+                let (old, bytes) = (self.pointer(old)?, self.integer(bytes)?);
+                self.yielding(Value::Pointer, |result| Step::Reallocate {
+                    result,
+                    old,
+                    bytes,
+                })
+            }
+            ("hidden", [name]) if !word(name).is_empty() => {
+                let name = word(name).to_owned();
+                self.yielding(Value::Pointer, |result| Step::Hidden { result, name })
+            }
+            ("print", [format, list]) => {
+                let (format, arguments) = (self.pointer(format)?, self.list(list)?);
+                self.yielding(Value::Integer, |result| Step::Print {
+                    result,
+                    format,
+                    arguments,
+                    width,
+                })
+            }
+            ("scan", [format, list] | [format, list, _]) => {
+                let (format, list) = (self.pointer(format)?, self.list(list)?);
+                let (longest, arguments) = (self.optional(arguments.get(2))?, list);
+                let step = |result| Step::Scan {
+                    result,
+                    format,
+                    arguments,
+                    longest,
+                    width,
+                };
+                self.yielding(Value::Integer, step)
+            }
+            _ => {
+                let step = self.effect(line, application)?;
+                self.emit(step);
+                Ok(Value::Nothing)
+            }
+        }
+    }
+
+    /// The primitives that give no result.
+    fn effect(&mut self, line: u32, application: &'a Application) -> Outcome<Step> {
+        let width = self.width(application);
+        Ok(match (&*application.name, &application.arguments[..]) {
+            ("read", [source, count]) => Step::Read {
+                source: self.pointer(source)?,
+                count: self.integer(count)?,
+                width,
+            },
+            (name @ ("write" | "fill"), [target, count, contents]) => Step::Write {
+                target: self.pointer(target)?,
+                count: self.integer(count)?,
+                filling: match name {
+                    "fill" => Filling::Repeat(self.integer(contents)?),
+                    _ => filling(contents)?,
+                },
+                width,
+            },
+            ("copy", [target, source, count]) => Step::Copy {
+                target: self.pointer(target)?,
+                source: self.pointer(source)?,
+                count: self.integer(count)?,
+                width,
+            },
+            ("permute", [target, count, size]) => Step::Permute {
+                target: self.pointer(target)?,
+                count: self.integer(count)?,
+                size: self.integer(size)?,
+            },
+            ("store", [address, value, ty]) => {
+                let (address, ty) = (self.pointer(address)?, scalar_type(ty, width)?);
+                let value = match ty {
+                    Scalar::Pointer => self.pointer(value)?,
+                    _ => self.integer(value)?,
+                };
+                Step::Store { address, value, ty }
+            }
+            ("free", [pointer]) => Step::Free {
+                pointer: self.pointer(pointer)?,
+            },
+            ("callback", [function, arguments @ ..]) => {
+                let function = self.pointer(function)?;
+                let arguments = arguments
+                    .iter()
+                    .map(|argument| Ok(self.scalar(argument)?.0));
+                Step::Callback {
+                    function,
+                    arguments: arguments.collect::<Outcome<_>>()?,
+                }
+            }
+            ("escape", [pointer]) => Step::Escape {
+                pointer: self.pointer(pointer)?,
+            },
+            ("concurrent", []) => Step::Concurrent,
+            ("clobber", []) => Step::Clobber,
+            ("exit", []) => Step::Exit,
+            (name, _) => return misused(line, name),
+        })
+    }
+
+    fn yielding(
+        &mut self,
+        kind: fn(Expression) -> Value,
+        step: impl FnOnce(Variable) -> Step,
+    ) -> Outcome<Value> {
+        let result = self.fresh();
+        self.emit(step(result));
+        Ok(kind(Expression::Variable(result)))
+    }
+
+    fn optional(&mut self, term: Option<&'a Term>) -> Outcome<Option<Expression>> {
+        term.map(|term| self.integer(term)).transpose()
+    }
+}
+
+fn misused<T>(line: u32, name: &str) -> Outcome<T> {
+    match USAGES
+        .iter()
+        .find(|usage| usage.split('(').next() == Some(name))
+    {
+        Some(usage) => mistake(line, format!("this step is written `{usage}`")),
+        None => mistake(
+            line,
+            format!("unknown step `{name}`; a model is used by `call {name}(...)`"),
+        ),
+    }
+}
+
+/// The bare word that a term is, or the empty string.
+fn word(term: &Term) -> &str {
+    match &term.kind {
+        TermKind::Name(name) => name,
+        _ => "",
+    }
+}
+
+fn scalar_type(term: &Term, width: Width) -> Outcome<Scalar> {
+    Ok(match (word(term), width) {
+        ("char", _) | ("character", Width::Narrow) => Scalar::Char,
+        ("wchar_t", _) | ("character", Width::Wide) => Scalar::Wchar,
+        ("int", _) => Scalar::Int,
+        ("long", _) => Scalar::Long,
+        ("size_t", _) => Scalar::Size,
+        ("pointer", _) => Scalar::Pointer,
+        _ => {
+            let types = "`char`, `wchar_t`, `character`, `int`, `long`, `size_t` or `pointer`";
+            return mistake(term.line, format!("expected {types}"));
+        }
+    })
+}
+
+fn filling(term: &Term) -> Outcome<Filling> {
+    Ok(match word(term) {
+        "input" => Filling::Input,
+        "unknown" => Filling::Unknown,
+        "string" => Filling::String,
+        "line" => Filling::Line,
+        "text" => Filling::Text,
+        _ => {
+            return mistake(
+                term.line,
+                "expected `input`, `unknown`, `string`, `line` or `text`",
+            );
+        }
+    })
+}

@@ -1,0 +1,300 @@
+//! The language, from the text of a user's file to its steps or its mistake.
+
+use std::path::Path;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::models::Expression::{self, Integer, Null, Variable};
+use crate::models::{FormatArguments, ModelError, Models, ParameterKind, Relation, Step, Width};
+
+const SAMPLE: &str = "models 1\n# café\nfn grab(pool, bytes: unsigned) {\n\teither { return allocate(bytes) } or { return null }\n}\n";
+
+fn load(contents: &[u8]) -> Result<Models, ModelError> {
+    let mut models = Models::builtin();
+    models
+        .add(Path::new("my.models"), contents)
+        .map(|()| models)
+}
+
+/// The steps of `f`.
+fn steps(text: &str) -> Vec<Step> {
+    let models = load(format!("models 1\n{text}").as_bytes()).unwrap();
+    models.get("f").unwrap().steps.clone()
+}
+
+fn refusal(text: &str) -> String {
+    load(format!("models 1\n{text}").as_bytes())
+        .expect_err(text)
+        .to_string()
+}
+
+#[test]
+fn parameters_come_first_among_the_variables() {
+    let models =
+        load(b"models 1 fn f(a, p: pointer, n: signed, ...) { return length(p, n) }").unwrap();
+    let model = models.get("f").unwrap();
+    assert_eq!(
+        model.parameters,
+        [
+            ParameterKind::Ignored,
+            ParameterKind::Pointer,
+            ParameterKind::Signed
+        ]
+    );
+    assert_eq!((model.variadic, model.variables), (true, 4));
+    let (string, limit) = (Variable(1), Some(Variable(2)));
+    let length = Step::Length {
+        result: 3,
+        string,
+        limit,
+        width: Width::Narrow,
+    };
+    assert_eq!(model.steps, [length, Step::Return(Variable(3))]);
+}
+
+#[test]
+fn constants_fold_with_the_precedence_of_c() {
+    let text = "const TEN = 0xa fn f() { return 1 - TEN * -2 - (3 - min(1, 2)) }";
+    assert_eq!(steps(text), [Step::Return(Integer(19))]);
+}
+
+#[test]
+fn both_branches_of_an_if_require_their_side() {
+    let require = |left, relation, right| Step::Require {
+        left,
+        relation,
+        right,
+    };
+    let then = vec![require(Integer(3), Relation::Less, Variable(0)), Step::Exit];
+    let otherwise = vec![require(Variable(0), Relation::LessOrEqual, Integer(3))];
+    assert_eq!(
+        steps("fn f(n: signed) { if n > 3 { exit() } }"),
+        [Step::Cases(vec![then, otherwise])]
+    );
+    let text = "fn f(p: pointer) { require null != p }";
+    assert_eq!(
+        steps(text),
+        [require(Variable(0), Relation::NotEqual, Null)]
+    );
+}
+
+#[test]
+fn a_call_is_its_callee_with_other_arguments() {
+    assert_eq!(
+        steps("fn f(n: unsigned, p: pointer) = wide memset(p + 4, 0, n)"),
+        steps("fn f(n: unsigned, p: pointer) { wide fill(p + 4, n, 0); return p + 4 }"),
+    );
+}
+
+#[test]
+fn the_result_of_a_call_is_set_in_each_case() {
+    let text = "part pick() { either { return 1 } or { return 2 } } fn f() { return -call pick() }";
+    let set = |value| {
+        vec![Step::Let {
+            result: 0,
+            value: Integer(value),
+        }]
+    };
+    let negated = Expression::Subtract(Integer(0).into(), Variable(0).into());
+    assert_eq!(
+        steps(text),
+        [Step::Cases(vec![set(1), set(2)]), Step::Return(negated)]
+    );
+}
+
+#[test]
+fn a_va_list_stands_in_for_the_remaining_arguments() {
+    let first = steps("fn f(format: pointer, list: va_list) = printf(format, list)").remove(0);
+    assert!(matches!(
+        first,
+        Step::Print {
+            arguments: FormatArguments::List(Variable(1)),
+            ..
+        }
+    ));
+}
+
+#[test]
+fn only_a_users_functions_override() {
+    let models =
+        load(b"models 1 part p() {} fn malloc(n: unsigned) = malloc(n + 1) fn g = free").unwrap();
+    let builtin = Models::builtin();
+    assert!(models.overrides("malloc") && models.overrides("g") && !models.overrides("free"));
+    assert_ne!(models.get("malloc"), builtin.get("malloc"));
+    assert_eq!(models.get("g"), builtin.get("free"));
+    assert_eq!((models.get("p"), models.get("INT_MAX")), (None, None));
+}
+
+#[test]
+fn a_refused_file_adds_nothing() {
+    let mut models = Models::builtin();
+    assert!(
+        models
+            .add(Path::new("my.models"), b"models 1 fn f() {} fn")
+            .is_err()
+    );
+    assert_eq!(models.get("f"), None);
+}
+
+#[test]
+fn encodings_and_line_ends_do_not_matter() {
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{SAMPLE}")
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect()
+    };
+    let variants: [Vec<u8>; 6] = [
+        format!("\u{feff}{SAMPLE}").into(),
+        SAMPLE.replace('\n', "\r\n").into(),
+        SAMPLE.replace('\n', "\r").into(),
+        SAMPLE.chars().map(|character| character as u8).collect(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    let plain = load(SAMPLE.as_bytes()).unwrap();
+    for variant in variants {
+        assert_eq!(
+            load(&variant).unwrap().get("grab").unwrap(),
+            plain.get("grab").unwrap()
+        );
+    }
+    assert!(refusal("\r\n\r\n?").starts_with("my.models:4: "));
+}
+
+#[test]
+fn a_mistake_has_its_line_and_cause() {
+    let cases = [
+        (
+            "fn f(n: unsigned) {\n length(n) }",
+            "3: expected a pointer, found an integer",
+        ),
+        (
+            "fn f(p: pointer) { read(p,\n p) }",
+            "3: expected an integer, found a pointer",
+        ),
+        (
+            "fn f(p: pointer) { return 1 + p }",
+            "2: expected an integer, found a pointer",
+        ),
+        (
+            "fn f(p: pointer) { store(p, 0, pointer) }",
+            "2: expected a pointer, found an integer",
+        ),
+        (
+            "fn f(p) { free(p) }",
+            "2: expected a pointer, found a parameter that was given no type",
+        ),
+        (
+            "fn f(p: pointer) { require p == 0 }",
+            "2: a pointer compares only by",
+        ),
+        (
+            "fn f() { either { return 0 }\n or { return null } }",
+            "3: the model returns both",
+        ),
+        (
+            "fn f() { either { n = 1 } or {}\n return n }",
+            "3: unknown name `n`",
+        ),
+        ("fn f(n: signed) { n = 1 }", "2: `n` already has a value"),
+        (
+            "fn f() { exit()\n return 0 }",
+            "3: this step is never reached",
+        ),
+        ("fn f(p: pointer) { strlen(p) }", "2: unknown step `strlen`"),
+        (
+            "fn f(p: pointer) { write(p, 1) }",
+            "2: this step is written `write(target, count, filling)`",
+        ),
+        (
+            "fn f(p: pointer) { print(p, ...) }",
+            "2: unknown name `...`",
+        ),
+        ("fn f() = f()", "2: no model of `f` comes before"),
+        ("fn f() = malloc()", "2: `malloc` takes 1 arguments, not 0"),
+        (
+            "fn f() { return call srand(0) + 1 }",
+            "2: expected an integer or a pointer, found a step that does not",
+        ),
+        (
+            "fn f(p: pointer) {\n\n call strsep(p, p) }",
+            "4: in the call of `strsep`: it returns before",
+        ),
+        ("fn f() {}\nfn f() {}", "3: `f` is defined twice"),
+        ("fn f(..., n) {}", "2: `...` must be the last"),
+        ("fn f(n: int) {}", "2: expected `pointer`, `signed`"),
+        ("fn f(INT_MAX) {}", "2: `INT_MAX` is a constant"),
+        ("const N = 010", "2: write `010` without its leading zero"),
+        (
+            "const N = ULONG_MAX * ULONG_MAX",
+            "2: this constant does not fit",
+        ),
+        (
+            "fn f() {\n\n",
+            "2: expected a step or `}`, but the file ends",
+        ),
+    ];
+    for (text, expected) in cases {
+        let found = refusal(text);
+        assert!(
+            found.starts_with(&format!("my.models:{expected}")),
+            "{text}: {found}"
+        );
+    }
+}
+
+#[test]
+fn the_version_is_required() {
+    let message = |text: &[u8]| load(text).unwrap_err().to_string();
+    assert!(message(b"").contains("expected the line `models 1` first"));
+    assert!(message(b"models 2").contains("expected version 1"));
+}
+
+#[test]
+fn deep_and_exploding_texts_are_refused() {
+    for nested in ["(", "-", "1 + ", "min(1, "] {
+        let text = format!("fn f() {{ return {} 1 }}", nested.repeat(10_000));
+        assert!(refusal(&text).contains("nests deeper"), "{nested}");
+    }
+    assert!(refusal(&format!("fn f() {{ {}", "either {".repeat(10_000))).contains("nests deeper"));
+    let chain = |body: &str| {
+        let link = |n: u32| {
+            format!(
+                "part p{}(n: signed) {{ {} }}\n",
+                n + 1,
+                body.replace('@', &format!("call p{n}"))
+            )
+        };
+        refusal(&format!(
+            "part p0(n: signed) {{}}\n{}",
+            (0..200).map(link).collect::<String>()
+        ))
+    };
+    assert!(chain("@(n)").contains("nests deeper"));
+    assert!(chain("@(n) @(n)").contains("expands to over"));
+    assert!(chain("@(n + n)").contains("expands to over"));
+}
+
+#[test]
+fn a_missing_or_endless_file_is_named() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(2 << 20).unwrap();
+    let message = |path: &Path| Models::builtin().load(path).unwrap_err().to_string();
+    assert!(message(file.path()).ends_with("at most 1 MiB"));
+    assert!(message(Path::new("absent.models")).starts_with("absent.models: "));
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_on_one_of_its_lines(start in 0..SAMPLE.len(), noise in "[ -~\n]{0,4}") {
+        let mut bytes = SAMPLE.as_bytes().to_vec();
+        bytes.splice(start..=start, noise.bytes());
+        if let Err(ModelError::Mistake { line, .. }) = load(&bytes) {
+            prop_assert!((1..=bytes.split(|&byte| byte == b'\n').count()).contains(&(line as usize)));
+        }
+    }
+}

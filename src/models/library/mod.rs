@@ -1,0 +1,29 @@
+//! The built-in models of the C library: one text file for each header, as glibc on Linux has it.
+
+use std::sync::LazyLock;
+
+use super::language::Table;
+
+macro_rules! embed {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!($name, ".models")))),*] };
+}
+
+/// A file may use the names of those before it.
+const FILES: &[(&str, &str)] = &embed![
+    "common", "string", "strings", "ctype", "stdlib", "stdio", "wchar", "math", "time", "unistd",
+    "socket", "signal", "pthread", "runtime", "fortify"
+];
+
+pub fn table() -> &'static Table {
+    static TABLE: LazyLock<Table> = LazyLock::new(|| {
+        let mut table = Table::default();
+        for (name, text) in FILES {
+            match Table::parse(text, &[&table]) {
+                Ok(part) => table.extend(part),
+                Err(mistake) => unreachable!("{name}.models:{}: {}", mistake.line, mistake.message),
+            }
+        }
+        table
+    });
+    &TABLE
+}
