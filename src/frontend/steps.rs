@@ -73,7 +73,12 @@ impl Symbols {
             _ => return None,
         }
         let mut address = self.constant_address(value.operand(0))?;
-        for step in self.steps(value) {
+        let mut steps = self.steps(value);
+        // clang 14 spells `(char *)&global` as the address of its first member's first element.
+        while let Some(Step::Bytes(0) | Step::Member(Member { offset: 0, .. })) = steps.last() {
+            steps.pop();
+        }
+        for step in steps {
             let bytes = match step {
                 Step::Bytes(bytes) => bytes,
                 Step::Index { .. } => return None,

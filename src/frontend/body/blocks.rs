@@ -54,7 +54,7 @@ impl Body<'_> {
         let mut blocks = Vec::with_capacity(order.len());
         for &block in &order {
             let start = self.statement_count();
-            self.lower_instructions(block);
+            self.lower_instructions(block.instructions());
             let terminator = self.terminator(block.terminator(), &ids);
             for edge in outgoing.remove(&block).unwrap_or_default() {
                 let operands = self.operands(edge.value);
@@ -77,7 +77,7 @@ impl Body<'_> {
             .filter(|block| !ids.contains_key(block) && may_hold_check(*block))
         {
             let start = self.statement_count();
-            self.lower_instructions(block);
+            self.lower_instructions(block.instructions().filter(|&instruction| !touches_promoted_local(instruction)));
             blocks.push(self.finish_block(start, Terminator::Unreachable));
         }
         blocks
@@ -92,9 +92,8 @@ impl Body<'_> {
         }
     }
 
-    fn lower_instructions(&mut self, block: Value) {
-        for instruction in block
-            .instructions()
+    fn lower_instructions(&mut self, instructions: impl Iterator<Item = Value>) {
+ for instruction in instructions
             .filter(|instruction| !instruction.is(Opcode::LLVMPHI))
         {
             // An instruction that has no line takes that of the one before it.
@@ -146,6 +145,15 @@ impl Body<'_> {
             }
             _ => Terminator::Choose(targets),
         }
+    }
+}
+
+/// In dead code `mem2reg` leaves the loads and stores of a promoted local, with no address.
+fn touches_promoted_local(instruction: Value) -> bool {
+    match instruction.opcode() {
+        Some(Opcode::LLVMLoad) => instruction.operand(0).is_undefined(),
+        Some(Opcode::LLVMStore) => instruction.operand(1).is_undefined(),
+        _ => false,
     }
 }
 
