@@ -1,3 +1,4 @@
 //! The integration tests. They make one binary, since each binary is slow to link.
 
+mod input;
 pub mod run;

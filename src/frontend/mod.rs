@@ -87,7 +87,8 @@ fn refuse_unsupported(module: &Module) -> Result<(), String> {
 fn explain_rejection(message: &str) -> String {
     let line = message.lines().next().unwrap_or_default();
     let reason = line
-        .trim_start_matches([':', ' '])
+        .trim_start_matches("input:")
+        .trim_start()
         .replacen("error: ", "", 1);
     let ours = llvm_version().0;
     let producer = reason

@@ -55,7 +55,10 @@ impl Body<'_> {
     fn base_use(&self, gep: Value) -> Use {
         let ty = gep.indexed_type();
         // In a constant, clang 15 and 16 carry an index that is too large into the one before it.
-        if ty.is_array() && gep.operand_count() > 2 && (gep.is_constant() || gep.operand(1).is_zero()) {
+        if ty.is_array()
+            && gep.operand_count() > 2
+            && (gep.is_constant() || gep.operand(1).is_zero())
+        {
             Use::Array(self.symbols.layout.size(ty))
         } else {
             Use::Plain

@@ -77,7 +77,11 @@ impl Body<'_> {
             .filter(|block| !ids.contains_key(block) && may_hold_check(*block))
         {
             let start = self.statement_count();
-            self.lower_instructions(block.instructions().filter(|&instruction| !touches_promoted_local(instruction)));
+            self.lower_instructions(
+                block
+                    .instructions()
+                    .filter(|&instruction| !touches_promoted_local(instruction)),
+            );
             blocks.push(self.finish_block(start, Terminator::Unreachable));
         }
         blocks
@@ -93,9 +97,7 @@ impl Body<'_> {
     }
 
     fn lower_instructions(&mut self, instructions: impl Iterator<Item = Value>) {
- for instruction in instructions
-            .filter(|instruction| !instruction.is(Opcode::LLVMPHI))
-        {
+        for instruction in instructions.filter(|instruction| !instruction.is(Opcode::LLVMPHI)) {
             // An instruction that has no line takes that of the one before it.
             self.location = self
                 .symbols

@@ -26,9 +26,9 @@ pub struct Module<'context> {
 }
 
 impl<'context> Module<'context> {
-    /// Reads bitcode or textual IR. The error is LLVM's.
+    /// Reads bitcode or textual IR. The error is LLVM's, which calls the file `input`.
     pub fn parse(context: &'context Context, bytes: &[u8]) -> Result<Self, String> {
-        let buffer = MemoryBuffer::create_from_memory_range_copy(bytes, "");
+        let buffer = MemoryBuffer::create_from_memory_range_copy(bytes, "input");
         let text = |error: inkwell::support::LLVMString| error.to_string_lossy().into_owned();
         let inner = context.create_module_from_ir(buffer).map_err(text)?;
         inner.verify().map_err(text)?;
