@@ -103,3 +103,19 @@ fn explain_rejection(message: &str) -> String {
         _ => format!("it is damaged, or is not LLVM IR: {reason}"),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::explain_rejection;
+
+    #[test]
+    fn tells_newer_bitcode_from_damaged_bitcode() {
+        let from = |producer| {
+            explain_rejection(&format!(
+                "input: error: Invalid record (Producer: 'LLVM{producer}' Reader: 'LLVM 22.1.8')"
+            ))
+        };
+        assert!(from("31.1.0").starts_with("it was written by LLVM 31,"));
+        assert!(from("19.1.7").starts_with("it is damaged"));
+    }
+}

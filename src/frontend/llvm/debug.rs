@@ -41,11 +41,13 @@ impl Node {
     /// # Safety
     /// `operand` must be null or a live value.
     unsafe fn from_operand(operand: LLVMValueRef) -> Option<Node> {
+        if operand.is_null() {
+            return None;
+        }
         // SAFETY: the caller's promise.
-        let is_node = !operand.is_null()
-            && unsafe {
-                !LLVMIsAMDNode(operand).is_null() && LLVMIsAValueAsMetadata(operand).is_null()
-            };
+        let is_node = unsafe {
+            !LLVMIsAMDNode(operand).is_null() && LLVMIsAValueAsMetadata(operand).is_null()
+        };
         is_node.then_some(Node(operand))
     }
 

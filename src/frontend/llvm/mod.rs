@@ -57,8 +57,8 @@ unsafe fn list<T>(
     next: unsafe extern "C" fn(*mut T) -> *mut T,
 ) -> impl Iterator<Item = *mut T> {
     let present = |element: *mut T| (!element.is_null()).then_some(element);
-    // SAFETY: the caller's promise.
     std::iter::successors(present(first), move |&element| {
+        // SAFETY: the caller's promise.
         present(unsafe { next(element) })
     })
 }
@@ -68,8 +68,8 @@ unsafe fn list<T>(
 /// # Safety
 /// `start` must be null or point to such a string.
 unsafe fn terminated_text(start: *const std::ffi::c_char) -> Option<String> {
-    // SAFETY: the caller's promise.
     (!start.is_null()).then(|| {
+        // SAFETY: the caller's promise.
         unsafe { std::ffi::CStr::from_ptr(start) }
             .to_string_lossy()
             .into_owned()
