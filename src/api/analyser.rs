@@ -17,6 +17,10 @@ use crate::solver;
 /// The solver recurses along call chains. A stack costs only the pages that it touches.
 const STACK_BYTES: usize = 256 << 20;
 
+/// Names another copy of `bofa-llvm` to read bitcode. The cache belongs to the reader's binary, so
+/// with a fixed copy it outlives a rebuild of the analysis.
+const READER_VARIABLE: &str = "BOFA_LLVM_READER";
+
 /// What is being counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
@@ -45,11 +49,14 @@ impl Analyser {
             .stack_size(STACK_BYTES)
             .build()
             .map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
-        let models = Models::builtin();
+        let mut models = Models::builtin();
+        for file in &options.models {
+            models.load(file).map_err(Error::new)?;
+        }
         let loader = Loader::new(input::Settings {
             clang: options.clang.clone(),
             cache: options.cache,
-            worker: None,
+            worker: std::env::var_os(READER_VARIABLE).map(Into::into),
         });
         Ok(Self {
             options: options.clone(),

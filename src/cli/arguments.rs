@@ -76,8 +76,6 @@ pub(super) enum Subcommand {
     /// Join the JSON of all the shards of a run
     #[command(after_help = MERGE_EXAMPLES)]
     Merge(Merge),
-    #[command(name = crate::suite::WORKER_COMMAND, hide = true)]
-    SuiteWorker,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

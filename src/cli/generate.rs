@@ -30,7 +30,9 @@ fn write_completions(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
         "bofa-llvm",
         &mut script,
     );
-    out.write_all(&script)
+    // For bash it spells a hyphenated name in two ways, and then completes no subcommand's options.
+    let script = String::from_utf8_lossy(&script).replace("bofa__subcmd__llvm", "bofa__llvm");
+    out.write_all(script.as_bytes())
 }
 
 /// One page, with the subcommands as sections of it.
@@ -43,10 +45,7 @@ fn write_manual(out: &mut dyn Write) -> io::Result<()> {
     page.render_description_section(out)?;
     page.render_options_section(out)?;
     write_examples(&command, out)?;
-    for subcommand in command
-        .get_subcommands()
-        .filter(|subcommand| !subcommand.is_hide_set())
-    {
+    for subcommand in command.get_subcommands() {
         let name = format!("bofa-llvm {}", subcommand.get_name());
         let mut heading = Roff::new();
         heading.control("SH", [&*name.to_uppercase()]);

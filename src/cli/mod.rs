@@ -62,6 +62,12 @@ pub fn command_line() -> ExitCode {
 }
 
 fn dispatch() -> Result<Status, Error> {
+    if std::env::args_os()
+        .nth(1)
+        .is_some_and(|argument| argument == crate::suite::WORKER_ARGUMENT)
+    {
+        return crate::suite::serve().map(|()| Status::Passed);
+    }
     let matches = arguments::definition().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(document) = arguments.generate {
@@ -71,7 +77,6 @@ fn dispatch() -> Result<Status, Error> {
         None => analyse::run(arguments.analyse),
         Some(Subcommand::Suite(arguments)) => suite::run(*arguments),
         Some(Subcommand::Merge(arguments)) => merge::run(arguments),
-        Some(Subcommand::SuiteWorker) => crate::suite::serve().map(|()| Status::Passed),
     }
 }
 

@@ -54,7 +54,14 @@ impl Output {
             // /dev/stdout leads through here to whatever the shell opened, perhaps to append to.
             let folder = fs::canonicalize(folder_of(&target))?;
             if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
-                return Ok(Self::Stream(path.into()));
+                // Opened anew, it would not share its position with what the shell writes next.
+                let is_standard = target.file_name() == Some("1".as_ref())
+                    && fs::canonicalize("/dev/fd").is_ok_and(|own| own == folder);
+                return Ok(if is_standard {
+                    Self::Standard
+                } else {
+                    Self::Stream(path.into())
+                });
             }
             match fs::symlink_metadata(&target) {
                 Ok(file) if file.is_symlink() => target = folder.join(fs::read_link(&target)?),

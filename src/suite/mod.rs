@@ -20,7 +20,7 @@ pub use journal::Journal;
 pub use labels::{Labels, Scope};
 pub use layout::Layout;
 pub use results::Results;
-pub use worker::{WORKER_COMMAND, serve};
+pub use worker::{WORKER_ARGUMENT, serve};
 
 use crate::api::{Analyser, Error, Options, Part};
 use case::Answer;

@@ -20,8 +20,8 @@ use super::judge::judge;
 use super::labels::Job;
 use crate::api::{Analyser, Error, Options};
 
-/// The hidden subcommand that makes the binary a worker.
-pub const WORKER_COMMAND: &str = "suite-worker";
+/// The first argument that makes the binary a worker.
+pub const WORKER_ARGUMENT: &str = "--internal-suite-worker";
 
 /// The loader remembers the files that it has read, so a worker is replaced after so many jobs.
 const JOBS_PER_PROCESS: usize = 500;
@@ -164,7 +164,7 @@ impl Process {
         };
         let mut child = Command::new(binary)
             .arg0("bofa-llvm")
-            .arg(WORKER_COMMAND)
+            .arg(WORKER_ARGUMENT)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .process_group(0)
