@@ -1,4 +1,5 @@
 //! The integration tests. They make one binary, since each binary is slow to link.
 
+mod cli;
 mod input;
 pub mod run;
