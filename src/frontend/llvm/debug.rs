@@ -54,10 +54,12 @@ impl Node {
     /// # Safety
     /// `metadata` must be null or a node in the context of `owner`.
     unsafe fn wrap(owner: LLVMValueRef, metadata: LLVMMetadataRef) -> Option<Node> {
+        if metadata.is_null() {
+            return None;
+        }
         // SAFETY: the caller's promise.
-        (!metadata.is_null()).then(|| {
-            Node(unsafe { LLVMMetadataAsValue(LLVMGetTypeContext(LLVMTypeOf(owner)), metadata) })
-        })
+        let node = unsafe { LLVMMetadataAsValue(LLVMGetTypeContext(LLVMTypeOf(owner)), metadata) };
+        Some(Node(node))
     }
 }
 
