@@ -62,19 +62,21 @@ pub fn command_line() -> ExitCode {
 }
 
 fn dispatch() -> Result<Status, Error> {
-    if std::env::args_os()
-        .nth(1)
-        .is_some_and(|argument| argument == crate::suite::WORKER_ARGUMENT)
-    {
-        return crate::suite::serve().map(|()| Status::Passed);
+    let mut words = Vec::from_iter(std::env::args_os());
+    let is_worker = words
+        .get(1)
+        .is_some_and(|word| word == crate::suite::WORKER_ARGUMENT);
+    if is_worker {
+        words.remove(1);
     }
-    let matches = arguments::definition().get_matches();
+    let matches = arguments::definition().get_matches_from(words);
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(document) = arguments.generate {
         return generate::run(document);
     }
     match arguments.subcommand {
         None => analyse::run(arguments.analyse),
+        Some(Subcommand::Suite(arguments)) if is_worker => suite::serve(*arguments),
         Some(Subcommand::Suite(arguments)) => suite::run(*arguments),
         Some(Subcommand::Merge(arguments)) => merge::run(arguments),
     }

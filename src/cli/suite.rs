@@ -61,6 +61,13 @@ pub(super) fn run(arguments: Suite) -> Result<Status, Error> {
     Ok(status)
 }
 
+/// Works for a suite that was started with the same arguments.
+pub(super) fn serve(arguments: Suite) -> Result<Status, Error> {
+    let mut options = Options::default();
+    arguments.common.apply(&mut options);
+    suite::serve(options).map(|()| Status::Passed)
+}
+
 /// Writes the results, shows the scores, and judges the run.
 pub(super) fn deliver(
     results: &Results,

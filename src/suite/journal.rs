@@ -12,7 +12,8 @@ use std::sync::OnceLock;
 use super::Suite;
 use super::case::Answer;
 use super::labels::Job;
-use super::worker::{Setup, send};
+use super::worker::send;
+use crate::api::Options;
 
 /// Lines of JSON, each a job's number and its answer. A run goes on if they cannot be written.
 #[derive(Default)]
@@ -87,12 +88,12 @@ fn open_to_append(path: &Path, contents: &mut Vec<u8>) -> io::Result<File> {
 
 fn identity(suite: &Suite, jobs: &[Job]) -> String {
     let mut hasher = blake3::Hasher::new();
-    let setup = (
-        Setup::of(&suite.options),
-        suite.timeout,
-        std::env::current_dir().ok(),
-    );
-    let _ = serde_json::to_writer(&mut hasher, &(setup, jobs));
+    let options = Options {
+        jobs: None,
+        ..suite.options.clone()
+    };
+    let directory = std::env::current_dir().ok();
+    let _ = write!(hasher, "{:?}", (options, suite.timeout, directory, jobs));
     let sources = suite.layout.files(&["c", "h", "bc", "ll"]);
     let named = suite
         .layout

@@ -114,7 +114,7 @@ impl Suite {
         let take = Mutex::new(take);
         let next = || queue.lock().unwrap().next();
         let work = || {
-            let mut worker = Worker::new(&self.options);
+            let mut worker = Worker::default();
             while let Some((number, job)) = next() {
                 let answer = worker.analyse(job, self.timeout)?;
                 take.lock().unwrap()(number, answer);
@@ -136,7 +136,8 @@ impl Suite {
 pub fn printable(text: &str) -> String {
     let mut printable = String::new();
     for character in text.chars() {
-        match character.is_control() && !matches!(character, '\n' | '\t') {
+        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        match reorders || character.is_control() && !matches!(character, '\n' | '\t') {
             true => printable.extend(character.escape_default()),
             false => printable.push(character),
         }

@@ -1,11 +1,11 @@
 //! The processes that analyse jobs. A thread cannot be stopped at a time limit; a process can.
 //!
-//! A worker reads its setup and then one job at a time, and writes one answer for each, all as
-//! lines of JSON. It lives for many jobs, since starting costs more than a small program does.
+//! A worker gets the suite's own command line. It reads one job at a time and writes one answer
+//! for each, as lines of JSON. It lives for many jobs, since starting costs more than a small job.
 //! It leads a process group, so that one signal also ends the compiler that it is waiting for.
 
 use std::io::{self, BufRead, BufReader, Write};
-use std::num::{NonZeroU32, NonZeroUsize};
+use std::num::NonZeroUsize;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -13,76 +13,21 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::case::{Answer, Outcome};
 use super::judge::judge;
 use super::labels::Job;
 use crate::api::{Analyser, Error, Options};
 
-/// The first argument that makes the binary a worker.
+/// Put before the arguments of a suite, it makes the binary one of that suite's workers.
 pub const WORKER_ARGUMENT: &str = "--internal-suite-worker";
 
 /// The loader remembers the files that it has read, so a worker is replaced after so many jobs.
 const JOBS_PER_PROCESS: usize = 500;
 
-/// The options that bear on a job.
-#[derive(Serialize, Deserialize)]
-pub struct Setup {
-    clang: Option<PathBuf>,
-    clang_arguments: Vec<String>,
-    entries: Vec<String>,
-    models: Vec<PathBuf>,
-    effort: NonZeroU32,
-    cache: bool,
-}
-
-impl Setup {
-    pub fn of(options: &Options) -> Self {
-        let Options {
-            clang,
-            clang_arguments,
-            entries,
-            models,
-            effort,
-            cache,
-            ..
-        } = options.clone();
-        Self {
-            clang,
-            clang_arguments,
-            entries,
-            models,
-            effort,
-            cache,
-        }
-    }
-
-    fn into_options(self) -> Options {
-        let Self {
-            clang,
-            clang_arguments,
-            entries,
-            models,
-            effort,
-            cache,
-        } = self;
-        let jobs = Some(NonZeroUsize::MIN);
-        Options {
-            clang,
-            clang_arguments,
-            entries,
-            models,
-            effort,
-            cache,
-            jobs,
-            ..Options::default()
-        }
-    }
-}
-
 /// The life of a worker process.
-pub fn serve() -> Result<(), Error> {
+pub fn serve(mut options: Options) -> Result<(), Error> {
     let (sender, lines) = mpsc::channel();
     thread::spawn(move || {
         let _ = io::stdin()
@@ -92,12 +37,7 @@ pub fn serve() -> Result<(), Error> {
         // The suite has ended, perhaps by a signal that did not reach this process group.
         kill_group(std::process::id());
     });
-    let Ok(setup) = lines.recv() else {
-        return Ok(());
-    };
-    let options = serde_json::from_str::<Setup>(&setup)
-        .map_err(Error::new)?
-        .into_options();
+    options.jobs = Some(NonZeroUsize::MIN);
     let analyser = Analyser::new(&options)?;
     for line in lines {
         let job = serde_json::from_str(&line).map_err(Error::new)?;
@@ -110,24 +50,17 @@ pub fn serve() -> Result<(), Error> {
 }
 
 /// The suite's end of a worker. It starts a process whenever it has none.
+#[derive(Default)]
 pub struct Worker {
-    setup: Setup,
     process: Option<Process>,
 }
 
 impl Worker {
-    pub fn new(options: &Options) -> Self {
-        Self {
-            setup: Setup::of(options),
-            process: None,
-        }
-    }
-
     /// Fails only if no process can be started. A job that kills its process is a failed case.
     pub fn analyse(&mut self, job: &Job, timeout: Duration) -> Result<Answer, Error> {
         let mut process = match self.process.take() {
             Some(process) => process,
-            None => Process::start(&self.setup)
+            None => Process::start()
                 .map_err(|error| Error::new(format!("cannot start a worker: {error}")))?,
         };
         let start = Instant::now();
@@ -154,7 +87,7 @@ struct Process {
 }
 
 impl Process {
-    fn start(setup: &Setup) -> io::Result<Self> {
+    fn start() -> io::Result<Self> {
         // This link stays true when the binary is replaced during a long run.
         let running = PathBuf::from("/proc/self/exe");
         let binary = if running.exists() {
@@ -165,6 +98,7 @@ impl Process {
         let mut child = Command::new(binary)
             .arg0("bofa-llvm")
             .arg(WORKER_ARGUMENT)
+            .args(std::env::args_os().skip(1))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .process_group(0)
@@ -177,23 +111,17 @@ impl Process {
                 .map_while(Result::ok)
                 .try_for_each(|line| sender.send(line))
         });
-        let mut process = Self {
+        Ok(Self {
             child,
             answers,
             jobs: 0,
             ended: false,
-        };
-        process.tell(setup)?;
-        Ok(process)
-    }
-
-    fn tell(&mut self, message: &impl Serialize) -> io::Result<()> {
-        send(message, self.child.stdin.as_mut().expect("it is piped"))
+        })
     }
 
     fn ask(&mut self, job: &Job, timeout: Duration) -> Result<Answer, (Outcome, String)> {
         self.jobs += 1;
-        self.tell(job)
+        send(job, self.child.stdin.as_mut().expect("it is piped"))
             .map_err(|error| (Outcome::Failed, error.to_string()))?;
         match self.answers.recv_timeout(timeout) {
             Ok(line) => {
