@@ -1,5 +1,6 @@
 //! The integration tests. They make one binary, since each binary is slow to link.
 
 mod cli;
+mod differential;
 mod input;
 pub mod run;

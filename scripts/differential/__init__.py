@@ -1,0 +1,1 @@
+"""The differential tester: real executions of generated programs judge bofa-llvm's verdicts."""

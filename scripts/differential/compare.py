@@ -1,0 +1,70 @@
+"""The rules: where a report contradicts the executions, and how precise it was."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from .analyser import Verdicts
+from .oracle import Observation
+from .program import Program
+
+_PROVED = {"safe", "unreachable"}
+_SHOWN = {"definite", "possible"}
+
+
+class Rule(Enum):
+    """A way to break the promise."""
+
+    FAULT_CALLED_SAFE = "fault-called-safe"
+    RAN_BUT_UNREACHABLE = "ran-but-unreachable"
+    DEFINITE_RAN_CLEAN = "definite-ran-clean"
+    ANALYSER_FAILED = "analyser-failed"
+
+
+class Score(Enum):
+    """What the report is worth to the program's author."""
+
+    SHOWN = "faulty, shown"
+    NOT_SHOWN = "faulty, not shown"
+    PROVED = "clean, wholly proved"
+    UNPROVEN = "clean, partly unproven"
+    FALSE_ALARM = "clean, with an alarm"
+    UNDECIDED = "neither: an execution was abandoned"
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: Rule
+    line: int
+    detail: str
+
+
+def _runs_clean(program: Program, seen: Observation, number: int) -> bool:
+    line = program.lines[number]
+    # In a loop, a fault elsewhere may have cut off the round in which this line would fault.
+    clean = seen.finished if line.in_loop else seen.passed
+    return number in clean and program.has_one_context(line.function)
+
+
+def violations(program: Program, seen: Observation, verdicts: Verdicts) -> Iterator[Violation]:
+    for line in sorted(seen.ran):
+        said = verdicts.get(line, set())
+        detail = f"called {' and '.join(sorted(said))}" if said else "has no check"
+        if line in seen.faulted and said <= _PROVED:
+            yield Violation(Rule.FAULT_CALLED_SAFE, line, detail)
+        elif said == {"unreachable"}:
+            yield Violation(Rule.RAN_BUT_UNREACHABLE, line, detail)
+        elif "definite" in said and _runs_clean(program, seen, line):
+            yield Violation(Rule.DEFINITE_RAN_CLEAN, line, detail)
+
+
+def score(seen: Observation, verdicts: Verdicts) -> Score:
+    if seen.faulted:
+        shown = any(verdicts.get(line, set()) & _SHOWN for line in seen.faulted)
+        return Score.SHOWN if shown else Score.NOT_SHOWN
+    if seen.abandoned:
+        return Score.UNDECIDED
+    said = {verdict for line in verdicts.values() for verdict in line}
+    if said & _SHOWN:
+        return Score.FALSE_ALARM
+    return Score.PROVED if said <= _PROVED else Score.UNPROVEN

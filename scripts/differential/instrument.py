@@ -1,0 +1,71 @@
+"""The oracle's form of a program: the same code, which also says what line it is on."""
+
+import re
+from collections.abc import Sequence
+
+from .program import LITERAL, Kind, Line, Program
+
+_SUBSCRIPT = re.compile(LITERAL.pattern + r"|(?<![\w.>])(\w+(?:(?:\.|->)\w+)?)\[([^\[\]]+)\]")
+_ARRAY = re.compile(r"[^=(]*?(\w+)\[")
+
+
+def _declared_arrays(program: Program) -> set[str]:
+    declarations = (
+        line.text
+        for line in program.lines
+        if line.node and line.node.kind in (Kind.DECLARATION, Kind.VARIABLE, Kind.PASSIVE)
+    )
+    return {found[1] for found in map(_ARRAY.match, declarations) if found}
+
+
+def _check_subscripts(text: str, arrays: set[str]) -> str:
+    """The bounds sanitizer is exact on named arrays. A pointer could jump a redzone."""
+
+    def check(found: re.Match[str]) -> str:
+        base, index = found.groups()
+        return found[0] if base is None or base in arrays else f"{base}[REACH({base}, {index})]"
+
+    return _SUBSCRIPT.sub(check, text)
+
+
+def _step_in_condition(header: str, step: str) -> str:
+    """An access in a condition is always in its last conjunct, so the step goes there."""
+    if header == "do {":
+        return f"{header} {step};"
+    if header.startswith("for"):
+        start, condition, end = header.split(";")
+        start, end = f"{start};", f";{end}"
+    else:
+        keyword, _, rest = header.partition("(")
+        start, condition, end = f"{keyword}(", rest.removesuffix(") {"), ") {"
+    before, conjunction, last = condition.rpartition(" && ")
+    return f"{start}{before}{conjunction}{step} && {last or 1}{end}"
+
+
+def _observe(line: Line, number: int, arrays: set[str]) -> str:
+    if line.node is None:
+        return line.text
+    text = line.node.observed or line.text
+    step = f"oracle_step({number})"
+    match line.node.kind:
+        case Kind.VARIABLE:
+            return f"GLOBAL {text}"
+        case Kind.STATEMENT | Kind.DECLARATION:
+            return f"{step}; {_check_subscripts(text, arrays)}"
+        case Kind.BRANCH | Kind.LOOP:
+            return _step_in_condition(_check_subscripts(text, arrays), step)
+        case _:
+            return text
+
+
+def instrumented(programs: Sequence[Program]) -> str:
+    """One C file that holds all of `programs`, and the table that the runner reads."""
+    output = ['#include "program.h"']
+    for slot, program in enumerate(programs):
+        arrays = _declared_arrays(program)
+        lines = [_observe(line, number, arrays) for number, line in enumerate(program.lines)]
+        kept = "".join(f"oracle_keep(&{name}, sizeof {name}); " for name in program.variables)
+        lines.append(f"static void run_{slot}(void) {{ {kept}main(); }}")
+        output += program.renamed(lines, slot)[0]
+    table = "".join(f"run_{slot}, " for slot in range(len(programs)))
+    return "\n".join([*output, f"void (*oracle_programs[])(void) = {{{table}0}};", ""])

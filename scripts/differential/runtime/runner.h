@@ -1,0 +1,21 @@
+/* What the runner offers to the programs and to the checked C library. */
+#include <stddef.h>
+
+enum { FENCE_BYTES = 32 };
+
+/* Records that a line starts to run. Returns 1, so that it can stand in a condition. */
+int oracle_step(int line);
+/* An input. The program is run again until every value has been returned. */
+int oracle_choose(int low, int high);
+/* Returns `index`, or faults if that element is not in the object that `base` points into. */
+long oracle_reach(const void *base, long index, size_t size);
+/* Faults if AddressSanitizer has poisoned any of these bytes. */
+void oracle_touch(const void *start, size_t size);
+/* Ends an execution that left defined behaviour in some way other than an overflow. */
+_Noreturn void oracle_abandon(void);
+/* Restores a global when the execution ends. */
+void oracle_keep(void *variable, size_t size);
+/* Poisons the padding around an array field until the execution ends. */
+void oracle_fence(void *field, size_t size);
+/* Frees every heap block. */
+void oracle_reset_heap(void);

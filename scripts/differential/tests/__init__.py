@@ -1,0 +1,1 @@
+"""The tester's own tests: `python3 -m unittest discover -s scripts`."""

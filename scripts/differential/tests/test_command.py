@@ -1,0 +1,86 @@
+"""The whole tester, against stand-ins for the analyser that lie or crash."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+from ..generator import generate
+from ..program import Program
+from ..shrink import shrink
+from .samples import marked, program
+
+_SCRIPT = Path(__file__).parents[2] / "differential-test"
+_ALL_ALIKE = """
+import json
+findings = [{"verdict": "%s", "location": {"line": line}} for line in range(1, 2000)]
+print(json.dumps({"findings": findings}))
+"""
+
+
+def _run(*arguments: str | Path, hash_seed: str = "0") -> subprocess.CompletedProcess[str]:
+    environment = os.environ | {"PYTHONHASHSEED": hash_seed}
+    command = [sys.executable, _SCRIPT, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
+
+
+class CommandTest(unittest.TestCase):
+    def setUp(self) -> None:
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def against(self, code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
+        binary = self.folder / "analyser"
+        binary.write_text(f"#!{sys.executable}\n{code}")
+        binary.chmod(0o755)
+        return _run("--binary", binary, "--failures", self.folder, "-j1", *arguments)
+
+    def test_an_analyser_that_calls_all_safe_is_caught_and_the_failure_shrunk(self) -> None:
+        done = self.against(_ALL_ALIKE % "safe", "--seeds", "0..8", "--shrink", "1")
+        self.assertEqual(done.returncode, 1, done.stderr)
+        path = Path(done.stdout.split("shrunk: ")[1].splitlines()[0])
+        original = generate(int(path.stem.removeprefix("fault-called-safe-"))).source()
+        self.assertIn("// fault-called-safe: called safe", path.read_text())
+        self.assertLess(path.read_text().count("\n"), original.count("\n"))
+
+    def test_an_analyser_that_claims_nothing_passes_and_misses_everything(self) -> None:
+        done = self.against(_ALL_ALIKE % "unproven", "--seeds", "0..8", "--misses")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        for expected in (" 0 faulty, shown", " 0 clean, wholly", "  malloc ", "8 passed, 0 failed"):
+            self.assertIn(expected, done.stdout)
+
+    def test_a_crash_is_a_failure(self) -> None:
+        crash = "import sys\nsys.exit(0 if '--version' in sys.argv else 101)"
+        done = self.against(crash, "--seeds", "0..2", "--shrink", "0")
+        self.assertEqual(done.returncode, 1, done.stderr)
+        self.assertIn(" 2 analyser-failed", done.stdout)
+
+    def test_a_missing_binary_is_named(self) -> None:
+        done = _run("--binary", self.folder / "absent")
+        self.assertEqual(done.returncode, 2)
+        self.assertIn("absent", done.stderr)
+
+    def test_a_seed_gives_the_same_program_in_every_process(self) -> None:
+        for seed in range(4):
+            self.assertEqual(
+                _run("--print", str(seed), hash_seed="7").stdout, generate(seed).source()
+            )
+
+
+class ShrinkTest(unittest.TestCase):
+    def test_only_what_the_failure_needs_is_left(self) -> None:
+        sample = program("""
+            char buf1[4];
+            int n1 = 3;
+            for (int i1 = 0; i1 < n1; i1++):
+                putchar(i1);
+                if (n1 > 2):
+                    buf1[4] = 0;
+        """)
+
+        def fails(smaller: Program) -> bool:
+            return bool(marked(smaller, "buf1[4] = 0"))
+
+        kept = [line.strip() for line in shrink(sample, fails).text() if line]
+        self.assertEqual(kept, ["int main(void) {", "char buf1[4];", "buf1[4] = 0;", "}"])

@@ -1,0 +1,32 @@
+"""Starting clang and the other programs that the tester needs."""
+
+import subprocess
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+# Signed arithmetic wraps, so that the overflow of a buffer is the only undefined behaviour.
+LANGUAGE_FLAGS = ("-std=gnu17", "-O0", "-fwrapv")
+_PATIENCE_SECONDS = 600
+
+
+class ToolError(Exception):
+    """A program could not be started, hung or failed. The message says which and why."""
+
+
+def run(command: Sequence[str | Path], statuses: Collection[int] = (0,)) -> str:
+    """Runs `command` and returns what it printed."""
+    try:
+        done = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_PATIENCE_SECONDS,
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise ToolError(f"{command[0]}: {error}") from error
+    if done.returncode not in statuses:
+        raise ToolError(f"{command[0]} ended with status {done.returncode}: {done.stderr[:2000]}")
+    return done.stdout
