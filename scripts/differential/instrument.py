@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from .program import LITERAL, Kind, Line, Program
+from .program import LITERAL, PRELUDE, Kind, Line, Program
 
 _SUBSCRIPT = re.compile(LITERAL.pattern + r"|(?<![\w.>])(\w+(?:(?:\.|->)\w+)?)\[([^\[\]]+)\]")
 _ARRAY = re.compile(r"[^=(]*?(\w+)\[")
@@ -60,7 +60,7 @@ def _observe(line: Line, number: int, arrays: set[str]) -> str:
 
 def instrumented(programs: Sequence[Program]) -> str:
     """One C file that holds all of `programs`, and the table that the runner reads."""
-    output = ['#include "program.h"']
+    output = [*PRELUDE, '#include "program.h"']
     for slot, program in enumerate(programs):
         arrays = _declared_arrays(program)
         lines = [_observe(line, number, arrays) for number, line in enumerate(program.lines)]

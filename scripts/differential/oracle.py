@@ -84,7 +84,7 @@ class Oracle:
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
             source, library = Path(scratch, "programs.c"), Path(scratch, "programs.so")
             source.write_text(instrumented(programs))
-            flags = [*LANGUAGE_FLAGS, *_SANITIZERS, *_WARNINGS, "-D_GNU_SOURCE"]
+            flags = [*LANGUAGE_FLAGS, *_SANITIZERS, *_WARNINGS]
             folders = [f"-I{_RUNTIME}", f"-I{self.folder}"]
             run([self.clang, *flags, *folders, "-fPIC", "-shared", source, "-o", library])
             return [_parse(row) for row in run([self.folder / "runner", library]).splitlines()]

@@ -6,8 +6,12 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-HEADERS = ("ctype", "stdarg", "stdint", "stdio", "stdlib", "string", "strings", "unistd", "wchar")
-PRELUDE = ("#define _GNU_SOURCE", *(f"#include <{header}.h>" for header in HEADERS))
+_HEADERS = ("ctype", "stdarg", "stdint", "stdio", "stdlib", "string", "strings", "unistd", "wchar")
+PRELUDE = (
+    "#define _GNU_SOURCE",
+    *(f"#include <{header}.h>" for header in _HEADERS),
+    *(f"size_t {name}(char *, const char *, size_t);" for name in ("strlcpy", "strlcat")),
+)
 LITERAL = re.compile(r'"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])\'')
 # Every generated name ends in a number and is declared once, where it first appears.
 _NAME = re.compile(r"\b[a-z][a-z_]*\d+\b")

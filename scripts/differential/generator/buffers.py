@@ -90,7 +90,9 @@ def reallocated(g: Builder, wanted: Buffer) -> Buffer | None:
         return None
     old, element = g.name("old"), wanted.element
     g.code(f"{element} *{old} = malloc({byte_count(g.pick(1, wanted.room.most + 8), element)});")
-    g.code(f"{element} *{wanted} = realloc({old}, {byte_count(wanted.room, element)});")
+    call = f"realloc({old}, {byte_count(wanted.room, element)})"
+    call = g.pick(call, call, f"reallocarray({old}, {wanted.room}, sizeof({element}))")
+    g.code(f"{element} *{wanted} = {call};")
     _own(g, wanted.name)
     return _cleared(g, wanted)
 

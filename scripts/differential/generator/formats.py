@@ -56,12 +56,27 @@ def _format(g: Builder) -> _Format:
     return _Format(f'"{pattern}"{arguments}', outputs)
 
 
+def _variadic_wrapper(g: Builder, *, bounded: bool) -> str:
+    function, out, limit, pattern, rest, n = g.names("print out limit format rest n")
+    call = f"vsnprintf({out}, {limit}" if bounded else f"vsprintf({out}"
+    g.define(f"""
+        static int {function}(char *{out}, {f"size_t {limit}, " * bounded}char *{pattern}, ...):
+            va_list {rest};
+            va_start({rest}, {pattern});
+            int {n} = {call}, {pattern}, {rest});
+            va_end({rest});
+            return {n};
+    """)
+    return function
+
+
 @FORMATS.add
 @FORMATS.add
 def unbounded_format(g: Builder) -> Text:
     form = _format(g)
     buffer = fit(g, Need.fixed(form.output.length.most + 1), "char")
-    g.code(f"sprintf({buffer}, {form.call});")
+    function = _variadic_wrapper(g, bounded=False) if g.chance(0.2) else "sprintf"
+    g.code(f"{function}({buffer}, {form.call});")
     return made(g, buffer, NARROW, form.output.strings)
 
 
@@ -70,17 +85,8 @@ def bounded_format(g: Builder) -> Text:
     """The result is the length that was wanted, not the one that was written."""
     form, wanted = _format(g), g.name("wanted")
     size = g.between(1, form.output.length.most + 1)
-    buffer, function = fit(g, Need.fixed(size), "char"), "snprintf"
-    if g.chance(0.3):
-        function, out, limit, pattern, rest, n = g.names("print out limit format rest n")
-        g.define(f"""
-            static int {function}(char *{out}, size_t {limit}, const char *{pattern}, ...):
-                va_list {rest};
-                va_start({rest}, {pattern});
-                int {n} = vsnprintf({out}, {limit}, {pattern}, {rest});
-                va_end({rest});
-                return {n};
-        """)
+    buffer = fit(g, Need.fixed(size), "char")
+    function = _variadic_wrapper(g, bounded=True) if g.chance(0.3) else "snprintf"
     g.code(f"int {wanted} = {function}({buffer}, {size}, {form.call});")
     if g.chance(0.6):
         fits = f"{wanted} >= 0 && {wanted} {g.either('<', '<=')} {size}"

@@ -126,6 +126,23 @@ def wider_than_an_element(g: Builder) -> bool:
 
 
 @INDEXINGS.add
+def line_of_any_length(g: Builder) -> bool | None:
+    if g.chance(0.5) or not g.afford(3):
+        return None
+    slot, size, length, line = g.names("slot size length line")
+    g.code(f"""
+        char *{slot} = NULL;
+        size_t {size} = 0;
+        long {length} = getline(&{slot}, &{size}, stdin);
+        char *{line} = {slot};
+        if ({length} > 0):
+            {line}[{g.either(g.pick(length, f"{length} - 1"), f"{length} + 1", f"{length} - 2")}] = 0;
+        free({line});
+    """)
+    return True
+
+
+@INDEXINGS.add
 def matrix(g: Builder) -> bool:
     """Only the row can be wrong: a column that spills into the next row leaves no buffer."""
     rows, columns, (r, c) = count(g, 1, 8), g.between(2, 6), g.names("row column")

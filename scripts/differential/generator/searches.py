@@ -72,13 +72,39 @@ def search(g: Builder, string: Text) -> bool:
     calls = [f"{a.str_}{name}({string}, '{letter}')" for name in ("chr", "rchr")]
     calls += [f"{a.str_}{name}({string}, {a.quote(letter)})" for name in ("str", "pbrk")]
     if a is NARROW and g.chance(0.2):
-        calls = [f"memchr({string}, '{letter}', {measured(g, string)})"]
+        calls = [f"{name}({string}, '{letter}')" for name in ("index", "rindex")]
+        calls += [f'strcasestr({string}, "{letter}")']
+    elif g.chance(0.25):
+        length = measured(g, string)
+        calls = [f"{a.mem}chr({string}, '{letter}', {length})"]
+        if a is NARROW:
+            calls += [f"memrchr({string}, '{letter}', {length})"]
+            calls += [f'memmem({string}, {length}, "{letter}", 1)']
     g.code(f"const {a.char} *{found} = {g.pick(*calls)};")
     with g.block(f"if ({found})"):
         if g.chance(0.5) or string.length.most == 0:
             g.code(f"putchar({found}[{1 + g.slip()}]);")
         else:
             index_with(g, g.let(LONG, f"{found} - {string}", range(string.length.most), "offset"))
+    return True
+
+
+@READINGS.add
+def search_that_finds_the_null(g: Builder, string: Text) -> bool:
+    a, found = string.alphabet, g.name("found")
+    call = g.pick(f"chrnul({string}, '#')", f"chr({string}, 0)", f"rchr({string}, 0)")
+    g.code(f"const {a.char} *{found} = {a.str_}{call};")
+    with g.block(f"if ({found})"):
+        index_with(g, g.let(LONG, f"{found} - {string}", range(string.length.most + 1), "offset"))
+    return True
+
+
+@READINGS.add
+def widened(g: Builder, string: Text) -> bool | None:
+    if string.alphabet is not NARROW:
+        return None
+    need = measured(g, string) + 1
+    g.code(f"mbstowcs({fit(g, need, 'wchar_t')}, {string}, {need});")
     return True
 
 
@@ -94,27 +120,29 @@ def span(g: Builder, string: Text) -> bool:
 
 
 @READINGS.add
-def tokens(g: Builder, string: Text) -> bool | None:
-    if string.alphabet is not NARROW:
-        return None
-    work, (token, rest) = fit(g, Need.fixed(string.length.most + 1), "char"), g.names("token rest")
-    out, separators = (
-        fit(g, Need.fixed(string.length.most + 1), "char"),
-        g.pick('","', '" /"', '"="'),
+def tokens(g: Builder, string: Text) -> bool:
+    a, need, (token, rest) = (
+        string.alphabet,
+        Need.fixed(string.length.most + 1),
+        g.names("token rest"),
     )
-    first, following = g.pick(
-        (f"strtok({work}, {separators})", f"strtok(NULL, {separators})"),
-        (f"strtok_r({work}, {separators}, &{rest})", f"strtok_r(NULL, {separators}, &{rest})"),
-        (f"strsep(&{rest}, {separators})",) * 2,
+    work, out, separators = (
+        fit(g, need, a.char),
+        fit(g, need, a.char),
+        a.quote(g.pick(",", " /", "=")),
     )
-    g.code(f"strcpy({work}, {string});")
-    if rest in first:
-        g.code(f"char *{rest} = {work};")
+    resumable = "strtok_r" if a is NARROW else "wcstok"
+    calls = [f"{resumable}(@, {separators}, &{rest})"]
+    calls += [f"strtok(@, {separators})", f"strsep(&{rest}, {separators})"] * (a is NARROW)
+    call = g.pick(*calls)
+    g.code(f"{a.str_}cpy({work}, {string});")
+    if rest in call:
+        g.code(f"{a.char} *{rest} = {work};")
     g.code(f"""
-        char *{token} = {first};
+        {a.char} *{token} = {call.replace("@", work.name)};
         while ({token}):
-            strcpy({out}, {token});
-            {token} = {following};
+            {a.str_}cpy({out}, {token});
+            {token} = {call.replace("@", "NULL")};
     """)
     return True
 
@@ -124,10 +152,14 @@ def comparison(g: Builder, string: Text) -> bool:
     """Where two strings are equal, the length of one is known from the other."""
     a, other = string.alphabet, g.pick(word(g), *string.strings[-3:])[:30]
     prefix = other[: g.between(0, len(other))]
-    calls = [(f"{a.str_}cmp({string}, {a.quote(other)})", other)]
-    calls += [(f"{a.str_}ncmp({string}, {a.quote(prefix)}, {len(prefix)})", prefix)]
-    calls += [(f"strcasecmp({string}, {a.quote(other)})", other)] * (a is NARROW)
-    call, matched = g.pick(*calls)
+    if g.chance(0.6):
+        function, matched = g.pick("cmp", "cmp", "casecmp", "coll"), other
+        call = f"{a.str_}{function}({string}, {a.quote(other)})"
+    else:
+        function, matched = g.pick("ncmp", "ncmp", "ncasecmp"), prefix
+        call = f"{a.str_}{function}({string}, {a.quote(prefix)}, {len(prefix)})"
+    # Strings that collate alike need not be of one length.
+    matched = "" if function == "coll" else matched
     g.code(f"if ({call} == 0):\n putchar({string}[{len(matched) + g.slip()}]);")
     return True
 
@@ -165,6 +197,11 @@ def printed(g: Builder, string: Text) -> bool | None:
     if string.alphabet is not NARROW:
         return None
     start = plus(string, g.slip() * (string.length.least + 1))
-    calls = (f"puts({start});", f"fputs({start}, stdout);", f'printf("[%s]\\n", {start});')
+    calls = (
+        f"puts({start});",
+        f"fputs({start}, stdout);",
+        f'printf("[%s]\\n", {start});',
+        f'fprintf(stderr, "%d: %s", 1, {start});',
+    )
     g.code(g.pick(*calls) if g.chance(0.8) else f'printf("%.*s", (int){small(g, 0, 30)}, {start});')
     return True

@@ -104,9 +104,46 @@ def string_from_input(g: Builder, alphabet: Alphabet) -> Text | None:
 @_DERIVATIONS.add
 def string_copy(g: Builder, string: Text) -> Text:
     a, buffer = string.alphabet, _room_for(g, string)
-    function = g.pick("strcpy", "strcpy", "stpcpy") if a is NARROW else "wcscpy"
-    g.code(f"{function}({buffer}, {string});")
-    return made(g, buffer, a, string.strings)
+    if g.chance(0.8):
+        g.code(f"{a.str_}cpy({buffer}, {string});")
+        return made(g, buffer, a, string.strings)
+    result = g.name("copy")
+    g.code(f"{a.char} *{result} = {a.str_}cpy({buffer}, {string});")
+    return made(g, result, a, string.strings)
+
+
+@_DERIVATIONS.add
+def append_at_returned_end(g: Builder, string: Text) -> Text:
+    a, length, end = string.alphabet, measured(g, string), g.name("end")
+    buffer = fit(g, length + 2, a.char)
+    calls = [
+        f"{a.stp}cpy({buffer}, {string})",
+        f"{a.stp}ncpy({buffer}, {string}, {length + g.between(0, 1)})",
+        f"{a.mem}pcpy({buffer}, {string}, {length})",
+    ]
+    if a is NARROW and g.chance(0.25):
+        g.code(f"char *{end} = memccpy({buffer}, {string}, 0, {length + 1});")
+        g.code(f"if (!{end}):\n {g.scope.leave}\n{end}--;")
+    else:
+        g.code(f"{a.char} *{end} = {g.pick(*calls)};")
+    g.code(f"*{end}++ = '/';\n*{end} = 0;")
+    return made(g, buffer, a, (s + "/" for s in string.strings))
+
+
+@_DERIVATIONS.add
+def truncating_copy(g: Builder, string: Text) -> Text | None:
+    """The result is the length that was wanted, not the one that was written."""
+    if string.alphabet is not NARROW:
+        return None
+    size, wanted, tail = g.between(1, string.length.most + 3), g.name("wanted"), word(g)
+    buffer = fit(g, Need.fixed(size), "char")
+    g.code(f"""
+        strlcpy({buffer}, {string}, {size});
+        size_t {wanted} = strlcat({buffer}, "{tail}", {size});
+        if ({wanted} {g.either("<", "<=")} {size}):
+            {buffer}[{wanted}] = 0;
+    """)
+    return made(g, buffer, NARROW, ((s + tail)[: size - 1] for s in string.strings))
 
 
 @_DERIVATIONS.add

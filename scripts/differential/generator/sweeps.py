@@ -210,7 +210,10 @@ def recursion(g: Builder, buffer: Buffer, n: Number) -> bool:
 @_SWEEPS.add
 def block_function(g: Builder, buffer: Buffer, n: Number) -> bool:
     size = byte_count(plus(n, g.slip()), buffer.element)
-    calls = [f"memset({buffer}, {g.between(0, 9)}, {size});", f"bzero({buffer}, {size});"]
+    calls = [
+        f"memset({buffer}, {g.between(0, 9)}, {size});",
+        f"{g.pick('bzero', 'explicit_bzero')}({buffer}, {size});",
+    ]
     if buffer.filled:
         calls += [f"fwrite({buffer}, 1, {size}, stdout);", f"memchr({buffer}, 200, {size});"]
     if g.chance(0.3) and g.afford(4):
@@ -232,8 +235,11 @@ def block_copy(g: Builder, buffer: Buffer, n: Number) -> bool:
         )
         return True
     origin = fit(g, Need.of(n), buffer.element, filled=True)
-    function = g.pick("memcpy", "memcpy", "memmove", "mempcpy", *["memcmp"] * buffer.filled)
-    g.code(f"{function}({buffer}, {origin}, {byte_count(n, buffer.element)});")
+    function = g.pick(
+        "memcpy", "memcpy", "memmove", "mempcpy", "bcopy", *["memcmp", "bcmp"] * buffer.filled
+    )
+    operands = f"{origin}, {buffer}" if function == "bcopy" else f"{buffer}, {origin}"
+    g.code(f"{function}({operands}, {byte_count(n, buffer.element)});")
     return True
 
 

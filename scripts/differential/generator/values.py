@@ -129,6 +129,7 @@ class Alphabet:
 
     char: str
     str_: str
+    stp: str
     mem: str
     prefix: str
 
@@ -136,8 +137,8 @@ class Alphabet:
         return self.prefix + '"' + string.replace("\0", "\\000").replace("\n", "\\n") + '"'
 
 
-NARROW = Alphabet("char", "str", "mem", "")
-WIDE = Alphabet("wchar_t", "wcs", "wmem", "L")
+NARROW = Alphabet("char", "str", "stp", "mem", "")
+WIDE = Alphabet("wchar_t", "wcs", "wcp", "wmem", "L")
 
 
 @dataclass(frozen=True)

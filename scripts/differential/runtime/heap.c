@@ -59,3 +59,8 @@ void *checked_realloc(void *old, size_t size) {
     checked_free(old);
     return start;
 }
+
+void *checked_reallocarray(void *old, size_t count, size_t size) {
+    size_t bytes;
+    return __builtin_mul_overflow(count, size, &bytes) ? NULL : checked_realloc(old, bytes);
+}

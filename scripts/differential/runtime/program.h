@@ -1,15 +1,4 @@
-/* Included by a batch of instrumented programs in place of the system headers. */
-#include <alloca.h>
-#include <ctype.h>
-#include <stdarg.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <strings.h>
-#include <unistd.h>
-#include <wchar.h>
-
+/* Included by a batch of instrumented programs, after the system headers. */
 #include "runner.h"
 #include "checked_names.h" /* written by oracle.py: sends each call to its checked_ form */
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <wchar.h>
 
-enum { SCRATCH = 1 << 14 };
+enum { SCRATCH = 1 << 14, LONG_LINE = 200 };
 
 static char scratch[SCRATCH];
 
@@ -52,6 +52,10 @@ int checked_vsnprintf(char *target, size_t limit, const char *format, va_list ar
     return length;
 }
 
+int checked_vsprintf(char *target, const char *format, va_list arguments) {
+    return checked_vsnprintf(target, NO_LIMIT, format, arguments);
+}
+
 #define PRINT(target, limit)                                          \
     va_list arguments;                                                \
     va_start(arguments, format);                                      \
@@ -69,6 +73,12 @@ int checked_sprintf(char *target, const char *format, ...) {
 }
 
 int checked_printf(const char *format, ...) {
+    PRINT(NULL, 0);
+    return length;
+}
+
+int checked_fprintf(FILE *stream, const char *format, ...) {
+    (void)stream;
     PRINT(NULL, 0);
     return length;
 }
@@ -152,6 +162,16 @@ char *checked_fgets(char *target, int limit, FILE *stream) {
     if (length == 1) scratch[0] = oracle_choose(0, 1) ? '\n' : 0;
     deliver(target, scratch, length + 1);
     return target;
+}
+
+/* For a null `*line`. The block is as small as it may be. */
+long checked_getline(char **line, size_t *size, FILE *stream) {
+    (void)stream;
+    size_t length = arrive(LONG_LINE, 1);
+    if (length == 0) return -1;
+    *size = length + 1;
+    *line = strcpy(checked_malloc(*size), scratch);
+    return length;
 }
 
 /* For the format `%Ns`. */
