@@ -3,4 +3,5 @@
 mod cli;
 mod differential;
 mod input;
+mod corpus;
 pub mod run;

@@ -1,0 +1,168 @@
+//! The analyser's verdicts against the expectations in the C files.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::program::{Program, VERDICTS, short};
+use crate::run::{BINARY, Sandbox, in_repository};
+
+#[test]
+fn every_line_has_its_expected_verdict() {
+    super::judge_all(|program, variant| match analyse(program, variant) {
+        Ok(findings) => compare(program, variant, &findings),
+        Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
+    });
+}
+
+fn analyse(program: &Program, variant: Option<&str>) -> Result<Vec<Value>, String> {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(BINARY);
+    command.current_dir(in_repository("")).args([
+        "--format",
+        "json",
+        "--show",
+        "all",
+        "--no-cache",
+        "-j",
+        "1",
+    ]);
+    command
+        .args(&program.options)
+        .args(program.files.iter().map(|file| short(file)));
+    let output = command
+        .arg("--")
+        .args(program.clang_flags(variant))
+        .output()
+        .unwrap();
+    if !matches!(output.status.code(), Some(0 | 1)) {
+        return Err(format!(
+            "{}: {}",
+            output.status,
+            String::from_utf8_lossy(&output.stderr).trim()
+        ));
+    }
+    let mut report: Value =
+        serde_json::from_slice(&output.stdout).map_err(|error| error.to_string())?;
+    serde_json::from_value(report["findings"].take()).map_err(|error| error.to_string())
+}
+
+/// A line's verdict is the worst of its checks.
+fn compare(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
+    let mut lines: BTreeMap<String, Vec<&Value>> = BTreeMap::new();
+    for finding in findings {
+        let location = &finding["location"];
+        let file = location["file"]
+            .as_str()
+            .map_or(&*program.files[0], Path::new);
+        lines
+            .entry(format!("{}:{}", short(file), location["line"]))
+            .or_default()
+            .push(finding);
+    }
+    let mut complaints = Vec::new();
+    let (holding, others): (Vec<_>, Vec<_>) = program
+        .expectations
+        .iter()
+        .partition(|e| e.holds_in(variant));
+    for expectation in holding {
+        let checks = lines.remove(&expectation.place()).unwrap_or_default();
+        let level_fits = worst(&checks)
+            .is_some_and(|check| expectation.verdicts.contains(&text(check, "verdict")));
+        let kind_fits = expectation.kind.is_none_or(|kind| {
+            checks.iter().any(|check| {
+                check["kind"] == kind && expectation.verdicts.contains(&text(check, "verdict"))
+            })
+        });
+        if !level_fits || !kind_fits {
+            complaints.push(complaint(
+                &expectation.place(),
+                &expectation.wanted,
+                worst(&checks),
+            ));
+        }
+    }
+    let tolerated = if program.tolerates_unproven {
+        &VERDICTS[..3]
+    } else {
+        &VERDICTS[..2]
+    };
+    for (place, mut checks) in lines {
+        checks.retain(|check| check["follows"].is_null());
+        let Some(check) = worst(&checks) else {
+            continue;
+        };
+        // The corrected line runs, so `unreachable` would be no proof of it.
+        let is_corrected = variant.is_none() && others.iter().any(|other| other.place() == place);
+        if !tolerated[usize::from(is_corrected)..].contains(&text(check, "verdict")) {
+            complaints.push(complaint(&place, "safe", Some(check)));
+        }
+    }
+    if findings
+        .iter()
+        .all(|finding| finding["verdict"] == "unreachable")
+    {
+        complaints.push(complaint(
+            &short(&program.files[0]),
+            "a check that is reached",
+            None,
+        ));
+    }
+    complaints
+}
+
+fn text<'a>(finding: &'a Value, field: &str) -> &'a str {
+    finding[field].as_str().unwrap_or_default()
+}
+
+fn worst<'a>(checks: &[&'a Value]) -> Option<&'a Value> {
+    checks.iter().copied().max_by_key(|check| {
+        VERDICTS
+            .iter()
+            .position(|&verdict| check["verdict"] == verdict)
+    })
+}
+
+fn complaint(place: &str, wanted: &str, got: Option<&Value>) -> String {
+    let got = got.map_or("none".to_owned(), |check| {
+        let [verdict, kind, message, reason] =
+            ["verdict", "kind", "message", "reason"].map(|field| text(check, field));
+        format!(
+            "{verdict} {kind} ({})",
+            [message, reason].join("; ").trim_matches([';', ' '])
+        )
+    });
+    format!("{place}: wanted {wanted}, got {got}")
+}
+
+#[test]
+fn the_comparison_fails_where_it_should() {
+    let mut program = Program {
+        files: vec!["t.c".into()],
+        ..Program::default()
+    };
+    program.scan(
+        Path::new("t.c"),
+        "a[0] = 0;\na[N] = 0; // expect(BAD): shown overflow\n",
+    );
+    let complaints = |variant, verdicts: &[(&str, &str)]| {
+        let finding = |(line, &(verdict, kind))| json!({"verdict": verdict, "kind": kind, "location": {"file": "t.c", "line": line}});
+        compare(
+            &program,
+            variant,
+            &(1..).zip(verdicts).map(finding).collect::<Vec<_>>(),
+        )
+        .len()
+    };
+    let (safe, bad) = (("safe", "access"), Some("BAD"));
+    assert_eq!(complaints(bad, &[safe, ("possible", "overflow")]), 0);
+    assert_eq!(complaints(None, &[safe, safe]), 0);
+    for wrong in [safe, ("unproven", "overflow"), ("definite", "underflow")] {
+        assert_eq!(complaints(bad, &[safe, wrong]), 1, "{wrong:?}");
+    }
+    assert_eq!(complaints(bad, &[safe]), 1);
+    assert_eq!(complaints(None, &[("unproven", "access"), safe]), 1);
+    assert_eq!(complaints(None, &[safe, ("unreachable", "access")]), 1);
+    assert_eq!(complaints(None, &[]), 1);
+}
