@@ -1,5 +1,8 @@
 //! The built-in models of the C library: one text file for each header, as glibc on Linux has it.
 
+#[cfg(all(test, target_arch = "x86_64", target_env = "gnu"))]
+mod glibc;
+
 use std::sync::LazyLock;
 
 use super::language::Table;

@@ -1,0 +1,32 @@
+/* What the cases use to describe a call. Every argument is a `long`, made afresh in each run. */
+#include <limits.h>
+#include <stddef.h>
+#include <wchar.h>
+
+enum result { VOID, SHORT, INT, LONG, POINTER };
+
+/* Stands for a floating-point argument. */
+#define REAL LONG_MIN
+/* Stands for a `va_list` of the one argument after it. */
+#define LIST (LONG_MIN + 1)
+
+/* Calls each of the functions that `names` lists, several times, each time in a new process. */
+#define CALL(result, names, ...)                                                        \
+    for (begin(names); in_next_run();) {                                                \
+        long arguments[] = {__VA_ARGS__};                                               \
+        invoke(result, __FILE__, __LINE__, arguments, sizeof arguments / sizeof(long)); \
+    }
+
+void begin(const char *names);
+int in_next_run(void);
+_Noreturn void invoke(enum result result, const char *file, int line, const long *arguments, size_t count);
+
+/* A watched buffer of `count` elements that ends where an unmapped page starts. Null contents are filler. */
+long buffer(const void *contents, size_t count, size_t unit);
+/* A watched buffer from `malloc`. */
+long heap(size_t size);
+/* A comparison function that records its arguments. */
+long comparison(void);
+
+void run_text_cases(void);
+void run_system_cases(void);
