@@ -3,6 +3,8 @@
 pub mod format;
 mod language;
 mod library;
+#[cfg(test)]
+mod manual;
 mod model;
 
 use std::fs::File;
