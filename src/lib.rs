@@ -27,6 +27,7 @@
 mod api;
 mod check;
 mod cli;
+mod domain;
 mod frontend;
 mod input;
 mod ir;

@@ -1,0 +1,106 @@
+//! Where a bound came from. Only what the program gave can make a finding `possible`.
+
+use super::Lattice;
+use crate::ir::LocationId;
+
+/// Why the analysis does not know something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Loss {
+    UnknownCaller,
+    UnknownCallee,
+    UnknownMemory,
+    UnknownBuffer,
+    UnknownSize,
+    UnknownFormat,
+    Uninitialised,
+    Unmodelled,
+    Shared,
+    Summary,
+    Relation,
+    Widening,
+    Budget,
+    MaybeFreed,
+    NullPointer,
+    Failure,
+}
+
+impl Loss {
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::UnknownCaller => "unknown caller",
+            Self::UnknownCallee => "unknown callee",
+            Self::UnknownMemory => "unknown memory contents",
+            Self::UnknownBuffer => "unknown buffer",
+            Self::UnknownSize => "unknown buffer size",
+            Self::UnknownFormat => "unknown format string",
+            Self::Uninitialised => "uninitialised value",
+            Self::Unmodelled => "unmodelled operation",
+            Self::Shared => "volatile or shared memory",
+            Self::Summary => "merged array elements",
+            Self::Relation => "merged paths",
+            Self::Widening => "widened bound",
+            Self::Budget => "spent budget",
+            Self::MaybeFreed => "buffer may have been freed",
+            Self::NullPointer => "null pointer",
+            Self::Failure => "internal error",
+        }
+    }
+}
+
+impl Lattice for Loss {
+    fn join(&self, other: &Self) -> Self {
+        *self.min(other)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Evidence {
+    /// The analysis made the bound up.
+    Lost(Loss),
+    /// Some path reaches the bound, but which one is forgotten. That is evidence for the value
+    /// alone, and none for a sum of it and another.
+    Merged,
+    /// A constant, a guard or an input gave it, at this place.
+    Given(Option<LocationId>),
+}
+
+impl Evidence {
+    /// For what holds by construction: it weakens nothing that it is combined with.
+    pub const EXACT: Self = Self::Given(None);
+
+    fn grade(self) -> u8 {
+        match self {
+            Self::Lost(_) => 0,
+            Self::Merged => 1,
+            Self::Given(None) => 3,
+            Self::Given(Some(_)) => 2,
+        }
+    }
+
+    pub fn weaker(self, other: Self) -> Self {
+        if other.grade() < self.grade() { other } else { self }
+    }
+
+    pub fn stronger(self, other: Self) -> Self {
+        if other.grade().min(2) > self.grade().min(2) { other } else { self }
+    }
+
+    /// For two bounds that must be reached in the same execution.
+    pub fn together(self, other: Self) -> Self {
+        match self.weaker(other) {
+            Self::Merged => Self::Lost(Loss::Relation),
+            weakest => weakest,
+        }
+    }
+
+    pub fn loss(self) -> Option<Loss> {
+        match self {
+            Self::Lost(loss) => Some(loss),
+            _ => None,
+        }
+    }
+
+    pub fn is_lost(self) -> bool {
+        self.loss().is_some()
+    }
+}

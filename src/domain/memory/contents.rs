@@ -1,0 +1,288 @@
+//! The values stored in a buffer, as a row of extents.
+//!
+//! Wherever an address is dropped without surely being overwritten, its buffer is pushed to
+//! `leaks`. The caller makes it escape, so that a write through an unknown pointer reaches it.
+
+use std::sync::Arc;
+
+use super::Loose;
+use crate::domain::numbers::{Numbers, Range};
+use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filler {
+    Repeat(u8),
+    Unknown(Evidence),
+}
+
+/// What bytes hold where nothing more exact is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Background {
+    pub filler: Option<Filler>,
+    /// Whether a byte may never have been written.
+    pub uninitialised: bool,
+}
+
+/// One member of every element of an array: the `bytes` bytes at each position that is `phase`
+/// modulo the array's stride.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lane {
+    pub phase: i64,
+    pub bytes: i64,
+    pub value: Loose,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// One integer or pointer that fills the extent.
+    Scalar(Value),
+    /// Constant bytes, of which the first lies at position `base`.
+    Data { bytes: Arc<[u8]>, base: i64 },
+    /// A summary of many elements. With no lanes the stride is 1.
+    Array { stride: i64, lanes: Vec<Lane>, background: Background },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub start: i64,
+    pub end: i64,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contents {
+    /// In order and without gaps, from 0 to `i64::MAX`.
+    pub(super) extents: Vec<Extent>,
+}
+
+impl Background {
+    pub const NOTHING: Self = Self { filler: None, uninitialised: false };
+    pub const UNINITIALISED: Self = Self { filler: None, uninitialised: true };
+    pub const LOST: Self = Self::unknown(Evidence::Lost(Loss::UnknownMemory));
+
+    pub const fn unknown(evidence: Evidence) -> Self {
+        Self { filler: Some(Filler::Unknown(evidence)), uninitialised: false }
+    }
+
+    pub const fn repeat(byte: u8) -> Self {
+        Self { filler: Some(Filler::Repeat(byte)), uninitialised: false }
+    }
+
+    /// What a read of so many bytes gives.
+    pub fn read(&self, bytes: i64) -> Loose {
+        let loose = match self.filler {
+            None => Loose::NOTHING,
+            Some(Filler::Repeat(byte)) => {
+                let value = (0..bytes).fold(0, |value, _| value << 8 | i128::from(byte));
+                Loose::integers(Range::constant(value), bytes as u8 * 8)
+            }
+            Some(Filler::Unknown(evidence)) => return Loose::any(evidence),
+        };
+        Loose { uninitialised: self.uninitialised, ..loose }
+    }
+}
+
+impl Lattice for Filler {
+    fn join(&self, other: &Self) -> Self {
+        match (*self, *other) {
+            (Self::Unknown(a), Self::Unknown(b)) => Self::Unknown(a.weaker(b)),
+            (unknown @ Self::Unknown(_), _) | (_, unknown @ Self::Unknown(_)) => unknown,
+            (a, b) if a == b => a,
+            _ => Self::Unknown(Evidence::Lost(Loss::Summary)),
+        }
+    }
+}
+
+impl Lattice for Background {
+    fn join(&self, other: &Self) -> Self {
+        let filler = self.filler.join(&other.filler);
+        let uninitialised = (self.uninitialised || other.uninitialised) && !matches!(filler, Some(Filler::Unknown(_)));
+        Self { filler, uninitialised }
+    }
+}
+
+impl From<Background> for Content {
+    fn from(background: Background) -> Self {
+        Self::Array { stride: 1, lanes: Vec::new(), background }
+    }
+}
+
+impl Content {
+    /// Whether `position` lies strictly inside an element of a lane.
+    fn is_cut_at(&self, position: i64) -> bool {
+        let Self::Array { stride, lanes, .. } = self else { return false };
+        lanes.iter().any(|lane| (1..lane.bytes).contains(&(position - lane.phase).rem_euclid(*stride)))
+    }
+}
+
+impl Extent {
+    /// Whether it may hold anything, for no reason that the program gave.
+    pub(super) fn is_lost(&self) -> bool {
+        matches!(&self.content, Content::Array { lanes, background, .. }
+            if lanes.is_empty() && matches!(background.filler, Some(Filler::Unknown(Evidence::Lost(_)))))
+    }
+
+    /// Its part inside `start..end`.
+    pub(super) fn slice(&self, start: i64, end: i64, leaks: &mut Vec<BufferId>) -> Self {
+        let (start, end) = (start.max(self.start), end.min(self.end));
+        let cuts = |position| position != self.start && position != self.end;
+        let content = match &self.content {
+            Content::Scalar(value) if cuts(start) || cuts(end) => {
+                value.list_pointees(leaks);
+                Background::LOST.into()
+            }
+            content => {
+                if [start, end].into_iter().any(|position| cuts(position) && content.is_cut_at(position)) {
+                    content.list_pointees(leaks);
+                }
+                content.clone()
+            }
+        };
+        Self { start, end, content }
+    }
+
+    /// The same contents `by` bytes further on.
+    pub fn shifted(mut self, by: i64) -> Self {
+        match &mut self.content {
+            Content::Scalar(_) => {}
+            Content::Data { base, .. } => *base += by,
+            Content::Array { stride, lanes, .. } => lanes.iter_mut().for_each(|lane| lane.phase = (lane.phase + by).rem_euclid(*stride)),
+        }
+        Self { start: self.start + by, end: self.end + by, ..self }
+    }
+}
+
+impl Contents {
+    pub fn uniform(background: Background) -> Self {
+        Self { extents: vec![Extent { start: 0, end: i64::MAX, content: background.into() }] }
+    }
+
+    pub fn is_lost(&self) -> bool {
+        matches!(&self.extents[..], [only] if only.is_lost())
+    }
+
+    /// Whether it is worth following how far the buffer has been written.
+    pub fn may_be_uninitialised(&self) -> bool {
+        matches!(self.extents.last(), Some(Extent { content: Content::Array { background, .. }, .. }) if background.uninitialised)
+    }
+
+    pub fn extent_count(&self) -> usize {
+        self.extents.len()
+    }
+
+    fn span(&self, start: i64, end: i64) -> std::ops::Range<usize> {
+        let first = self.extents.partition_point(|extent| extent.end <= start);
+        first..if start < end { self.extents.partition_point(|extent| extent.start < end) } else { first }
+    }
+
+    pub fn overlapping(&self, start: i64, end: i64) -> &[Extent] {
+        &self.extents[self.span(start, end)]
+    }
+
+    pub fn slice(&self, start: i64, end: i64, leaks: &mut Vec<BufferId>) -> Vec<Extent> {
+        self.overlapping(start, end).iter().map(|extent| extent.slice(start, end, leaks)).collect()
+    }
+
+    /// The value that was stored in exactly these bytes.
+    pub fn scalar(&self, start: i64, bytes: i64) -> Option<&Value> {
+        match self.overlapping(start, start + bytes) {
+            [Extent { start: from, end, content: Content::Scalar(value) }] if *from == start && *end == start + bytes => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn scalars(&self) -> impl Iterator<Item = (i64, &Value)> {
+        self.extents.iter().filter_map(|extent| match &extent.content {
+            Content::Scalar(value) => Some((extent.start, value)),
+            _ => None,
+        })
+    }
+
+    /// Gives each scalar, in order, the next value.
+    pub fn change_scalars(&mut self, mut next: impl FnMut() -> Value) {
+        for mut extent in std::mem::take(&mut self.extents) {
+            if matches!(extent.content, Content::Scalar(_)) {
+                extent.content = super::cell_content(next());
+            }
+            append(&mut self.extents, extent);
+        }
+    }
+
+    /// Overwrites the bytes that `row` covers. It is in order and has no gaps.
+    pub fn replace(&mut self, row: Vec<Extent>, leaks: &mut Vec<BufferId>) {
+        let (Some(first), Some(last)) = (row.first(), row.last()) else { return };
+        let (start, end) = (first.start, last.end);
+        if start >= end {
+            return;
+        }
+        // The neighbours take part, so that equal extents can join up.
+        let span = self.span((start - 1).max(0), end.saturating_add(1));
+        let old = &self.extents[span.clone()];
+        let (head, tail) = (&old[0], &old[old.len() - 1]);
+        let before = (head.start < start).then(|| head.slice(0, start, leaks));
+        let after = (tail.end > end).then(|| tail.slice(end, i64::MAX, leaks));
+        let mut joined = Vec::with_capacity(row.len() + 2);
+        before.into_iter().chain(row).chain(after).for_each(|extent| append(&mut joined, extent));
+        self.extents.splice(span, joined);
+    }
+
+    pub fn fill(&mut self, start: i64, end: i64, content: Content, leaks: &mut Vec<BufferId>) {
+        self.replace(vec![Extent { start, end, content }], leaks);
+    }
+
+    /// Whether the program or its input, rather than the analysis, left the bytes of `start..end` open.
+    pub fn evidence(&self, start: i64, end: i64, numbers: &Numbers) -> Evidence {
+        self.overlapping(start, end).iter().fold(Evidence::EXACT, |so_far, extent| {
+            so_far.weaker(match &extent.content {
+                Content::Scalar(Value::Integer { form, .. }) => numbers.interval(form).evidence(),
+                Content::Data { .. } => Evidence::EXACT,
+                Content::Array { lanes, background, .. } if lanes.is_empty() => match background.filler {
+                    Some(Filler::Unknown(evidence)) => evidence,
+                    Some(Filler::Repeat(_)) if background.uninitialised => Evidence::Lost(Loss::Summary),
+                    _ => Evidence::EXACT,
+                },
+                _ => Evidence::Lost(Loss::Summary),
+            })
+        })
+    }
+}
+
+/// Appends to a row, and lengthens its last extent if that says the same.
+pub(super) fn append(row: &mut Vec<Extent>, extent: Extent) {
+    match row.last_mut() {
+        Some(last)
+            if !matches!(last.content, Content::Scalar(_)) && last.content == extent.content && !last.content.is_cut_at(last.end) =>
+        {
+            last.end = extent.end;
+        }
+        _ => row.push(extent),
+    }
+}
+
+impl Walk for Content {
+    fn walk(&self, visit: &mut impl FnMut(Part)) {
+        match self {
+            Self::Scalar(value) => value.walk(visit),
+            Self::Data { .. } => {}
+            Self::Array { lanes, .. } => lanes.iter().for_each(|lane| lane.value.walk(visit)),
+        }
+    }
+
+    fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
+        match self {
+            Self::Scalar(value) => value.walk_mut(visit),
+            Self::Data { .. } => {}
+            Self::Array { lanes, .. } => lanes.iter_mut().for_each(|lane| lane.value.walk_mut(visit)),
+        }
+    }
+}
+
+impl Walk for Contents {
+    fn walk(&self, visit: &mut impl FnMut(Part)) {
+        self.extents.iter().for_each(|extent| extent.content.walk(visit));
+    }
+
+    fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
+        self.extents.iter_mut().for_each(|extent| extent.content.walk_mut(visit));
+    }
+}

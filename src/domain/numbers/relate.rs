@@ -1,0 +1,262 @@
+//! The ranges and facts of a join or a widening. Candidates come from either side's facts, from
+//! symbols that move in step, and from guards. One is kept only as far as both sides prove it.
+
+use rustc_hash::FxHashSet;
+
+use super::assume::Changed;
+use super::basis::{Basis, Dimension, cancel};
+use super::{Aligner, Bound, Linear, Numbers, Range, Slot, Symbol, divide_up};
+use crate::domain::{Evidence, Lattice, Loss};
+use crate::ir::LocationId;
+
+/// Pairs are tried among this many new symbols.
+const MOST_RELATED: usize = 6;
+const MOST_CANDIDATES: usize = 96;
+/// Steeper lines through two rounds of a loop are coincidence.
+const STEEPEST_SLOPE: i128 = 4096;
+
+/// The difference of the operands of a comparison that a loop makes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Guard {
+    pub form: Linear,
+    pub at: Option<LocationId>,
+}
+
+/// How far to go beyond the two sides.
+#[derive(Clone, Copy, Debug)]
+pub enum Generalisation<'a> {
+    /// Where paths meet.
+    Join,
+    /// Where a loop's first rounds meet: it also looks for what moves in step.
+    LoopJoin,
+    /// What grew jumps to the nearest of `guards` that holds, or else to its type's limit.
+    /// `by_input` says that input alone decides how long the loop runs.
+    Widen { guards: &'a [Guard], by_input: bool },
+    /// What grew jumps to its type's limit, and no new fact is tried.
+    Finish,
+}
+
+struct Relator<'a> {
+    sides: &'a [Numbers; 2],
+    basis: &'a Basis,
+    mode: Generalisation<'a>,
+    result: Numbers,
+    tried: FxHashSet<Linear>,
+}
+
+/// The outcome of aligning two states.
+pub struct Joined {
+    aligner: Aligner,
+    basis: Basis,
+}
+
+impl Aligner {
+    /// Chooses the symbols of the join. `kept` are those of the slots that are the same on both sides.
+    pub fn solve(self, mut kept: FxHashSet<Symbol>) -> Joined {
+        for link in self.sides[0].links.iter().filter(|link| self.sides[1].links.contains(link)) {
+            kept.extend(link.symbols());
+        }
+        Joined { basis: Basis::new(&self, kept), aligner: self }
+    }
+}
+
+impl Joined {
+    /// The form of a slot in the join.
+    pub fn form(&self, slot: &Linear) -> Linear {
+        Aligner::pair_index(slot).map_or(slot, |index| &self.basis.forms[index]).clone()
+    }
+
+    /// `margins` are forms that the program would like to be non-negative, such as the room
+    /// behind a pointer.
+    pub fn numbers(&self, mode: Generalisation, margins: &[Linear]) -> Numbers {
+        let result = Numbers { next: self.basis.next_symbol(), ..Numbers::default() };
+        let mut relator = Relator { sides: &self.aligner.sides, basis: &self.basis, mode, result, tried: FxHashSet::default() };
+        relator.ranges();
+        let unbounded = relator.result.ranges.clone();
+        relator.inherited_facts();
+        if !matches!(mode, Generalisation::Finish) {
+            relator.thresholds(margins);
+            relator.new_facts(margins);
+        }
+        if matches!(mode, Generalisation::Widen { by_input: true, .. }) && relator.result.ranges == unbounded {
+            relator.credit_growth();
+        }
+        if matches!(mode, Generalisation::Join) {
+            let [left, right] = &self.aligner.sides;
+            relator.result.links = left.links.iter().filter(|link| right.links.contains(link)).cloned().collect();
+        }
+        relator.result
+    }
+}
+
+impl Relator<'_> {
+    fn widens(&self) -> bool {
+        matches!(self.mode, Generalisation::Widen { .. } | Generalisation::Finish)
+    }
+
+    fn ranges(&mut self) {
+        let mut kept: Vec<Symbol> = self.basis.kept.iter().copied().collect();
+        kept.sort_unstable();
+        for symbol in kept {
+            let [left, right] = [0, 1].map(|side| self.sides[side].range_of(symbol));
+            let hull = if left == right { *left } else { unit_stride(left.join(right)) };
+            let range = if self.widens() { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
+            self.result.ranges.push((symbol, range));
+        }
+        for dimension in &self.basis.dimensions {
+            let [left, right] = [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
+            let mut hull = unit_stride(left.join(&right));
+            if left.low.value != right.low.value {
+                hull.low.evidence = hull.low.evidence.weaker(Evidence::Merged);
+            }
+            if left.high.value != right.high.value {
+                hull.high.evidence = hull.high.evidence.weaker(Evidence::Merged);
+            }
+            let range = match dimension.slot {
+                Some(slot) if self.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
+                _ => hull,
+            };
+            self.result.ranges.push((dimension.symbol, range));
+        }
+    }
+
+    /// The values of a dimension's symbol between which its slot stays inside its type.
+    fn limits(&self, dimension: &Dimension, slot: Slot, hull: &Range) -> (i128, i128) {
+        let stride = dimension.form.coefficient(dimension.symbol);
+        let (least, most) = self.result.interval(&dimension.form.filtered(|symbol, _| symbol != dimension.symbol)).ends();
+        let (low, high) = slot.limits(least + stride * hull.low.value, most + stride * hull.high.value);
+        (divide_up(low - most, stride), (high - least).div_euclid(stride))
+    }
+
+    /// Nothing bounds what grows in this loop, so input can drive it as far as it likes.
+    fn credit_growth(&mut self) {
+        for (symbol, range) in &mut self.result.ranges {
+            let counts = self.basis.dimensions.iter().find(|dimension| dimension.symbol == *symbol).is_some_and(|dimension| {
+                !self.sides[1].interval(&dimension.meanings[1]).evidence().is_lost()
+            });
+            if counts {
+                *range = range.with_evidence(|own| if own == Evidence::Lost(Loss::Widening) { Evidence::EXACT } else { own });
+            }
+        }
+    }
+
+    fn inherited_facts(&mut self) {
+        let [left, right] = self.sides;
+        for fact in &left.facts {
+            if fact.form.symbols().all(|symbol| self.basis.has(symbol)) && right.facts.iter().any(|other| other.form == fact.form) {
+                self.tried.insert(fact.form.without_constant());
+                self.result.record(fact.form.clone(), fact.evidence);
+            }
+        }
+        let sides = if matches!(self.mode, Generalisation::Finish) { 0..1 } else { 0..2 };
+        for side in sides {
+            for fact in &self.sides[side].facts {
+                self.spellings(&fact.form, side).iter().for_each(|form| self.consider(form));
+            }
+        }
+    }
+
+    /// The forms over the join's symbols that one side's form suggests.
+    fn spellings(&self, form: &Linear, side: usize) -> Vec<Linear> {
+        let Some(plain) = self.basis.rewritten(form, side) else { return Vec::new() };
+        let plain = plain.filtered(|symbol, _| self.basis.has(symbol));
+        let others = self.basis.equalities[side].iter().filter(|zero| zero.terms().len() > 1).filter_map(|zero| {
+            cancel(&plain, zero.symbols().find(|symbol| plain.coefficient(*symbol) != 0)?, zero)
+        });
+        others.chain([plain.clone()]).collect()
+    }
+
+    fn new_facts(&mut self, margins: &[Linear]) {
+        margins.iter().for_each(|margin| self.consider(margin));
+        for zero in self.basis.equalities.iter().flatten().filter(|zero| zero.terms().len() > 1) {
+            self.consider(zero);
+            self.consider(&-zero);
+        }
+        if matches!(self.mode, Generalisation::Join) {
+            return;
+        }
+        let related = &self.basis.dimensions[..self.basis.dimensions.len().min(MOST_RELATED)];
+        for (a, b) in related.iter().flat_map(|a| related.iter().map(move |b| (a, b))).filter(|(a, b)| a.symbol != b.symbol) {
+            self.consider(&(&Linear::from(a.symbol) - &b.symbol.into()));
+            self.consider(&(&a.form - &b.form));
+        }
+        if matches!(self.mode, Generalisation::LoopJoin) {
+            for symbol in self.result.ranges.iter().map(|entry| entry.0).collect::<Vec<_>>() {
+                if self.basis.is_new(symbol) || self.sides[0].range_of(symbol) != self.sides[1].range_of(symbol) {
+                    self.consider(&symbol.into());
+                    self.consider(&-&Linear::from(symbol));
+                }
+            }
+        }
+    }
+
+    /// Widening up to a guard `t`: tries `t ≥ 1`, `t ≥ 0` and `t ≥ -1`, and the same for `-t`.
+    fn thresholds(&mut self, margins: &[Linear]) {
+        let Generalisation::Widen { guards, .. } = self.mode else { return };
+        let mut forms: Vec<(Linear, Evidence)> = Vec::new();
+        for guard in guards {
+            for form in self.spellings(&guard.form, 0) {
+                forms.push((-&form, Evidence::Given(guard.at)));
+                forms.push((form, Evidence::Given(guard.at)));
+            }
+        }
+        forms.extend(margins.iter().map(|margin| (margin.clone(), Evidence::Lost(Loss::Widening))));
+        for (form, evidence) in forms {
+            let step = form.stride();
+            if !form.symbols().any(|symbol| self.basis.is_new(symbol)) || self.result.interval_low(&form).value >= step {
+                continue;
+            }
+            let Some([left, right]) = self.lower_bounds(&form) else { continue };
+            let least = left.value.min(right.value);
+            if let Some(threshold) = [1, 0, -1, -step].into_iter().find(|threshold| *threshold <= least) {
+                self.add(&form.plus(-threshold), evidence);
+            }
+        }
+    }
+
+    fn lower_bounds(&self, form: &Linear) -> Option<[Bound; 2]> {
+        let bound = |side: usize| Some(self.sides[side].lower_bound(&self.basis.meaning(form, side)?));
+        Some([bound(0)?, bound(1)?])
+    }
+
+    /// Keeps the best lower bound of `form` that both sides have.
+    fn consider(&mut self, form: &Linear) {
+        let form = form.without_constant().reduced();
+        if form.is_constant() || self.tried.len() > MOST_CANDIDATES || !self.tried.insert(form.clone()) {
+            return;
+        }
+        let Some([left, right]) = self.lower_bounds(&form) else { return };
+        // A fact is about one execution, so being merged does not weaken it.
+        let credit = |evidence: Evidence| if evidence == Evidence::Merged { Evidence::EXACT } else { evidence };
+        if !self.widens() || right.value >= left.value {
+            let least = left.lowest(right);
+            if form.terms().len() > 1 {
+                self.add(&form.plus(-least.value), credit(least.evidence));
+            }
+        }
+        let slope = right.value - left.value;
+        if matches!(self.mode, Generalisation::LoopJoin) && slope != 0 && slope.abs() <= STEEPEST_SLOPE {
+            // The line through both bounds, along a counter that went up or down by one.
+            let counter = self.basis.dimensions.iter().find_map(|dimension| {
+                let [from, to] = [0, 1].map(|side| dimension.meanings[side].as_constant());
+                Some((dimension.symbol, from?, to? - from?)).filter(|found| found.2.abs() == 1)
+            });
+            if let Some((symbol, from, direction)) = counter
+                && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -slope * direction)
+            {
+                self.add(&line.plus(-left.value), credit(left.evidence.weaker(right.evidence)));
+            }
+        }
+    }
+
+    fn add(&mut self, form: &Linear, evidence: Evidence) {
+        let form = form.reduced();
+        // Both sides prove it, so it can only contradict ranges if neither side has an execution.
+        let _ = self.result.tighten(&form, evidence, &mut Changed::new());
+        self.result.record(form, evidence);
+    }
+}
+
+fn unit_stride(range: Range) -> Range {
+    Range { stride: range.stride.min(1), ..range }
+}

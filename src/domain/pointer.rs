@@ -1,0 +1,149 @@
+//! Pointers: the buffers that one may point into, each with an offset. Nothing about a buffer is
+//! kept here, so a write through one pointer is seen through all.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::numbers::Linear;
+use super::{Lattice, Loss, Part, PartMut, Walk};
+use crate::ir::{FunctionId, GlobalId, MemberId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum BufferId {
+    Global(GlobalId),
+    /// What the C library keeps between calls, by the hash of its name.
+    Hidden(u32),
+    /// A function's code. It has no entry in the buffer map.
+    Function(FunctionId),
+    /// A buffer of the callers, numbered in the order in which the callee can reach them.
+    Inherited(u32),
+    /// Allocated since this call began. `site` hashes the statement and the calls that lead to it.
+    /// The most recent buffer of a site has `age` 0, and `BufferId::SUMMARY` stands for many.
+    Own { site: u32, age: u8 },
+}
+
+impl BufferId {
+    pub const SUMMARY: u8 = u8::MAX;
+
+    /// Whether it has the same name in every calling context.
+    pub fn is_static(self) -> bool {
+        matches!(self, Self::Global(_) | Self::Hidden(_) | Self::Function(_))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Nullness {
+    Never,
+    Maybe,
+    /// May be null plus an offset: no use for an access, and perhaps not equal to null.
+    Displaced,
+}
+
+impl Lattice for Nullness {
+    fn join(&self, other: &Self) -> Self {
+        *self.max(other)
+    }
+}
+
+/// The array field of a struct that a pointer was derived from, and may not leave.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub member: MemberId,
+    pub start: Linear,
+    pub bytes: u64,
+    /// The enclosing field, where this one is not known to lie inside it.
+    pub outer: Option<Arc<Field>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    pub buffer: BufferId,
+    pub offset: Linear,
+    pub field: Option<Arc<Field>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pointer {
+    pub targets: SmallVec<[Target; 1]>,
+    pub null: Nullness,
+    /// Set if it may also point to any buffer that has escaped, or outside the program.
+    pub unknown: Option<Loss>,
+    /// Set if it is one pick among merged targets, which may not go with the rest of the state.
+    pub guessed: bool,
+}
+
+impl Target {
+    pub fn new(buffer: BufferId, offset: impl Into<Linear>) -> Self {
+        Self { buffer, offset: offset.into(), field: None }
+    }
+
+    /// Its fields, from the innermost.
+    pub fn fields(&self) -> impl Iterator<Item = &Field> {
+        std::iter::successors(self.field.as_deref(), |field| field.outer.as_deref())
+    }
+
+    /// Whether the two differ in numbers alone.
+    pub fn has_shape_of(&self, other: &Self) -> bool {
+        self.buffer == other.buffer && self.fields().map(|field| field.member).eq(other.fields().map(|field| field.member))
+    }
+
+    pub fn moved(&self, bytes: &Linear) -> Self {
+        Self { offset: &self.offset + bytes, ..self.clone() }
+    }
+}
+
+impl Pointer {
+    pub fn null() -> Self {
+        Self { targets: SmallVec::new(), null: Nullness::Maybe, unknown: None, guessed: false }
+    }
+
+    pub fn unknown(loss: Loss) -> Self {
+        Self { unknown: Some(loss), ..Self::null() }
+    }
+
+    /// Whether it can be nothing but null.
+    pub fn is_null(&self) -> bool {
+        self.targets.is_empty() && self.unknown.is_none() && self.null == Nullness::Maybe
+    }
+
+    /// Its target, if it can point nowhere else but to null.
+    pub fn single(&self) -> Option<&Target> {
+        match &self.targets[..] {
+            [target] if self.unknown.is_none() => Some(target),
+            _ => None,
+        }
+    }
+
+    /// One pointer for each target, and one for the unknown. None is left of a null pointer.
+    pub fn cases(&self) -> SmallVec<[Self; 1]> {
+        let guessed = self.guessed || self.targets.len() + usize::from(self.unknown.is_some()) > 1;
+        let known = self.targets.iter().map(|target| Self { null: self.null, guessed, ..target.clone().into() });
+        known.chain(self.unknown.map(|loss| Self { null: self.null, ..Self::unknown(loss) })).collect()
+    }
+}
+
+impl From<Target> for Pointer {
+    fn from(target: Target) -> Self {
+        Self { targets: smallvec![target], null: Nullness::Never, unknown: None, guessed: false }
+    }
+}
+
+impl Walk for Target {
+    fn walk(&self, visit: &mut impl FnMut(Part)) {
+        visit(Part::Buffer(self.buffer));
+        visit(Part::Form(&self.offset));
+        self.fields().for_each(|field| visit(Part::Form(&field.start)));
+    }
+
+    fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
+        visit(PartMut::Buffer(&mut self.buffer));
+        visit(PartMut::Form(&mut self.offset));
+        let mut next = &mut self.field;
+        while let Some(field) = next {
+            let field = Arc::make_mut(field);
+            visit(PartMut::Form(&mut field.start));
+            next = &mut field.outer;
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Writes and frees that reach further than one buffer: through aliases, unknown pointers and unknown code.
+//!
+//! The invariant: a buffer that has not escaped is reached only by the pointers in the state.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+use super::{Reach, State, get};
+use crate::domain::memory::{Buffer, Life, Payload, Role, Text, Write};
+use crate::domain::{BufferId, Loss, Value, Walk, World};
+use crate::ir::LocationId;
+
+impl State {
+    /// Lets unknown code reach these buffers, and all that they point to.
+    pub fn escape(&mut self, world: &World, mut pending: Vec<BufferId>) {
+        while let Some(id) = pending.pop() {
+            if let BufferId::Function(function) = id {
+                if let Err(index) = self.leaked.binary_search(&function) {
+                    self.leaked.insert(index, function);
+                }
+            } else if let Ok(index) = self.buffers.binary_search_by_key(&id, |entry| entry.0) {
+                let entry = &mut self.buffers[index].1;
+                if !entry.escaped || (world.concurrent && !entry.is_forgotten()) {
+                    let buffer = Arc::make_mut(entry);
+                    buffer.escaped = true;
+                    buffer.list_pointees(&mut pending);
+                    if world.concurrent {
+                        buffer.forget(Loss::Shared, &mut pending);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn escape_value(&mut self, world: &World, value: &Value) {
+        let mut pointees = Vec::new();
+        value.list_pointees(&mut pointees);
+        self.escape(world, pointees);
+    }
+
+    /// Lets unknown code reach what a buffer points to, though not the buffer itself.
+    pub fn escape_contents(&mut self, world: &World, id: BufferId) {
+        let mut pointees = Vec::new();
+        get(&self.buffers, id).inspect(|buffer| buffer.list_pointees(&mut pointees));
+        self.escape(world, pointees);
+    }
+
+    /// Writes to one buffer, and forgets what that may change in buffers that could be the same memory.
+    pub fn write(&mut self, world: &World, write: Write) {
+        let id = write.target.buffer;
+        let Some((role, escaped)) = self.buffer(world, id).map(|buffer| (buffer.role, buffer.escaped)) else { return };
+        if role == Role::Constant {
+            // The write ends the execution, or the program has a fault that is reported elsewhere.
+            return;
+        }
+        let mut stored = Vec::new();
+        if escaped {
+            match &write.payload {
+                Payload::Scalar(value) => value.list_pointees(&mut stored),
+                Payload::Each(content) => content.list_pointees(&mut stored),
+                Payload::Row(row) => row.iter().for_each(|extent| extent.content.list_pointees(&mut stored)),
+            }
+        }
+        let end = &write.target.offset + &write.bytes;
+        let adds_nulls_only = matches!(write.text, Text::Zeros);
+        let keeps_last_null = self.update(world, id, |buffer, numbers, leaks| {
+            leaks.append(&mut stored);
+            buffer.write(world, numbers, write, leaks);
+            role != Role::SharedString || adds_nulls_only || buffer.holds(numbers, &end.plus(1))
+        });
+        if keeps_last_null == Some(false) {
+            let written = self.buffer(world, id);
+            self.clobber(world, Loss::UnknownMemory);
+            written.into_iter().filter(|buffer| !buffer.many).for_each(|buffer| super::put(&mut self.buffers, id, buffer));
+        } else {
+            self.wrote(world, id, role, escaped);
+        }
+    }
+
+    /// Forgets what one buffer holds, after a write to it that the analysis does not see.
+    pub fn overwrite(&mut self, world: &World, id: BufferId, loss: Loss) {
+        let Some(old) = self.buffer(world, id) else { return };
+        if matches!(old.role, Role::SharedString | Role::StringVector) {
+            return self.clobber(world, loss);
+        }
+        if !old.is_forgotten() {
+            self.update(world, id, |buffer, _, leaks| buffer.forget(loss, leaks));
+        }
+        self.wrote(world, id, old.role, old.escaped);
+    }
+
+    fn wrote(&mut self, world: &World, id: BufferId, role: Role, escaped: bool) {
+        match role {
+            Role::Foreign => {
+                // It may be a shared string whose terminator is now gone.
+                for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.role == Role::SharedString) {
+                    Arc::make_mut(buffer).role = Role::Foreign;
+                }
+                self.forget_aliases(|other, buffer| other != id && matches!(buffer.role, Role::Foreign | Role::StringVector));
+                self.forget_exposed_globals(world);
+                self.reach.wrote_foreign = true;
+            }
+            Role::SharedString => {
+                self.forget_aliases(|other, buffer| other != id && matches!(buffer.role, Role::Foreign | Role::SharedString));
+                self.reach.wrote_string = true;
+            }
+            _ if escaped && matches!(id, BufferId::Global(_)) => self.wrote_exposed_global(),
+            _ => {}
+        }
+    }
+
+    fn wrote_exposed_global(&mut self) {
+        self.forget_aliases(|_, buffer| buffer.role == Role::Foreign);
+        self.reach.wrote_global = true;
+    }
+
+    pub fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
+        for (_, buffer) in self.buffers.iter_mut().filter(|(id, buffer)| is_alias(*id, buffer) && !buffer.is_forgotten()) {
+            Arc::make_mut(buffer).forget_as_alias(Rc::make_mut(&mut self.numbers));
+        }
+    }
+
+    fn forget_exposed_globals(&mut self, world: &World) {
+        self.exposed_stale = true;
+        self.buffers.retain(|(id, _)| match id {
+            BufferId::Global(global) => !world.global_uses[global.index()].exposed,
+            other => !other.is_static(),
+        });
+    }
+
+    /// Any escaped buffer may have been written.
+    pub fn clobber(&mut self, world: &World, loss: Loss) {
+        self.reach.wrote_escaped.get_or_insert(loss);
+        self.forget_exposed_globals(world);
+        for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.escaped && !entry.1.is_forgotten()) {
+            // What an escaped buffer points to has escaped already.
+            Arc::make_mut(buffer).forget(loss, &mut Vec::new());
+        }
+    }
+
+    /// These globals may have been written.
+    pub fn overwrite_globals(&mut self, world: &World, globals: &FixedBitSet) {
+        if globals.is_clear() {
+            return;
+        }
+        let mut leaks = Vec::new();
+        self.buffers.retain(|(id, buffer)| {
+            let written = matches!(id, BufferId::Global(global) if globals.contains(global.index()));
+            if written {
+                buffer.list_pointees(&mut leaks);
+            }
+            !written
+        });
+        if !globals.is_subset(&self.stale) {
+            Rc::make_mut(&mut self.stale).union_with(globals);
+        }
+        self.escape(world, leaks);
+        if globals.ones().any(|global| world.global_uses[global].exposed) {
+            self.wrote_exposed_global();
+        }
+    }
+
+    /// Any escaped buffer may have been freed.
+    pub fn free_escaped(&mut self) {
+        self.reach.freed_escaped = true;
+        for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| buffer.escaped && buffer.can_be_freed() && buffer.life == Life::Live) {
+            Arc::make_mut(buffer).life = Life::MaybeFreed;
+        }
+    }
+
+    pub fn free(&mut self, world: &World, id: BufferId, at: Option<LocationId>) {
+        let Some(role) = get(&self.buffers, id).filter(|buffer| buffer.can_be_freed()).map(|buffer| buffer.role) else { return };
+        if role == Role::Foreign {
+            self.free_escaped();
+        }
+        self.update(world, id, |buffer, _, _| match buffer.life {
+            Life::Freed(_) => {}
+            _ if buffer.many => buffer.life = Life::MaybeFreed,
+            _ => {
+                buffer.erase(Loss::MaybeFreed, &mut Vec::new());
+                buffer.life = Life::Freed(at);
+            }
+        });
+    }
+
+    /// Lets unknown code reach every buffer of the state.
+    pub fn escape_all(&mut self, world: &World) {
+        let mut all: Vec<BufferId> = self.buffers.iter().map(|entry| entry.0).filter(|id| !id.is_static()).collect();
+        self.buffers.iter().for_each(|entry| entry.1.list_pointees(&mut all));
+        self.values.iter().for_each(|entry| entry.1.list_pointees(&mut all));
+        self.escape(world, all);
+    }
+
+    /// Repeats on this state what a callee did to memory that it was not given.
+    pub(super) fn suffer(&mut self, world: &World, reach: Reach) {
+        if let Some(loss) = reach.wrote_escaped {
+            self.clobber(world, loss);
+        }
+        if reach.freed_escaped {
+            self.free_escaped();
+        }
+        // No buffer that is left here has this name.
+        let elsewhere = BufferId::Inherited(u32::MAX);
+        if reach.wrote_foreign {
+            self.wrote(world, elsewhere, Role::Foreign, true);
+        }
+        if reach.wrote_string {
+            self.wrote(world, elsewhere, Role::SharedString, true);
+        }
+        if reach.wrote_global {
+            self.wrote_exposed_global();
+        }
+    }
+}

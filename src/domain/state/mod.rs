@@ -1,0 +1,161 @@
+//! The state at one point of the program: the paper's two maps, from pointers to buffers and
+//! from buffers to sizes and contents, with the numbers that both are written in.
+
+mod allocate;
+mod context;
+mod escape;
+mod garbage;
+mod merge;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+pub use allocate::mix;
+pub use context::Passed;
+pub use merge::Likeness;
+
+use super::memory::{Buffer, Role};
+use super::numbers::Numbers;
+use super::{BufferId, Loss, Part, PartMut, Value, Walk, World};
+use crate::ir::{FunctionId, ValueId};
+
+/// What has happened, since the current call began, to memory that its state may not hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Reach {
+    /// Any escaped buffer may have been written.
+    wrote_escaped: Option<Loss>,
+    /// Any escaped buffer may have been freed.
+    freed_escaped: bool,
+    /// These kinds of buffer may be the same memory as another, and one of each has been written.
+    wrote_foreign: bool,
+    wrote_string: bool,
+    wrote_global: bool,
+}
+
+/// Cloning is cheap: values, buffers and numbers are shared until they change.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct State {
+    /// The live SSA values, sorted.
+    values: Vec<(ValueId, Rc<Value>)>,
+    /// Sorted. A global that is missing is as it started, unless it is stale.
+    buffers: Vec<(BufferId, Arc<Buffer>)>,
+    numbers: Rc<Numbers>,
+    /// The globals that may have been written while they were missing.
+    stale: Rc<FixedBitSet>,
+    /// Whether that holds for every exposed global.
+    exposed_stale: bool,
+    reach: Reach,
+    /// The functions whose addresses have escaped since the current call began, sorted.
+    leaked: Vec<FunctionId>,
+    /// The symbols below this are the caller's. They stay, so that results can be stated in them.
+    pinned: u32,
+}
+
+fn put<K: Ord + Copy, V>(map: &mut Vec<(K, V)>, key: K, value: V) {
+    match map.binary_search_by_key(&key, |entry| entry.0) {
+        Ok(index) => map[index].1 = value,
+        Err(index) => map.insert(index, (key, value)),
+    }
+}
+
+fn get<K: Ord + Copy, V>(map: &[(K, V)], key: K) -> Option<&V> {
+    map.binary_search_by_key(&key, |entry| entry.0).ok().map(|index| &map[index].1)
+}
+
+impl State {
+    pub fn numbers(&self) -> &Numbers {
+        &self.numbers
+    }
+
+    pub fn numbers_mut(&mut self) -> &mut Numbers {
+        Rc::make_mut(&mut self.numbers)
+    }
+
+    pub fn value(&self, id: ValueId) -> Option<&Value> {
+        get(&self.values, id).map(Rc::as_ref)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = (ValueId, &Value)> {
+        self.values.iter().map(|(id, value)| (*id, &**value))
+    }
+
+    pub fn set(&mut self, id: ValueId, value: impl Into<Value>) {
+        put(&mut self.values, id, Rc::new(value.into()));
+    }
+
+    pub fn retain_values(&mut self, mut keep: impl FnMut(ValueId) -> bool) {
+        self.values.retain(|entry| keep(entry.0));
+    }
+
+    pub fn leaked_functions(&self) -> &[FunctionId] {
+        &self.leaked
+    }
+
+    /// A measure of the work that it takes to walk the state.
+    pub fn weight(&self) -> usize {
+        self.values.len() + self.numbers.weight() + self.buffers.iter().map(|entry| entry.1.contents.extent_count()).sum::<usize>()
+    }
+
+    /// The buffers that differ from how the program starts.
+    pub fn buffers(&self) -> impl Iterator<Item = (BufferId, &Buffer)> {
+        self.buffers.iter().map(|(id, buffer)| (*id, &**buffer))
+    }
+
+    /// `None` for a function.
+    pub fn buffer(&self, world: &World, id: BufferId) -> Option<Arc<Buffer>> {
+        get(&self.buffers, id).cloned().or_else(|| match id {
+            BufferId::Global(global) => {
+                let usage = world.global_uses[global.index()];
+                let stale = usage.volatile || self.stale.contains(global.index()) || (usage.exposed && self.exposed_stale);
+                Some(world.template(id, stale && !usage.immutable))
+            }
+            BufferId::Hidden(_) => Some(world.template(id, self.exposed_stale)),
+            _ => None,
+        })
+    }
+
+    /// Whether something that runs at the same time may write the buffer.
+    pub fn is_shared(world: &World, id: BufferId, buffer: &Buffer) -> bool {
+        match id {
+            _ if !matches!(buffer.role, Role::Plain | Role::Foreign) => false,
+            BufferId::Global(global) => world.global_uses[global.index()].volatile,
+            _ => world.concurrent && buffer.escaped,
+        }
+    }
+
+    /// Changes a buffer, and makes the buffers escape whose addresses the change loses track of.
+    pub fn update<T>(&mut self, world: &World, id: BufferId, change: impl FnOnce(&mut Buffer, &mut Numbers, &mut Vec<BufferId>) -> T) -> Option<T> {
+        let index = match self.buffers.binary_search_by_key(&id, |entry| entry.0) {
+            Ok(index) => index,
+            Err(index) => {
+                self.buffers.insert(index, (id, self.buffer(world, id)?));
+                index
+            }
+        };
+        let mut leaks = Vec::new();
+        let buffer = Arc::make_mut(&mut self.buffers[index].1);
+        let result = change(buffer, Rc::make_mut(&mut self.numbers), &mut leaks);
+        if Self::is_shared(world, id, buffer) {
+            buffer.forget(Loss::Shared, &mut leaks);
+        }
+        self.escape(world, leaks);
+        Some(result)
+    }
+
+    /// Changes the parts that are `affected`, and keeps sharing every value and buffer that has none.
+    fn rewrite(&mut self, affected: impl Fn(Part) -> bool, mut change: impl FnMut(PartMut)) {
+        for (_, value) in self.values.iter_mut().filter(|entry| entry.1.has_part(&affected)) {
+            Rc::make_mut(value).walk_mut(&mut change);
+        }
+        for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.has_part(&affected)) {
+            Arc::make_mut(buffer).walk_mut(&mut change);
+        }
+    }
+
+    fn walk(&self, mut visit: impl FnMut(Part)) {
+        self.values.iter().for_each(|entry| entry.1.walk(&mut visit));
+        self.buffers.iter().for_each(|entry| entry.1.walk(&mut visit));
+    }
+}

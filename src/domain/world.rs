@@ -1,0 +1,134 @@
+//! What is the same in every state of a program: the target, and the globals as they start.
+
+use std::sync::{Arc, OnceLock};
+
+use super::memory::{Background, Buffer, Content, Origin, Role, Size};
+use super::numbers::Window;
+use super::{BufferId, Evidence, Loss, Nullness, Pointer, Target, Value};
+use crate::ir::{GlobalId, Linkage, Operand, Piece, Program, Type};
+
+/// How the program uses a global.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct GlobalUse {
+    /// Nothing writes it, so it keeps its initial value.
+    pub immutable: bool,
+    /// Code that does not name it may reach it through a pointer.
+    pub exposed: bool,
+    /// A thread or a signal handler may write it at any moment.
+    pub volatile: bool,
+}
+
+pub struct World<'a> {
+    pub program: &'a Program,
+    pub global_uses: Vec<GlobalUse>,
+    /// Whether the program calls a function on wide strings.
+    pub has_wide_strings: bool,
+    /// Whether a thread or a signal handler may write escaped buffers at any moment.
+    pub concurrent: bool,
+    /// Whether one may also free them.
+    pub concurrent_frees: bool,
+    /// Each global as it starts, and with unknown contents.
+    templates: Vec<[OnceLock<Arc<Buffer>>; 2]>,
+}
+
+const HIDDEN_BYTES: i128 = 64;
+
+impl<'a> World<'a> {
+    pub fn new(program: &'a Program, global_uses: Vec<GlobalUse>) -> Self {
+        let templates = global_uses.iter().map(|_| Default::default()).collect();
+        Self { program, global_uses, has_wide_strings: false, concurrent: false, concurrent_frees: false, templates }
+    }
+
+    pub fn pointer_bytes(&self) -> u8 {
+        self.program.target.pointer_bytes
+    }
+
+    pub fn pointer_bits(&self) -> u8 {
+        self.pointer_bytes() * 8
+    }
+
+    /// The window in which offsets are read.
+    pub fn offsets(&self) -> Window {
+        Window::signed(self.pointer_bits())
+    }
+
+    /// No object is larger: no machine maps more than 56 bits of address space for a process.
+    pub fn largest_object(&self) -> i128 {
+        self.offsets().high().min(1 << 56)
+    }
+
+    /// The sizes of the characters that the program's strings can have.
+    pub fn character_units(&self) -> impl Iterator<Item = u8> + use<> {
+        [1].into_iter().chain(self.has_wide_strings.then_some(self.program.target.wchar_bytes))
+    }
+
+    /// A global, or the library's hidden memory: as it starts, or after unknown writes.
+    pub fn template(&self, id: BufferId, overwritten: bool) -> Arc<Buffer> {
+        let make = || {
+            let mut buffer = match id {
+                BufferId::Global(global) => self.initial_global(global),
+                _ => Buffer { escaped: true, ..Buffer::zeroed(Origin::Library, HIDDEN_BYTES) },
+            };
+            if overwritten {
+                buffer.forget(Loss::UnknownMemory, &mut Vec::new());
+            }
+            Arc::new(buffer)
+        };
+        match id {
+            BufferId::Global(global) => self.templates[global.index()][usize::from(overwritten)].get_or_init(make).clone(),
+            _ => make(),
+        }
+    }
+
+    fn initial_global(&self, id: GlobalId) -> Buffer {
+        let global = self.program.global(id);
+        let usage = self.global_uses[id.index()];
+        let mut buffer = Buffer::zeroed(Origin::Global(id), global.size.unwrap_or(0).into());
+        buffer.escaped = usage.exposed;
+        if usage.immutable {
+            buffer.role = Role::Constant;
+        }
+        if global.size.is_none() {
+            buffer.size = Size::AtLeast(0.into());
+        }
+        let Some(pieces) = &global.initialiser else {
+            buffer.erase(Loss::UnknownMemory, &mut Vec::new());
+            return buffer;
+        };
+        for (offset, piece) in pieces {
+            let start = *offset as i64;
+            let (bytes, content) = match piece {
+                Piece::Bytes(bytes) => (bytes.len() as i64, Content::Data { bytes: bytes[..].into(), base: start }),
+                Piece::Address(address) => (self.pointer_bytes().into(), Content::Scalar(self.constant(address))),
+                Piece::Unknown(bytes) => (*bytes as i64, Background::unknown(Evidence::Lost(Loss::Unmodelled)).into()),
+            };
+            buffer.initialise(self, start, start + bytes, content);
+        }
+        buffer
+    }
+
+    /// The value of an operand that is not an SSA value.
+    pub fn constant(&self, operand: &Operand) -> Value {
+        let address = |target: Target, may_be_absent: bool| {
+            let null = if may_be_absent { Nullness::Displaced } else { Nullness::Never };
+            Value::Pointer(Pointer { null, ..target.into() })
+        };
+        match *operand {
+            Operand::Int { value, bits: 1 } => Value::integer(i128::from(value & 1), 1),
+            Operand::Int { value, bits } => Value::integer(i128::from(value), bits),
+            Operand::Null => Value::Pointer(Pointer::null()),
+            Operand::Global { global, offset } => {
+                let declared = self.program.global(global);
+                let absent = declared.linkage == Linkage::Weak && declared.initialiser.is_none();
+                address(Target::new(BufferId::Global(global), i128::from(offset)), absent)
+            }
+            Operand::Function(function) => {
+                let declared = self.program.function(function);
+                let absent = declared.linkage == Linkage::Weak && !declared.is_defined();
+                address(Target::new(BufferId::Function(function), 0), absent)
+            }
+            Operand::Unknown(Type::Float) => Value::Float,
+            Operand::Unknown(_) | Operand::Value(_) => Value::Unknown(Loss::Uninitialised),
+        }
+    }
+}
