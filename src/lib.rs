@@ -28,6 +28,7 @@ mod api;
 mod check;
 mod cli;
 mod domain;
+mod flow;
 mod frontend;
 mod input;
 mod ir;

@@ -1,5 +1,16 @@
 //! What a statement requires: from a state to a verdict with its evidence.
 
+mod describe;
 mod finding;
+mod judge;
+mod listing;
+mod names;
+mod sight;
+mod supply;
 
+pub use describe::{Check, describe};
 pub use finding::*;
+pub use judge::{Fault, Judgement, judge};
+pub use listing::checked_operands;
+pub use names::{buffer_name, place};
+pub use supply::{Supply, supply};

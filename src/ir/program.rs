@@ -34,6 +34,13 @@ pub struct Target {
     pub big_endian: bool,
 }
 
+impl Target {
+    /// The most that a `long double` takes on a machine of this width.
+    pub fn long_double_bytes(&self) -> u8 {
+        if self.pointer_bytes == 4 && self.triple.starts_with('i') { 12 } else { 16 }
+    }
+}
+
 impl Default for Target {
     fn default() -> Self {
         Self {

@@ -1,8 +1,27 @@
 //! Fixed points, calling contexts, budgets and threads.
 
+mod assumptions;
+mod blocks;
+mod budget;
+mod calls;
+mod contexts;
+mod ledger;
+mod liveness;
+mod loops;
+mod order;
+mod paths;
+mod plan;
+mod promises;
+mod record;
+mod roots;
+mod states;
+mod verdicts;
+
 use crate::check::Finding;
-use crate::ir::Program;
+use crate::flow::effects::Summaries;
+use crate::ir::{FunctionId, Linkage, Program};
 use crate::models::Models;
+use plan::Plans;
 
 /// How to analyse a program.
 #[derive(Clone, Debug)]
@@ -56,11 +75,30 @@ pub struct UnknownEntry(pub String);
 
 /// Gives every check of a program its verdict, on the current rayon pool.
 /// `progress` hears how many functions are done, of how many are known to need analysis.
-pub fn analyse(
-    _program: &Program,
-    _models: &Models,
-    _settings: &Settings,
-    _progress: &(dyn Fn(usize, usize) + Sync),
-) -> Result<Analysis, UnknownEntry> {
-    Ok(Analysis::default())
+pub fn analyse(program: &Program, models: &Models, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Analysis, UnknownEntry> {
+    let entries = entry_points(program, settings)?;
+    let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
+    let summaries = Summaries::new(program, models, is_library);
+    let world = summaries.world();
+    let plans = Plans::new(&world, &summaries, settings);
+    let ledger = roots::solve(&plans, &entries, is_library, progress);
+    Ok(verdicts::conclude(&plans, ledger, is_library))
+}
+
+fn entry_points(program: &Program, settings: &Settings) -> Result<Vec<FunctionId>, UnknownEntry> {
+    let defined = || program.function_ids().filter(|id| program.function(*id).is_defined());
+    let named = |name: &str| defined().filter(|id| program.function(*id).name == name).collect::<Vec<_>>();
+    let mut entries = Vec::new();
+    for name in &settings.entries {
+        entries.extend(Some(named(name)).filter(|found| !found.is_empty()).ok_or_else(|| UnknownEntry(name.clone()))?);
+    }
+    if entries.is_empty() {
+        entries = named("main");
+    }
+    if entries.is_empty() {
+        entries.extend(defined().filter(|id| program.function(*id).linkage != Linkage::Private));
+    }
+    entries.sort_unstable();
+    entries.dedup();
+    Ok(entries)
 }

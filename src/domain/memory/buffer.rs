@@ -1,6 +1,6 @@
 //! One buffer: where it came from, its size, whether it is alive, and what it holds.
 
-use super::{Background, Content, Contents, Mark, Strings, clamped};
+use super::{Background, Content, Contents, Extent, Mark, Strings, clamped};
 use crate::domain::numbers::{Linear, Numbers};
 use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::{FunctionId, GlobalId, LocationId, StatementId};
@@ -24,6 +24,8 @@ pub enum Origin {
     Argument,
     /// What a caller that the analysis does not see passes.
     Promised(Promise),
+    /// One of several kinds.
+    Mixed,
 }
 
 /// A parameter of a function that is analysed for any caller. How many bytes lie behind it is
@@ -102,6 +104,17 @@ impl Size {
     }
 }
 
+impl Lattice for Origin {
+    fn join(&self, other: &Self) -> Self {
+        match (self, other) {
+            _ if self == other => *self,
+            (Self::Stack(left), Self::Stack(right)) => Self::Stack(*left.min(right)),
+            (Self::Heap(left), Self::Heap(right)) => Self::Heap(*left.min(right)),
+            _ => Self::Mixed,
+        }
+    }
+}
+
 impl Lattice for Role {
     fn join(&self, other: &Self) -> Self {
         match (self, other) {
@@ -170,9 +183,13 @@ impl Buffer {
         numbers.proves_at_most(bytes, self.size.form())
     }
 
+    pub fn is_writable(&self) -> bool {
+        self.role != Role::Constant && !matches!(self.life, Life::Freed(_))
+    }
+
     /// Whether `free` could end its life.
     pub fn can_be_freed(&self) -> bool {
-        matches!(self.origin, Origin::Heap(_) | Origin::Promised(_))
+        matches!(self.origin, Origin::Heap(_) | Origin::Promised(_) | Origin::Mixed)
     }
 
     /// Forgets what it holds, after a write that the analysis does not see.
@@ -211,6 +228,23 @@ impl Buffer {
                 self.strings.marks.push(Mark { unit: 1, start: 0.into(), end, null });
             }
         }
+    }
+
+    /// The extents of `start..end` as a copy carries them. Unless they are all `written`, bytes that may be
+    /// uninitialised arrive as unknown.
+    pub fn row(&self, start: i64, end: i64, written: bool, leaks: &mut Vec<BufferId>) -> Vec<Extent> {
+        let mut row = self.contents.slice(start, end, leaks);
+        for extent in &mut row {
+            let Content::Array { lanes, background, .. } = &mut extent.content else { continue };
+            if !written && (background.uninitialised || lanes.iter().any(|lane| lane.value.uninitialised)) {
+                extent.content.list_pointees(leaks);
+                extent.content = Background::unknown(Evidence::Lost(Loss::Uninitialised)).into();
+            } else {
+                background.uninitialised = false;
+                lanes.iter_mut().for_each(|lane| lane.value.uninitialised = false);
+            }
+        }
+        row
     }
 
     pub fn recall(&self, offset: &Linear, bytes: u8) -> Option<&Value> {

@@ -230,6 +230,15 @@ impl Contents {
         self.replace(vec![Extent { start, end, content }], leaks);
     }
 
+    /// Whether the program's own constants fill `start..end`.
+    pub fn is_constant(&self, start: i64, end: i64) -> bool {
+        self.overlapping(start, end).iter().all(|extent| match &extent.content {
+            Content::Scalar(Value::Integer { form, .. }) => form.is_constant(),
+            Content::Array { lanes, background, .. } => lanes.is_empty() && matches!(background.filler, Some(Filler::Repeat(_))),
+            content => matches!(content, Content::Data { .. }),
+        })
+    }
+
     /// Whether the program or its input, rather than the analysis, left the bytes of `start..end` open.
     pub fn evidence(&self, start: i64, end: i64, numbers: &Numbers) -> Evidence {
         self.overlapping(start, end).iter().fold(Evidence::EXACT, |so_far, extent| {

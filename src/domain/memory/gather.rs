@@ -48,7 +48,7 @@ impl Probe {
 }
 
 /// The bytes of a constant, in the order of memory.
-pub fn encode(value: i128, bytes: usize, big_endian: bool) -> Vec<u8> {
+fn encode(value: i128, bytes: usize, big_endian: bool) -> Vec<u8> {
     let mut encoded = value.to_le_bytes()[..bytes].to_vec();
     if big_endian {
         encoded.reverse();

@@ -15,7 +15,7 @@ mod write;
 pub use blend::{Blender, cell_content};
 pub use buffer::*;
 pub use contents::*;
-pub use gather::{Probe, encode};
+pub use gather::Probe;
 pub use loose::Loose;
 pub use marks::Mark;
 pub use positions::Positions;

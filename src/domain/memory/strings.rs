@@ -26,7 +26,7 @@ pub struct Strings {
     /// Bytes that must be 0.
     pub nulls: Positions,
     /// For units of 1, 2 and 4 bytes: aligned characters that cannot be 0.
-    non_nulls: [Positions; 3],
+    pub(super) non_nulls: [Positions; 3],
     /// Ends of strings that are not constants.
     pub marks: Vec<Mark>,
     /// The paper's ∞: a write, made here, may have run past the end.

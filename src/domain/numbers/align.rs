@@ -4,7 +4,6 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Linear, Numbers, Symbol, Window};
-use crate::domain::Evidence;
 
 const FIRST_PLACEHOLDER: u32 = 1 << 31;
 
@@ -184,10 +183,5 @@ impl Numbers {
     /// Drops the links, which seldom survive a round of a loop.
     pub fn unlink(&mut self) {
         self.links.clear();
-    }
-
-    /// Makes every bound no evidence.
-    pub fn discredit(&mut self, evidence: Evidence) {
-        self.ranges.iter_mut().for_each(|entry| entry.1 = entry.1.with_evidence(|own| own.weaker(evidence)));
     }
 }

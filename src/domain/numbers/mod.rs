@@ -80,6 +80,10 @@ impl Numbers {
         self.ranges.len() + self.facts.len()
     }
 
+    pub fn knows(&self, form: &Linear) -> bool {
+        form.symbols().all(|symbol| self.find(symbol).is_some())
+    }
+
     fn find(&self, symbol: Symbol) -> Option<usize> {
         self.ranges.binary_search_by_key(&symbol, |entry| entry.0).ok()
     }

@@ -14,7 +14,8 @@ impl Numbers {
         self.links.retain(|link| link.symbols().all(|symbol| live.contains(&symbol)));
         let mut facts = std::mem::take(&mut self.facts);
         facts.iter_mut().for_each(|fact| fact.form = self.simplified(&fact.form));
-        while let Some(dead) = facts.iter().flat_map(|fact| fact.form.symbols()).find(|symbol| !live.contains(symbol)) {
+        let first_dead = |facts: &[Fact]| facts.iter().flat_map(|fact| fact.form.symbols()).find(|symbol| !live.contains(symbol));
+        while let Some(dead) = first_dead(&facts) {
             self.eliminate(dead, &mut facts);
         }
         facts.into_iter().for_each(|fact| self.record(fact.form.reduced(), fact.evidence));

@@ -112,7 +112,9 @@ impl Relator<'_> {
             if left.high.value != right.high.value {
                 hull.high.evidence = hull.high.evidence.weaker(Evidence::Merged);
             }
-            let range = match dimension.slot {
+            // A slot that has only now begun to vary has met no guard yet.
+            let is_new = left.as_constant().is_some() && !matches!(self.mode, Generalisation::Finish);
+            let range = match dimension.slot.filter(|_| !is_new) {
                 Some(slot) if self.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
                 _ => hull,
             };

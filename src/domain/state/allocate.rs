@@ -76,7 +76,7 @@ impl State {
         let mut blender = Blender { big_endian: world.program.target.big_endian, widen: false, leaks };
         let contents = blender.join([&first.contents, &second.contents], [numbers; 2], |a, b| (a == b).then(|| a.clone()));
         Buffer {
-            origin: first.origin,
+            origin: first.origin.join(&second.origin),
             role: first.role.join(&second.role),
             size: if first.size == second.size { first.size.clone() } else { Size::AtLeast(least(first.size.form(), second.size.form())) },
             life: first.life.join(&second.life),

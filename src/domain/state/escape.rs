@@ -8,9 +8,9 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::{Reach, State, get};
-use crate::domain::memory::{Buffer, Life, Payload, Role, Text, Write};
+use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write};
 use crate::domain::{BufferId, Loss, Value, Walk, World};
-use crate::ir::LocationId;
+use crate::ir::{FunctionId, LocationId};
 
 impl State {
     /// Lets unknown code reach these buffers, and all that they point to.
@@ -116,7 +116,14 @@ impl State {
         self.reach.wrote_global = true;
     }
 
-    pub fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
+    /// A library function has reused the buffer that it returned before.
+    pub fn overwrite_results_of(&mut self, world: &World, function: FunctionId) {
+        let is_result = |buffer: &Buffer| matches!(buffer.origin, Origin::Returned(_, callee) if callee == function);
+        let results: Vec<BufferId> = self.buffers().filter(|entry| is_result(entry.1)).map(|entry| entry.0).collect();
+        results.into_iter().for_each(|id| _ = self.update(world, id, |buffer, _, leaks| buffer.forget(Loss::UnknownMemory, leaks)));
+    }
+
+    fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
         for (_, buffer) in self.buffers.iter_mut().filter(|(id, buffer)| is_alias(*id, buffer) && !buffer.is_forgotten()) {
             Arc::make_mut(buffer).forget_as_alias(Rc::make_mut(&mut self.numbers));
         }
@@ -160,6 +167,17 @@ impl State {
         if globals.ones().any(|global| world.global_uses[global].exposed) {
             self.wrote_exposed_global();
         }
+    }
+
+    /// Lets unknown code reach what these globals point to.
+    pub fn escape_globals(&mut self, world: &World, globals: &FixedBitSet) {
+        let mut pointees = Vec::new();
+        for (id, buffer) in self.buffers.iter().take_while(|entry| entry.0.is_static()) {
+            if matches!(id, BufferId::Global(global) if globals.contains(global.index())) {
+                buffer.list_pointees(&mut pointees);
+            }
+        }
+        self.escape(world, pointees);
     }
 
     /// Any escaped buffer may have been freed.

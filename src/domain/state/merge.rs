@@ -259,7 +259,7 @@ impl Merger<'_> {
             contents
         };
         let buffer = Buffer {
-            origin: left.origin,
+            origin: left.origin.join(&right.origin),
             role: left.role.join(&right.role),
             size: if left.size.exact().and(right.size.exact()).is_some() { Size::Exact(size) } else { Size::AtLeast(size) },
             life: left.life.join(&right.life),

@@ -19,7 +19,7 @@ pub use merge::Likeness;
 use super::memory::{Buffer, Role};
 use super::numbers::Numbers;
 use super::{BufferId, Loss, Part, PartMut, Value, Walk, World};
-use crate::ir::{FunctionId, ValueId};
+use crate::ir::{FunctionId, Operand, ValueId};
 
 /// What has happened, since the current call began, to memory that its state may not hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,6 +75,13 @@ impl State {
 
     pub fn value(&self, id: ValueId) -> Option<&Value> {
         get(&self.values, id).map(Rc::as_ref)
+    }
+
+    pub fn evaluate(&self, world: &World, operand: &Operand) -> Value {
+        match operand {
+            Operand::Value(id) => self.value(*id).cloned().unwrap_or(Value::Unknown(Loss::Relation)),
+            constant => world.constant(constant),
+        }
     }
 
     pub fn values(&self) -> impl Iterator<Item = (ValueId, &Value)> {

@@ -1,0 +1,163 @@
+//! The verdict on one access in one state: `0 ≤ offset` and `offset + bytes ≤ size`.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::sight::Sight;
+use super::{Kind, Verdict};
+use crate::domain::memory::{Buffer, Life, Origin, Promise};
+use crate::domain::numbers::{Bound, Linear, Numbers};
+use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
+
+#[derive(Clone, Debug)]
+pub enum Judgement {
+    /// The pointer is null, which is no overflow.
+    Null,
+    Safe,
+    /// Safe if every caller supplies so many bytes.
+    SafeIf(Promise, i128),
+    /// Unproven, for want of a buffer.
+    Unknown(Loss),
+    Fault(Arc<Fault>),
+}
+
+/// An access that may leave a known buffer.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub verdict: Verdict,
+    pub kind: Kind,
+    /// Why it is unproven.
+    pub loss: Option<Loss>,
+    /// Whether its state is one pick among several that the analysis could not tell apart.
+    pub guessed: bool,
+    /// The most bytes by which it leaves the buffer.
+    pub excess: Bound,
+    pub sight: Sight,
+}
+
+impl Judgement {
+    pub fn is_definite(&self) -> bool {
+        matches!(self, Self::Fault(fault) if fault.verdict == Verdict::Definite)
+    }
+
+    /// Whether it is shown by default.
+    pub fn is_alarm(&self) -> bool {
+        matches!(self, Self::Fault(fault) if fault.verdict >= Verdict::Possible && !fault.guessed)
+    }
+
+    /// Grows with the verdict.
+    pub fn rank(&self) -> u8 {
+        match self {
+            Self::Null => 0,
+            Self::Safe | Self::SafeIf(..) => 1,
+            Self::Unknown(_) => 2,
+            Self::Fault(_) if !self.is_alarm() => 3,
+            Self::Fault(_) => 4 + u8::from(self.is_definite()),
+        }
+    }
+
+    /// The verdict on a check, given its worst judgement and whether all its judgements are definite.
+    pub fn settled(self, all_definite: bool) -> Self {
+        let Self::Fault(fault) = &self else { return self };
+        let (verdict, loss) = match fault.verdict {
+            _ if all_definite => (Verdict::Definite, None),
+            Verdict::Definite | Verdict::Possible if fault.guessed => (Verdict::Unproven, Some(Loss::Relation)),
+            Verdict::Definite => (Verdict::Possible, None),
+            _ => return self,
+        };
+        Self::Fault(Arc::new(Fault { verdict, loss, guessed: false, ..Fault::clone(fault) }))
+    }
+}
+
+/// One side of a buffer or a field that an access is not proved to respect.
+struct Breach<'a> {
+    verdict: Verdict,
+    loss: Option<Loss>,
+    is_before: bool,
+    excess: Bound,
+    field: Option<&'a Field>,
+}
+
+pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
+    let mut numbers = Cow::Borrowed(state.numbers());
+    if numbers.proves(&-&access.bytes) {
+        return Judgement::Safe;
+    }
+    if let Some(loss) = access.pointer.unknown {
+        return Judgement::Unknown(loss);
+    }
+    let Some(target) = access.pointer.single() else { return Judgement::Null };
+    let Some(buffer) = state.buffer(world, target.buffer) else { return Judgement::Unknown(Loss::UnknownBuffer) };
+    // An access of no bytes is safe anywhere, so only the others count.
+    let may_be_empty = !numbers.proves(&access.bytes.plus(-1));
+    if may_be_empty && numbers.to_mut().assume(&access.bytes.plus(-1), Evidence::EXACT).is_err() {
+        return Judgement::Safe;
+    }
+    let fault = |verdict: Verdict, kind, loss, excess, field| {
+        let verdict = if may_be_empty { verdict.min(Verdict::Possible) } else { verdict };
+        let sight = Sight::new(state, &numbers, &buffer, access, field, verdict >= Verdict::Possible);
+        Judgement::Fault(Arc::new(Fault { verdict, kind, loss, guessed: access.pointer.guessed, excess, sight }))
+    };
+    let nothing = Bound { value: 0, evidence: Evidence::EXACT };
+    if matches!(buffer.life, Life::Freed(_)) {
+        return fault(Verdict::Definite, Kind::UseAfterFree, None, nothing, None);
+    }
+    match worst_breach(&numbers, &buffer, target, access) {
+        None if buffer.life == Life::MaybeFreed => fault(Verdict::Unproven, Kind::UseAfterFree, Some(Loss::MaybeFreed), nothing, None),
+        None => Judgement::Safe,
+        Some(breach) => match (buffer.origin, buffer.life) {
+            (Origin::Promised(promise), Life::Live) if breach.field.is_none() && !breach.is_before && breach.excess.value < world.largest_object() => {
+                Judgement::SafeIf(promise, breach.excess.value)
+            }
+            (Origin::Promised(_), Life::MaybeFreed) if breach.field.is_none() => Judgement::Unknown(Loss::MaybeFreed),
+            _ => fault(breach.verdict, kind(access.direction, breach.is_before), breach.loss, breach.excess, breach.field),
+        },
+    }
+}
+
+fn kind(direction: Direction, is_before: bool) -> Kind {
+    match (direction, is_before) {
+        (Direction::Write, true) => Kind::Underflow,
+        (Direction::Write, false) => Kind::Overflow,
+        (_, true) => Kind::Underread,
+        (Direction::Read, false) => Kind::Overread,
+        (Direction::ReadString, false) => Kind::UnterminatedString,
+    }
+}
+
+/// Among equals the first counts, so that the end of the whole buffer is the worst only where all else holds.
+fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, access: &Access) -> Option<Breach<'a>> {
+    let (start, end) = (&target.offset, &target.offset + &access.bytes);
+    let inexact = match buffer.origin {
+        _ if buffer.size.exact().is_some() => None,
+        Origin::Promised(_) => Some(Loss::UnknownCaller),
+        _ if buffer.many => Some(Loss::Summary),
+        _ => Some(Loss::UnknownSize),
+    };
+    let mut worst: Option<Breach> = None;
+    let mut require = |margin: Linear, is_before: bool, field: Option<&'a Field>, doubt: Option<Loss>| {
+        if numbers.proves(&margin) {
+            return;
+        }
+        let excess = numbers.lower_bound(&margin).negated();
+        let (verdict, loss) = match doubt {
+            None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
+            None if !excess.evidence.is_lost() => (Verdict::Possible, None),
+            _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),
+        };
+        if worst.as_ref().is_none_or(|worst| worst.verdict < verdict) {
+            worst = Some(Breach { verdict, loss, is_before, excess, field });
+        }
+    };
+    for field in target.fields() {
+        require(&field.start.plus(field.bytes) - &end, false, Some(field), None);
+        require(start - &field.start, true, Some(field), None);
+    }
+    // A caller's pointer may point into the middle of its buffer.
+    require(start.clone(), true, None, inexact.filter(|_| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)));
+    let ends_inside = buffer.each_terminated && access.direction == Direction::ReadString && access.bytes.stride() <= 1 && start.as_constant() == Some(0);
+    if !ends_inside {
+        require(buffer.size.form() - &end, false, None, inexact);
+    }
+    worst
+}

@@ -1,0 +1,68 @@
+//! `x = y + i` and `x = &y->member`: the buffers stay, and the offsets move.
+
+use std::sync::Arc;
+
+use super::Scope;
+use crate::domain::numbers::{Linear, Window};
+use crate::domain::{Evidence, Field, Loss, Nullness, Pointer, State, Target, Value};
+use crate::ir::{Member, MemberId, Operand, ValueId};
+
+pub fn offset(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, index: &Operand, scale: i64) {
+    let pointer = match base {
+        // An old way to make a pointer of an integer.
+        Operand::Null => {
+            state.escape_value(scope.world, &scope.value(state, index));
+            Pointer::unknown(Loss::UnknownBuffer)
+        }
+        _ => scope.value(state, base).to_pointer(),
+    };
+    if pointer.targets.is_empty() && pointer.unknown.is_some() {
+        let null = if pointer.null == Nullness::Never { Nullness::Never } else { Nullness::Displaced };
+        return state.set(result, Value::Pointer(Pointer { null, ..pointer }));
+    }
+    let (index, bits) = scope.integer(state, index);
+    // At the width of a pointer, wrapping the sum is the same as wrapping its parts.
+    let index = if bits >= scope.world.pointer_bits() { index } else { scope.view(state, &index, Window::signed(bits)) };
+    let any = |state: &mut State| state.numbers_mut().fresh(scope.world.offsets().range(Evidence::Lost(Loss::Unmodelled)));
+    let bytes = index.times(scale.into()).unwrap_or_else(|| any(state));
+    let pointer = moved(scope, state, pointer, &bytes);
+    state.set(result, Value::Pointer(pointer));
+}
+
+pub fn moved(scope: &Scope, state: &mut State, mut pointer: Pointer, bytes: &Linear) -> Pointer {
+    for target in &mut pointer.targets {
+        target.offset = scope.view(state, &(&target.offset + bytes), scope.world.offsets());
+    }
+    if pointer.null == Nullness::Maybe && bytes.as_constant() != Some(0) {
+        pointer.null = Nullness::Displaced;
+    }
+    pointer
+}
+
+pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, id: MemberId) {
+    let member = scope.world.program.member(id);
+    let mut pointer = scope.value(state, base).to_pointer();
+    pointer.targets.iter_mut().for_each(|target| leave_field_for_parent(scope, state, target, member));
+    let mut pointer = moved(scope, state, pointer, &i128::from(member.offset).into());
+    for target in pointer.targets.iter_mut().filter(|_| member.bounded_array) {
+        let end = target.offset.plus(member.bytes);
+        let encloses = |field: &Field| {
+            state.numbers().proves_at_most(&field.start, &target.offset) && state.numbers().proves_at_most(&end, &field.start.plus(field.bytes))
+        };
+        let mut outer = target.field.take();
+        if let Some(field) = outer.as_ref().filter(|field| encloses(field)) {
+            outer = field.outer.clone();
+        }
+        target.field = Some(Arc::new(Field { member: id, start: target.offset.clone(), bytes: member.bytes, outer }));
+    }
+    state.set(result, Value::Pointer(pointer));
+}
+
+/// `container_of`: a pointer that has stepped back from an array field to the struct around it is free of the field.
+fn leave_field_for_parent(scope: &Scope, state: &State, target: &mut Target, member: &Member) {
+    let Some(field) = &target.field else { return };
+    let array = scope.world.program.member(field.member);
+    if array.parent == member.parent && state.numbers().proves_equal(&target.offset.plus(array.offset), &field.start) {
+        target.field = field.outer.clone();
+    }
+}

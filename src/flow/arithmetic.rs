@@ -1,0 +1,98 @@
+//! Operators on integers, and on addresses that are held as integers.
+
+use super::address::moved;
+use super::{Scope, States};
+use crate::domain::numbers::{Linear, Range, Window};
+use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Value};
+use crate::ir::{Operand, Operator, ValueId};
+
+/// Masks up to this ask about an address's alignment, and give away too little to rebuild it.
+const LARGEST_ALIGNMENT: i128 = 4096;
+
+pub fn binary(scope: &Scope, mut state: State, result: ValueId, operator: Operator, operands: [&Operand; 2], states: &mut States) {
+    let bits = scope.bits_of(scope.function.value(result).ty);
+    let is_address = |value: &Value| matches!(value, Value::Pointer(pointer) if pointer.unknown.is_none());
+    let [left, right] = operands.map(|operand| scope.value(&state, operand));
+    let on_address = match (&left, &right) {
+        (Value::Pointer(left), Value::Pointer(right)) if operator == Operator::Subtract => {
+            distance(scope, &mut state, result, [left, right], states).map(|form| Value::integer(form, bits))
+        }
+        (Value::Pointer(pointer), other) if is_address(&left) && !is_address(other) => address_with_integer(scope, &mut state, operator, pointer, operands[1]),
+        (other, Value::Pointer(pointer)) if is_address(&right) && !is_address(other) && matches!(operator, Operator::Add | Operator::And) => {
+            address_with_integer(scope, &mut state, operator, pointer, operands[0])
+        }
+        _ => None,
+    };
+    let value = on_address.unwrap_or_else(|| {
+        let (left, right) = (scope.integer(&mut state, operands[0]).0, scope.integer(&mut state, operands[1]).0);
+        Value::integer(state.numbers_mut().binary(operator, &left, &right, bits), bits)
+    });
+    state.set(result, value);
+    states.push(state);
+}
+
+/// `left - right` inside one buffer. If either may be null, a further state has any difference.
+fn distance(scope: &Scope, state: &mut State, result: ValueId, [left, right]: [&Pointer; 2], states: &mut States) -> Option<Linear> {
+    let (to, from) = (left.single()?, right.single()?);
+    if to.buffer != from.buffer || state.buffer(scope.world, to.buffer)?.many {
+        return None;
+    }
+    if left.null != Nullness::Never || right.null != Nullness::Never {
+        let mut with_null = state.clone();
+        with_null.set(result, Value::Unknown(Loss::NullPointer));
+        states.push(with_null);
+    }
+    Some(&to.offset - &from.offset)
+}
+
+fn address_with_integer(scope: &Scope, state: &mut State, operator: Operator, pointer: &Pointer, other: &Operand) -> Option<Value> {
+    if pointer.targets.is_empty() {
+        return None;
+    }
+    let (form, bits) = scope.integer(state, other);
+    let constant = state.numbers().constant(&form).map(|value| Window::signed(bits).wrap(value));
+    let mut up_to = |most: i128| state.numbers_mut().fresh(Range::new(0, most, Evidence::Lost(Loss::Unmodelled)));
+    let step = match (operator, constant) {
+        (Operator::Add, _) => form,
+        (Operator::Subtract, _) => -&form,
+        (Operator::And, Some(mask @ 0..LARGEST_ALIGNMENT)) => return Some(Value::integer(up_to(mask), bits)),
+        (Operator::Remainder { signed: false }, Some(divisor @ 1..=LARGEST_ALIGNMENT)) => return Some(Value::integer(up_to(divisor - 1), bits)),
+        (Operator::And, Some(mask)) if (0..LARGEST_ALIGNMENT).contains(&!mask) => -&up_to(!mask),
+        _ => return None,
+    };
+    Some(Value::Pointer(moved(scope, state, pointer.clone(), &step)))
+}
+
+pub fn resize(scope: &Scope, state: &mut State, result: ValueId, source: &Operand, signed: bool) {
+    let to = scope.bits_of(scope.function.value(result).ty);
+    let (form, from) = scope.integer(state, source);
+    let form = if to > from { scope.view(state, &form, Window { bits: from, signed }) } else { form };
+    state.set(result, Value::integer(form, to));
+}
+
+/// `__builtin_add_overflow` and its kin: one state in which the result fits, and one for each way out.
+pub fn overflows(scope: &Scope, mut state: State, result: ValueId, operator: Operator, signed: bool, operands: [&Operand; 2], states: &mut States) {
+    let window = Window { bits: scope.bits_of(scope.type_of(operands[0])), signed };
+    let [left, right] = operands.map(|operand| {
+        let (form, _) = scope.integer(&mut state, operand);
+        scope.view(&mut state, &form, window)
+    });
+    let exact = match operator {
+        Operator::Add => Some(&left + &right),
+        Operator::Subtract => Some(&left - &right),
+        _ => state.numbers_mut().product(&left, &right),
+    };
+    let Some(exact) = exact else {
+        state.set(result, Value::Unknown(Loss::Unmodelled));
+        return states.push(state);
+    };
+    let (above_low, below_high) = (exact.plus(-window.low()), (-&exact).plus(window.high()));
+    let broken = |form: &Linear| vec![(-form).plus(-1)];
+    for (overflowed, conditions) in [(1, broken(&above_low)), (1, broken(&below_high)), (0, vec![above_low, below_high])] {
+        let mut state = state.clone();
+        if conditions.iter().all(|form| state.numbers_mut().assume(form, scope.given()).is_ok()) {
+            state.set(result, Value::integer(overflowed, 1));
+            states.push(state);
+        }
+    }
+}

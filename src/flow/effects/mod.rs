@@ -1,0 +1,96 @@
+//! What a call may do for any caller: what it may write, free and let out. This is the answer that is
+//! always there, for a call that is not followed into its callee.
+
+mod roots;
+mod scan;
+mod summaries;
+
+use fixedbitset::FixedBitSet;
+
+pub use summaries::{Callee, Summaries};
+
+use crate::domain::{BufferId, Loss, State, Value, World};
+
+/// A set of parameters. The last bit stands for all from there on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Parameters(u64);
+
+impl Parameters {
+    pub const ALL: Self = Self(u64::MAX);
+
+    pub fn only(index: usize) -> Self {
+        Self(1 << index.min(63))
+    }
+
+    pub fn from(index: usize) -> Self {
+        Self(u64::MAX << index.min(63))
+    }
+
+    pub fn contains(self, index: usize) -> bool {
+        self.0 & Self::only(index).0 != 0
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// What a function may do through its parameters, and through pointers that it loads.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Conduct {
+    pub writes: Parameters,
+    /// Stored, returned, freed or given to unknown code.
+    pub keeps: Parameters,
+    pub writes_elsewhere: bool,
+    pub frees: bool,
+    pub runs_unknown_code: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    pub conduct: Conduct,
+    /// The globals that it or its callees name, less the constants.
+    pub used: FixedBitSet,
+    pub written: FixedBitSet,
+}
+
+impl Conduct {
+    pub const UNKNOWN: Self = Self { writes: Parameters::ALL, keeps: Parameters::ALL, writes_elsewhere: true, frees: true, runs_unknown_code: true };
+}
+
+impl Effects {
+    /// Forgets whatever the call may change.
+    pub fn apply(&self, world: &World, state: &mut State, arguments: &[Value], loss: Loss) {
+        let mut clobbers = self.conduct.writes_elsewhere;
+        let pointers = || {
+            arguments.iter().enumerate().filter_map(|(index, value)| match value {
+                Value::Pointer(pointer) => Some((index, pointer)),
+                _ => None,
+            })
+        };
+        for (index, target) in pointers().flat_map(|(index, pointer)| pointer.targets.iter().map(move |target| (index, target))) {
+            match self.conduct.keeps.contains(index) || matches!(target.buffer, BufferId::Function(_)) {
+                true => state.escape(world, vec![target.buffer]),
+                false => state.escape_contents(world, target.buffer),
+            }
+        }
+        state.escape_globals(world, &self.used);
+        for (_, value) in arguments.iter().enumerate().filter(|(index, _)| self.conduct.writes.contains(*index)) {
+            let pointer = value.to_pointer();
+            clobbers |= pointer.unknown.is_some();
+            // A callee may step back from a field to the struct around it, so the whole buffer goes.
+            pointer.targets.iter().for_each(|target| state.overwrite(world, target.buffer, loss));
+        }
+        state.overwrite_globals(world, &self.written);
+        if clobbers {
+            state.clobber(world, loss);
+        }
+        if self.conduct.frees {
+            state.free_escaped();
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! What one function does by its own statements, and what it hands to the functions that it calls.
+
+use super::roots::{Derivation, Roots};
+use super::{Callee, Conduct, Parameters};
+use crate::ir::{Function, FunctionId, GlobalId, Operand, Operation, Program, Terminator};
+
+#[derive(Default)]
+pub struct Scan {
+    pub conduct: Conduct,
+    pub used: Vec<GlobalId>,
+    pub written: Vec<GlobalId>,
+    /// Globals whose addresses go where the scan cannot follow.
+    pub kept: Vec<GlobalId>,
+    /// Globals whose addresses are arguments to functions of the program.
+    pub passed: Vec<GlobalId>,
+    /// The defined functions that it calls, each with the roots of its arguments.
+    pub calls: Vec<(FunctionId, Vec<Roots>)>,
+    pub address_taken: Vec<FunctionId>,
+    /// The functions that it calls by name, defined or not.
+    pub named: Vec<FunctionId>,
+    /// The functions that it starts as threads or signal handlers. `None` is any whose address is taken.
+    pub handlers: Vec<Option<FunctionId>>,
+}
+
+impl Scan {
+    pub fn new(program: &Program, function: &Function, callees: &[Callee]) -> Self {
+        let derivation = Derivation::new(program, function, callees);
+        let mut scan = Self::default();
+        for block in &function.blocks {
+            block.phis.iter().flat_map(|phi| &phi.incoming).for_each(|edge| scan.name(program, &edge.1));
+            block.terminator.operands().iter().for_each(|operand| scan.name(program, operand));
+            if let Terminator::Return(results) = &block.terminator {
+                results.iter().for_each(|result| scan.keep(&derivation.of(result)));
+            }
+        }
+        for statement in &function.statements {
+            let is_direct = matches!(statement.operation, Operation::Call { callee: Operand::Function(_), .. });
+            statement.operation.operands().skip(usize::from(is_direct)).for_each(|operand| scan.name(program, operand));
+            scan.statement(&derivation, function, &statement.operation, callees);
+        }
+        scan
+    }
+
+    fn name(&mut self, program: &Program, operand: &Operand) {
+        match *operand {
+            Operand::Global { global, .. } if !program.global(global).constant => self.used.push(global),
+            Operand::Function(function) => self.address_taken.push(function),
+            _ => {}
+        }
+    }
+
+    fn statement(&mut self, derivation: &Derivation, function: &Function, operation: &Operation, callees: &[Callee]) {
+        let roots = |operands: &[Operand]| operands.iter().map(|operand| derivation.of(operand)).collect::<Vec<_>>();
+        match operation {
+            Operation::Store { address, value, .. } => {
+                self.write(&derivation.of(address));
+                self.keep(&derivation.of(value));
+            }
+            Operation::StartArguments { list } => {
+                self.write(&derivation.of(list));
+                self.conduct.keeps.add(Parameters::from(function.parameters.len()));
+            }
+            Operation::Opaque { inputs, touches_memory: true, .. } => self.call(&Conduct::UNKNOWN, &roots(inputs)),
+            Operation::Opaque { inputs, .. } => roots(inputs).iter().for_each(|input| self.keep(input)),
+            Operation::Call { callee: Operand::Function(id), arguments, .. } => {
+                self.named.push(*id);
+                match &callees[id.index()] {
+                    Callee::Model(_, outline) => {
+                        self.call(&outline.conduct, &roots(arguments));
+                        if outline.is_concurrent {
+                            self.note_handlers(arguments, outline.keeps_loaded);
+                        }
+                    }
+                    Callee::Unknown => self.call(&Conduct::UNKNOWN, &roots(arguments)),
+                    kind @ (Callee::Defined | Callee::Replaceable) => {
+                        let arguments = roots(arguments);
+                        if matches!(kind, Callee::Replaceable) {
+                            self.call(&Conduct::UNKNOWN, &arguments);
+                        }
+                        self.passed.extend(arguments.iter().flat_map(|argument| &argument.globals));
+                        self.calls.push((*id, arguments));
+                    }
+                }
+            }
+            Operation::Call { arguments, .. } => self.call(&Conduct::UNKNOWN, &roots(arguments)),
+            _ => {}
+        }
+    }
+
+    fn note_handlers(&mut self, arguments: &[Operand], from_memory: bool) {
+        let named: Vec<_> = arguments.iter().filter_map(|argument| if let Operand::Function(id) = argument { Some(Some(*id)) } else { None }).collect();
+        if from_memory || (named.is_empty() && arguments.iter().any(|argument| argument.as_value().is_some())) {
+            self.handlers.push(None);
+        }
+        self.handlers.extend(named);
+    }
+
+    /// Takes on what a callee does with these arguments.
+    pub fn call(&mut self, callee: &Conduct, arguments: &[Roots]) {
+        for (index, argument) in arguments.iter().enumerate() {
+            if callee.writes.contains(index) {
+                self.write(argument);
+            }
+            if callee.keeps.contains(index) {
+                self.keep(argument);
+            }
+        }
+        self.conduct.writes_elsewhere |= callee.writes_elsewhere;
+        self.conduct.frees |= callee.frees;
+        self.conduct.runs_unknown_code |= callee.runs_unknown_code;
+    }
+
+    fn write(&mut self, roots: &Roots) {
+        self.conduct.writes.add(roots.parameters);
+        self.conduct.writes_elsewhere |= roots.elsewhere;
+        self.written.extend(&roots.globals);
+    }
+
+    fn keep(&mut self, roots: &Roots) {
+        self.conduct.keeps.add(roots.parameters);
+        self.kept.extend(&roots.globals);
+    }
+}

@@ -1,0 +1,52 @@
+//! What the text of a function says of its values. A wrong hint about a sign costs precision alone.
+
+use crate::ir::{Function, Operand, Operation, Operator, Predicate, StatementId, ValueId};
+
+pub struct Hints {
+    definitions: Vec<Option<StatementId>>,
+    signed: Vec<Option<bool>>,
+}
+
+impl Hints {
+    pub fn new(function: &Function) -> Self {
+        let mut hints = Self { definitions: vec![None; function.values.len()], signed: vec![None; function.values.len()] };
+        for block in function.blocks.iter().rev() {
+            for id in block.statement_ids().rev() {
+                let operation = &function.statement(id).operation;
+                operation.results().iter().for_each(|result| hints.definitions[result.index()] = Some(id));
+                hints.learn(operation);
+            }
+            for phi in &block.phis {
+                phi.incoming.iter().for_each(|(_, operand)| hints.suggest(operand, hints.signed[phi.result.index()]));
+            }
+        }
+        hints
+    }
+
+    fn learn(&mut self, operation: &Operation) {
+        let signed = match *operation {
+            Operation::Resize { signed, .. }
+            | Operation::Overflows { signed, .. }
+            | Operation::Compare { predicate: Predicate::Less { signed } | Predicate::LessOrEqual { signed }, .. }
+            | Operation::Binary { operator: Operator::Divide { signed } | Operator::Remainder { signed } | Operator::ShiftRight { signed }, .. } => Some(signed),
+            Operation::Binary { result, .. } | Operation::Assign { result, .. } | Operation::Select { result, .. } => self.signed[result.index()],
+            _ => None,
+        };
+        operation.operands().for_each(|operand| self.suggest(operand, signed));
+    }
+
+    fn suggest(&mut self, operand: &Operand, signed: Option<bool>) {
+        if let (Some(id), Some(_)) = (operand.as_value(), signed) {
+            self.signed[id.index()] = signed;
+        }
+    }
+
+    /// With no hint, the widest integers are sizes and the others are `int` or `char`.
+    pub fn is_signed(&self, id: ValueId, bits: u8) -> bool {
+        bits > 1 && self.signed[id.index()].unwrap_or(bits < 64)
+    }
+
+    pub fn definition(&self, id: ValueId) -> Option<StatementId> {
+        self.definitions[id.index()]
+    }
+}

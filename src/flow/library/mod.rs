@@ -1,0 +1,188 @@
+//! Running a model: its steps take each path through a library call to the states after it.
+
+mod expression;
+mod format;
+mod memory;
+mod outline;
+mod print;
+mod scan;
+mod strings;
+
+pub use outline::Outline;
+
+use super::Scope;
+use crate::domain::numbers::Generalisation;
+use crate::domain::{Access, Evidence, Loss, State, Value};
+use crate::ir::{FunctionId, Operand, ValueId};
+use crate::models::{Expression, Model, Step, Variable};
+
+/// More paths than this through one call are joined.
+const MOST_PATHS: usize = 24;
+/// The variables of a model are values of the state, from this id on, so that joins and renamings reach them.
+const FIRST_VARIABLE: u32 = 1 << 30;
+
+/// One way through a call.
+#[derive(Clone)]
+struct Path {
+    state: State,
+    /// Its part of `Execution::accesses`.
+    accesses: Vec<usize>,
+    /// Of the text that it has read.
+    evidence: Evidence,
+    /// Whether it was split off on a bound that is no evidence.
+    guessed: bool,
+    /// Whether printed text may hold a null before its end.
+    inner_null: bool,
+}
+
+/// A call that the library makes to a function of the program.
+pub struct Callback {
+    pub state: State,
+    pub function: FunctionId,
+    pub arguments: Vec<Value>,
+}
+
+/// All that a call can do.
+#[derive(Default)]
+pub struct Execution {
+    pub states: Vec<State>,
+    /// Each with the state in which it is made.
+    pub accesses: Vec<(State, Access)>,
+    /// For each way through the call, the accesses that it makes.
+    pub histories: Vec<Vec<usize>>,
+    pub callbacks: Vec<Callback>,
+    /// Whether it calls a function that the analysis has lost.
+    pub calls_unknown: bool,
+}
+
+struct Call<'a> {
+    scope: &'a Scope<'a>,
+    callee: FunctionId,
+    model: &'a Model,
+    outline: &'a Outline,
+    arguments: &'a [Operand],
+    results: &'a [ValueId],
+    execution: Execution,
+}
+
+pub fn run(scope: &Scope, state: State, callee: FunctionId, (model, outline): (&Model, &Outline), arguments: &[Operand], results: &[ValueId]) -> Execution {
+    let mut call = Call { scope, callee, model, outline, arguments, results, execution: Execution::default() };
+    let mut path = Path { state, accesses: Vec::new(), evidence: Evidence::EXACT, guessed: false, inner_null: false };
+    call.bind_parameters(&mut path);
+    for path in call.steps(vec![path], &model.steps) {
+        call.finish(path, None);
+    }
+    call.execution
+}
+
+fn slot(variable: Variable) -> ValueId {
+    ValueId(FIRST_VARIABLE + variable as u32)
+}
+
+impl Call<'_> {
+    /// Gives the paths that have not returned.
+    fn steps(&mut self, mut paths: Vec<Path>, steps: &[Step]) -> Vec<Path> {
+        for step in steps {
+            paths = paths.into_iter().flat_map(|path| self.step(path, step)).collect();
+            paths = self.thinned(paths, MOST_PATHS);
+        }
+        paths
+    }
+
+    fn step(&mut self, mut path: Path, step: &Step) -> Vec<Path> {
+        let world = self.scope.world;
+        match step {
+            Step::Let { result, value } => {
+                let value = self.evaluate(&mut path, value);
+                path.state.set(slot(*result), value);
+            }
+            Step::Choose { result, low, high, input } => return self.choose(path, *result, [low, high], *input).into_iter().collect(),
+            Step::Require { left, relation, right } => return self.require(path, left, *relation, right).into_iter().collect(),
+            Step::Cases(cases) => return std::iter::repeat_n(path, cases.len()).zip(cases).flat_map(|(path, case)| self.steps(vec![path], case)).collect(),
+            Step::Length { result, string, limit, width } => return self.length(path, *result, string, limit.as_ref(), *width),
+            Step::Read { source, count, width } => return self.read(path, source, count, *width),
+            Step::Write { target, count, filling, width } => return self.write(path, target, count, filling, *width),
+            Step::Copy { target, source, count, width } => return self.copy(path, [target, source], count, *width),
+            Step::Permute { target, count, size } => return self.permute(path, target, count, size),
+            Step::Load { result, address, ty } => return self.load(path, *result, address, *ty),
+            Step::Store { address, value, ty } => return self.store(path, address, value, *ty),
+            Step::Allocate { result, bytes, owner } => {
+                let bytes = self.integer(&mut path, bytes);
+                return self.allocate(path, *result, &bytes, *owner).into_iter().collect();
+            }
+            Step::Reallocate { result, old, bytes } => return self.reallocate(path, *result, old, bytes),
+            Step::Free { pointer } => return self.free(path, pointer),
+            Step::Hidden { result, name } => path.state.set(slot(*result), memory::hidden(name)),
+            Step::Print { result, format, arguments, width } => return self.print(path, *result, format, arguments, *width),
+            Step::Scan { result, format, arguments, longest, width } => return self.scan(path, *result, format, arguments, longest.as_ref(), *width),
+            Step::Callback { function, arguments } => self.callback(&mut path, function, arguments),
+            Step::Escape { pointer } => {
+                let value = self.evaluate(&mut path, pointer);
+                path.state.escape_value(world, &value);
+            }
+            Step::Concurrent => {}
+            Step::Clobber => self.scope.summaries.unknown_code().apply(world, &mut path.state, &[], Loss::Shared),
+            Step::Return(value) => {
+                let value = self.evaluate(&mut path, value);
+                self.finish(path, Some(value));
+                return Vec::new();
+            }
+            Step::Exit => {
+                self.execution.histories.push(path.accesses);
+                return Vec::new();
+            }
+        }
+        vec![path]
+    }
+
+    /// The function runs any number of times, so it starts from a state that already has its effects.
+    fn callback(&mut self, path: &mut Path, function: &Expression, arguments: &[Expression]) {
+        let (world, summaries) = (self.scope.world, self.scope.summaries);
+        let arguments: Vec<Value> = arguments.iter().map(|argument| self.evaluate(path, argument)).collect();
+        let pointer = self.evaluate(path, function).to_pointer();
+        let (functions, is_complete) = summaries.defined_targets(&pointer);
+        if !is_complete {
+            self.execution.calls_unknown = true;
+            summaries.unknown_code().apply(world, &mut path.state, &arguments, Loss::UnknownCallee);
+        }
+        for function in &functions {
+            summaries.of(*function).apply(world, &mut path.state, &arguments, Loss::UnknownMemory);
+        }
+        let callbacks = functions.into_iter().map(|function| Callback { state: path.state.clone(), function, arguments: arguments.clone() });
+        self.execution.callbacks.extend(callbacks);
+    }
+
+    fn finish(&mut self, mut path: Path, value: Option<Value>) {
+        self.share_lent_buffers(&mut path);
+        self.scope.forget(&mut path.state, self.results, Loss::Unmodelled);
+        if let (Some(value), [result]) = (value, self.results) {
+            let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
+            match value {
+                Value::Integer { form, .. } => path.state.set(*result, Value::integer(form, bits)),
+                Value::Pointer(_) if bits != self.scope.world.pointer_bits() => path.state.escape_value(self.scope.world, &value),
+                other => path.state.set(*result, other),
+            }
+        }
+        path.state.retain_values(|id| id.0 < FIRST_VARIABLE);
+        self.execution.histories.push(path.accesses);
+        self.execution.states.push(path.state);
+    }
+
+    /// One path for all, if there are more than `most`.
+    fn thinned(&self, paths: Vec<Path>, most: usize) -> Vec<Path> {
+        if paths.len() <= most {
+            return paths;
+        }
+        let collected = paths.into_iter().map(|mut path| {
+            path.state.collect_garbage();
+            path
+        });
+        let joined = collected.reduce(|all, path| {
+            let mut state = all.state.join(&path.state, self.scope.world, Generalisation::Join);
+            state.collect_garbage();
+            let accesses = all.accesses.into_iter().filter(|access| path.accesses.contains(access)).collect();
+            Path { state, accesses, evidence: all.evidence.weaker(path.evidence), guessed: all.guessed || path.guessed, inner_null: all.inner_null || path.inner_null }
+        });
+        joined.into_iter().collect()
+    }
+}

@@ -1,0 +1,172 @@
+//! What can be said of a model without running it.
+
+use crate::flow::effects::{Conduct, Parameters};
+use crate::models::{Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable, Width};
+
+/// Where the pointer in a variable comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Source {
+    /// A number, or a buffer that the model makes.
+    Own,
+    Parameter(usize),
+    /// Loaded through this parameter.
+    Loaded(usize),
+    Hidden,
+}
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    sources: Vec<Source>,
+    pub conduct: Conduct,
+    /// The parameters that are checked.
+    pub touches: Parameters,
+    pub returns: Parameters,
+    pub returns_elsewhere: bool,
+    /// Whether it keeps a pointer that it has loaded.
+    pub keeps_loaded: bool,
+    /// Whether the library calls what it keeps.
+    pub calls_later: bool,
+    pub is_concurrent: bool,
+    pub is_wide: bool,
+    /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
+    pub has_input: bool,
+    pub reads_string: bool,
+    pub allocates: bool,
+    pub has_format: bool,
+}
+
+impl Outline {
+    pub fn new(model: &Model) -> Self {
+        let mut outline = Self { sources: vec![Source::Own; model.variables], ..Self::default() };
+        for (index, _) in model.parameters.iter().enumerate().filter(|entry| *entry.1 == ParameterKind::Pointer) {
+            outline.sources[index] = Source::Parameter(index);
+        }
+        outline.steps(model, &model.steps);
+        outline
+    }
+
+    /// The argument on which an access through the expression is checked.
+    pub fn operand(&self, pointer: &Expression) -> Option<u32> {
+        match self.source(pointer) {
+            Source::Parameter(index) | Source::Loaded(index) => Some(index as u32),
+            Source::Own | Source::Hidden => None,
+        }
+    }
+
+    fn source(&self, pointer: &Expression) -> Source {
+        root(pointer).map_or(Source::Own, |variable| self.sources[variable])
+    }
+
+    fn define(&mut self, variable: Variable, source: Source) {
+        if source != Source::Own {
+            self.sources[variable] = source;
+        }
+    }
+
+    fn read(&mut self, pointer: &Expression, width: Width) {
+        self.is_wide |= width == Width::Wide;
+        self.operand(pointer).into_iter().for_each(|index| self.touches.add(Parameters::only(index as usize)));
+    }
+
+    fn write(&mut self, pointer: &Expression, width: Width) {
+        self.read(pointer, width);
+        match self.source(pointer) {
+            Source::Parameter(index) => self.conduct.writes.add(Parameters::only(index)),
+            Source::Loaded(_) => self.conduct.writes_elsewhere = true,
+            // Only a model that loads from hidden memory depends on what it holds.
+            Source::Hidden => self.conduct.writes_elsewhere |= self.reads_string,
+            Source::Own => {}
+        }
+    }
+
+    fn keep(&mut self, pointer: &Expression) {
+        match self.source(pointer) {
+            Source::Parameter(index) => self.conduct.keeps.add(Parameters::only(index)),
+            Source::Loaded(_) => self.keeps_loaded = true,
+            Source::Own | Source::Hidden => {}
+        }
+    }
+
+    /// Any argument of a format may be written: by `%n`, if by nothing else.
+    fn format(&mut self, model: &Model, format: &Expression, arguments: &FormatArguments, width: Width) {
+        self.read(format, width);
+        self.has_format = true;
+        match arguments {
+            FormatArguments::Variadic => self.conduct.writes.add(Parameters::from(model.parameters.len())),
+            FormatArguments::List(list) => {
+                self.write(list, Width::Narrow);
+                self.conduct.writes_elsewhere = true;
+            }
+        }
+    }
+
+    fn steps(&mut self, model: &Model, steps: &[Step]) {
+        for step in steps {
+            match step {
+                Step::Let { result, value } => self.define(*result, self.source(value)),
+                Step::Length { string, width, .. } => {
+                    self.reads_string = true;
+                    self.read(string, *width);
+                }
+                Step::Read { source, width, .. } => self.read(source, *width),
+                Step::Write { target, filling, width, .. } => {
+                    self.has_input |= matches!(filling, Filling::Input | Filling::Line);
+                    self.write(target, *width);
+                }
+                Step::Copy { target, source, width, .. } => {
+                    self.write(target, *width);
+                    self.read(source, *width);
+                }
+                Step::Permute { target, .. } => self.write(target, Width::Narrow),
+                Step::Load { result, address, ty } => {
+                    self.read(address, Width::Narrow);
+                    if *ty == Scalar::Pointer {
+                        self.define(*result, Source::Loaded(self.operand(address).unwrap_or(0) as usize));
+                    }
+                }
+                Step::Store { address, value, .. } => {
+                    self.write(address, Width::Narrow);
+                    self.keep(value);
+                }
+                Step::Allocate { owner, .. } => {
+                    self.allocates = true;
+                    self.has_input |= *owner == Owner::Library;
+                    self.returns_elsewhere |= *owner == Owner::Library;
+                }
+                Step::Reallocate { old: pointer, .. } | Step::Free { pointer } => {
+                    self.allocates |= matches!(step, Step::Reallocate { .. });
+                    self.conduct.frees = true;
+                    self.keep(pointer);
+                }
+                Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
+                Step::Print { format, arguments, width, .. } => self.format(model, format, arguments, *width),
+                Step::Scan { format, arguments, width, longest, .. } => {
+                    self.has_input |= longest.is_none();
+                    self.format(model, format, arguments, *width);
+                }
+                Step::Callback { .. } | Step::Clobber => self.conduct = Conduct::UNKNOWN,
+                Step::Escape { pointer } => {
+                    self.calls_later = true;
+                    self.keep(pointer);
+                }
+                Step::Concurrent => self.is_concurrent = true,
+                Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
+                Step::Return(value) => match self.source(value) {
+                    Source::Parameter(index) => self.returns.add(Parameters::only(index)),
+                    Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
+                    Source::Own => {}
+                },
+                Step::Choose { .. } | Step::Require { .. } | Step::Exit => {}
+            }
+        }
+    }
+}
+
+/// The variable that a pointer is computed from.
+pub fn root(pointer: &Expression) -> Option<Variable> {
+    match pointer {
+        Expression::Variable(variable) => Some(*variable),
+        Expression::Add(base, _) | Expression::Subtract(base, _) => root(base),
+        _ => None,
+    }
+}

@@ -1,0 +1,233 @@
+//! `x = y[i]`: the value in memory, and what a character says of where its string ends.
+
+use super::entry::argument_string;
+use super::{Scope, States};
+use crate::domain::memory::{Buffer, Content, Life, Probe, Role, clamped};
+use crate::domain::numbers::{Linear, Link, Range, Window};
+use crate::domain::{Evidence, Loss, Pointer, State, Target, Value, Walk};
+use crate::ir::{Operand, Type, ValueId};
+
+/// A load from a table of at most this many pointers gives one state for each.
+const MOST_SPLIT: i128 = 16;
+/// A buffer with more extents than this does not also keep what was loaded from it.
+const MOST_EXTENTS_TO_CACHE: usize = 48;
+
+/// How the bytes are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Integer(Window),
+    Pointer,
+}
+
+pub fn load(scope: &Scope, state: State, result: ValueId, address: &Operand, bytes: u64, shared: bool, states: &mut States) {
+    let reading = match scope.function.value(result).ty {
+        Type::Int(bits) if u64::from(bits) == bytes * 8 && !shared => Some(Reading::Integer(scope.window_of(result))),
+        Type::Pointer if !shared => Some(Reading::Pointer),
+        _ => None,
+    };
+    for (mut state, pointer) in scope.dereference(state, address) {
+        let Some(reading) = reading else {
+            pointer.targets.iter().for_each(|target| lose_addresses(scope, &mut state, target, bytes));
+            scope.forget(&mut state, &[result], if shared { Loss::Shared } else { Loss::Unmodelled });
+            states.push(state);
+            continue;
+        };
+        read_cases(scope, state, &pointer, reading, &mut |mut state, value| {
+            state.set(result, value);
+            states.push(state);
+        });
+    }
+}
+
+/// Bytes that are read as something that the analysis does not follow take their addresses along.
+fn lose_addresses(scope: &Scope, state: &mut State, target: &Target, bytes: u64) {
+    let Some(buffer) = state.buffer(scope.world, target.buffer) else { return };
+    let (low, high) = state.numbers().interval(&target.offset).ends();
+    let mut pointees = Vec::new();
+    buffer.contents.overlapping(clamped(low), clamped(high + i128::from(bytes))).iter().for_each(|extent| extent.content.list_pointees(&mut pointees));
+    state.escape(scope.world, pointees);
+}
+
+/// Gives `next` each state and value that a read through a pointer with one target can have.
+pub fn read_cases(scope: &Scope, mut state: State, pointer: &Pointer, reading: Reading, next: &mut dyn FnMut(State, Value)) {
+    let Some(target) = pointer.single() else { return next(state, Value::Unknown(Loss::UnknownMemory)) };
+    if reading == Reading::Pointer && let Some(buffer) = state.buffer(scope.world, target.buffer) {
+        let offset = state.numbers().simplified(&target.offset);
+        if buffer.role == Role::StringVector && known(&buffer, &offset, scope.world.pointer_bytes()).is_none() {
+            return read_argument(scope, state, &buffer, target, next);
+        }
+        if scope.split && let Some(positions) = few_cells(scope, &state, &buffer, &offset) {
+            for position in positions {
+                let mut state = state.clone();
+                if state.numbers_mut().assume_equal(&offset, &position.into(), Evidence::EXACT).is_ok() {
+                    let value = read(scope, &mut state, &Target { offset: position.into(), ..target.clone() }, reading);
+                    next(state, value);
+                }
+            }
+            return;
+        }
+    }
+    let value = read(scope, &mut state, target, reading);
+    next(state, value);
+}
+
+/// The positions of a load from a short table of known pointers.
+fn few_cells(scope: &Scope, state: &State, buffer: &Buffer, offset: &Linear) -> Option<Vec<i128>> {
+    let range = state.numbers().bounds(offset);
+    let ((low, high), stride) = (range.ends(), i128::from(range.stride));
+    let inside = low >= 0 && high < buffer.limit(state.numbers()).into();
+    if stride == 0 || !inside || (high - low) / stride >= MOST_SPLIT {
+        return None;
+    }
+    let positions: Vec<i128> = (low..=high).step_by(stride as usize).collect();
+    let is_cell = |position: &i128| buffer.contents.scalar(*position as i64, scope.world.pointer_bytes().into()).is_some();
+    positions.iter().any(is_cell).then_some(positions)
+}
+
+/// An element of `argv`: a string of any length, or the null that ends the vector.
+fn read_argument(scope: &Scope, state: State, vector: &Buffer, target: &Target, next: &mut dyn FnMut(State, Value)) {
+    let bytes = scope.world.pointer_bytes();
+    let before_null = (vector.size.form() - &target.offset).plus(-2 * i128::from(bytes));
+    let (mut at_end, mut state) = (state.clone(), state);
+    if at_end.numbers_mut().assume(&(-&before_null).plus(-1), Evidence::EXACT).is_ok() {
+        let inside = vector.holds(at_end.numbers(), &target.offset.plus(bytes));
+        let value = Value::Pointer(if inside { Pointer::null() } else { Pointer::unknown(Loss::UnknownMemory) });
+        remember(scope, &mut at_end, target, bytes, &value);
+        next(at_end, value);
+    }
+    if state.numbers_mut().assume(&before_null, Evidence::EXACT).is_ok() {
+        let string = argument_string(&mut state, scope.given());
+        let value: Value = Target::new(state.allocate(scope.world, scope.site_name(1), scope.keep_apart, string), 0).into();
+        remember(scope, &mut state, target, bytes, &value);
+        next(state, value);
+    }
+}
+
+fn known<'a>(buffer: &'a Buffer, offset: &Linear, bytes: u8) -> Option<&'a Value> {
+    let cell = || buffer.contents.scalar(i64::try_from(offset.as_constant()?).ok().filter(|start| (0..i64::MAX / 2).contains(start))?, bytes.into());
+    buffer.recall(offset, bytes).or_else(cell)
+}
+
+pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading) -> Value {
+    let world = scope.world;
+    let Some(buffer) = state.buffer(world, target.buffer) else { return Value::Unknown(Loss::UnknownMemory) };
+    if matches!(buffer.life, Life::Freed(_)) {
+        return Value::Unknown(Loss::MaybeFreed);
+    }
+    if State::is_shared(world, target.buffer, &buffer) {
+        return Value::Unknown(Loss::Shared);
+    }
+    let (bytes, signed) = match reading {
+        Reading::Integer(window) => (window.bits / 8, window.signed),
+        Reading::Pointer => (world.pointer_bytes(), false),
+    };
+    let offset = state.numbers().simplified(&target.offset);
+    if let Some(value) = known(&buffer, &offset, bytes) {
+        return if reading == Reading::Pointer { Value::Pointer(value.to_pointer()) } else { value.clone() };
+    }
+    let offsets = state.numbers().bounds(&offset);
+    let (first, end) = extent_of(state, &buffer, target);
+    let all = Probe { first: 0, last: 0, stride: i64::from(offsets.stride.max(1)), bytes: bytes.into(), signed, big_endian: world.program.target.big_endian };
+    let first_aligned = i128::from(first) + (offsets.low.value - i128::from(first)).rem_euclid(all.stride.into());
+    let probe = Probe { first: clamped(offsets.low.value.max(first_aligned)), last: clamped(offsets.high.value), ..all }.within(first, end - all.bytes);
+    let strays = offsets.low.value < first.into() || offsets.high.value + i128::from(bytes) > end.into();
+    let mut leaks = Vec::new();
+    let mut loose = probe.filter(|_| offsets.high.value >= 0).map(|probe| buffer.contents.gather(probe, state.numbers()));
+    if let Some(loose) = loose.as_mut().filter(|loose| loose.uninitialised) {
+        loose.uninitialised = !state.numbers().proves_at_most(&offset.plus(bytes), &buffer.written);
+    }
+    let value = match (reading, loose) {
+        (Reading::Pointer, Some(loose)) => loose.pick_pointer(state.numbers_mut(), &mut leaks),
+        (Reading::Pointer, None) => Value::Unknown(Loss::UnknownMemory),
+        (Reading::Integer(window), loose) => {
+            // A read outside the buffer can give anything, so one finding never hides another.
+            let picked = loose.map(|loose| loose.pick_integer(state.numbers_mut(), window, &mut leaks));
+            match picked {
+                Some(Value::Pointer(pointer)) if pointer.unknown.is_none() && window.bits == world.pointer_bits() => Value::Pointer(pointer),
+                Some(integer @ Value::Integer { .. }) if !strays || is_whole(state, &integer, window) => integer,
+                other => {
+                    other.inspect(|value| value.list_pointees(&mut leaks));
+                    Value::integer(state.numbers_mut().fresh(window.range(Evidence::Lost(Loss::UnknownMemory))), window.bits)
+                }
+            }
+        }
+    };
+    state.escape(world, leaks);
+    let is_character = world.character_units().any(|unit| unit == bytes);
+    let value = match value {
+        Value::Integer { form, bits } if is_character => Value::integer(as_character(state, &buffer, &offset, &offsets, bytes, form), bits),
+        other => other,
+    };
+    let informative = match &value {
+        Value::Integer { form, .. } => !form.is_constant(),
+        Value::Pointer(pointer) => !pointer.targets.is_empty() && !offset.is_constant(),
+        _ => false,
+    };
+    if informative && !buffer.many && buffer.contents.extent_count() <= MOST_EXTENTS_TO_CACHE {
+        drop(buffer);
+        remember(scope, state, target, bytes, &value);
+    }
+    value
+}
+
+/// Whether the integer can have any value of its type.
+fn is_whole(state: &State, value: &Value, window: Window) -> bool {
+    matches!(value, Value::Integer { form, .. } if state.numbers().interval(form).ends() == (window.low(), window.high()))
+}
+
+/// The bytes that an access through the target may use.
+fn extent_of(state: &State, buffer: &Buffer, target: &Target) -> (i64, i64) {
+    target.fields().fold((0, buffer.limit(state.numbers())), |(first, end), field| {
+        let (low, high) = state.numbers().interval(&field.start).ends();
+        (first.max(clamped(low)), end.min(clamped(high + i128::from(field.bytes))))
+    })
+}
+
+/// Keeps a loaded value, so that a guard on it holds for the next load of the same bytes.
+fn remember(scope: &Scope, state: &mut State, target: &Target, bytes: u8, value: &Value) {
+    state.update(scope.world, target.buffer, |buffer, numbers, leaks| {
+        let offset = numbers.simplified(&target.offset);
+        let start = offset.as_constant().filter(|start| (0..=i128::from(buffer.limit(numbers)) - i128::from(bytes)).contains(start));
+        match start.map(clamped) {
+            Some(start) if bytes > 1 => buffer.contents.fill(start, start + i64::from(bytes), Content::Scalar(value.clone()), leaks),
+            _ => buffer.remember(offset, bytes, value.clone()),
+        }
+    });
+}
+
+/// Ties a character to the null positions of its buffer.
+fn as_character(state: &mut State, buffer: &Buffer, offset: &Linear, offsets: &Range, unit: u8, character: Linear) -> Linear {
+    let strings = &buffer.strings;
+    if character.is_constant() || offsets.low.value < 0 {
+        return character;
+    }
+    let (first, end) = (clamped(offsets.low.value), clamped(offsets.high.value + i128::from(unit)));
+    if strings.nulls.covers(first, end) {
+        return 0.into();
+    }
+    let aligned = offset.is_multiple_of(unit.into());
+    let mut nulls: Vec<(Linear, bool)> = Vec::new();
+    if let Some(end) = strings.constant_end(offsets, unit) {
+        nulls.push((i128::from(end).into(), true));
+    } else {
+        let numbers = state.numbers();
+        for mark in strings.marks.iter().filter(|mark| mark.reaches(numbers, offset, unit)) {
+            if !numbers.proves_less(&mark.end, offset) {
+                nulls.push((mark.end.clone(), true));
+            }
+            if mark.null != mark.end && !numbers.proves_at_most(offset, &mark.end) {
+                nulls.push((mark.null.clone(), false));
+            }
+        }
+        let last = strings.nulls.elements_from(first, unit.into()).filter(|_| aligned && nulls.is_empty());
+        nulls.extend(last.map(|(_, last)| (i128::from(last).into(), false)));
+    }
+    // What the buffer says holds by construction, so a contradiction means that no execution gets here.
+    if aligned && strings.non_nulls(unit).covers(first, end) {
+        let _ = state.numbers_mut().assume_nonzero(&character);
+    }
+    for (null, first) in nulls {
+        let _ = state.numbers_mut().link(Link::Character { character: character.clone(), distance: &null - offset, first });
+    }
+    character
+}

@@ -1,0 +1,75 @@
+//! Budgets of work. They count statements and joins, never seconds, so every machine gives the same report.
+
+use super::plan::{Plans, size};
+use crate::ir::FunctionId;
+
+/// What a program may spend however small it is.
+const ALLOWANCE: u64 = 600_000;
+/// What each statement adds.
+const PER_STATEMENT: u64 = 30;
+/// A pass over a function and its callees is taken to cost so many times their size.
+const ROUNDS: u64 = 6;
+/// Callees up to this size are always worth a context.
+const TINY: u64 = 48;
+
+/// How much care is left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pace {
+    /// Paths stay apart, and short loops are unrolled.
+    Thorough,
+    /// One state at each join.
+    Lean,
+    /// One pass over each loop, and no new context.
+    Spent,
+}
+
+impl Pace {
+    /// How many states stay apart where paths meet.
+    pub fn paths(self) -> usize {
+        if self == Self::Thorough { 12 } else { 1 }
+    }
+}
+
+/// The budget of one root, with all the contexts under it.
+pub struct Budget {
+    spent: u64,
+    limit: u64,
+    thorough_until: u64,
+}
+
+impl Budget {
+    /// The start of a program gets the whole allowance, and every other root its share.
+    pub fn new(plans: &Plans, root: FunctionId, is_start: bool) -> Self {
+        let own = size(plans.world.program.function(root));
+        let share = if is_start { ALLOWANCE } else { ALLOWANCE * own / plans.program_size.max(1) };
+        let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
+        let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
+        Self { spent: 0, limit, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
+    }
+
+    pub fn spend(&mut self, work: usize) {
+        self.spent += work as u64;
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn pace(&self) -> Pace {
+        match self.spent {
+            spent if spent < self.thorough_until => Pace::Thorough,
+            spent if spent < 3 * self.limit => Pace::Lean,
+            _ => Pace::Spent,
+        }
+    }
+
+    /// Whether so much more work leaves most of the thorough part for the rest.
+    pub fn can_spare(&self, work: u64) -> bool {
+        self.spent + 4 * work < self.thorough_until
+    }
+
+    /// Whether a callee of this cost gets a context of its own.
+    pub fn can_follow(&self, cost: u64) -> bool {
+        self.spent + ROUNDS * cost <= self.limit || (cost <= TINY && self.spent < 2 * self.limit)
+    }
+}

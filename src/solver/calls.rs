@@ -1,0 +1,230 @@
+//! Calls: into a context of the callee while the budget lasts, and else by its summary for any caller.
+
+use std::rc::Rc;
+
+use super::budget::Pace;
+use super::contexts::{Context, Solver};
+use super::record::{Pass, WHOLE_CALL};
+use crate::check::{Judgement, Supply, judge, supply};
+use crate::domain::memory::Promise;
+use crate::domain::numbers::{Guard, Range, Window};
+use crate::domain::state::Passed;
+use crate::domain::{BufferId, Evidence, Loss, State, Value};
+use crate::flow::effects::Callee;
+use crate::flow::library::{self, Execution};
+use crate::flow::{self, Scope, States};
+use crate::ir::{FunctionId, Operand, Parameter, Terminator, Type, ValueId};
+
+/// Calls deeper than this start a new root, which bounds the stack and the length of a chain.
+const DEEPEST: usize = 64;
+const MOST_UNROLLED: usize = 12;
+
+/// One call in one state.
+struct Call<'a> {
+    scope: &'a Scope<'a>,
+    arguments: &'a [Operand],
+    results: &'a [ValueId],
+    states: &'a mut States,
+    pass: &'a mut Pass,
+}
+
+impl Solver<'_> {
+    #[expect(clippy::too_many_arguments, reason = "the parts of a call, and where its results go")]
+    pub(super) fn call(&mut self, scope: &Scope, state: State, callee: &Operand, arguments: &[Operand], results: &[ValueId], states: &mut States, pass: &mut Pass) {
+        let first = states.len();
+        pass.record.checks.push((scope.site.1, WHOLE_CALL, Judgement::Safe));
+        pass.record.debts.leaked.extend(state.leaked_functions());
+        let mut call = Call { scope, arguments, results, states, pass };
+        for (state, pointer) in scope.dereference(state, callee) {
+            match pointer.single().map(|target| target.buffer) {
+                Some(BufferId::Function(function)) => self.call_function(&mut call, state, function),
+                _ => {
+                    call.pass.record.debts.calls_lost = true;
+                    call.unknown(state, true);
+                }
+            }
+        }
+        states[first..].iter().for_each(|state| pass.record.debts.leaked.extend(state.leaked_functions()));
+    }
+
+    fn call_function(&mut self, call: &mut Call, state: State, id: FunctionId) {
+        let scope = call.scope;
+        let function = scope.world.program.function(id);
+        let first = call.states.len();
+        let second_return = function.returns_twice.then(|| state.clone());
+        match scope.summaries.callee(id) {
+            Callee::Defined => self.call_defined(call, state, id),
+            Callee::Replaceable => {
+                call.unknown(state.clone(), true);
+                self.call_defined(call, state, id);
+            }
+            Callee::Unknown => {
+                call.pass.record.debts.unmodelled.push(id);
+                call.unknown(state, !function.never_returns);
+            }
+            Callee::Model(model, outline) => {
+                call.pass.record.debts.calls_leaked |= outline.calls_later;
+                let execution = library::run(scope, state, id, (model, outline), call.arguments, call.results);
+                self.take_execution(call, execution);
+            }
+        }
+        if let Some(state) = second_return {
+            call.return_twice(first, state, matches!(scope.summaries.callee(id), Callee::Model(..)));
+        }
+    }
+
+    fn take_execution(&mut self, call: &mut Call, mut execution: Execution) {
+        let (world, statement) = (call.scope.world, call.scope.site.1);
+        self.budget.spend(4 * (execution.accesses.len() + execution.states.len()));
+        let judged: Vec<(u32, Judgement)> = execution.accesses.iter().map(|(state, access)| (access.operand, judge(world, state, access))).collect();
+        // One definite access makes a path definite, and the operand is if every path is.
+        let is_definite = |operand: u32| execution.histories.iter().all(|history| history.iter().any(|index| judged[*index].0 == operand && judged[*index].1.is_definite()));
+        for (operand, judgement) in &judged {
+            let always = !execution.histories.is_empty() && is_definite(*operand);
+            if !always || judgement.is_definite() {
+                call.pass.record.checks.push((statement, *operand, judgement.clone()));
+            }
+            if !always && judgement.is_definite() {
+                call.pass.record.checks.push((statement, *operand, Judgement::Safe));
+            }
+        }
+        call.pass.record.debts.calls_lost |= execution.calls_unknown;
+        for callback in execution.callbacks {
+            let parameters = world.program.function(callback.function).parameters.iter();
+            let typed = |(parameter, value): (&Parameter, &Value)| match value {
+                Value::Integer { .. } => (parameter.value, Value::Unknown(Loss::UnknownCaller)),
+                _ => (parameter.value, value.clone()),
+            };
+            let arguments = parameters.zip(&callback.arguments).map(typed).collect();
+            if self.follow(call, &callback.state, callback.function, arguments).is_err() {
+                call.owe(&callback.state, callback.function, &callback.arguments);
+            }
+        }
+        call.states.append(&mut execution.states);
+    }
+
+    fn call_defined(&mut self, call: &mut Call, mut state: State, id: FunctionId) {
+        let scope = call.scope;
+        let callee = scope.world.program.function(id);
+        let mut arguments = flow::extra_arguments(scope, &mut state, callee, call.arguments);
+        let mut values: Vec<Value> = call.arguments.iter().map(|argument| scope.value(&state, argument)).collect();
+        for ((parameter, operand), value) in callee.parameters.iter().zip(call.arguments).zip(&mut values) {
+            // An old-style call can pass another type than the function takes.
+            if scope.bits_of(scope.type_of(operand)) != scope.bits_of(callee.value(parameter.value).ty) {
+                state.escape_value(scope.world, value);
+                *value = Value::Unknown(Loss::Unmodelled);
+            } else if matches!((&value, scope.type_of(operand)), (Value::Unknown(_), Type::Int(_))) {
+                // With a symbol, a guard in the callee bounds it for the caller too.
+                let (form, bits) = scope.integer(&mut state, operand);
+                *value = Value::integer(form, bits);
+            }
+            arguments.push((parameter.value, value.clone()));
+        }
+        match self.follow(call, &state, id, arguments) {
+            Ok(Some((context, passed))) => call.resume(&state, &context, &passed),
+            Ok(None) => call.summarise(state, id, &values),
+            Err(NotFollowed) => {
+                call.owe(&state, id, &values);
+                call.summarise(state, id, &values);
+            }
+        }
+    }
+
+    /// Has the callee's checks made for this call. Gives its context, unless recursion leaves it without exits.
+    fn follow(&mut self, call: &mut Call, state: &State, id: FunctionId, arguments: Vec<(ValueId, Value)>) -> Result<Option<(Rc<Context>, Passed)>, NotFollowed> {
+        let is_collected = self.stack.contains(&(id, true));
+        let depth = self.stack.iter().filter(|frame| frame.0 == id).count();
+        let cost = self.plans.cost(id);
+        if !is_collected && (self.stack.len() >= DEEPEST || !self.budget.can_follow(cost)) {
+            return Err(NotFollowed);
+        }
+        let is_constant = |value: &Value| matches!(value, Value::Integer { form, .. } if state.numbers().constant(form).is_some());
+        let unrolls = depth < MOST_UNROLLED && self.budget.pace() == Pace::Thorough && self.budget.can_spare(16 * cost) && arguments.iter().any(|argument| is_constant(&argument.1));
+        self.budget.spend(4 + state.weight() / 4);
+        let (entry, passed) = state.enter(self.plans.world, arguments, &call.scope.summaries.of(id).used);
+        if is_collected {
+            call.pass.record.recursions.push((id, entry));
+            return Ok(None);
+        }
+        let has_exits = depth == 0 || unrolls;
+        let context = if has_exits { self.context(id, entry) } else { self.recursive_context(id, entry) }.ok_or(NotFollowed)?;
+        self.budget.spend(context.exits.iter().map(|exit| 2 + exit.weight() / 4).sum());
+        call.pass.record.recursions.extend(context.record.recursions.iter().cloned());
+        call.pass.record.calls.push((call.scope.site.1, context.clone()));
+        Ok(has_exits.then_some((context, passed)))
+    }
+}
+
+struct NotFollowed;
+
+impl Call<'_> {
+    fn resume(&mut self, state: &State, context: &Context, passed: &Passed) {
+        let scope = self.scope;
+        context.guards.iter().for_each(|guard| self.pass.add_guard(Guard { form: passed.outer_part(&guard.form), at: guard.at }));
+        for exit in &context.exits {
+            let Ok(mut state) = state.resume(scope.world, exit, passed, self.results, scope.site_name(0), scope.keep_apart) else { continue };
+            // An old-style call can expect another type than the function returns.
+            for result in self.results {
+                if matches!(state.value(*result), Some(Value::Integer { bits, .. }) if *bits != scope.bits_of(scope.function.value(*result).ty)) {
+                    state.set(*result, Value::Unknown(Loss::Unmodelled));
+                }
+            }
+            self.states.push(state);
+        }
+    }
+
+    /// Asks for the callee to be analysed for any caller, and says what this call supplies.
+    fn owe(&mut self, state: &State, id: FunctionId, arguments: &[Value]) {
+        let (world, debts) = (self.scope.world, &mut self.pass.record.debts);
+        let callee = world.program.function(id);
+        debts.summarised.push(id);
+        for (index, _) in callee.parameters.iter().enumerate().filter(|(_, parameter)| callee.value(parameter.value).ty == Type::Pointer) {
+            let limits = arguments.get(index).map_or(vec![Supply::Bytes(0)], |argument| supply(world, state, argument));
+            debts.supplies.extend(limits.into_iter().map(|limit| (Promise { function: id, parameter: index as u32 }, limit)));
+        }
+    }
+
+    fn summarise(&mut self, mut state: State, id: FunctionId, arguments: &[Value]) {
+        let scope = self.scope;
+        scope.summaries.of(id).apply(scope.world, &mut state, arguments, Loss::Budget);
+        scope.forget(&mut state, self.results, Loss::Budget);
+        self.pass.record.debts.leaked.extend(state.leaked_functions());
+        if scope.world.program.function(id).blocks.iter().rev().any(|block| matches!(block.terminator, Terminator::Return(_))) {
+            self.states.push(state);
+        }
+    }
+
+    /// Code that the analysis does not see may do anything with its arguments, in or out of bounds.
+    fn unknown(&mut self, mut state: State, returns: bool) {
+        let (scope, record) = (self.scope, &mut self.pass.record);
+        let values: Vec<Value> = self.arguments.iter().map(|argument| scope.value(&state, argument)).collect();
+        let is_data = |index: &usize| scope.type_of(&self.arguments[*index]) == Type::Pointer && !matches!(self.arguments[*index], Operand::Null | Operand::Function(_));
+        record.checks.extend((0..values.len()).filter(is_data).map(|index| (scope.site.1, index as u32, Judgement::Unknown(Loss::UnknownCallee))));
+        (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
+        scope.summaries.unknown_code().apply(scope.world, &mut state, &values, Loss::UnknownCallee);
+        scope.forget(&mut state, self.results, Loss::UnknownCallee);
+        record.debts.leaked.extend(state.leaked_functions());
+        if returns {
+            self.states.push(state);
+        }
+    }
+
+    /// `setjmp` gives 0 at first. It returns again with another value, after anything may have happened.
+    fn return_twice(&mut self, first: usize, mut state: State, is_setjmp: bool) {
+        let scope = self.scope;
+        state.escape_all(scope.world);
+        state.overwrite_globals(scope.world, &scope.summaries.of(scope.site.0).written);
+        state.clobber(scope.world, Loss::UnknownMemory);
+        if scope.summaries.of(scope.site.0).conduct.frees {
+            state.free_escaped();
+        }
+        scope.forget(&mut state, self.results, Loss::UnknownCallee);
+        if let ([result], true) = (self.results, is_setjmp) {
+            self.states[first..].iter_mut().for_each(|state| state.set(*result, Value::integer(0, 32)));
+            let nonzero: Range = Window::signed(32).range(Evidence::Lost(Loss::UnknownCallee)).with_hole(0);
+            let value = state.numbers_mut().fresh(nonzero);
+            state.set(*result, Value::integer(value, 32));
+        }
+        self.states.push(state);
+    }
+}

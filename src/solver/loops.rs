@@ -1,0 +1,195 @@
+//! Loops. The first rounds are unrolled, and the rest are joined and widened to a fixed point.
+
+use std::ops::Range;
+
+use super::blocks::Frame;
+use super::budget::Pace;
+use super::contexts::Solver;
+use super::order::Position;
+use super::paths::{join_alike, merge};
+use super::record::{Pass, Test};
+use crate::domain::numbers::{Generalisation, Guard};
+use crate::domain::state::Likeness;
+use crate::domain::{Loss, State, Value};
+
+const MOST_UNROLLED: i128 = 17;
+/// States of different shapes that stay apart at a head.
+const MOST_HEADS: usize = 4;
+/// After so many widenings to guards, what still grows goes to its type's limit.
+const MOST_WIDENINGS: usize = 6;
+/// A head that has grown so often is given up.
+const MOST_GROWTHS: usize = 16;
+
+/// The state at a loop's head, for one shape.
+struct Head {
+    shape: u64,
+    state: State,
+    growths: usize,
+    /// The round from this state, once it has been run.
+    round: Option<Round>,
+}
+
+struct Round {
+    pass: Pass,
+    /// The states that come back to the head.
+    again: Vec<State>,
+    work: u64,
+}
+
+/// How to generalise a state that has grown so often. `guards` are from a round that started in it.
+pub fn generalisation(growths: usize, guards: &[Guard], by_input: bool) -> Generalisation<'_> {
+    match growths {
+        0 => Generalisation::LoopJoin,
+        1..=MOST_WIDENINGS => Generalisation::Widen { guards, by_input },
+        _ => Generalisation::Finish,
+    }
+}
+
+/// The guards, less their terms that the state does not have.
+pub fn guards_over(state: &State, guards: &[Guard]) -> Vec<Guard> {
+    let known = |guard: &Guard| Guard { form: guard.form.filtered(|symbol, _| state.numbers().knows(&symbol.into())), at: guard.at };
+    guards.iter().map(known).filter(|guard| !guard.form.is_constant()).collect()
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn solve_loop(&mut self, frame: Frame<'a>, inside: Range<Position>, outer: &mut Pass) {
+        let mut entering = outer.pending.remove(&inside.start).unwrap_or_default();
+        let mut side_entries = Pass::default();
+        side_entries.pending.extend(outer.pending.extract_if(inside.clone(), |_, _| true));
+        if !side_entries.pending.is_empty() {
+            let mut round = self.round(frame, &inside, Vec::new(), side_entries);
+            entering.append(&mut round.again);
+            outer.commit(round.pass);
+        }
+        if self.budget.pace() == Pace::Thorough && !entering.is_empty() {
+            entering = self.unroll(frame, &inside, entering, outer);
+        }
+        if entering.is_empty() {
+            return;
+        }
+        let frame = Frame { is_unrolled: false, ..frame };
+        let most = if self.budget.pace() == Pace::Thorough { MOST_HEADS } else { 1 };
+        let mut heads: Vec<Head> = self.by_shape(entering, most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
+        while let Some(index) = heads.iter().position(|head| head.round.is_none()) {
+            if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
+                return self.give_up(frame, &inside, heads.into_iter().map(|head| head.state).collect(), outer);
+            }
+            let mut round = self.round(frame, &inside, vec![heads[index].state.clone()], Pass::default());
+            if heads[index].growths == 0 {
+                round.pass.guards.iter().for_each(|guard| outer.add_guard(guard.clone()));
+            }
+            let again = self.by_shape(std::mem::take(&mut round.again), most);
+            let exits = || round.pass.tests.iter().filter(|test| test.can_exit);
+            let by_input = exits().next().is_some() && exits().all(|test| test.is_on_input);
+            heads[index].round = Some(round);
+            for (shape, state) in again {
+                self.feed(&mut heads, most, shape, state, by_input);
+            }
+        }
+        heads.into_iter().filter_map(|head| head.round).for_each(|round| outer.commit(round.pass));
+    }
+
+    /// Makes some head allow a state that has come back.
+    fn feed(&mut self, heads: &mut Vec<Head>, most: usize, shape: u64, state: State, by_input: bool) {
+        let index = match heads.iter().position(|head| head.shape == shape) {
+            Some(index) => index,
+            None if heads.len() < most => return heads.push(Head { shape, state, growths: 0, round: None }),
+            None => heads.len() - 1,
+        };
+        let head = &mut heads[index];
+        let guards = head.round.as_ref().map(|round| guards_over(&head.state, &round.pass.guards));
+        // A head that has not been run since it grew knows no guards yet.
+        let mode = guards.as_ref().map_or(Generalisation::LoopJoin, |guards| generalisation(head.growths, guards, by_input));
+        self.budget.spend(8 + state.weight());
+        if let Some(mut grown) = head.state.grown_by(&state, self.plans.world, mode) {
+            grown.collect_garbage();
+            *head = Head { shape: head.shape, state: grown, growths: head.growths + usize::from(guards.is_some()), round: None };
+        }
+    }
+
+    /// At most `most` states, one for each shape.
+    fn by_shape(&mut self, mut states: Vec<State>, most: usize) -> Vec<(u64, State)> {
+        let world = self.plans.world;
+        for state in &mut states {
+            state.numbers_mut().unlink();
+            state.collect_garbage();
+        }
+        let shape = |state: &State| if most > 1 { state.signature(Likeness::Shape) } else { 0 };
+        let mut states = join_alike(world, &mut self.budget, states, shape, |_, _| true);
+        if states.len() > most {
+            states = join_alike(world, &mut self.budget, states, |_| 0, |_, _| true);
+        }
+        states.iter_mut().for_each(|state| state.numbers_mut().unlink());
+        states.into_iter().map(|state| (shape(&state), state)).collect()
+    }
+
+    fn round(&mut self, frame: Frame<'a>, inside: &Range<Position>, states: Vec<State>, mut pass: Pass) -> Round {
+        let before = self.budget.spent();
+        let frame = Frame { first_of_round: states.iter().map(|state| state.numbers().next_symbol()).max().unwrap_or(frame.first_of_round), ..frame };
+        if !states.is_empty() {
+            self.run_block(frame, inside.start, states, &mut pass);
+        }
+        self.run_range(frame, inside.start + 1..inside.end, &mut pass);
+        Round { again: pass.pending.remove(&inside.start).unwrap_or_default(), pass, work: self.budget.spent() - before }
+    }
+
+    /// Runs the first round on its own, and further rounds while the end of the loop is in sight. Gives the states that are left.
+    fn unroll(&mut self, frame: Frame<'a>, inside: &Range<Position>, mut states: Vec<State>, outer: &mut Pass) -> Vec<State> {
+        let mut earlier: Vec<Test> = Vec::new();
+        for done in 0..MOST_UNROLLED {
+            let most = self.budget.pace().paths();
+            states = merge(self.plans.world, &mut self.budget, states, most);
+            let mut round = self.round(frame, inside, states.clone(), Pass::default());
+            let has_exits = !round.pass.pending.is_empty() || !round.pass.returns.is_empty();
+            let goes_on = done == 0 || round.again.is_empty() || match rounds_left(&earlier, &round.pass.tests) {
+                Some(left) if done + left < MOST_UNROLLED => self.budget.can_spare(round.work * left as u64),
+                Some(_) => false,
+                None => !has_exits && self.budget.can_spare(round.work * 4),
+            };
+            if !goes_on {
+                break;
+            }
+            round.pass.guards.iter().filter(|_| done == 0).for_each(|guard| outer.add_guard(guard.clone()));
+            earlier = std::mem::take(&mut round.pass.tests);
+            outer.commit(round.pass);
+            states = round.again;
+            if states.is_empty() {
+                break;
+            }
+        }
+        states
+    }
+
+    /// One round from a state that allows anything that the loop could do.
+    fn give_up(&mut self, frame: Frame<'a>, inside: &Range<Position>, mut states: Vec<State>, outer: &mut Pass) {
+        let scope = self.plans.scope(frame.function);
+        states.iter_mut().for_each(|state| state.escape_all(scope.world));
+        let mut state = merge(scope.world, &mut self.budget, states, 1).remove(0);
+        let is_defined_inside = |id| frame.plan.liveness.home(id).is_some_and(|block| inside.contains(&frame.plan.order.position(block)));
+        let changing: Vec<_> = state.values().map(|entry| entry.0).filter(|id| is_defined_inside(*id)).collect();
+        changing.into_iter().for_each(|id| state.set(id, Value::Unknown(Loss::Budget)));
+        let effects = scope.summaries.of(frame.function);
+        state.overwrite_globals(scope.world, &effects.written);
+        state.clobber(scope.world, Loss::Budget);
+        if effects.conduct.frees {
+            state.free_escaped();
+        }
+        let mut round = self.round(frame, inside, vec![state], Pass::default());
+        for state in &mut round.again {
+            state.escape_all(scope.world);
+            round.pass.record.debts.leaked.extend(state.leaked_functions());
+        }
+        outer.commit(round.pass);
+    }
+}
+
+/// How many more rounds it takes until a counter meets its limit. A loop that a counter ends no sooner than far away gives that.
+fn rounds_left(earlier: &[Test], now: &[Test]) -> Option<i128> {
+    let left = |test: &Test| {
+        let (before, difference) = (earlier.iter().find(|old| old.statement == test.statement)?.difference?, test.difference?);
+        let step = before.abs() - difference.abs();
+        // A character of a constant string can come closer to a limit too, but seldom by a counter's step.
+        (step > 0 && (difference.abs() / step < MOST_UNROLLED || (test.can_exit && (step as u128).is_power_of_two()))).then(|| difference.abs() / step + 1)
+    };
+    now.iter().filter_map(left).min()
+}

@@ -1,0 +1,106 @@
+//! What a pass over some blocks has seen. The record of a pass that had not converged is thrown away.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::contexts::Context;
+use super::order::Position;
+use crate::check::{Judgement, Supply};
+use crate::domain::State;
+use crate::domain::memory::Promise;
+use crate::domain::numbers::Guard;
+use crate::ir::{FunctionId, StatementId};
+
+const MOST_GUARDS: usize = 48;
+/// Stands for a call itself among its operands, to say that it was reached.
+pub const WHOLE_CALL: u32 = u32::MAX;
+
+/// What the calls that were not followed ask of the rest of the analysis.
+#[derive(Clone, Debug, Default)]
+pub struct Debts {
+    /// The functions that need an analysis for any caller.
+    pub summarised: Vec<FunctionId>,
+    pub supplies: Vec<(Promise, Supply)>,
+    /// The functions whose addresses have escaped.
+    pub leaked: Vec<FunctionId>,
+    pub unmodelled: Vec<FunctionId>,
+    /// Whether the library or unknown code may call what has escaped.
+    pub calls_leaked: bool,
+    pub runs_unknown_code: bool,
+    /// Whether a call went through a pointer that the analysis has lost.
+    pub calls_lost: bool,
+}
+
+impl Debts {
+    pub fn add(&mut self, other: &Self) {
+        self.summarised.extend(&other.summarised);
+        self.supplies.extend(&other.supplies);
+        self.leaked.extend(&other.leaked);
+        self.unmodelled.extend(&other.unmodelled);
+        self.calls_leaked |= other.calls_leaked;
+        self.runs_unknown_code |= other.runs_unknown_code;
+        self.calls_lost |= other.calls_lost;
+    }
+
+    pub fn tidy(&mut self) {
+        for functions in [&mut self.summarised, &mut self.leaked, &mut self.unmodelled] {
+            functions.sort_unstable();
+            functions.dedup();
+        }
+        self.supplies.sort_unstable();
+        self.supplies.dedup();
+    }
+}
+
+/// A comparison directly inside a loop.
+#[derive(Clone, Copy)]
+pub struct Test {
+    pub statement: StatementId,
+    /// The difference of its operands, if that is a constant.
+    pub difference: Option<i128>,
+    pub can_exit: bool,
+    /// Whether it is on something that the outside world has chosen in this round.
+    pub is_on_input: bool,
+}
+
+#[derive(Default)]
+pub struct Record {
+    pub checks: Vec<(StatementId, u32, Judgement)>,
+    pub calls: Vec<(StatementId, Rc<Context>)>,
+    pub debts: Debts,
+    /// The entry states of calls to functions whose recursion is being solved.
+    pub recursions: Vec<(FunctionId, State)>,
+    /// For `--emit states`.
+    pub lines: Vec<(StatementId, String)>,
+}
+
+#[derive(Default)]
+pub struct Pass {
+    /// The states that wait at the start of each block.
+    pub pending: BTreeMap<Position, Vec<State>>,
+    pub returns: Vec<State>,
+    pub record: Record,
+    pub guards: Vec<Guard>,
+    pub tests: Vec<Test>,
+}
+
+impl Pass {
+    pub fn add_guard(&mut self, guard: Guard) {
+        if !guard.form.is_constant() && self.guards.len() < MOST_GUARDS && self.guards.iter().all(|known| known.form != guard.form) {
+            self.guards.push(guard);
+        }
+    }
+
+    /// Takes on a pass over a loop inside.
+    pub fn commit(&mut self, mut inner: Self) {
+        for (position, mut states) in inner.pending {
+            self.pending.entry(position).or_default().append(&mut states);
+        }
+        self.returns.append(&mut inner.returns);
+        self.record.checks.append(&mut inner.record.checks);
+        self.record.calls.append(&mut inner.record.calls);
+        self.record.debts.add(&inner.record.debts);
+        self.record.recursions.append(&mut inner.record.recursions);
+        self.record.lines.append(&mut inner.record.lines);
+    }
+}

@@ -1,0 +1,76 @@
+//! The end of a run: one finding for every check of the program.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::ledger::{Chain, Ledger};
+use super::plan::Plans;
+use super::record::WHOLE_CALL;
+use super::{Analysis, assumptions, promises, states};
+use crate::check::{Check, Finding, Judgement, Verdict, checked_operands, describe};
+use crate::domain::Loss;
+use crate::domain::memory::Site;
+use crate::ir::{FunctionId, StatementId};
+
+pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis {
+    let program = plans.world.program;
+    let promised = promises::settle(&ledger.debts.supplies);
+    let no_calls = Chain::from([]);
+    for (check, promise, bytes) in std::mem::take(&mut ledger.needs) {
+        if promised.get(&promise).is_some_and(|supplied| *supplied < bytes) {
+            ledger.add_check(check, &Judgement::Unknown(Loss::UnknownCaller), &no_calls);
+        }
+    }
+    ledger.debts.tidy();
+    ledger.failures.sort();
+    ledger.failures.dedup_by_key(|failure| failure.0);
+    let mut operands: FxHashMap<Site, Vec<u32>> = FxHashMap::default();
+    ledger.checks.keys().filter(|check| check.operand != WHOLE_CALL).for_each(|check| operands.entry(check.site).or_default().push(check.operand));
+    let functions: Vec<FunctionId> = program.function_ids().collect();
+    let mut findings: Vec<Finding> = functions.into_par_iter().flat_map_iter(|id| findings_of(plans, &ledger, &operands, id)).collect();
+    unfold(&mut findings);
+    let name = |id: &FunctionId| program.function(*id).name.clone();
+    let mut unmodelled: Vec<String> = ledger.debts.unmodelled.iter().map(name).collect();
+    unmodelled.sort();
+    let mut costs: Vec<(String, u64)> = ledger.costs.iter().map(|(id, work)| (name(id), *work)).collect();
+    costs.sort_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0)));
+    Analysis {
+        findings,
+        assumptions: assumptions::used(plans, &ledger, is_library),
+        unmodelled,
+        failures: ledger.failures.iter().map(|(id, cause)| (name(id), cause.clone())).collect(),
+        costs,
+        states: states::listing(program, ledger.lines),
+    }
+}
+
+fn findings_of(plans: &Plans, ledger: &Ledger, judged: &FxHashMap<Site, Vec<u32>>, id: FunctionId) -> Vec<Finding> {
+    let program = plans.world.program;
+    let function = program.function(id);
+    let failure = ledger.failures.iter().any(|failure| failure.0 == id).then_some(Judgement::Unknown(Loss::Failure));
+    let mut findings = Vec::new();
+    for (index, statement) in function.statements.iter().enumerate() {
+        let site = (id, StatementId::new(index));
+        let mut operands = checked_operands(plans.summaries, function, &statement.operation);
+        operands.extend(judged.get(&site).into_iter().flatten());
+        operands.sort_unstable();
+        operands.dedup();
+        for operand in operands {
+            let check = Check { site, operand };
+            // An argument that a call does not touch is safe.
+            let found = ledger.checks.get(&check).or_else(|| ledger.checks.get(&Check { site, operand: WHOLE_CALL }));
+            let judgement = [failure.as_ref(), found.map(|found| &found.0)].into_iter().flatten().max_by_key(|judgement| judgement.rank());
+            findings.push(describe(program, check, judgement, found.map_or(&[], |found| &found.1)));
+        }
+    }
+    findings
+}
+
+/// A finding follows only from another that is shown.
+fn unfold(findings: &mut [Finding]) {
+    let is_cause = |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
+    let causes: FxHashSet<_> = findings.iter().filter(is_cause).filter_map(|finding| finding.place.clone()).collect();
+    for finding in findings {
+        finding.follows.take_if(|cause| !causes.contains(cause));
+    }
+}
