@@ -7,7 +7,7 @@ void outside_release(void *);
 int main(void) {
     char *given = malloc(8), *kept = malloc(8);
     if (!given || !kept) return 1;
-    outside_release(given);
+    outside_release(given); // expect: unproven
     PICK(given, kept)[0] = 0; // expect(BAD): not-safe
     return 0;
 }

@@ -1,5 +1,6 @@
 /* The paper's example. An index into `exactly` is safe only if the length is the one subtracted. */
 // no sanitizer: the operands of strcat overlap, which C leaves undefined
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,7 +12,7 @@ int main(void) {
     memcpy(x, "one\0two\0three", 14);
     char *y = x + 4, *z = x + 6;
 #ifdef LAST_BYTE
-    return (int)strlen(x + 14); // expect(LAST_BYTE): not-safe
+    if (getchar() == EOF) return (int)strlen(x + 14); // expect(LAST_BYTE): not-safe
 #endif
     exactly[strlen(y) - 3] = 0;
     strcat(z, y);

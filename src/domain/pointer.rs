@@ -13,7 +13,7 @@ use crate::ir::{FunctionId, GlobalId, MemberId};
 pub enum BufferId {
     Global(GlobalId),
     /// What the C library keeps between calls, by the hash of its name.
-    Hidden(u32),
+    Hidden { name: u32, volatile: bool },
     /// A function's code. It has no entry in the buffer map.
     Function(FunctionId),
     /// A buffer of the callers, numbered in the order in which the callee can reach them.
@@ -28,7 +28,7 @@ impl BufferId {
 
     /// Whether it has the same name in every calling context.
     pub fn is_static(self) -> bool {
-        matches!(self, Self::Global(_) | Self::Hidden(_) | Self::Function(_))
+        matches!(self, Self::Global(_) | Self::Hidden { .. } | Self::Function(_))
     }
 }
 

@@ -49,9 +49,8 @@ impl Comparison<'_> {
 
     fn by_difference(&mut self, state: State, comparand: &Linear) {
         let numbers = state.numbers();
-        let evidence = numbers.interval(comparand).evidence();
-        self.outcome.guards.push(Guarded { form: comparand.clone(), evidence });
-        self.outcome.guards.extend(numbers.distances_behind(comparand).into_iter().map(|form| Guarded { form, evidence }));
+        let forms = [comparand.clone()].into_iter().chain(numbers.distances_behind(comparand));
+        self.outcome.guards.extend(forms.map(|form| Guarded::new(numbers, form)));
         for (mut state, holds) in [(state.clone(), true), (state, false)] {
             if state.numbers_mut().assume_comparison(self.predicate, comparand, holds, self.scope.given()).is_ok() {
                 self.conclude(state, holds);

@@ -4,7 +4,7 @@ use super::entry::argument_string;
 use super::{Scope, States};
 use crate::domain::memory::{Buffer, Content, Life, Probe, Role, clamped};
 use crate::domain::numbers::{Linear, Link, Range, Window};
-use crate::domain::{Evidence, Loss, Pointer, State, Target, Value, Walk};
+use crate::domain::{BufferId, Evidence, Loss, Part, Pointer, State, Target, Value, Walk};
 use crate::ir::{Operand, Type, ValueId};
 
 /// A load from a table of at most this many pointers gives one state for each.
@@ -53,7 +53,8 @@ pub fn read_cases(scope: &Scope, mut state: State, pointer: &Pointer, reading: R
     let Some(target) = pointer.single() else { return next(state, Value::Unknown(Loss::UnknownMemory)) };
     if reading == Reading::Pointer && let Some(buffer) = state.buffer(scope.world, target.buffer) {
         let offset = state.numbers().simplified(&target.offset);
-        if buffer.role == Role::StringVector && known(&buffer, &offset, scope.world.pointer_bytes()).is_none() {
+        let is_summary = |value: &Value| value.has_part(|part| matches!(part, Part::Buffer(BufferId::Own { age: BufferId::SUMMARY, .. })));
+        if buffer.role == Role::StringVector && known(&buffer, &offset, scope.world.pointer_bytes()).is_none_or(is_summary) {
             return read_argument(scope, state, &buffer, target, next);
         }
         if scope.split && let Some(positions) = few_cells(scope, &state, &buffer, &offset) {
@@ -97,7 +98,7 @@ fn read_argument(scope: &Scope, state: State, vector: &Buffer, target: &Target, 
     }
     if state.numbers_mut().assume(&before_null, Evidence::EXACT).is_ok() {
         let string = argument_string(&mut state, scope.given());
-        let value: Value = Target::new(state.allocate(scope.world, scope.site_name(1), scope.keep_apart, string), 0).into();
+        let value: Value = Target::new(state.allocate(scope.world, scope.site_name(1), false, string), 0).into();
         remember(scope, &mut state, target, bytes, &value);
         next(state, value);
     }
@@ -189,7 +190,7 @@ fn remember(scope: &Scope, state: &mut State, target: &Target, bytes: u8, value:
         let offset = numbers.simplified(&target.offset);
         let start = offset.as_constant().filter(|start| (0..=i128::from(buffer.limit(numbers)) - i128::from(bytes)).contains(start));
         match start.map(clamped) {
-            Some(start) if bytes > 1 => buffer.contents.fill(start, start + i64::from(bytes), Content::Scalar(value.clone()), leaks),
+            Some(start) if bytes > 1 && buffer.role != Role::StringVector => buffer.contents.fill(start, start + i64::from(bytes), Content::Scalar(value.clone()), leaks),
             _ => buffer.remember(offset, bytes, value.clone()),
         }
     });

@@ -22,8 +22,8 @@ pub use hints::Hints;
 pub use scope::{Scope, States};
 
 use crate::domain::memory::{Buffer, Origin, Size};
-use crate::domain::numbers::{Linear, Window};
-use crate::domain::{Access, Direction, Evidence, Loss, State, Target};
+use crate::domain::numbers::{Linear, Numbers, Range, Window};
+use crate::domain::{Access, Direction, Loss, State, Target};
 use crate::ir::{Operand, Operation, ValueId};
 
 /// What can follow a statement.
@@ -38,7 +38,14 @@ pub struct Outcome {
 #[derive(Clone, Debug)]
 pub struct Guarded {
     pub form: Linear,
-    pub evidence: Evidence,
+    /// The values that it can have.
+    pub range: Range,
+}
+
+impl Guarded {
+    pub fn new(numbers: &Numbers, form: Linear) -> Self {
+        Self { range: numbers.interval(&form), form }
+    }
 }
 
 /// Runs any statement but a call.

@@ -64,6 +64,7 @@ impl Solver<'_> {
             }
             Callee::Model(model, outline) => {
                 call.pass.record.debts.calls_leaked |= outline.calls_later;
+                call.pass.has_input |= outline.is_source();
                 let execution = library::run(scope, state, id, (model, outline), call.arguments, call.results);
                 self.take_execution(call, execution);
             }
@@ -161,6 +162,7 @@ impl Call<'_> {
     fn resume(&mut self, state: &State, context: &Context, passed: &Passed) {
         let scope = self.scope;
         context.guards.iter().for_each(|guard| self.pass.add_guard(Guard { form: passed.outer_part(&guard.form), at: guard.at }));
+        self.pass.has_input |= context.has_input;
         for exit in &context.exits {
             let Ok(mut state) = state.resume(scope.world, exit, passed, self.results, scope.site_name(0), scope.keep_apart) else { continue };
             // An old-style call can expect another type than the function returns.

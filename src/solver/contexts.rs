@@ -29,6 +29,7 @@ pub struct Context {
     /// The shown findings in it and under it.
     pub alarms: Vec<Alarm>,
     pub guards: Vec<Guard>,
+    pub has_input: bool,
 }
 
 /// Solves one root and the contexts under it, on one thread.
@@ -111,6 +112,6 @@ impl<'a> Solver<'a> {
         let most = self.budget.pace().paths().max(2);
         let exits = merge(self.plans.world, &mut self.budget, pass.returns, most);
         let alarms = tally(function, &mut pass.record);
-        Context { function, exits, record: pass.record, alarms, guards: pass.guards }
+        Context { function, exits, record: pass.record, alarms, guards: pass.guards, has_input: pass.has_input }
     }
 }

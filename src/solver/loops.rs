@@ -12,7 +12,7 @@ use crate::domain::numbers::{Generalisation, Guard};
 use crate::domain::state::Likeness;
 use crate::domain::{Loss, State, Value};
 
-const MOST_UNROLLED: i128 = 17;
+const MOST_UNROLLED: i128 = 21;
 /// States of different shapes that stay apart at a head.
 const MOST_HEADS: usize = 4;
 /// After so many widenings to guards, what still grows goes to its type's limit.
@@ -80,7 +80,11 @@ impl<'a> Solver<'a> {
             }
             let again = self.by_shape(std::mem::take(&mut round.again), most);
             let exits = || round.pass.tests.iter().filter(|test| test.can_exit);
-            let by_input = exits().next().is_some() && exits().all(|test| test.is_on_input);
+            let by_input = round.pass.has_input && exits().next().is_some() && exits().all(|test| test.is_on_input);
+            // Before any widening, a finding still has the evidence that later rounds lose.
+            if heads[index].growths < 2 {
+                outer.record.copy_alarms(&round.pass.record);
+            }
             heads[index].round = Some(round);
             for (shape, state) in again {
                 self.feed(&mut heads, most, shape, state, by_input);
@@ -101,8 +105,7 @@ impl<'a> Solver<'a> {
         // A head that has not been run since it grew knows no guards yet.
         let mode = guards.as_ref().map_or(Generalisation::LoopJoin, |guards| generalisation(head.growths, guards, by_input));
         self.budget.spend(8 + state.weight());
-        if let Some(mut grown) = head.state.grown_by(&state, self.plans.world, mode) {
-            grown.collect_garbage();
+        if let Some(grown) = head.state.grown_by(&state, self.plans.world, mode) {
             *head = Head { shape: head.shape, state: grown, growths: head.growths + usize::from(guards.is_some()), round: None };
         }
     }
@@ -183,13 +186,22 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// How many more rounds it takes until a counter meets its limit. A loop that a counter ends no sooner than far away gives that.
+/// How many more rounds it takes until something that is compared meets its limit, if anything is on the way there.
 fn rounds_left(earlier: &[Test], now: &[Test]) -> Option<i128> {
     let left = |test: &Test| {
-        let (before, difference) = (earlier.iter().find(|old| old.statement == test.statement)?.difference?, test.difference?);
-        let step = before.abs() - difference.abs();
+        let before = earlier.iter().find(|old| old.statement == test.statement)?.reach;
+        let step = before - test.reach;
+        if step <= 0 {
+            return None;
+        }
+        if test.can_exit && test.reach > step / 64 && before / test.reach >= 4 && step > 64 {
+            // It is divided in each round, as when a number is printed.
+            return Some((test.reach.ilog(before / test.reach) + 1).into());
+        }
+        let rounds = test.reach / step + 1;
         // A character of a constant string can come closer to a limit too, but seldom by a counter's step.
-        (step > 0 && (difference.abs() / step < MOST_UNROLLED || (test.can_exit && (step as u128).is_power_of_two()))).then(|| difference.abs() / step + 1)
+        let is_counter = test.is_constant && test.can_exit && (step as u128).is_power_of_two();
+        (is_counter || rounds < if test.is_constant { MOST_UNROLLED } else { MOST_UNROLLED / 2 }).then_some(rounds)
     };
     now.iter().filter_map(left).min()
 }

@@ -56,8 +56,9 @@ impl Debts {
 #[derive(Clone, Copy)]
 pub struct Test {
     pub statement: StatementId,
-    /// The difference of its operands, if that is a constant.
-    pub difference: Option<i128>,
+    /// How far apart its operands can be.
+    pub reach: i128,
+    pub is_constant: bool,
     pub can_exit: bool,
     /// Whether it is on something that the outside world has chosen in this round.
     pub is_on_input: bool,
@@ -74,6 +75,13 @@ pub struct Record {
     pub lines: Vec<(StatementId, String)>,
 }
 
+impl Record {
+    pub fn copy_alarms(&mut self, other: &Self) {
+        self.checks.extend(other.checks.iter().filter(|check| check.2.is_alarm()).cloned());
+        self.calls.extend(other.calls.iter().filter(|call| !call.1.alarms.is_empty()).cloned());
+    }
+}
+
 #[derive(Default)]
 pub struct Pass {
     /// The states that wait at the start of each block.
@@ -82,6 +90,8 @@ pub struct Pass {
     pub record: Record,
     pub guards: Vec<Guard>,
     pub tests: Vec<Test>,
+    /// Whether anything has come in from outside.
+    pub has_input: bool,
 }
 
 impl Pass {
@@ -96,6 +106,7 @@ impl Pass {
         for (position, mut states) in inner.pending {
             self.pending.entry(position).or_default().append(&mut states);
         }
+        self.has_input |= inner.has_input;
         self.returns.append(&mut inner.returns);
         self.record.checks.append(&mut inner.record.checks);
         self.record.calls.append(&mut inner.record.calls);

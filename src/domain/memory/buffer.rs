@@ -252,6 +252,7 @@ impl Buffer {
     }
 
     pub fn remember(&mut self, offset: Linear, bytes: u8, value: Value) {
+        self.recent.retain(|recent| recent.offset != offset);
         if self.recent.len() == MOST_RECENT {
             self.recent.remove(0);
         }

@@ -105,7 +105,10 @@ impl Buffer {
             return Some(mark.clone());
         }
         if !mark.reaches(numbers, from, unit) || !(to - from).is_multiple_of(unit.into()) {
-            return None;
+            // Wherever nulls land, they only shorten a string.
+            let guess = |position: &Linear| [(position.clone(), Evidence::Lost(Loss::Relation))];
+            let shortened = |numbers| Mark { end: position_between(numbers, &mark.start, unit, &guess(&mark.start), &guess(&mark.end)), ..mark.clone() };
+            return matches!(text, Text::Zeros).then(|| shortened(numbers));
         }
         let old_null = (matches!(text, Text::Zeros) || numbers.proves_at_most(to, &mark.null)).then_some(&mark.null);
         let (text, new_null) = match text {
@@ -120,7 +123,7 @@ impl Buffer {
             false => self.end_after(world, numbers, mark, (from, to), &text, old_null),
         };
         let null = match (old_null, new_null) {
-            (Some(old), Some(new)) if numbers.proves_at_most(&new, old) && self.holds(numbers, &old.plus(unit)) => old.clone(),
+            (Some(old), Some(new)) if !numbers.proves_less(old, &new) && self.holds(numbers, &old.plus(unit)) => old.clone(),
             (_, Some(new)) => new,
             (Some(old), None) => old.clone(),
             (None, None) => end.clone(),

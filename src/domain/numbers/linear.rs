@@ -14,7 +14,7 @@ const LARGEST_COEFFICIENT: i128 = 1 << 40;
 const LARGEST_CONSTANT: i128 = 1 << 108;
 
 /// `constant + Σ coefficient · symbol`, sorted by symbol, with no zero coefficient.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     pub constant: i128,
     terms: SmallVec<[(Symbol, i64); 2]>,
@@ -194,7 +194,7 @@ impl Neg for &Linear {
     }
 }
 
-impl fmt::Display for Linear {
+impl fmt::Debug for Linear {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.constant)?;
         self.terms.iter().try_for_each(|(symbol, factor)| write!(out, "{factor:+}·s{}", symbol.0))

@@ -5,6 +5,8 @@ use crate::domain::Evidence;
 use crate::ir::Operator;
 
 const MOST_LINKS: usize = 16;
+/// Links can wake each other in every order, so one assumption follows only so many.
+const MOST_FOLLOWED: u8 = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
@@ -84,12 +86,24 @@ impl Numbers {
     }
 
     pub(super) fn follow_links(&mut self, changed: &[Symbol]) -> Feasible {
+        let is_outermost = self.followed == 0;
+        let result = self.settle_concerned(changed);
+        if is_outermost {
+            self.followed = 0;
+        }
+        result
+    }
+
+    fn settle_concerned(&mut self, changed: &[Symbol]) -> Feasible {
         let concerned = |link: &&Link| {
             !matches!(link, Link::Computed { .. }) && link.symbols().any(|symbol| changed.contains(&symbol))
         };
         let waiting: Vec<Link> = self.links.iter().filter(concerned).cloned().collect();
         for link in waiting {
-            // A link is out of the list while it is followed, which bounds the recursion.
+            if self.followed == MOST_FOLLOWED {
+                break;
+            }
+            self.followed += 1;
             let Some(index) = self.links.iter().position(|other| *other == link) else { continue };
             self.links.remove(index);
             if !self.settle(&link)? {

@@ -46,6 +46,8 @@ pub struct Numbers {
     facts: Vec<Fact>,
     links: Vec<Link>,
     next: u32,
+    /// How many links the assumption under way has followed.
+    followed: u8,
 }
 
 impl Numbers {

@@ -91,6 +91,7 @@ impl Numbers {
             facts: part.facts.iter().map(|fact| Fact { form: fact.form.renamed(rename), ..*fact }).collect(),
             links: part.links.iter().map(|link| link.mapped(|form| form.renamed(rename))).collect(),
             next: symbols.len() as u32,
+            followed: 0,
         }
     }
 

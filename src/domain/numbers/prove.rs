@@ -54,7 +54,7 @@ impl Numbers {
             || self.proves(&(-form).plus(-1))
     }
 
-    /// The best lower bound found breadth first, or the first that reaches `enough`.
+    /// The best lower bound found, shortest remainders first, or the first that reaches `enough`.
     fn search(&self, form: &Linear, enough: i128) -> Bound {
         let mut best = self.interval_low(form);
         if best.value >= enough || self.facts.is_empty() || form.is_constant() {
@@ -67,7 +67,8 @@ impl Numbers {
         let stride = form.stride();
         let mut attempts = Vec::new();
         let mut current = Attempt { rest: form.clone(), scale: 1, used: 0, evidence: Evidence::EXACT };
-        for expanded in 0.. {
+        let mut expanded = 0u64;
+        loop {
             for index in 0..self.facts.len() {
                 for next in self.subtractions(&current, index) {
                     let repeats = |old: &Attempt| old.used == next.used && old.rest.terms() == next.rest.terms();
@@ -91,7 +92,9 @@ impl Numbers {
                     attempts.push(next);
                 }
             }
-            let Some(next) = attempts.get(expanded) else { break };
+            let open = attempts.iter().enumerate().filter(|(index, attempt)| expanded & 1 << index == 0 && !attempt.rest.is_constant());
+            let Some((index, next)) = open.min_by_key(|(_, attempt)| attempt.rest.terms().len()) else { break };
+            expanded |= 1 << index;
             current = Attempt { rest: next.rest.clone(), ..*next };
         }
         best

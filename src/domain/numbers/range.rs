@@ -1,5 +1,7 @@
 //! Intervals with a stride and one hole, whose ends remember their evidence.
 
+use std::fmt;
+
 use super::gcd;
 use crate::domain::{Evidence, Lattice, Loss};
 
@@ -74,7 +76,7 @@ impl Window {
 }
 
 /// `low, low + stride, ..., high`, less the `hole`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Range {
     pub low: Bound,
     pub high: Bound,
@@ -169,6 +171,17 @@ impl Range {
             result.high = Bound { value: joined.high.value + steps * stride, evidence };
         }
         result
+    }
+}
+
+impl fmt::Debug for Range {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { low, high, stride, hole } = self;
+        write!(out, "{} {:?}..={} {:?}", low.value, low.evidence, high.value, high.evidence)?;
+        if *stride > 1 {
+            write!(out, " by {stride}")?;
+        }
+        hole.map_or(Ok(()), |hole| write!(out, " but {hole}"))
     }
 }
 

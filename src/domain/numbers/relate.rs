@@ -11,6 +11,7 @@ use crate::ir::LocationId;
 
 /// Pairs are tried among this many new symbols.
 const MOST_RELATED: usize = 6;
+const MOST_TERMS_KEPT: usize = 4;
 const MOST_CANDIDATES: usize = 96;
 /// Steeper lines through two rounds of a loop are coincidence.
 const STEEPEST_SLOPE: i128 = 4096;
@@ -52,9 +53,14 @@ pub struct Joined {
 
 impl Aligner {
     /// Chooses the symbols of the join. `kept` are those of the slots that are the same on both sides.
-    pub fn solve(self, mut kept: FxHashSet<Symbol>) -> Joined {
+    pub fn solve(self, mut kept: FxHashSet<Symbol>, mode: Generalisation) -> Joined {
         for link in self.sides[0].links.iter().filter(|link| self.sides[1].links.contains(link)) {
             kept.extend(link.symbols());
+        }
+        // Slots that differ by constants alone can share one counter, if their own symbols stay.
+        let stepped = || self.pairs.iter().filter_map(|pair| pair.forms[0].as_ref().filter(|left| pair.forms[1].as_ref().is_some_and(|right| left.terms() == right.terms())));
+        if matches!(mode, Generalisation::Join | Generalisation::LoopJoin) && stepped().any(|a| stepped().any(|b| a.terms() != b.terms())) {
+            kept.extend(stepped().filter(|form| form.terms().len() < MOST_TERMS_KEPT).flat_map(Linear::symbols));
         }
         Joined { basis: Basis::new(&self, kept), aligner: self }
     }
@@ -78,8 +84,9 @@ impl Joined {
             relator.thresholds(margins);
             relator.new_facts(margins);
         }
-        if matches!(mode, Generalisation::Widen { by_input: true, .. }) && relator.result.ranges == unbounded {
-            relator.credit_growth();
+        relator.note_entanglement(&unbounded);
+        if let Generalisation::Widen { by_input: true, guards } = mode {
+            relator.credit_growth(guards);
         }
         if matches!(mode, Generalisation::Join) {
             let [left, right] = &self.aligner.sides;
@@ -130,8 +137,25 @@ impl Relator<'_> {
         (divide_up(low - most, stride), (high - least).div_euclid(stride))
     }
 
+    /// Where several things grow in a loop, each can reach its guard, but perhaps not both at once.
+    fn note_entanglement(&mut self, unbounded: &[(Symbol, Range)]) {
+        let widened = |bound: Bound| bound.evidence == Evidence::Lost(Loss::Widening);
+        if self.basis.dimensions.len() < 2 || !self.widens() {
+            return;
+        }
+        for ((_, range), (_, before)) in self.result.ranges.iter_mut().zip(unbounded) {
+            for (end, _) in [(&mut range.low, before.low), (&mut range.high, before.high)].into_iter().filter(|ends| widened(ends.1)) {
+                end.evidence = end.evidence.weaker(Evidence::Merged);
+            }
+        }
+    }
+
     /// Nothing bounds what grows in this loop, so input can drive it as far as it likes.
-    fn credit_growth(&mut self) {
+    fn credit_growth(&mut self, guards: &[Guard]) {
+        let has_grown = |symbol: Symbol| self.result.range_of(symbol).evidence() == Evidence::Lost(Loss::Widening);
+        if guards.iter().flat_map(|guard| self.spellings(&guard.form, 0)).any(|form| form.symbols().any(has_grown)) {
+            return;
+        }
         for (symbol, range) in &mut self.result.ranges {
             let counts = self.basis.dimensions.iter().find(|dimension| dimension.symbol == *symbol).is_some_and(|dimension| {
                 !self.sides[1].interval(&dimension.meanings[1]).evidence().is_lost()
@@ -169,24 +193,23 @@ impl Relator<'_> {
     }
 
     fn new_facts(&mut self, margins: &[Linear]) {
-        margins.iter().for_each(|margin| self.consider(margin));
+        margins.iter().for_each(|margin| self.consider_with_slope(margin));
         for zero in self.basis.equalities.iter().flatten().filter(|zero| zero.terms().len() > 1) {
             self.consider(zero);
             self.consider(&-zero);
         }
-        if matches!(self.mode, Generalisation::Join) {
-            return;
-        }
         let related = &self.basis.dimensions[..self.basis.dimensions.len().min(MOST_RELATED)];
         for (a, b) in related.iter().flat_map(|a| related.iter().map(move |b| (a, b))).filter(|(a, b)| a.symbol != b.symbol) {
-            self.consider(&(&Linear::from(a.symbol) - &b.symbol.into()));
-            self.consider(&(&a.form - &b.form));
+            self.consider_order(&(&a.form - &b.form));
+            if !matches!(self.mode, Generalisation::Join) {
+                self.consider_order(&(&Linear::from(a.symbol) - &b.symbol.into()));
+            }
         }
         if matches!(self.mode, Generalisation::LoopJoin) {
             for symbol in self.result.ranges.iter().map(|entry| entry.0).collect::<Vec<_>>() {
                 if self.basis.is_new(symbol) || self.sides[0].range_of(symbol) != self.sides[1].range_of(symbol) {
-                    self.consider(&symbol.into());
-                    self.consider(&-&Linear::from(symbol));
+                    self.consider_with_slope(&symbol.into());
+                    self.consider_with_slope(&-&Linear::from(symbol));
                 }
             }
         }
@@ -221,42 +244,63 @@ impl Relator<'_> {
         Some([bound(0)?, bound(1)?])
     }
 
+    /// Keeps that one slot is at most another, or less, if both sides say so.
+    fn consider_order(&mut self, difference: &Linear) {
+        if difference.terms().len() < 2 || self.result.interval_low(difference).value >= 0 {
+            return;
+        }
+        let holds = |side: usize| self.basis.meaning(difference, side).is_some_and(|form| self.sides[side].proves(&form));
+        if holds(0) && holds(1) && let Some([left, right]) = self.lower_bounds(difference) {
+            let least = left.lowest(right);
+            self.add(&difference.plus(-least.value.clamp(0, 1)), credit(least.evidence));
+        }
+    }
+
     /// Keeps the best lower bound of `form` that both sides have.
     fn consider(&mut self, form: &Linear) {
         let form = form.without_constant().reduced();
-        if form.is_constant() || self.tried.len() > MOST_CANDIDATES || !self.tried.insert(form.clone()) {
+        if form.terms().len() < 2 || self.tried.len() > MOST_CANDIDATES || !self.tried.insert(form.clone()) {
             return;
         }
         let Some([left, right]) = self.lower_bounds(&form) else { return };
-        // A fact is about one execution, so being merged does not weaken it.
-        let credit = |evidence: Evidence| if evidence == Evidence::Merged { Evidence::EXACT } else { evidence };
         if !self.widens() || right.value >= left.value {
             let least = left.lowest(right);
-            if form.terms().len() > 1 {
-                self.add(&form.plus(-least.value), credit(least.evidence));
-            }
+            self.add(&form.plus(-least.value), credit(least.evidence));
         }
+    }
+
+    /// Also keeps the line through both bounds, along a counter that went up or down by one.
+    fn consider_with_slope(&mut self, form: &Linear) {
+        self.consider(form);
+        let counter = self.basis.dimensions.iter().find_map(|dimension| {
+            let [from, to] = [0, 1].map(|side| dimension.meanings[side].as_constant());
+            Some((dimension.symbol, from?, to? - from?)).filter(|found| found.2.abs() == 1)
+        });
+        let (Generalisation::LoopJoin, Some((symbol, from, direction))) = (self.mode, counter) else { return };
+        let Some([left, right]) = self.lower_bounds(form) else { return };
         let slope = right.value - left.value;
-        if matches!(self.mode, Generalisation::LoopJoin) && slope != 0 && slope.abs() <= STEEPEST_SLOPE {
-            // The line through both bounds, along a counter that went up or down by one.
-            let counter = self.basis.dimensions.iter().find_map(|dimension| {
-                let [from, to] = [0, 1].map(|side| dimension.meanings[side].as_constant());
-                Some((dimension.symbol, from?, to? - from?)).filter(|found| found.2.abs() == 1)
-            });
-            if let Some((symbol, from, direction)) = counter
-                && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -slope * direction)
-            {
-                self.add(&line.plus(-left.value), credit(left.evidence.weaker(right.evidence)));
-            }
+        if slope != 0
+            && slope.abs() <= STEEPEST_SLOPE
+            && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -slope * direction)
+        {
+            self.add(&line.plus(-left.value), credit(left.evidence.weaker(right.evidence)));
         }
     }
 
     fn add(&mut self, form: &Linear, evidence: Evidence) {
         let form = form.reduced();
+        if form.terms().len() > 2 && self.result.proves(&form) {
+            return;
+        }
         // Both sides prove it, so it can only contradict ranges if neither side has an execution.
         let _ = self.result.tighten(&form, evidence, &mut Changed::new());
         self.result.record(form, evidence);
     }
+}
+
+/// A fact is about one execution, so being merged does not weaken it.
+fn credit(evidence: Evidence) -> Evidence {
+    if evidence == Evidence::Merged { Evidence::EXACT } else { evidence }
 }
 
 fn unit_stride(range: Range) -> Range {

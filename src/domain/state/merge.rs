@@ -40,6 +40,17 @@ impl State {
     /// `None` if this state allows all that `other` does, and else their join or widening.
     pub fn grown_by(&self, other: &Self, world: &World, mode: Generalisation) -> Option<Self> {
         let (aligned, aligner) = self.align(other, world, mode);
+        if self.covers(&aligned, &aligner) {
+            return None;
+        }
+        let mut grown = aligned.finish(aligner, mode);
+        grown.collect_garbage();
+        // A join may find the proofs that the test above missed, and give this state again under new names.
+        let (aligned, aligner) = self.align(&grown, world, mode);
+        (!self.covers(&aligned, &aligner)).then_some(grown)
+    }
+
+    fn covers(&self, aligned: &Self, aligner: &Aligner) -> bool {
         let mut as_left = aligned.clone();
         as_left.rewrite(has_placeholder, |part| {
             if let PartMut::Form(form) = part {
@@ -47,8 +58,7 @@ impl State {
             }
         });
         as_left.numbers = self.numbers.clone();
-        let covered = as_left == *self && aligner.left_covers_right(&aligned.kept_symbols());
-        (!covered).then(|| aligned.finish(aligner, mode))
+        as_left == *self && aligner.left_covers_right(&aligned.kept_symbols())
     }
 
     /// Whether the two differ in nothing but what is known of their symbols.
@@ -118,7 +128,7 @@ impl State {
 
     fn finish(mut self, aligner: Aligner, mode: Generalisation) -> Self {
         let first_new = aligner.sides[0].next_symbol().max(aligner.sides[1].next_symbol());
-        let joined = aligner.solve(self.kept_symbols());
+        let joined = aligner.solve(self.kept_symbols(), mode);
         self.rewrite(has_placeholder, |part| {
             if let PartMut::Form(form) = part {
                 *form = joined.form(form);
@@ -198,7 +208,22 @@ impl Merger<'_> {
         }
     }
 
+    /// One target for each shape. There are more after two buffers have become one summary.
+    fn squeezed(&mut self, side: Side, pointer: &Pointer) -> Pointer {
+        let numbers = &mut self.aligner.sides[side as usize];
+        let mut squeezed = Pointer { targets: Default::default(), ..pointer.clone() };
+        for target in &pointer.targets {
+            match squeezed.targets.iter_mut().find(|known| known.buffer == target.buffer && known.field == target.field) {
+                Some(known) if known.offset == target.offset => {}
+                Some(known) => known.offset = numbers.fresh(numbers.bounds(&known.offset).join(&numbers.bounds(&target.offset))),
+                None => squeezed.targets.push(target.clone()),
+            }
+        }
+        squeezed
+    }
+
     fn pointers(&mut self, left: &Pointer, right: &Pointer) -> Pointer {
+        let (left, right) = (self.squeezed(Side::Left, left), self.squeezed(Side::Right, right));
         let null = left.null.join(&right.null);
         let crowded = (left.targets.len().max(right.targets.len()) > MOST_TARGETS).then_some(Loss::Relation);
         if let Some(loss) = left.unknown.or(right.unknown).or(crowded) {

@@ -118,7 +118,7 @@ impl State {
                 let stale = usage.volatile || self.stale.contains(global.index()) || (usage.exposed && self.exposed_stale);
                 Some(world.template(id, stale && !usage.immutable))
             }
-            BufferId::Hidden(_) => Some(world.template(id, self.exposed_stale)),
+            BufferId::Hidden { .. } => Some(world.template(id, self.exposed_stale)),
             _ => None,
         })
     }
@@ -128,6 +128,7 @@ impl State {
         match id {
             _ if !matches!(buffer.role, Role::Plain | Role::Foreign) => false,
             BufferId::Global(global) => world.global_uses[global.index()].volatile,
+            BufferId::Hidden { volatile: true, .. } => true,
             _ => world.concurrent && buffer.escaped,
         }
     }

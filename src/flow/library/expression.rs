@@ -93,7 +93,7 @@ impl Call<'_> {
 
     /// The evidence of what the call takes for input.
     pub(super) fn input_evidence(&self, path: &Path) -> Evidence {
-        if self.outline.has_input { self.scope.given() } else { self.scope.given().weaker(path.evidence) }
+        path.evidence.filter(|_| !self.outline.has_input).map_or(self.scope.given(), |text| self.scope.given().weaker(text))
     }
 
     pub(super) fn choose(&self, mut path: Path, result: Variable, ends: [&Expression; 2], input: bool) -> Option<Path> {

@@ -14,10 +14,10 @@ use crate::flow::load::{Reading, read_cases};
 use crate::flow::store::put;
 use crate::models::{Expression, Owner, Scalar, Variable, Width};
 
-pub(super) fn hidden(name: &str) -> Target {
+pub(super) fn hidden(name: &str, volatile: bool) -> Target {
     let mut hasher = FxHasher::default();
     name.hash(&mut hasher);
-    Target::new(BufferId::Hidden(hasher.finish() as u32), 0)
+    Target::new(BufferId::Hidden { name: hasher.finish() as u32, volatile }, 0)
 }
 
 impl Call<'_> {
@@ -33,7 +33,7 @@ impl Call<'_> {
         let note = |(mut path, pointer): (Path, Pointer)| {
             let buffer = pointer.single().and_then(|target| path.state.buffer(self.scope.world, target.buffer));
             let evidence = buffer.filter(|buffer| buffer.role != Role::Constant).map(|buffer| buffer.contents.evidence(0, buffer.limit(path.state.numbers()), path.state.numbers()));
-            path.evidence = path.evidence.weaker(evidence.unwrap_or(Evidence::Lost(Loss::UnknownMemory)));
+            path.note_text(evidence.unwrap_or(Evidence::Lost(Loss::UnknownMemory)));
             path
         };
         self.access(path, source, &bytes, Direction::Read).into_iter().map(note).collect()

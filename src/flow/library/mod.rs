@@ -27,12 +27,18 @@ struct Path {
     state: State,
     /// Its part of `Execution::accesses`.
     accesses: Vec<usize>,
-    /// Of the text that it has read.
-    evidence: Evidence,
+    /// The strongest among the texts that it has read.
+    evidence: Option<Evidence>,
     /// Whether it was split off on a bound that is no evidence.
     guessed: bool,
     /// Whether printed text may hold a null before its end.
     inner_null: bool,
+}
+
+impl Path {
+    fn note_text(&mut self, evidence: Evidence) {
+        self.evidence = Some(self.evidence.map_or(evidence, |known| known.stronger(evidence)));
+    }
 }
 
 /// A call that the library makes to a function of the program.
@@ -67,7 +73,7 @@ struct Call<'a> {
 
 pub fn run(scope: &Scope, state: State, callee: FunctionId, (model, outline): (&Model, &Outline), arguments: &[Operand], results: &[ValueId]) -> Execution {
     let mut call = Call { scope, callee, model, outline, arguments, results, execution: Execution::default() };
-    let mut path = Path { state, accesses: Vec::new(), evidence: Evidence::EXACT, guessed: false, inner_null: false };
+    let mut path = Path { state, accesses: Vec::new(), evidence: None, guessed: false, inner_null: false };
     call.bind_parameters(&mut path);
     for path in call.steps(vec![path], &model.steps) {
         call.finish(path, None);
@@ -112,7 +118,7 @@ impl Call<'_> {
             }
             Step::Reallocate { result, old, bytes } => return self.reallocate(path, *result, old, bytes),
             Step::Free { pointer } => return self.free(path, pointer),
-            Step::Hidden { result, name } => path.state.set(slot(*result), memory::hidden(name)),
+            Step::Hidden { result, name } => path.state.set(slot(*result), memory::hidden(name, self.outline.spoils_hidden)),
             Step::Print { result, format, arguments, width } => return self.print(path, *result, format, arguments, *width),
             Step::Scan { result, format, arguments, longest, width } => return self.scan(path, *result, format, arguments, longest.as_ref(), *width),
             Step::Callback { function, arguments } => self.callback(&mut path, function, arguments),
@@ -181,7 +187,7 @@ impl Call<'_> {
             let mut state = all.state.join(&path.state, self.scope.world, Generalisation::Join);
             state.collect_garbage();
             let accesses = all.accesses.into_iter().filter(|access| path.accesses.contains(access)).collect();
-            Path { state, accesses, evidence: all.evidence.weaker(path.evidence), guessed: all.guessed || path.guessed, inner_null: all.inner_null || path.inner_null }
+            Path { state, accesses, evidence: all.evidence.into_iter().chain(path.evidence).reduce(Evidence::weaker), guessed: all.guessed || path.guessed, inner_null: all.inner_null || path.inner_null }
         });
         joined.into_iter().collect()
     }

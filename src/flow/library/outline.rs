@@ -30,8 +30,10 @@ pub struct Outline {
     pub is_wide: bool,
     /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
     pub has_input: bool,
+    chooses_input: bool,
     pub reads_string: bool,
-    pub allocates: bool,
+    /// Whether it leaves unknown values in hidden memory, as in `errno`. Any later call may do so again.
+    pub spoils_hidden: bool,
     pub has_format: bool,
 }
 
@@ -43,6 +45,11 @@ impl Outline {
         }
         outline.steps(model, &model.steps);
         outline
+    }
+
+    /// Whether each call brings something new from outside.
+    pub fn is_source(&self) -> bool {
+        self.has_input || (self.chooses_input && self.touches.is_empty())
     }
 
     /// The argument on which an access through the expression is checked.
@@ -110,7 +117,8 @@ impl Outline {
                 }
                 Step::Read { source, width, .. } => self.read(source, *width),
                 Step::Write { target, filling, width, .. } => {
-                    self.has_input |= matches!(filling, Filling::Input | Filling::Line);
+                    self.has_input |= matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
+                    self.spoils_hidden |= *filling == Filling::Unknown && self.source(target) == Source::Hidden;
                     self.write(target, *width);
                 }
                 Step::Copy { target, source, width, .. } => {
@@ -129,12 +137,10 @@ impl Outline {
                     self.keep(value);
                 }
                 Step::Allocate { owner, .. } => {
-                    self.allocates = true;
                     self.has_input |= *owner == Owner::Library;
                     self.returns_elsewhere |= *owner == Owner::Library;
                 }
                 Step::Reallocate { old: pointer, .. } | Step::Free { pointer } => {
-                    self.allocates |= matches!(step, Step::Reallocate { .. });
                     self.conduct.frees = true;
                     self.keep(pointer);
                 }
@@ -156,7 +162,8 @@ impl Outline {
                     Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
                     Source::Own => {}
                 },
-                Step::Choose { .. } | Step::Require { .. } | Step::Exit => {}
+                Step::Choose { input, .. } => self.chooses_input |= input,
+                Step::Require { .. } | Step::Exit => {}
             }
         }
     }

@@ -42,7 +42,7 @@ impl Call<'_> {
                 paths = self.thinned(lengths.into_iter().map(add).collect(), MOST_PATHS);
             }
             for mut path in paths {
-                path.evidence = path.evidence.weaker(UNMODELLED);
+                path.evidence = Some(UNMODELLED);
                 if may_fail {
                     let mut failed = Path { guessed: true, inner_null: true, ..path.clone() };
                     failed.state.set(slot(result), exact(-1));

@@ -32,7 +32,7 @@ impl Call<'_> {
         };
         let Some(length) = length else {
             let loss = Evidence::Lost(pointer.unknown.unwrap_or(Loss::UnknownMemory));
-            path.evidence = loss;
+            path.note_text(loss);
             let numbers = path.state.numbers_mut();
             let length = numbers.fresh(Range::new(0, self.scope.world.largest_object(), loss));
             let (length, least) = limit.map_or((length.clone(), 1.into()), |limit| (numbers.minimum(&length, limit), numbers.minimum(&1.into(), limit)));
@@ -62,8 +62,8 @@ impl Call<'_> {
         // What a function finds in a constant text is fixed, though its model cannot tell what.
         let is_fixed = buffer.role == Role::Constant || buffer.contents.is_constant(first, end);
         let evidence = if is_fixed { NO_EVIDENCE } else { buffer.contents.evidence(first, end.min(buffer.limit(numbers)), numbers) };
-        path.evidence = path.evidence.weaker(evidence);
         let bytes = numbers.simplified(&(&mark.end - &start));
+        path.note_text(evidence);
         if !mark.end.is_constant() && !State::is_shared(world, target.buffer, &buffer) {
             drop(buffer);
             path.state.update(world, target.buffer, |buffer, _, _| buffer.keep_mark(mark));
