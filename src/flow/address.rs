@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Scope;
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Evidence, Field, Loss, Nullness, Pointer, State, Target, Value};
-use crate::ir::{Member, MemberId, Operand, ValueId};
+use crate::ir::{Member, MemberId, Operand, Operation, ValueId};
 
 pub fn offset(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, index: &Operand, scale: i64) {
     let pointer = match base {
@@ -56,6 +56,24 @@ pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand,
         target.field = Some(Arc::new(Field { member: id, start: target.offset.clone(), bytes: member.bytes, outer }));
     }
     state.set(result, Value::Pointer(pointer));
+}
+
+/// The pointer of a load or a store. A trailing array that is indexed by name may not be left at its start,
+/// though a pointer to it may step back to its header, as string libraries do.
+pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
+    let mut pointer = scope.value(state, address).to_pointer();
+    let definition = |operand: &Operand| scope.definition(operand.as_value()?);
+    if let Some(Operation::Offset { base, index, scale, .. }) = definition(address)
+        && let Some(Operation::Member { member, .. }) = definition(base)
+        && scope.world.program.member(*member).trailing_array
+        && let Value::Integer { form, bits } = scope.value(state, index)
+        && let Some(bytes) = state.numbers().fitted(&form, Window::signed(bits)).and_then(|index| index.times((*scale).into()))
+    {
+        for target in &mut pointer.targets {
+            target.field = Some(Arc::new(Field { member: *member, start: &target.offset - &bytes, bytes: u64::MAX, outer: target.field.take() }));
+        }
+    }
+    pointer
 }
 
 /// `container_of`: a pointer that has stepped back from an array field to the struct around it is free of the field.

@@ -7,7 +7,8 @@ use crate::domain::numbers::Linear;
 use crate::domain::{Evidence, Loss, Pointer, State, Target, Walk};
 
 /// Both pointers have one target. A copy that may or may not take its string's null along gives two states.
-pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes: &Linear) -> States {
+/// With a `string_unit`, the bytes are known to be one string of such characters.
+pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes: &Linear, string_unit: Option<u8>) -> States {
     let world = scope.world;
     let Some(target) = to.single() else {
         from.targets.iter().for_each(|source| state.escape_contents(world, source.buffer));
@@ -15,6 +16,9 @@ pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes
         return vec![state];
     };
     let mut write = Write { target, bytes: bytes.clone(), payload: Payload::Each(Background::LOST.into()), text: Text::Unknown(Evidence::Lost(Loss::UnknownMemory)), unit: None, at: scope.at };
+    if let Some(unit) = string_unit {
+        (write.text, write.unit) = (Text::String { unit, null: (&target.offset + bytes).plus(-i128::from(unit)) }, string_unit);
+    }
     let readable = |source: &Target| {
         let buffer = state.buffer(world, source.buffer)?;
         (!matches!(buffer.life, Life::Freed(_)) && !State::is_shared(world, source.buffer, &buffer)).then_some(buffer)
@@ -28,8 +32,9 @@ pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes
     let constant = |form: &Linear| state.numbers().constant(form).filter(|value| *value >= 0).map(clamped);
     let (start, landing) = (constant(&source.offset), constant(&target.offset));
     let surely = clamped(state.numbers().lower_bound(bytes).value);
+    let cases = if string_unit.is_some() { vec![(state, write.text.clone(), string_unit)] } else { texts(scope, state, &buffer, source, target, bytes) };
     let mut states = States::new();
-    for (mut state, text, unit) in texts(scope, state, &buffer, source, target, bytes) {
+    for (mut state, text, unit) in cases {
         state.write(world, Write { text, unit, ..write.clone() });
         if let (Some(start), Some(landing)) = (start, landing) {
             state.update(world, target.buffer, |copy, numbers, _| {

@@ -91,7 +91,7 @@ pub fn accesses(scope: &Scope, state: &State, operation: &Operation) -> impl Ite
         Operation::Store { address, bytes, .. } => Some((address, *bytes, Direction::Write)),
         _ => None,
     };
-    let touched = touched.map(|(address, bytes, direction)| (scope.value(state, address).to_pointer(), bytes, direction));
+    let touched = touched.map(|(address, bytes, direction)| (address::accessed(scope, state, address), bytes, direction));
     touched.into_iter().flat_map(|(pointer, bytes, direction)| {
         let mut cases = pointer.cases();
         if cases.is_empty() {

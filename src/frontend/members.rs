@@ -117,6 +117,7 @@ impl Members {
                 offset: self.layout.field_offset(ty, index),
                 bytes,
                 bounded_array: field.is_array() && bytes > 0 && !trailing,
+                trailing_array: field.is_array() && trailing,
                 pointee_bytes: None,
             }
         };
@@ -127,6 +128,7 @@ impl Members {
     fn refine(&self, ty: LlvmType, guessed: &[Member], declared: DebugType) -> Option<Vec<Member>> {
         let storage = |field: &Member| Member {
             bounded_array: false,
+            trailing_array: false,
             ..field.clone()
         };
         let mut fields: Vec<Member> = guessed.iter().map(storage).collect();
@@ -172,6 +174,7 @@ impl Members {
                 bounded_array: ty.tag() == Tag::Array
                     && member.bytes() > 0
                     && index + 1 < all.len(),
+                trailing_array: ty.tag() == Tag::Array && index + 1 == all.len(),
                 pointee_bytes: pointee.and_then(complete_size),
             };
             Some((described, ty))

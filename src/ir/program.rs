@@ -147,6 +147,7 @@ pub struct Member {
     pub bytes: u64,
     /// An array that an access may not leave. A trailing array is not: it may run to the end of its allocation.
     pub bounded_array: bool,
+    pub trailing_array: bool,
     /// For a pointer to a complete struct, the size of that struct.
     pub pointee_bytes: Option<u64>,
 }

@@ -104,6 +104,12 @@ fn constant(row: &[Extent], probe: Probe) -> Option<i128> {
                 Filler::Repeat(byte) => byte,
                 Filler::Unknown(_) => return None,
             },
+            Content::Array { stride, lanes, .. } => {
+                let lane = lanes.iter().find(|lane| overlap((lane.phase, lane.bytes), (position, 1), *stride))?;
+                let index = (position - lane.phase).rem_euclid(*stride);
+                let is_whole = position - index >= extent.start && position - index + lane.bytes <= extent.end;
+                encode(lane.value.as_constant().filter(|_| is_whole)?, lane.bytes as usize, probe.big_endian)[index as usize]
+            }
             _ => return None,
         };
     }

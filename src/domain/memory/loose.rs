@@ -53,6 +53,10 @@ impl Loose {
         }
     }
 
+    pub fn as_constant(&self) -> Option<i128> {
+        self.integers?.as_constant().filter(|_| Self { integers: None, ..self.clone() } == Self::NOTHING)
+    }
+
     fn add_target(&mut self, shape: &Target, offsets: &Range) {
         match self.targets.iter_mut().find(|known| known.0 == *shape) {
             Some(known) => known.1 = known.1.join(offsets),

@@ -3,11 +3,12 @@
 //! Memory is thought of as going on past the buffer, so a string always has an end. It is
 //! unterminated where that end lies outside the buffer.
 
-use super::{Buffer, Text, clamped};
+use super::{Buffer, Probe, Text, clamped};
 use crate::domain::numbers::{Bound, Linear, Numbers, Range};
 use crate::domain::{Evidence, Loss, World};
 
 const MOST_MARKS: usize = 4;
+const MOST_SCANNED: usize = 16;
 
 /// The characters from `start` up to `end` are not null, and the one at `end` is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,7 +52,7 @@ impl Buffer {
         let last_null = known_nulls.map(|nulls| Linear::from(i128::from(nulls.1))).filter(|null| self.holds(numbers, &null.plus(unit)));
         let earlier: Vec<&Mark> = strings.marks.iter().filter(|mark| mark.reaches(numbers, start, unit)).collect();
         let containing = earlier.iter().find(|mark| mark.start == *start || numbers.proves_at_most(start, &mark.end));
-        if let Some(end) = strings.constant_end(&starts, unit) {
+        if let Some(end) = strings.constant_end(&starts, unit).or_else(|| self.scanned_end(world, &starts, unit)) {
             let end = Linear::from(i128::from(end));
             if let Some(mark) = containing {
                 let _ = numbers.assume_equal(&mark.end, &end, Evidence::EXACT);
@@ -84,6 +85,14 @@ impl Buffer {
         ceilings.push((start.plus(world.largest_object()), evidence));
         let end = position_between(numbers, start, unit, &floors, &ceilings);
         Mark { unit, start: start.clone(), null: null.or(last_null).unwrap_or_else(|| end.clone()), end }
+    }
+
+    /// The end of a short string whose bytes were written as something else, such as wide characters.
+    fn scanned_end(&self, world: &World, start: &Range, unit: u8) -> Option<i64> {
+        let start = clamped(start.as_constant().filter(|start| *start >= 0)?);
+        let character = |first| self.contents.constant(Probe { first, last: first, stride: 1, bytes: unit.into(), signed: false, big_endian: world.program.target.big_endian });
+        let characters = (start..).step_by(unit.into()).take(MOST_SCANNED).map_while(|position| Some((position, character(position)?)));
+        characters.into_iter().find(|character| character.1 == 0).map(|null| null.0)
     }
 
     /// Keeps a mark, unless one that it has says the same.

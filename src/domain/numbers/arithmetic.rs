@@ -34,7 +34,10 @@ impl Numbers {
             _ => None,
         });
         known.unwrap_or_else(|| {
-            let result = self.nonlinear(operator, &left, &right, bits).unwrap_or_else(|| self.any(bits));
+            let result = self.nonlinear(operator, &left, &right, bits).unwrap_or_else(|| {
+                let evidence = if operator == Operator::Xor { self.mixed_evidence(&left, &right) } else { UNMODELLED };
+                self.any(bits, evidence)
+            });
             self.remember(Link::Computed { result: result.clone(), operator, bits, left, right });
             result
         })
@@ -57,14 +60,21 @@ impl Numbers {
         Some(product)
     }
 
-    fn any(&mut self, bits: u8) -> Linear {
-        self.fresh(Window { bits, signed: bits < 64 }.range(UNMODELLED))
+    fn any(&mut self, bits: u8, evidence: Evidence) -> Linear {
+        self.fresh(Window { bits, signed: bits < 64 }.range(evidence))
+    }
+
+    /// The bits of two independent inputs can mix into any pattern.
+    fn mixed_evidence(&self, left: &Linear, right: &Linear) -> Evidence {
+        let is_independent = !left.is_constant() && !right.is_constant() && left.symbols().all(|symbol| right.coefficient(symbol) == 0);
+        let evidence = self.interval(left).evidence().weaker(self.interval(right).evidence());
+        if is_independent { evidence.weaker(Evidence::Merged) } else { UNMODELLED }
     }
 
     fn fresh_bits(&mut self, range: Range, bits: u8) -> Linear {
         match range.inside(Window::signed(bits)).or(range.inside(Window::unsigned(bits))) {
             Some(range) => self.fresh(range),
-            None => self.any(bits),
+            None => self.any(bits, UNMODELLED),
         }
     }
 
@@ -233,7 +243,7 @@ impl Numbers {
         }
         let low = if operator == Operator::Or { a.low.value.max(b.low.value) } else { 0 };
         let high = (above(a.high.value.max(b.high.value)) - 1).min(a.high.value + b.high.value);
-        Some(self.fresh(Range::new(low, high.max(low), UNMODELLED)))
+        Some(self.fresh(Range::new(low, high.max(low), self.mixed_evidence(left, right))))
     }
 }
 

@@ -41,20 +41,24 @@ impl Call<'_> {
 
     pub(super) fn copy(&mut self, mut path: Path, [target, source]: [&Expression; 2], count: &Expression, width: Width) -> Vec<Path> {
         let bytes = self.integer(&mut path, count).in_units_of(self.unit(width));
+        let unit = self.unit(width);
+        // A string that has just been measured has been checked too, and it is known to end with the copy.
+        let is_string = path.measured.take().is_some_and(|(variable, length)| *source == Expression::Variable(variable) && path.state.numbers().proves_equal(&length.plus(unit), &bytes));
+        let sources = if is_string { self.focus(path, source) } else { self.access(path, source, &bytes, Direction::Read) };
         let mut paths = Vec::new();
-        for (path, from) in self.access(path, source, &bytes, Direction::Read) {
+        for (path, from) in sources {
             for (path, to) in self.access(path, target, &bytes, Direction::Write) {
                 match to.targets.is_empty() && to.unknown.is_none() {
                     true => paths.push(path),
-                    false => paths.extend(self.copied(path, &to, &from, &bytes)),
+                    false => paths.extend(self.copied(path, &to, &from, &bytes, is_string.then_some(unit))),
                 }
             }
         }
         paths
     }
 
-    fn copied(&self, mut path: Path, to: &Pointer, from: &Pointer, bytes: &Linear) -> Vec<Path> {
-        let states = copy(self.scope, std::mem::take(&mut path.state), to, from, bytes);
+    fn copied(&self, mut path: Path, to: &Pointer, from: &Pointer, bytes: &Linear, string_unit: Option<u8>) -> Vec<Path> {
+        let states = copy(self.scope, std::mem::take(&mut path.state), to, from, bytes, string_unit);
         states.into_iter().map(|state| Path { state, ..path.clone() }).collect()
     }
 
@@ -166,7 +170,7 @@ impl Call<'_> {
                 Some(size) => path.state.numbers_mut().minimum(size, &bytes),
                 None => bytes.clone(),
             };
-            for mut path in self.copied(path, &to, &from, &kept) {
+            for mut path in self.copied(path, &to, &from, &kept, None) {
                 self.release(&mut path, &from);
                 paths.push(path);
             }

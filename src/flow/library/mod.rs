@@ -11,7 +11,7 @@ mod strings;
 pub use outline::Outline;
 
 use super::Scope;
-use crate::domain::numbers::Generalisation;
+use crate::domain::numbers::{Generalisation, Linear};
 use crate::domain::{Access, Evidence, Loss, State, Value};
 use crate::ir::{FunctionId, Operand, ValueId};
 use crate::models::{Expression, Model, Step, Variable};
@@ -31,6 +31,8 @@ struct Path {
     evidence: Option<Evidence>,
     /// Whether it was split off on a bound that is no evidence.
     guessed: bool,
+    /// The variable whose string was measured last, and its length in bytes, until the next write.
+    measured: Option<(Variable, Linear)>,
     /// Whether printed text may hold a null before its end.
     inner_null: bool,
 }
@@ -73,7 +75,7 @@ struct Call<'a> {
 
 pub fn run(scope: &Scope, state: State, callee: FunctionId, (model, outline): (&Model, &Outline), arguments: &[Operand], results: &[ValueId]) -> Execution {
     let mut call = Call { scope, callee, model, outline, arguments, results, execution: Execution::default() };
-    let mut path = Path { state, accesses: Vec::new(), evidence: None, guessed: false, inner_null: false };
+    let mut path = Path { state, accesses: Vec::new(), evidence: None, guessed: false, measured: None, inner_null: false };
     call.bind_parameters(&mut path);
     for path in call.steps(vec![path], &model.steps) {
         call.finish(path, None);
@@ -97,6 +99,9 @@ impl Call<'_> {
 
     fn step(&mut self, mut path: Path, step: &Step) -> Vec<Path> {
         let world = self.scope.world;
+        if matches!(step, Step::Write { .. } | Step::Store { .. } | Step::Permute { .. } | Step::Scan { .. } | Step::Print { .. } | Step::Callback { .. } | Step::Clobber) {
+            path.measured = None;
+        }
         match step {
             Step::Let { result, value } => {
                 let value = self.evaluate(&mut path, value);
@@ -187,7 +192,7 @@ impl Call<'_> {
             let mut state = all.state.join(&path.state, self.scope.world, Generalisation::Join);
             state.collect_garbage();
             let accesses = all.accesses.into_iter().filter(|access| path.accesses.contains(access)).collect();
-            Path { state, accesses, evidence: all.evidence.into_iter().chain(path.evidence).reduce(Evidence::weaker), guessed: all.guessed || path.guessed, inner_null: all.inner_null || path.inner_null }
+            Path { state, accesses, evidence: all.evidence.into_iter().chain(path.evidence).reduce(Evidence::weaker), guessed: all.guessed || path.guessed, measured: None, inner_null: all.inner_null || path.inner_null }
         });
         joined.into_iter().collect()
     }

@@ -17,6 +17,9 @@ impl Call<'_> {
         let mut paths = Vec::new();
         for (path, pointer) in self.focus(path, string) {
             for (mut path, length) in self.measure(path, self.outline.operand(string), &pointer, limit.as_ref(), self.unit(width)) {
+                if let (Expression::Variable(variable), None) = (string, &limit) {
+                    path.measured = Some((*variable, path.state.numbers().simplified(&length.in_units_of(self.unit(width)))));
+                }
                 path.state.set(slot(result), exact(length));
                 paths.push(path);
             }
