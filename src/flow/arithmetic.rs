@@ -1,7 +1,7 @@
 //! Operators on integers, and on addresses that are held as integers.
 
 use super::address::moved;
-use super::{Scope, States};
+use super::{Scope, States, split};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Value};
 use crate::ir::{Operand, Operator, ValueId};
@@ -23,12 +23,20 @@ pub fn binary(scope: &Scope, mut state: State, result: ValueId, operator: Operat
         }
         _ => None,
     };
-    let value = on_address.unwrap_or_else(|| {
-        let (left, right) = (scope.integer(&mut state, operands[0]).0, scope.integer(&mut state, operands[1]).0);
-        Value::integer(state.numbers_mut().binary(operator, &left, &right, bits), bits)
-    });
-    state.set(result, value);
-    states.push(state);
+    if let Some(value) = on_address {
+        state.set(result, value);
+        return states.push(state);
+    }
+    let (left, right) = (scope.integer(&mut state, operands[0]).0, scope.integer(&mut state, operands[1]).0);
+    if let Some(form) = state.numbers().linear_result(operator, &left, &right, bits) {
+        state.set(result, Value::integer(form, bits));
+        return states.push(state);
+    }
+    for mut state in split::by_value(scope, state, &[&left, &right]) {
+        let form = state.numbers_mut().binary(operator, &left, &right, bits);
+        state.set(result, Value::integer(form, bits));
+        states.push(state);
+    }
 }
 
 /// `left - right` inside one buffer. If either may be null, a further state has any difference.
@@ -63,11 +71,19 @@ fn address_with_integer(scope: &Scope, state: &mut State, operator: Operator, po
     Some(Value::Pointer(moved(scope, state, pointer.clone(), &step)))
 }
 
-pub fn resize(scope: &Scope, state: &mut State, result: ValueId, source: &Operand, signed: bool) {
+pub fn resize(scope: &Scope, mut state: State, result: ValueId, source: &Operand, signed: bool, states: &mut States) {
     let to = scope.bits_of(scope.function.value(result).ty);
-    let (form, from) = scope.integer(state, source);
-    let form = if to > from { scope.view(state, &form, Window { bits: from, signed }) } else { form };
-    state.set(result, Value::integer(form, to));
+    let (form, from) = scope.integer(&mut state, source);
+    if to <= from {
+        state.set(result, Value::integer(form, to));
+        return states.push(state);
+    }
+    let window = Window { bits: from, signed };
+    for mut state in split::by_wrapping(scope, state, &form, window) {
+        let form = scope.view(&mut state, &form, window);
+        state.set(result, Value::integer(form, to));
+        states.push(state);
+    }
 }
 
 /// `__builtin_add_overflow` and its kin: one state in which the result fits, and one for each way out.

@@ -93,7 +93,7 @@ fn texts(scope: &Scope, mut state: State, buffer: &Buffer, source: &Target, targ
     if let Some((text, _)) = cases.iter().find(|case| state.numbers().proves(&case.1)) {
         return vec![(state, text.clone(), Some(unit))];
     }
-    if !(scope.split && has_mark && length.is_multiple_of(unit.into())) {
+    if !(scope.splits() && has_mark && length.is_multiple_of(unit.into())) {
         return vec![(state, Text::Unknown(evidence), Some(unit))];
     }
     let feasible = |(text, condition): (Text, Linear)| {

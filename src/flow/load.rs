@@ -1,7 +1,9 @@
 //! `x = y[i]`: the value in memory, and what a character says of where its string ends.
 
+use smallvec::smallvec;
+
 use super::entry::argument_string;
-use super::{Scope, States};
+use super::{Scope, States, split};
 use crate::domain::memory::{Buffer, Content, Life, Probe, Role, clamped};
 use crate::domain::numbers::{Linear, Link, Range, Window};
 use crate::domain::{BufferId, Evidence, Loss, Part, Pointer, State, Target, Value, Walk};
@@ -49,7 +51,7 @@ fn lose_addresses(scope: &Scope, state: &mut State, target: &Target, bytes: u64)
 }
 
 /// Gives `next` each state and value that a read through a pointer with one target can have.
-pub fn read_cases(scope: &Scope, mut state: State, pointer: &Pointer, reading: Reading, next: &mut dyn FnMut(State, Value)) {
+pub fn read_cases(scope: &Scope, state: State, pointer: &Pointer, reading: Reading, next: &mut dyn FnMut(State, Value)) {
     let Some(target) = pointer.single() else { return next(state, Value::Unknown(Loss::UnknownMemory)) };
     if reading == Reading::Pointer && let Some(buffer) = state.buffer(scope.world, target.buffer) {
         let offset = state.numbers().simplified(&target.offset);
@@ -57,7 +59,7 @@ pub fn read_cases(scope: &Scope, mut state: State, pointer: &Pointer, reading: R
         if buffer.role == Role::StringVector && known(&buffer, &offset, scope.world.pointer_bytes()).is_none_or(is_summary) {
             return read_argument(scope, state, &buffer, target, next);
         }
-        if scope.split && let Some(positions) = few_cells(scope, &state, &buffer, &offset) {
+        if scope.splits() && let Some(positions) = few_cells(scope, &state, &buffer, &offset) {
             for position in positions {
                 let mut state = state.clone();
                 if state.numbers_mut().assume_equal(&offset, &position.into(), Evidence::EXACT).is_ok() {
@@ -68,8 +70,11 @@ pub fn read_cases(scope: &Scope, mut state: State, pointer: &Pointer, reading: R
             return;
         }
     }
-    let value = read(scope, &mut state, target, reading);
-    next(state, value);
+    let is_table = scope.most_cases > 2 && !target.offset.is_constant() && state.buffer(scope.world, target.buffer).is_some_and(|buffer| buffer.role == Role::Constant);
+    for mut state in if is_table { split::by_value(scope, state, &[&target.offset]) } else { smallvec![state] } {
+        let value = read(scope, &mut state, target, reading);
+        next(state, value);
+    }
 }
 
 /// The positions of a load from a short table of known pointers.
@@ -132,6 +137,13 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
     let first_aligned = i128::from(first) + (offsets.low.value - i128::from(first)).rem_euclid(all.stride.into());
     let probe = Probe { first: clamped(offsets.low.value.max(first_aligned)), last: clamped(offsets.high.value), ..all }.within(first, end - all.bytes);
     let strays = offsets.low.value < first.into() || offsets.high.value + i128::from(bytes) > end.into();
+    let is_in_pieces = |probe: &Probe| {
+        let extents = buffer.contents.overlapping(probe.first, probe.first + probe.bytes);
+        offset.is_constant() && !strays && reading != Reading::Pointer && extents.iter().any(|extent| matches!(extent.content, Content::Scalar(_)))
+    };
+    if let Some(form) = probe.filter(is_in_pieces).and_then(|probe| buffer.contents.assembled(state.numbers_mut(), probe)) {
+        return Value::integer(form, 8 * bytes);
+    }
     let mut leaks = Vec::new();
     let mut loose = probe.filter(|_| offsets.high.value >= 0).map(|probe| buffer.contents.gather(probe, state.numbers()));
     if let Some(loose) = loose.as_mut().filter(|loose| loose.uninitialised) {

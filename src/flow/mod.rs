@@ -13,6 +13,7 @@ mod hints;
 pub mod library;
 mod load;
 mod scope;
+mod split;
 mod store;
 
 pub use arguments::{extra_arguments, is_extra_argument};
@@ -70,7 +71,7 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
         Operation::Assign { result, ref source } => state.set(result, scope.value(&state, source)),
         Operation::Offset { result, ref base, ref index, scale } => address::offset(scope, &mut state, result, base, index, scale),
         Operation::Member { result, ref base, member } => address::member(scope, &mut state, result, base, member),
-        Operation::Resize { result, ref source, signed } => arithmetic::resize(scope, &mut state, result, source, signed),
+        Operation::Resize { result, ref source, signed } => return arithmetic::resize(scope, state, result, source, signed, states),
         Operation::StartArguments { ref list } => arguments::start(scope, &mut state, list),
         Operation::Opaque { ref results, ref inputs, touches_memory, .. } => {
             inputs.iter().for_each(|input| state.escape_value(scope.world, &scope.value(&state, input)));

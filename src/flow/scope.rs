@@ -22,13 +22,17 @@ pub struct Scope<'a> {
     pub at: Option<LocationId>,
     /// Whether the buffers of one site stay apart, as in an unrolled loop.
     pub keep_apart: bool,
-    /// Whether precision is worth more states.
-    pub split: bool,
+    /// Into how many states a statement may split one for precision alone.
+    pub most_cases: u8,
 }
 
 impl Scope<'_> {
     pub fn value(&self, state: &State, operand: &Operand) -> Value {
         state.evaluate(self.world, operand)
+    }
+
+    pub fn splits(&self) -> bool {
+        self.most_cases > 1
     }
 
     /// The evidence of a constant, a guard or an input at this statement.

@@ -7,7 +7,7 @@ use super::order::Position;
 use super::paths::merge;
 use super::plan::Plan;
 use super::record::{Pass, Test};
-use super::{budget::Pace, states};
+use super::states;
 use crate::check::{Judgement, judge};
 use crate::domain::numbers::{Guard, Symbol};
 use crate::domain::{Loss, State};
@@ -61,8 +61,8 @@ impl<'a> Solver<'a> {
     }
 
     fn scope(&self, frame: Frame, statement: StatementId) -> Scope<'a> {
-        let split = self.budget.pace() == Pace::Thorough;
-        Scope { site: (frame.function, statement), keep_apart: frame.is_unrolled && split, split, ..self.plans.scope(frame.function) }
+        let pace = self.budget.pace();
+        Scope { site: (frame.function, statement), keep_apart: frame.is_unrolled && pace.is_thorough(), most_cases: pace.cases(), ..self.plans.scope(frame.function) }
     }
 
     /// Whether a value stays though it is dead.

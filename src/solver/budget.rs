@@ -9,12 +9,16 @@ const ALLOWANCE: u64 = 600_000;
 const PER_STATEMENT: u64 = 30;
 /// A pass over a function and its callees is taken to cost so many times their size.
 const ROUNDS: u64 = 6;
+/// A root is lavish if its budget is so many times its cost.
+const LAVISH: u64 = 400;
 /// Callees up to this size are always worth a context.
 const TINY: u64 = 48;
 
 /// How much care is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Pace {
+    /// Even paths that differ in their numbers alone stay apart.
+    Lavish,
     /// Paths stay apart, and short loops are unrolled.
     Thorough,
     /// One state at each join.
@@ -26,7 +30,24 @@ pub enum Pace {
 impl Pace {
     /// How many states stay apart where paths meet.
     pub fn paths(self) -> usize {
-        if self == Self::Thorough { 12 } else { 1 }
+        match self {
+            Self::Lavish => 48,
+            Self::Thorough => 12,
+            Self::Lean | Self::Spent => 1,
+        }
+    }
+
+    /// Into how many states one statement may split a state.
+    pub fn cases(self) -> u8 {
+        match self {
+            Self::Lavish => 10,
+            Self::Thorough => 2,
+            Self::Lean | Self::Spent => 1,
+        }
+    }
+
+    pub fn is_thorough(self) -> bool {
+        self <= Self::Thorough
     }
 }
 
@@ -34,6 +55,7 @@ impl Pace {
 pub struct Budget {
     spent: u64,
     limit: u64,
+    lavish_until: u64,
     thorough_until: u64,
 }
 
@@ -44,7 +66,7 @@ impl Budget {
         let share = if is_start { ALLOWANCE } else { ALLOWANCE * own / plans.program_size.max(1) };
         let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
-        Self { spent: 0, limit, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
+        Self { spent: 0, limit, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -57,6 +79,7 @@ impl Budget {
 
     pub fn pace(&self) -> Pace {
         match self.spent {
+            spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
             spent if spent < 3 * self.limit => Pace::Lean,
             _ => Pace::Spent,

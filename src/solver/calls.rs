@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::budget::Pace;
 use super::contexts::{Context, Solver};
 use super::record::{Pass, WHOLE_CALL};
 use crate::check::{Judgement, Supply, judge, supply};
@@ -17,7 +16,7 @@ use crate::ir::{FunctionId, Operand, Parameter, Terminator, Type, ValueId};
 
 /// Calls deeper than this start a new root, which bounds the stack and the length of a chain.
 const DEEPEST: usize = 64;
-const MOST_UNROLLED: usize = 12;
+const MOST_UNROLLED: usize = 24;
 
 /// One call in one state.
 struct Call<'a> {
@@ -139,8 +138,11 @@ impl Solver<'_> {
         if !is_collected && (self.stack.len() >= DEEPEST || !self.budget.can_follow(cost)) {
             return Err(NotFollowed);
         }
-        let is_constant = |value: &Value| matches!(value, Value::Integer { form, .. } if state.numbers().constant(form).is_some());
-        let unrolls = depth < MOST_UNROLLED && self.budget.pace() == Pace::Thorough && self.budget.can_spare(16 * cost) && arguments.iter().any(|argument| is_constant(&argument.1));
+        let has_few_values = |value: &Value| match value {
+            Value::Integer { form, .. } => Some(state.numbers().interval(form).ends()).is_some_and(|(low, high)| high - low < MOST_UNROLLED as i128),
+            _ => false,
+        };
+        let unrolls = depth < MOST_UNROLLED && self.budget.pace().is_thorough() && self.budget.can_spare(16 * cost) && arguments.iter().any(|argument| has_few_values(&argument.1));
         self.budget.spend(4 + state.weight() / 4);
         let (entry, passed) = state.enter(self.plans.world, arguments, &call.scope.summaries.of(id).used);
         if is_collected {

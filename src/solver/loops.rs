@@ -13,6 +13,8 @@ use crate::domain::state::Likeness;
 use crate::domain::{Loss, State, Value};
 
 const MOST_UNROLLED: i128 = 21;
+/// A loop with a constant number of rounds is run to its end, if that is cheap.
+const MOST_COUNTED: i128 = 202;
 /// States of different shapes that stay apart at a head.
 const MOST_HEADS: usize = 4;
 /// After so many widenings to guards, what still grows goes to its type's limit.
@@ -61,14 +63,14 @@ impl<'a> Solver<'a> {
             entering.append(&mut round.again);
             outer.commit(round.pass);
         }
-        if self.budget.pace() == Pace::Thorough && !entering.is_empty() {
+        if self.budget.pace().is_thorough() && !entering.is_empty() {
             entering = self.unroll(frame, &inside, entering, outer);
         }
         if entering.is_empty() {
             return;
         }
         let frame = Frame { is_unrolled: false, ..frame };
-        let most = if self.budget.pace() == Pace::Thorough { MOST_HEADS } else { 1 };
+        let most = if self.budget.pace().is_thorough() { MOST_HEADS } else { 1 };
         let mut heads: Vec<Head> = self.by_shape(entering, most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
         while let Some(index) = heads.iter().position(|head| head.round.is_none()) {
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
@@ -139,15 +141,15 @@ impl<'a> Solver<'a> {
     /// Runs the first round on its own, and further rounds while the end of the loop is in sight. Gives the states that are left.
     fn unroll(&mut self, frame: Frame<'a>, inside: &Range<Position>, mut states: Vec<State>, outer: &mut Pass) -> Vec<State> {
         let mut earlier: Vec<Test> = Vec::new();
-        for done in 0..MOST_UNROLLED {
+        for done in 0..MOST_COUNTED {
             let most = self.budget.pace().paths();
             states = merge(self.plans.world, &mut self.budget, states, most);
             let mut round = self.round(frame, inside, states.clone(), Pass::default());
             let has_exits = !round.pass.pending.is_empty() || !round.pass.returns.is_empty();
-            let goes_on = done == 0 || round.again.is_empty() || match rounds_left(&earlier, &round.pass.tests) {
+            let goes_on = done == 0 || round.again.is_empty() || match rounds_left(&earlier, &round.pass.tests, self.budget.pace()) {
                 Some(left) if done + left < MOST_UNROLLED => self.budget.can_spare(round.work * left as u64),
-                Some(_) => false,
-                None => !has_exits && self.budget.can_spare(round.work * 4),
+                Some(left) => !has_exits && done + left < MOST_COUNTED && self.budget.can_spare(8 * round.work * left as u64),
+                None => !has_exits && done < 3 * MOST_UNROLLED && self.budget.can_spare(round.work * 4),
             };
             if !goes_on {
                 break;
@@ -187,7 +189,7 @@ impl<'a> Solver<'a> {
 }
 
 /// How many more rounds it takes until something that is compared meets its limit, if anything is on the way there.
-fn rounds_left(earlier: &[Test], now: &[Test]) -> Option<i128> {
+fn rounds_left(earlier: &[Test], now: &[Test], pace: Pace) -> Option<i128> {
     let left = |test: &Test| {
         let before = earlier.iter().find(|old| old.statement == test.statement)?.reach;
         let step = before - test.reach;
@@ -201,7 +203,7 @@ fn rounds_left(earlier: &[Test], now: &[Test]) -> Option<i128> {
         let rounds = test.reach / step + 1;
         // A character of a constant string can come closer to a limit too, but seldom by a counter's step.
         let is_counter = test.is_constant && test.can_exit && (step as u128).is_power_of_two();
-        (is_counter || rounds < if test.is_constant { MOST_UNROLLED } else { MOST_UNROLLED / 2 }).then_some(rounds)
+        (is_counter || rounds < if test.is_constant || pace == Pace::Lavish { MOST_UNROLLED } else { MOST_UNROLLED / 2 }).then_some(rounds)
     };
     now.iter().filter_map(left).min()
 }

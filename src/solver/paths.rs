@@ -1,6 +1,6 @@
 //! Bounded path splitting: states stay apart until there are too many, and then the most alike are joined.
 
-use super::budget::Budget;
+use super::budget::{Budget, Pace};
 use crate::domain::numbers::Generalisation;
 use crate::domain::state::Likeness;
 use crate::domain::{State, World};
@@ -16,7 +16,8 @@ pub fn merge(world: &World, budget: &mut Budget, mut states: Vec<State>, most: u
     }
     if most > 1 {
         // States that differ in their numbers alone lose little.
-        states = join_alike(world, budget, states, |state| state.signature(Likeness::Constants), State::has_slots_of);
+        let is_few = budget.pace() == Pace::Lavish && states.len() <= most / 6;
+        states = join_alike(world, budget, states, |state| state.signature(Likeness::Constants), |a, b| if is_few { a == b } else { a.has_slots_of(b) });
         for likeness in [Likeness::Constants, Likeness::Shape] {
             if states.len() > most {
                 states = join_alike(world, budget, states, |state| state.signature(likeness), |_, _| true);

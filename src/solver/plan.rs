@@ -59,7 +59,7 @@ impl<'a> Plans<'a> {
     /// The scope at the start of a function.
     pub fn scope(&self, id: FunctionId) -> Scope<'_> {
         let function = self.world.program.function(id);
-        Scope { world: self.world, summaries: self.summaries, function, hints: &self.of(id).hints, site: (id, StatementId(0)), at: function.location, keep_apart: false, split: false }
+        Scope { world: self.world, summaries: self.summaries, function, hints: &self.of(id).hints, site: (id, StatementId(0)), at: function.location, keep_apart: false, most_cases: 1 }
     }
 }
 

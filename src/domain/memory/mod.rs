@@ -6,6 +6,7 @@ mod contents;
 mod gather;
 mod loose;
 mod marks;
+mod pieces;
 mod positions;
 mod strings;
 #[cfg(test)]

@@ -91,7 +91,7 @@ impl Buffer {
         }
     }
 
-    fn write_contents(&mut self, world: &World, numbers: &Numbers, write: Write, to: &Linear, leaks: &mut Vec<BufferId>) {
+    fn write_contents(&mut self, world: &World, numbers: &mut Numbers, write: Write, to: &Linear, leaks: &mut Vec<BufferId>) {
         let (starts, ends) = (numbers.bounds(&write.target.offset), numbers.bounds(to));
         let (mut first, mut last) = (clamped(starts.low.value), clamped(ends.high.value).min(self.limit(numbers)));
         for field in write.target.fields() {
@@ -102,6 +102,10 @@ impl Buffer {
             return;
         }
         let fixed = starts.as_constant().filter(|start| *start == first.into());
+        if fixed.is_some() && ends.as_constant().is_some() && !self.many {
+            [first, last].into_iter().for_each(|position| self.contents.cut_integer_at(numbers, position, world.program.target.big_endian));
+        }
+        let numbers = &*numbers;
         let stride = i64::from(starts.stride);
         let mut blender = Blender { big_endian: world.program.target.big_endian, widen: false, leaks };
         let whole = |content| vec![Extent { start: first, end: last, content }];

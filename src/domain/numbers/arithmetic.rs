@@ -12,17 +12,12 @@ const UNMODELLED: Evidence = Evidence::Lost(Loss::Unmodelled);
 impl Numbers {
     /// A form that equals `left operator right` modulo `2^bits`.
     pub fn binary(&mut self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Linear {
-        let (left, right) = (self.simplified(left), self.simplified(right));
-        if let (Some(a), Some(b)) = (left.as_constant(), right.as_constant())
-            && let Some(folded) = fold(operator, a, b, bits)
-        {
-            return folded.into();
+        if let Some(form) = self.linear_result(operator, left, right, bits) {
+            return form;
         }
-        if let Some(form) = linear(operator, &left, &right, bits) {
-            return match form.terms().len() > MOST_TERMS {
-                true => self.fresh_bits(self.interval(&form), bits),
-                false => form,
-            };
+        let (left, right) = (self.simplified(left), self.simplified(right));
+        if let Some(long) = linear(operator, &left, &right, bits) {
+            return self.fresh_bits(self.interval(&long), bits);
         }
         let commutes = matches!(operator, Operator::Multiply | Operator::And | Operator::Or | Operator::Xor);
         let (left, right) = if commutes && left.is_constant() { (right, left) } else { (left, right) };
@@ -41,6 +36,13 @@ impl Numbers {
             self.remember(Link::Computed { result: result.clone(), operator, bits, left, right });
             result
         })
+    }
+
+    /// The result, where it needs no new symbol.
+    pub fn linear_result(&self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
+        let (left, right) = (self.simplified(left), self.simplified(right));
+        let folded = left.as_constant().zip(right.as_constant()).and_then(|(a, b)| fold(operator, a, b, bits));
+        folded.map(Linear::from).or_else(|| linear(operator, &left, &right, bits).filter(|form| form.terms().len() <= MOST_TERMS))
     }
 
     /// The exact product, where it is not absurdly large.
@@ -257,6 +259,8 @@ fn linear(operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option
         (Operator::Multiply, Some(factor)) => form.times(factor),
         (Operator::ShiftLeft, _) => left.times(1 << constant(right).filter(|n| (0..bits.into()).contains(n))?),
         (Operator::Xor, Some(-1)) => Some((-form).plus(-1)),
+        (Operator::Xor, None) if left == right => Some(0.into()),
+        (Operator::And | Operator::Or, None) if left == right => Some(left.clone()),
         (Operator::And, Some(0)) => Some(0.into()),
         (Operator::And, Some(-1)) | (Operator::Or | Operator::Xor, Some(0)) => Some(form.clone()),
         _ => None,

@@ -137,7 +137,9 @@ impl Numbers {
             if old.hole.map(i128::from) == Some(value) {
                 value += sign;
             }
-            let bound = Bound { value, evidence: needed.evidence.weaker(evidence) };
+            // A guard says how far a merged or lost value can go, but not what goes with it.
+            let was_given = matches!(if coefficient > 0 { old.low } else { old.high }.evidence, Evidence::Given(_));
+            let bound = Bound { value, evidence: needed.evidence.weaker(evidence).weaker(if was_given { Evidence::EXACT } else { Evidence::Merged }) };
             let (low, high) = match coefficient > 0 {
                 true if value > old.low.value => (bound, old.high),
                 false if value < old.high.value => (old.low, bound),

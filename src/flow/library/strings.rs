@@ -98,7 +98,7 @@ impl Call<'_> {
         };
         let (content, text) = self.filled(&mut path, filling, (&target.offset + &bytes).plus(-i128::from(unit)), unit);
         // Whether a null is written at all decides where the string ends.
-        let paths = match matches!(text, Text::Zeros) && operand.is_some() && self.scope.split && !path.state.numbers().proves(&count.plus(-1)) {
+        let paths = match matches!(text, Text::Zeros) && operand.is_some() && self.scope.splits() && !path.state.numbers().proves(&count.plus(-1)) {
             true => [self.assuming(path.clone(), &count.plus(-1)), self.assuming(path, &-count)].into_iter().flatten().collect(),
             false => vec![path],
         };
