@@ -8,7 +8,7 @@ int main(void) {
     int characters = 0;
     if (!fgets(line, sizeof line, stdin)) return 1;
     for (const char *cursor = line; *cursor; cursor++) { // expect(BAD): shown
-        if (*cursor == '\\' && PICK(1, cursor[1] != '\0')) cursor++;
+        if (*cursor == '\\' && PICK(1, cursor[1] != '\0')) cursor++; // expect(BAD): shown
         characters++;
     }
     return characters;

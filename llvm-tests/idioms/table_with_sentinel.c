@@ -12,6 +12,6 @@ static const struct command commands[] = {
 int main(int argc, char **argv) {
     if (argc < 2) return 1;
     for (const struct command *command = commands; command->name; command++) // expect(BAD): shown overread
-        if (strcmp(command->name, argv[1]) == 0) return command->code;
+        if (strcmp(command->name, argv[1]) == 0) return command->code; // expect(BAD): shown overread
     return 0;
 }

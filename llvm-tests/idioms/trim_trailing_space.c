@@ -7,7 +7,7 @@
 static void trim(char *text) {
     size_t length = strlen(text);
     while (PICK(1, length > 0) && text[length - 1] == ' ') length--; // expect(BAD): shown underread
-    text[length] = '\0';
+    text[length] = '\0'; // expect(BAD): not-safe
 }
 int main(void) {
     char line[64];

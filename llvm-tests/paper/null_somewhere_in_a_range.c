@@ -10,5 +10,5 @@ int main(void) {
     if (end < 2 || end > 5) return 1;
     memset(word, 'x', sizeof word);
     word[end] = '\0';
-    return (int)strlen(word + PICK(5, 2)); // expect(BAD): shown unterminated-string
+    return (int)strlen(word + PICK(5, 2)); // expect(BAD): not-safe
 }

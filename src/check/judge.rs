@@ -45,6 +45,10 @@ impl Judgement {
         matches!(self, Self::Fault(fault) if fault.verdict >= Verdict::Possible && !fault.guessed)
     }
 
+    pub fn follows_overflow(&self) -> bool {
+        matches!(self, Self::Fault(fault) if fault.sight.overflowed_at.is_some())
+    }
+
     /// Grows with the verdict.
     pub fn rank(&self) -> u8 {
         match self {
@@ -151,7 +155,7 @@ fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, acce
     };
     for field in target.fields() {
         require(&field.start.plus(field.bytes) - &end, false, Some(field), None);
-        require(start - &field.start, true, Some(field), None);
+        require(start - &field.start, true, Some(field), field.may_step_back.then_some(Loss::Header));
     }
     // A caller's pointer may point into the middle of its buffer.
     require(start.clone(), true, None, inexact.filter(|_| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)));

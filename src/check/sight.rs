@@ -38,6 +38,7 @@ impl Sight {
             Bounds { min: shown(range.low), max: shown(range.high) }
         };
         let size = match field {
+            Some(field) if field.bytes == Field::ENDLESS => bounds(&(buffer.size.form() - &home)),
             Some(field) => bounds(&i128::from(field.bytes).into()),
             None => Bounds { max: bounds(buffer.size.form()).max.filter(|_| buffer.size.exact().is_some()), ..bounds(buffer.size.form()) },
         };

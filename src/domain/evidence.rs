@@ -21,6 +21,7 @@ pub enum Loss {
     Budget,
     MaybeFreed,
     NullPointer,
+    Header,
     Failure,
 }
 
@@ -42,6 +43,7 @@ impl Loss {
             Self::Budget => "spent budget",
             Self::MaybeFreed => "buffer may have been freed",
             Self::NullPointer => "null pointer",
+            Self::Header => "may step back from a trailing array",
             Self::Failure => "internal error",
         }
     }

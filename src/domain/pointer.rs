@@ -51,7 +51,10 @@ impl Lattice for Nullness {
 pub struct Field {
     pub member: MemberId,
     pub start: Linear,
+    /// `Field::ENDLESS` for a trailing array.
     pub bytes: u64,
+    /// Whether leaving it at its start may well be meant, as when a string library steps back to its header.
+    pub may_step_back: bool,
     /// The enclosing field, where this one is not known to lie inside it.
     pub outer: Option<Arc<Field>>,
 }
@@ -71,6 +74,10 @@ pub struct Pointer {
     pub unknown: Option<Loss>,
     /// Set if it is one pick among merged targets, which may not go with the rest of the state.
     pub guessed: bool,
+}
+
+impl Field {
+    pub const ENDLESS: u64 = u64::MAX;
 }
 
 impl Target {

@@ -44,34 +44,30 @@ pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand,
     let mut pointer = scope.value(state, base).to_pointer();
     pointer.targets.iter_mut().for_each(|target| leave_field_for_parent(scope, state, target, member));
     let mut pointer = moved(scope, state, pointer, &i128::from(member.offset).into());
-    for target in pointer.targets.iter_mut().filter(|_| member.bounded_array) {
-        let end = target.offset.plus(member.bytes);
+    for target in pointer.targets.iter_mut().filter(|_| member.bounded_array || member.trailing_array) {
+        let bytes = if member.bounded_array { member.bytes } else { Field::ENDLESS };
+        let end = target.offset.plus(bytes);
         let encloses = |field: &Field| {
-            state.numbers().proves_at_most(&field.start, &target.offset) && state.numbers().proves_at_most(&end, &field.start.plus(field.bytes))
+            state.numbers().proves_at_most(&field.start, &target.offset) && (field.bytes == Field::ENDLESS || state.numbers().proves_at_most(&end, &field.start.plus(field.bytes)))
         };
         let mut outer = target.field.take();
         if let Some(field) = outer.as_ref().filter(|field| encloses(field)) {
             outer = field.outer.clone();
         }
-        target.field = Some(Arc::new(Field { member: id, start: target.offset.clone(), bytes: member.bytes, outer }));
+        target.field = Some(Arc::new(Field { member: id, start: target.offset.clone(), bytes, may_step_back: !member.bounded_array, outer }));
     }
     state.set(result, Value::Pointer(pointer));
 }
 
-/// The pointer of a load or a store. A trailing array that is indexed by name may not be left at its start,
-/// though a pointer to it may step back to its header, as string libraries do.
+/// The pointer of a load or a store. An index into a trailing array, by its name, is not meant to step back.
 pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
     let mut pointer = scope.value(state, address).to_pointer();
     let definition = |operand: &Operand| scope.definition(operand.as_value()?);
-    if let Some(Operation::Offset { base, index, scale, .. }) = definition(address)
+    if let Some(Operation::Offset { base, .. }) = definition(address)
         && let Some(Operation::Member { member, .. }) = definition(base)
-        && scope.world.program.member(*member).trailing_array
-        && let Value::Integer { form, bits } = scope.value(state, index)
-        && let Some(bytes) = state.numbers().fitted(&form, Window::signed(bits)).and_then(|index| index.times((*scale).into()))
     {
-        for target in &mut pointer.targets {
-            target.field = Some(Arc::new(Field { member: *member, start: &target.offset - &bytes, bytes: u64::MAX, outer: target.field.take() }));
-        }
+        let fields = pointer.targets.iter_mut().filter_map(|target| target.field.as_mut());
+        fields.filter(|field| field.may_step_back && field.member == *member).for_each(|field| Arc::make_mut(field).may_step_back = false);
     }
     pointer
 }

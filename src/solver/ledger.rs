@@ -39,7 +39,7 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
     record.checks.sort_by_key(|check| (check.0, check.1));
     let mut settled = Vec::new();
     for judged in record.checks.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (statement, operand, worst) = judged.iter().rev().max_by_key(|check| check.2.rank()).expect("a chunk is not empty");
+        let (statement, operand, worst) = judged.iter().rev().max_by_key(|check| (check.2.rank(), !check.2.follows_overflow())).expect("a chunk is not empty");
         let all_definite = judged.iter().all(|check| check.2.is_definite() || matches!(check.2, Judgement::Null));
         settled.push((*statement, *operand, worst.clone().settled(all_definite)));
         settled.extend(judged.iter().filter(|check| judged.len() > 1 && matches!(check.2, Judgement::SafeIf(..))).cloned());

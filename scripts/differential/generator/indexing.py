@@ -110,7 +110,8 @@ def size_that_wraps(g: Builder) -> bool:
 def from_the_end(g: Builder) -> bool:
     back = count(g, 1, 30)
     buffer, end = fit(g, Need.fixed(back.high), filled=g.chance(0.4)), g.name("end")
-    g.code(f"{buffer.element} *{end} = {buffer} + {back.high};")
+    # On an array's own name, the bounds sanitizer would take the sum alone for an access.
+    g.code(f"{buffer.element} *{end} = ({buffer.element} *)(void *){buffer} + {back.high};")
     g.code(touch(g, buffer, f"{end}[{plus(f'-(long){back}', -g.slip())}]"))
     return True
 

@@ -47,11 +47,13 @@ def loop_down(g: Builder, buffer: Buffer, n: Number) -> bool:
 def pointer_walk(g: Builder, buffer: Buffer, n: Number) -> bool:
     at, end = g.names("at end")
     pointer, slip = f"{buffer.element} *", "=" * bool(g.slip())
+    # On an array's own name, the bounds sanitizer would take the sum alone for an access.
+    start = f"({pointer})(void *){buffer}"
     if g.chance(0.3):
-        g.code(f"{pointer}{at} = {buffer} + {n};\nwhile ({at} >{slip} {buffer}):\n *--{at} = 1;")
+        g.code(f"{pointer}{at} = {start} + {n};\nwhile ({at} >{slip} {buffer}):\n *--{at} = 1;")
         return True
     g.code(f"""
-        {pointer}{end} = {buffer} + {n};
+        {pointer}{end} = {start} + {n};
         for ({pointer}{at} = {buffer}; {at} <{slip} {end}; {at}++):
             {touch(g, buffer, f"*{at}")}
     """)

@@ -58,6 +58,14 @@ impl Positions {
         Some((self.ranges.iter().find_map(elements)?.0, self.ranges.iter().rev().find_map(elements)?.1))
     }
 
+    /// Drops each range that has lost at most `step` positions since `before`, as a loop would go on eating it.
+    pub fn widen_from(&mut self, before: &Self, step: i64) {
+        self.ranges.retain(|range| {
+            let old = before.ranges[before.ranges.partition_point(|old| old.1 <= range.0)];
+            old == *range || (old.1 - old.0) - (range.1 - range.0) > step
+        });
+    }
+
     /// The ranges inside `start..end`.
     pub fn within(&self, start: i64, end: i64) -> impl Iterator<Item = (i64, i64)> + '_ {
         self.ranges.iter().map(move |range| (range.0.max(start), range.1.min(end))).filter(|range| range.0 < range.1)

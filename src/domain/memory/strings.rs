@@ -131,6 +131,11 @@ impl Strings {
         }
     }
 
+    pub fn widen_sets_from(&mut self, before: &Self, step: i64) {
+        self.nulls.widen_from(&before.nulls, step);
+        self.non_nulls.iter_mut().zip(&before.non_nulls).for_each(|(set, before)| set.widen_from(before, step));
+    }
+
     /// The join of the sets, without marks: a position must hold on both sides, and an overflow on either stays.
     pub fn join_sets(&self, other: &Self) -> Self {
         Self {

@@ -120,7 +120,9 @@ impl Numbers {
             let end = if coefficient > 0 { range.low } else { range.high };
             value += end.value * i128::from(coefficient);
             if range.as_constant().is_none() {
-                evidence = Some(evidence.map_or(end.evidence, |so_far| so_far.together(end.evidence)));
+                // A merge forgets how a symbol goes with older ones. Newer ones came after it.
+                let own = if evidence.is_some() { end.evidence.together(Evidence::EXACT) } else { end.evidence };
+                evidence = Some(evidence.map_or(own, |so_far| so_far.weaker(own)));
             }
         }
         Bound { value, evidence: evidence.unwrap_or(Evidence::EXACT) }

@@ -1,16 +1,21 @@
 //! Bounds of a form, found by subtracting facts from it until the ranges say the most.
 
+use smallvec::SmallVec;
+
 use super::{Bound, Linear, Numbers, Range, divide_up, gcd};
-use crate::domain::Evidence;
+use crate::domain::{Evidence, Loss};
 
 /// How many combinations of facts one question may try.
-const MOST_ATTEMPTS: usize = 64;
+const MOST_ATTEMPTS: usize = 160;
+const MOST_FACTS_USED: u32 = 5;
 
 /// `scale · form ≥ rest`, by the facts in `used`.
 struct Attempt {
     rest: Linear,
     scale: i128,
     used: u64,
+    /// The symbols that are left to their ranges, modulo 64.
+    settled: u64,
     evidence: Evidence,
 }
 
@@ -54,9 +59,9 @@ impl Numbers {
             || self.proves(&(-form).plus(-1))
     }
 
-    /// The best lower bound found, shortest remainders first, or the first that reaches `enough`.
+    /// The best lower bound found, or the first that reaches `enough`.
     fn search(&self, form: &Linear, enough: i128) -> Bound {
-        let mut best = self.interval_low(form);
+        let best = self.interval_low(form);
         if best.value >= enough || self.facts.is_empty() || form.is_constant() {
             return best;
         }
@@ -64,59 +69,75 @@ impl Numbers {
         if enough != i128::MAX && -self.interval_low(&-form).value < enough {
             return best;
         }
-        let stride = form.stride();
-        let mut attempts = Vec::new();
-        let mut current = Attempt { rest: form.clone(), scale: 1, used: 0, evidence: Evidence::EXACT };
-        let mut expanded = 0u64;
-        loop {
-            for index in 0..self.facts.len() {
-                for next in self.subtractions(&current, index) {
-                    let repeats = |old: &Attempt| old.used == next.used && old.rest.terms() == next.rest.terms();
-                    if next.rest.terms() == form.terms() || attempts.iter().any(repeats) {
-                        continue;
-                    }
-                    let low = self.interval_low(&next.rest);
-                    let steps = divide_up(divide_up(low.value, next.scale) - form.constant, stride);
-                    let bound = Bound {
-                        value: form.constant + steps * stride,
-                        evidence: low.evidence.weaker(next.evidence),
-                    };
-                    if bound.value > best.value {
-                        best = bound;
-                    } else if bound.value == best.value {
-                        best.evidence = best.evidence.stronger(bound.evidence);
-                    }
-                    if best.value >= enough || attempts.len() == MOST_ATTEMPTS {
-                        return best;
-                    }
-                    attempts.push(next);
-                }
-            }
-            let open = attempts.iter().enumerate().filter(|(index, attempt)| expanded & 1 << index == 0 && !attempt.rest.is_constant());
-            let Some((index, next)) = open.min_by_key(|(_, attempt)| attempt.rest.terms().len()) else { break };
-            expanded |= 1 << index;
-            current = Attempt { rest: next.rest.clone(), ..*next };
+        let mut search = Search { numbers: self, form, stride: form.stride(), enough, best, attempts: 0 };
+        search.descend(&Attempt { rest: form.clone(), scale: 1, used: 0, settled: 0, evidence: Evidence::EXACT });
+        if search.attempts >= MOST_ATTEMPTS && search.best.value < enough {
+            search.best.evidence = search.best.evidence.weaker(Evidence::Lost(Loss::Relation));
         }
-        best
+        search.best
+    }
+}
+
+struct Search<'a> {
+    numbers: &'a Numbers,
+    form: &'a Linear,
+    stride: i128,
+    enough: i128,
+    best: Bound,
+    attempts: usize,
+}
+
+impl Search<'_> {
+    fn is_over(&self) -> bool {
+        self.best.value >= self.enough || self.attempts >= MOST_ATTEMPTS
     }
 
-    /// The ways to cancel one symbol of an attempt with the fact at `index`.
-    fn subtractions<'a>(&'a self, from: &'a Attempt, index: usize) -> impl Iterator<Item = Attempt> + 'a {
-        let fact = &self.facts[index];
-        let terms = if from.used & (1 << index) == 0 { from.rest.terms() } else { &[] };
-        terms.iter().filter_map(move |&(symbol, own)| {
-            let (own, theirs) = (i128::from(own), fact.form.coefficient(symbol));
-            if own.signum() != theirs.signum() {
-                return None;
+    /// Cancels the newest symbol first, since facts mostly state newer symbols in older ones.
+    /// Once a symbol is left to its range it stays so, which spares trying facts in every order.
+    fn descend(&mut self, from: &Attempt) {
+        let mut settled = from.settled;
+        let mut following: SmallVec<[Attempt; 4]> = SmallVec::new();
+        for &(symbol, own) in from.rest.terms().iter().rev() {
+            let bit = 1 << (symbol.0 % 64);
+            if settled & bit != 0 {
+                continue;
             }
-            let common = gcd(own, theirs);
-            let (scale, times) = (theirs.abs() / common, own.abs() / common);
-            Some(Attempt {
-                rest: from.rest.combined(scale, &fact.form, -times)?,
-                scale: from.scale.checked_mul(scale)?,
-                used: from.used | 1 << index,
-                evidence: from.evidence.weaker(fact.evidence),
-            })
-        })
+            for (index, fact) in self.numbers.facts.iter().enumerate().filter(|(index, _)| from.used & 1 << index == 0) {
+                let theirs = fact.form.coefficient(symbol);
+                if theirs.signum() != own.signum().into() {
+                    continue;
+                }
+                let common = gcd(own.into(), theirs);
+                let (scale, times) = (theirs.abs() / common, i128::from(own).abs() / common);
+                let (Some(rest), Some(scale)) = (from.rest.combined(scale, &fact.form, -times), from.scale.checked_mul(scale)) else { continue };
+                let attempt = Attempt { rest, scale, used: from.used | 1 << index, settled, evidence: from.evidence.weaker(fact.evidence) };
+                self.weigh(&attempt);
+                if self.is_over() {
+                    return;
+                }
+                if attempt.rest.terms().len() <= from.rest.terms().len() + 1 && attempt.rest.terms() != self.form.terms() {
+                    following.push(attempt);
+                }
+            }
+            settled |= bit;
+        }
+        following.sort_by_key(|attempt| attempt.rest.terms().len());
+        for attempt in following.iter().filter(|attempt| attempt.used.count_ones() < MOST_FACTS_USED) {
+            if !self.is_over() {
+                self.descend(attempt);
+            }
+        }
+    }
+
+    fn weigh(&mut self, attempt: &Attempt) {
+        self.attempts += 1;
+        let low = self.numbers.interval_low(&attempt.rest);
+        let steps = divide_up(divide_up(low.value, attempt.scale) - self.form.constant, self.stride);
+        let bound = Bound { value: self.form.constant + steps * self.stride, evidence: low.evidence.weaker(attempt.evidence) };
+        if bound.value > self.best.value {
+            self.best = bound;
+        } else if bound.value == self.best.value {
+            self.best.evidence = self.best.evidence.stronger(bound.evidence);
+        }
     }
 }

@@ -37,6 +37,12 @@ pub enum Generalisation<'a> {
     Finish,
 }
 
+impl Generalisation<'_> {
+    pub fn widens(self) -> bool {
+        matches!(self, Self::Widen { .. } | Self::Finish)
+    }
+}
+
 struct Relator<'a> {
     sides: &'a [Numbers; 2],
     basis: &'a Basis,
@@ -59,8 +65,10 @@ impl Aligner {
         }
         // Slots that differ by constants alone can share one counter, if their own symbols stay.
         let stepped = || self.pairs.iter().filter_map(|pair| pair.forms[0].as_ref().filter(|left| pair.forms[1].as_ref().is_some_and(|right| left.terms() == right.terms())));
-        if matches!(mode, Generalisation::Join | Generalisation::LoopJoin) && stepped().any(|a| stepped().any(|b| a.terms() != b.terms())) {
-            kept.extend(stepped().filter(|form| form.terms().len() < MOST_TERMS_KEPT).flat_map(Linear::symbols));
+        if stepped().any(|a| stepped().any(|b| a.terms() != b.terms())) {
+            // When widening, the newest symbol of each is the counter itself.
+            let counters: Vec<Symbol> = stepped().filter(|_| mode.widens()).filter_map(|form| form.symbols().last()).collect();
+            kept.extend(stepped().filter(|form| form.terms().len() < MOST_TERMS_KEPT).flat_map(Linear::symbols).filter(|symbol| !counters.contains(symbol)));
         }
         Joined { basis: Basis::new(&self, kept), aligner: self }
     }
@@ -97,17 +105,13 @@ impl Joined {
 }
 
 impl Relator<'_> {
-    fn widens(&self) -> bool {
-        matches!(self.mode, Generalisation::Widen { .. } | Generalisation::Finish)
-    }
-
     fn ranges(&mut self) {
         let mut kept: Vec<Symbol> = self.basis.kept.iter().copied().collect();
         kept.sort_unstable();
         for symbol in kept {
             let [left, right] = [0, 1].map(|side| self.sides[side].range_of(symbol));
             let hull = if left == right { *left } else { unit_stride(left.join(right)) };
-            let range = if self.widens() { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
+            let range = if self.mode.widens() { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
             self.result.ranges.push((symbol, range));
         }
         for dimension in &self.basis.dimensions {
@@ -122,7 +126,7 @@ impl Relator<'_> {
             // A slot that has only now begun to vary has met no guard yet.
             let is_new = left.as_constant().is_some() && !matches!(self.mode, Generalisation::Finish);
             let range = match dimension.slot.filter(|_| !is_new) {
-                Some(slot) if self.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
+                Some(slot) if self.mode.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
                 _ => hull,
             };
             self.result.ranges.push((dimension.symbol, range));
@@ -140,7 +144,7 @@ impl Relator<'_> {
     /// Where several things grow in a loop, each can reach its guard, but perhaps not both at once.
     fn note_entanglement(&mut self, unbounded: &[(Symbol, Range)]) {
         let widened = |bound: Bound| bound.evidence == Evidence::Lost(Loss::Widening);
-        if self.basis.dimensions.len() < 2 || !self.widens() {
+        if self.basis.dimensions.len() < 2 || !self.mode.widens() {
             return;
         }
         for ((_, range), (_, before)) in self.result.ranges.iter_mut().zip(unbounded) {
@@ -194,6 +198,10 @@ impl Relator<'_> {
 
     fn new_facts(&mut self, margins: &[Linear]) {
         margins.iter().for_each(|margin| self.consider_with_slope(margin));
+        for form in self.basis.forms.iter().filter(|form| form.terms().len() > 1) {
+            self.consider(form);
+            self.consider(&-form);
+        }
         for zero in self.basis.equalities.iter().flatten().filter(|zero| zero.terms().len() > 1) {
             self.consider(zero);
             self.consider(&-zero);
@@ -263,7 +271,7 @@ impl Relator<'_> {
             return;
         }
         let Some([left, right]) = self.lower_bounds(&form) else { return };
-        if !self.widens() || right.value >= left.value {
+        if !self.mode.widens() || right.value >= left.value {
             let least = left.lowest(right);
             self.add(&form.plus(-least.value), credit(least.evidence));
         }

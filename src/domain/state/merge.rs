@@ -27,6 +27,8 @@ struct Merger<'a> {
     world: &'a World<'a>,
     aligner: Aligner,
     widen: bool,
+    /// A set of positions that shrinks by no more than this is widened away.
+    set_step: i64,
     leaks: Vec<BufferId>,
 }
 
@@ -95,8 +97,8 @@ impl State {
     /// The join, with a placeholder in each slot whose numbers differ.
     fn align(&self, other: &Self, world: &World, mode: Generalisation) -> (Self, Aligner) {
         let aligner = Aligner::new((*self.numbers).clone(), (*other.numbers).clone());
-        let widen = matches!(mode, Generalisation::Widen { .. } | Generalisation::Finish);
-        let mut merger = Merger { world, aligner, widen, leaks: other.leaked.iter().copied().map(BufferId::Function).collect() };
+        let widen = mode.widens();
+        let mut merger = Merger { world, aligner, widen, set_step: if matches!(mode, Generalisation::Finish) { i64::MAX } else { 4 }, leaks: other.leaked.iter().copied().map(BufferId::Function).collect() };
         let mut state = Self { values: Vec::new(), buffers: Vec::new(), ..self.clone() };
         for (id, left) in &self.values {
             match get(&other.values, *id) {
@@ -265,6 +267,9 @@ impl Merger<'_> {
         let size = self.extents(left.size.form(), right.size.form());
         let many = left.many || right.many;
         let mut strings = left.strings.join_sets(&right.strings);
+        if self.widen {
+            strings.widen_sets_from(&left.strings, self.set_step);
+        }
         if !many {
             strings.marks = self.marks(left, right);
         }
