@@ -1,8 +1,9 @@
 //! From a judgement to a finding that explains itself.
 
 use super::names::{BufferName, buffer_name, operation_name, place, place_of};
-use super::{Bounds, BufferView, Fault, Finding, Judgement, Kind, Storage, TraceStep, Verdict};
+use super::{Bounds, BufferView, Fault, Finding, Judgement, Kind, TraceStep, Verdict};
 use crate::domain::memory::{Origin, Site};
+use crate::domain::numbers::FAR;
 use crate::domain::{Direction, Evidence, Loss};
 use crate::ir::{FunctionId, Program};
 
@@ -31,15 +32,11 @@ pub fn describe(program: &Program, check: Check, judgement: Option<&Judgement>, 
         follows: None,
         trace: Vec::new(),
     };
-    let lost = |finding: &mut Finding, loss: Loss| {
-        finding.reason = Some(loss.phrase());
-        finding.message = format!("cannot prove that {operation} stays inside its buffer: {}", loss.phrase());
-    };
     match judgement {
         None => (finding.verdict, finding.message) = (Verdict::Unreachable, format!("no execution reaches this {operation}")),
         Some(Judgement::Safe | Judgement::SafeIf(..)) => (finding.verdict, finding.message) = (Verdict::Safe, format!("{operation} stays inside its buffer")),
-        Some(Judgement::Null) => lost(&mut finding, Loss::NullPointer),
-        Some(Judgement::Unknown(loss)) => lost(&mut finding, *loss),
+        Some(Judgement::Null) => finding.withdraw(Loss::NullPointer.phrase()),
+        Some(Judgement::Unknown(loss)) => finding.withdraw(loss.phrase()),
         Some(Judgement::Fault(fault)) => explain(program, check, fault, &mut finding),
     }
     if finding.verdict >= Verdict::Unproven {
@@ -70,8 +67,7 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
         (finding.label, finding.fix) = advice(&finding.operation, &name, fault);
     }
     let mut step = |message: String, place: Option<_>| finding.trace.extend(place.map(|place| TraceStep { message, place: Some(place), is_call: false }));
-    let made = if buffer.storage == Storage::Heap { "allocated" } else { "declared" };
-    step(format!("{name} is {made} with {}", bytes(sight.size)), buffer.place.clone());
+    step(format!("{name} has {}", bytes(sight.size)), buffer.place.clone());
     step(format!("{name} is freed"), place(program, sight.freed_at));
     step(format!("a write runs past the end of {name}"), place(program, sight.overflowed_at));
     if let Evidence::Given(at) = fault.excess.evidence {
@@ -112,7 +108,7 @@ fn bytes(bounds: Bounds) -> String {
 
 /// The most by which the access leaves its buffer, where that says more than the limit of a type.
 fn excess(fault: &Fault) -> Option<i128> {
-    Some(fault.excess.value).filter(|excess| *excess < 1 << 30 && !fault.excess.evidence.is_lost())
+    Some(fault.excess.value).filter(|excess| *excess < FAR && !fault.excess.evidence.is_lost())
 }
 
 fn message(operation: &str, name: &str, fault: &Fault) -> String {

@@ -117,3 +117,11 @@ pub struct Finding {
     pub follows: Option<Place>,
     pub trace: Vec<TraceStep>,
 }
+
+impl Finding {
+    /// Makes it unproven.
+    pub fn withdraw(&mut self, reason: &'static str) {
+        self.message = format!("cannot prove that {} stays inside its buffer: {reason}", self.operation);
+        (self.verdict, self.reason, self.label, self.fix) = (Verdict::Unproven, Some(reason), None, None);
+    }
+}

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::sight::Sight;
-use super::{Kind, Verdict};
+use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
-use crate::domain::numbers::{Bound, Linear, Numbers};
+use crate::domain::numbers::{Bound, FAR, Linear, Numbers};
 use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
 
 #[derive(Clone, Debug)]
@@ -14,8 +14,8 @@ pub enum Judgement {
     /// The pointer is null, which is no overflow.
     Null,
     Safe,
-    /// Safe if every caller supplies so many bytes.
-    SafeIf(Promise, i128),
+    /// Safe if every caller supplies this much.
+    SafeIf(Promise, Room),
     /// Unproven, for want of a buffer.
     Unknown(Loss),
     Fault(Arc<Fault>),
@@ -60,12 +60,13 @@ impl Judgement {
         }
     }
 
-    /// The verdict on a check, given its worst judgement and whether all its judgements are definite.
-    pub fn settled(self, all_definite: bool) -> Self {
+    /// The verdict on a check, given its worst judgement, whether all its judgements are definite, and
+    /// whether the faulty ones may lie on no real path.
+    pub fn settled(self, all_definite: bool, is_guess: bool) -> Self {
         let Self::Fault(fault) = &self else { return self };
         let (verdict, loss) = match fault.verdict {
             _ if all_definite => (Verdict::Definite, None),
-            Verdict::Definite | Verdict::Possible if fault.guessed => (Verdict::Unproven, Some(Loss::Relation)),
+            Verdict::Definite | Verdict::Possible if fault.guessed || is_guess => (Verdict::Unproven, Some(Loss::Relation)),
             Verdict::Definite => (Verdict::Possible, None),
             _ => return self,
         };
@@ -110,10 +111,9 @@ pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
         None if buffer.life == Life::MaybeFreed => fault(Verdict::Unproven, Kind::UseAfterFree, Some(Loss::MaybeFreed), nothing, None),
         None => Judgement::Safe,
         Some(breach) => match (buffer.origin, buffer.life) {
-            (Origin::Promised(promise), Life::Live) if breach.field.is_none() && !breach.is_before && breach.excess.value < world.largest_object() => {
-                Judgement::SafeIf(promise, breach.excess.value)
+            (Origin::Promised(promise), life) if breach.field.is_none() && !breach.is_before && breach.excess.value < world.largest_object() => {
+                Judgement::SafeIf(promise, Room { bytes: breach.excess.value, is_lasting: life != Life::Live })
             }
-            (Origin::Promised(_), Life::MaybeFreed) if breach.field.is_none() => Judgement::Unknown(Loss::MaybeFreed),
             _ => fault(breach.verdict, kind(access.direction, breach.is_before), breach.loss, breach.excess, breach.field),
         },
     }
@@ -145,6 +145,8 @@ fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, acce
         }
         let excess = numbers.lower_bound(&margin).negated();
         let (verdict, loss) = match doubt {
+            // A lost value that only a wrap brings here is more likely on no real path than a fault.
+            None if excess.evidence.is_made_up() && numbers.proves(&(-&margin).plus(-FAR)) => (Verdict::Unproven, excess.evidence.loss()),
             None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
             None if !excess.evidence.is_lost() => (Verdict::Possible, None),
             _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),

@@ -13,4 +13,4 @@ pub use finding::*;
 pub use judge::{Fault, Judgement, judge};
 pub use listing::checked_operands;
 pub use names::{buffer_name, place};
-pub use supply::{Supply, supply};
+pub use supply::{Room, Supply, supply};

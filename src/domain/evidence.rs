@@ -6,7 +6,10 @@ use crate::ir::LocationId;
 /// Why the analysis does not know something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Loss {
+    /// Outside the program.
     UnknownCaller,
+    /// All the callers of a function that is analysed once for them.
+    MergedCallers,
     UnknownCallee,
     UnknownMemory,
     UnknownBuffer,
@@ -22,13 +25,14 @@ pub enum Loss {
     MaybeFreed,
     NullPointer,
     Header,
+    EarlierWrite,
     Failure,
 }
 
 impl Loss {
     pub fn phrase(self) -> &'static str {
         match self {
-            Self::UnknownCaller => "unknown caller",
+            Self::UnknownCaller | Self::MergedCallers => "unknown caller",
             Self::UnknownCallee => "unknown callee",
             Self::UnknownMemory => "unknown memory contents",
             Self::UnknownBuffer => "unknown buffer",
@@ -44,6 +48,7 @@ impl Loss {
             Self::MaybeFreed => "buffer may have been freed",
             Self::NullPointer => "null pointer",
             Self::Header => "may step back from a trailing array",
+            Self::EarlierWrite => "unproven write before it",
             Self::Failure => "internal error",
         }
     }
@@ -100,6 +105,11 @@ impl Evidence {
             Self::Lost(loss) => Some(loss),
             _ => None,
         }
+    }
+
+    /// Whether the program fixes something here that the analysis has lost. What lies outside the program can be anything.
+    pub fn is_made_up(self) -> bool {
+        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee))
     }
 
     pub fn is_lost(self) -> bool {

@@ -2,6 +2,7 @@
 
 mod access;
 mod evidence;
+mod forks;
 mod lattice;
 pub mod memory;
 pub mod numbers;
@@ -13,6 +14,7 @@ mod world;
 
 pub use access::*;
 pub use evidence::*;
+pub use forks::{Fork, Forks};
 pub use lattice::Lattice;
 pub use pointer::*;
 pub use state::State;

@@ -25,8 +25,6 @@ pub struct World<'a> {
     pub has_wide_strings: bool,
     /// Whether a thread or a signal handler may write escaped buffers at any moment.
     pub concurrent: bool,
-    /// Whether one may also free them.
-    pub concurrent_frees: bool,
     /// Each global as it starts, and with unknown contents.
     templates: Vec<[OnceLock<Arc<Buffer>>; 2]>,
 }
@@ -36,7 +34,7 @@ const HIDDEN_BYTES: i128 = 64;
 impl<'a> World<'a> {
     pub fn new(program: &'a Program, global_uses: Vec<GlobalUse>) -> Self {
         let templates = global_uses.iter().map(|_| Default::default()).collect();
-        Self { program, global_uses, has_wide_strings: false, concurrent: false, concurrent_frees: false, templates }
+        Self { program, global_uses, has_wide_strings: false, concurrent: false, templates }
     }
 
     pub fn pointer_bytes(&self) -> u8 {

@@ -53,6 +53,9 @@ fn switch(scope: &Scope, mut state: State, value: &Operand, cases: &[(i64, Block
     if cases.iter().chain(cases.iter().rev()).all(|case| numbers.assume_nonzero(&form.plus(-case.0)).is_ok()) {
         next.push((default, state));
     }
+    if values.evidence().is_made_up() {
+        next.iter_mut().for_each(|(block, state): &mut (BlockId, State)| scope.fork(state, block.index()));
+    }
     next
 }
 

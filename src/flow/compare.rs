@@ -51,10 +51,23 @@ impl Comparison<'_> {
         let numbers = state.numbers();
         let forms = [comparand.clone()].into_iter().chain(numbers.distances_behind(comparand));
         self.outcome.guards.extend(forms.map(|form| Guarded::new(numbers, form)));
+        let range = numbers.interval(comparand);
+        let first = self.outcome.states.len();
         for (mut state, holds) in [(state.clone(), true), (state, false)] {
             if state.numbers_mut().assume_comparison(self.predicate, comparand, holds, self.scope.given()).is_ok() {
                 self.conclude(state, holds);
             }
+        }
+        if range.low.evidence.is_made_up() || range.high.evidence.is_made_up() {
+            self.note_fork(first);
+        }
+    }
+
+    /// The states from `first` on are the outcomes of one test.
+    fn note_fork(&mut self, first: usize) {
+        if let [holds, fails] = &mut self.outcome.states[first..] {
+            self.scope.fork(holds, 1);
+            self.scope.fork(fails, 0);
         }
     }
 
@@ -64,6 +77,7 @@ impl Comparison<'_> {
         if lefts.len() * rights.len() > MOST_PAIRS || (!against_null && pointers.iter().any(|pointer| pointer.unknown.is_some())) {
             return self.by_relation(state, Relation::Open);
         }
+        let first = self.outcome.states.len();
         for pair in lefts.iter().flat_map(|left| rights.iter().map(move |right| [left, right])) {
             let mut state = state.clone();
             for ((operand, whole), case) in operands.into_iter().zip(&pointers).zip(pair).filter(|((_, whole), case)| whole != case) {
@@ -74,6 +88,9 @@ impl Comparison<'_> {
             }
             let relation = self.relation(&state, pair);
             self.by_relation(state, relation);
+        }
+        if pointers.iter().any(|pointer| pointer.unknown.is_some_and(|loss| Evidence::Lost(loss).is_made_up())) {
+            self.note_fork(first);
         }
     }
 
@@ -119,6 +136,7 @@ impl Comparison<'_> {
             Relation::Unequal | Relation::Open => {
                 self.conclude(state.clone(), true);
                 self.conclude(state, false);
+                self.note_fork(self.outcome.states.len() - 2);
             }
         }
     }

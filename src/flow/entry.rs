@@ -44,17 +44,18 @@ pub fn argument_string(state: &mut State, evidence: Evidence) -> Buffer {
 }
 
 /// The start of a function for any caller: nothing is known but the size that all callers supply.
-pub fn any_caller(scope: &Scope) -> State {
+pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
+    let loss = if is_entry { Loss::UnknownCaller } else { Loss::MergedCallers };
     let mut state = State::default();
     state.overwrite_globals(scope.world, scope.summaries.mutable_globals());
     state.clobber(scope.world, Loss::UnknownCaller);
     for (index, parameter) in scope.function.parameters.iter().enumerate() {
         if scope.function.value(parameter.value).ty != Type::Pointer {
-            scope.forget(&mut state, &[parameter.value], Loss::UnknownCaller);
+            scope.forget(&mut state, &[parameter.value], loss);
             continue;
         }
         let origin = Origin::Promised(Promise { function: scope.site.0, parameter: index as u32 });
-        let buffer = Buffer::external(origin, Role::Foreign, Size::AtLeast(0.into()), Evidence::Lost(Loss::UnknownCaller));
+        let buffer = Buffer::external(origin, Role::Foreign, Size::AtLeast(0.into()), Evidence::Lost(Loss::MergedCallers));
         let id = state.allocate(scope.world, parameter_site(scope, index), false, buffer);
         state.set(parameter.value, Value::Pointer(Pointer { null: Nullness::Maybe, ..Target::new(id, 0).into() }));
     }

@@ -7,7 +7,7 @@ use super::effects::Summaries;
 use crate::domain::memory::Site;
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::state::mix;
-use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Value, World};
+use crate::domain::{Evidence, Fork, Loss, Nullness, Pointer, State, Value, World};
 use crate::ir::{Function, LocationId, Operand, Operation, Type, ValueId};
 
 pub type States = Vec<State>;
@@ -43,6 +43,11 @@ impl Scope<'_> {
     /// The name of one of the allocation sites of this statement.
     pub fn site_name(&self, which: u32) -> u32 {
         mix(mix(self.site.0.0, self.site.1.0), which)
+    }
+
+    /// Notes that the path takes this outcome of a test that the analysis cannot decide.
+    pub fn fork(&self, state: &mut State, outcome: usize) {
+        state.forks.add(Fork { branch: self.site_name(self.at.map_or(0, |at| at.0)), outcome: outcome as u16 });
     }
 
     pub fn type_of(&self, operand: &Operand) -> Type {

@@ -191,6 +191,10 @@ impl Function {
         !self.blocks.is_empty()
     }
 
+    pub fn can_return(&self) -> bool {
+        !self.is_defined() || self.blocks.iter().rev().any(|block| matches!(block.terminator, Terminator::Return(_)))
+    }
+
     pub fn block(&self, id: BlockId) -> &Block {
         &self.blocks[id.index()]
     }

@@ -205,8 +205,11 @@ pub enum Step {
     Escape {
         pointer: Expression,
     },
-    /// Functions that have escaped may from now on run at any moment: a signal handler, a thread.
-    Concurrent,
+    /// Functions that have escaped may from now on run at any moment: as a thread, or as a signal
+    /// handler, which `interrupts` the program until it returns.
+    Concurrent {
+        interrupts: bool,
+    },
     /// Does whatever an unknown function could do to what has escaped.
     Clobber,
     /// The path ends unless this holds. Pointers compare only with `Null`.

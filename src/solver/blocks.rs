@@ -120,10 +120,10 @@ impl<'a> Solver<'a> {
         match operation {
             Operation::Call { results, callee, arguments } => return self.call(scope, state, callee, arguments, results, &mut outcome.states, pass),
             Operation::Opaque { touches_memory: true, .. } => {
-                pass.record.checks.push((statement, 0, Judgement::Unknown(Loss::Unmodelled)));
+                pass.record.judge(statement, 0, Judgement::Unknown(Loss::Unmodelled), &state);
                 pass.record.debts.calls_leaked = true;
             }
-            _ => pass.record.checks.extend(flow::accesses(scope, &state, operation).map(|access| (statement, 0, judge(scope.world, &state, &access)))),
+            _ => flow::accesses(scope, &state, operation).for_each(|access| pass.record.judge(statement, 0, judge(scope.world, &state, &access), &state)),
         }
         flow::step(scope, state, operation, outcome);
         if matches!(operation, Operation::Opaque { .. }) {

@@ -13,6 +13,8 @@ const ROUNDS: u64 = 6;
 const LAVISH: u64 = 400;
 /// Callees up to this size are always worth a context.
 const TINY: u64 = 48;
+/// In a large program, callees beyond this size are analysed once for all callers.
+const SMALL: u64 = 400;
 
 /// How much care is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +57,8 @@ impl Pace {
 pub struct Budget {
     spent: u64,
     limit: u64,
+    /// The cost of the largest callee that is followed.
+    largest_callee: u64,
     lavish_until: u64,
     thorough_until: u64,
 }
@@ -66,7 +70,8 @@ impl Budget {
         let share = if is_start { ALLOWANCE } else { ALLOWANCE * own / plans.program_size.max(1) };
         let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
-        Self { spent: 0, limit, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
+        let largest_callee = (share / ROUNDS).max(SMALL) * u64::from(plans.settings.effort);
+        Self { spent: 0, limit, largest_callee, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -93,6 +98,6 @@ impl Budget {
 
     /// Whether a callee of this cost gets a context of its own.
     pub fn can_follow(&self, cost: u64) -> bool {
-        self.spent + ROUNDS * cost <= self.limit || (cost <= TINY && self.spent < 2 * self.limit)
+        (cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit) || (cost <= TINY && self.spent < 2 * self.limit)
     }
 }

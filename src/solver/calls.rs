@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::contexts::{Context, Solver};
-use super::record::{Pass, WHOLE_CALL};
-use crate::check::{Judgement, Supply, judge, supply};
+use super::record::{Followed, Pass, WHOLE_CALL};
+use crate::check::{Judgement, Room, Supply, judge, supply};
 use crate::domain::memory::Promise;
 use crate::domain::numbers::{Guard, Range, Window};
 use crate::domain::state::Passed;
@@ -12,7 +12,7 @@ use crate::domain::{BufferId, Evidence, Loss, State, Value};
 use crate::flow::effects::Callee;
 use crate::flow::library::{self, Execution};
 use crate::flow::{self, Scope, States};
-use crate::ir::{FunctionId, Operand, Parameter, Terminator, Type, ValueId};
+use crate::ir::{FunctionId, Operand, Parameter, Type, ValueId};
 
 /// Calls deeper than this start a new root, which bounds the stack and the length of a chain.
 const DEEPEST: usize = 64;
@@ -31,7 +31,7 @@ impl Solver<'_> {
     #[expect(clippy::too_many_arguments, reason = "the parts of a call, and where its results go")]
     pub(super) fn call(&mut self, scope: &Scope, state: State, callee: &Operand, arguments: &[Operand], results: &[ValueId], states: &mut States, pass: &mut Pass) {
         let first = states.len();
-        pass.record.checks.push((scope.site.1, WHOLE_CALL, Judgement::Safe));
+        pass.record.judge(scope.site.1, WHOLE_CALL, Judgement::Safe, &state);
         pass.record.debts.leaked.extend(state.leaked_functions());
         let mut call = Call { scope, arguments, results, states, pass };
         for (state, pointer) in scope.dereference(state, callee) {
@@ -79,13 +79,13 @@ impl Solver<'_> {
         let judged: Vec<(u32, Judgement)> = execution.accesses.iter().map(|(state, access)| (access.operand, judge(world, state, access))).collect();
         // One definite access makes a path definite, and the operand is if every path is.
         let is_definite = |operand: u32| execution.histories.iter().all(|history| history.iter().any(|index| judged[*index].0 == operand && judged[*index].1.is_definite()));
-        for (operand, judgement) in &judged {
+        for ((operand, judgement), (state, _)) in judged.iter().zip(&execution.accesses) {
             let always = !execution.histories.is_empty() && is_definite(*operand);
             if !always || judgement.is_definite() {
-                call.pass.record.checks.push((statement, *operand, judgement.clone()));
+                call.pass.record.judge(statement, *operand, judgement.clone(), state);
             }
             if !always && judgement.is_definite() {
-                call.pass.record.checks.push((statement, *operand, Judgement::Safe));
+                call.pass.record.judge(statement, *operand, Judgement::Safe, state);
             }
         }
         call.pass.record.debts.calls_lost |= execution.calls_unknown;
@@ -153,7 +153,7 @@ impl Solver<'_> {
         let context = if has_exits { self.context(id, entry) } else { self.recursive_context(id, entry) }.ok_or(NotFollowed)?;
         self.budget.spend(context.exits.iter().map(|exit| 2 + exit.weight() / 4).sum());
         call.pass.record.recursions.extend(context.record.recursions.iter().cloned());
-        call.pass.record.calls.push((call.scope.site.1, context.clone()));
+        call.pass.record.calls.push(Followed { statement: call.scope.site.1, callee: context.clone(), forks: state.forks });
         Ok(has_exits.then_some((context, passed)))
     }
 }
@@ -183,7 +183,7 @@ impl Call<'_> {
         let callee = world.program.function(id);
         debts.summarised.push(id);
         for (index, _) in callee.parameters.iter().enumerate().filter(|(_, parameter)| callee.value(parameter.value).ty == Type::Pointer) {
-            let limits = arguments.get(index).map_or(vec![Supply::Bytes(0)], |argument| supply(world, state, argument));
+            let limits = arguments.get(index).map_or(vec![Supply::Room(Room::NONE)], |argument| supply(world, state, argument));
             debts.supplies.extend(limits.into_iter().map(|limit| (Promise { function: id, parameter: index as u32 }, limit)));
         }
     }
@@ -193,7 +193,7 @@ impl Call<'_> {
         scope.summaries.of(id).apply(scope.world, &mut state, arguments, Loss::Budget);
         scope.forget(&mut state, self.results, Loss::Budget);
         self.pass.record.debts.leaked.extend(state.leaked_functions());
-        if scope.world.program.function(id).blocks.iter().rev().any(|block| matches!(block.terminator, Terminator::Return(_))) {
+        if scope.world.program.function(id).can_return() {
             self.states.push(state);
         }
     }
@@ -203,7 +203,7 @@ impl Call<'_> {
         let (scope, record) = (self.scope, &mut self.pass.record);
         let values: Vec<Value> = self.arguments.iter().map(|argument| scope.value(&state, argument)).collect();
         let is_data = |index: &usize| scope.type_of(&self.arguments[*index]) == Type::Pointer && !matches!(self.arguments[*index], Operand::Null | Operand::Function(_));
-        record.checks.extend((0..values.len()).filter(is_data).map(|index| (scope.site.1, index as u32, Judgement::Unknown(Loss::UnknownCallee))));
+        (0..values.len()).filter(is_data).for_each(|index| record.judge(scope.site.1, index as u32, Judgement::Unknown(Loss::UnknownCallee), &state));
         (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
         scope.summaries.unknown_code().apply(scope.world, &mut state, &values, Loss::UnknownCallee);
         scope.forget(&mut state, self.results, Loss::UnknownCallee);

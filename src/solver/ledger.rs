@@ -6,8 +6,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contexts::Context;
-use super::record::{Debts, Record};
-use crate::check::{Check, Judgement};
+use super::record::{Debts, Followed, Judged, Record};
+use crate::check::{Check, Judgement, Room};
+use crate::domain::Forks;
 use crate::domain::memory::{Promise, Site};
 use crate::ir::FunctionId;
 
@@ -25,8 +26,8 @@ pub struct Alarm {
 #[derive(Default)]
 pub struct Ledger {
     pub checks: FxHashMap<Check, (Judgement, Chain)>,
-    /// The checks that are safe if a promise gives so many bytes.
-    pub needs: Vec<(Check, Promise, i128)>,
+    /// The checks that are safe if a promise gives this much.
+    pub needs: Vec<(Check, Promise, Room)>,
     pub debts: Debts,
     pub lines: Vec<(Site, String)>,
     pub costs: FxHashMap<FunctionId, u64>,
@@ -36,32 +37,43 @@ pub struct Ledger {
 /// Leaves one judgement for each check of a context, and gives the alarms in it and under it.
 /// Paths and rounds are alternatives: a check is definite only if it is in all of them.
 pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
-    record.checks.sort_by_key(|check| (check.0, check.1));
-    let mut settled = Vec::new();
-    for judged in record.checks.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let (statement, operand, worst) = judged.iter().rev().max_by_key(|check| (check.2.rank(), !check.2.follows_overflow())).expect("a chunk is not empty");
-        let all_definite = judged.iter().all(|check| check.2.is_definite() || matches!(check.2, Judgement::Null));
-        settled.push((*statement, *operand, worst.clone().settled(all_definite)));
-        settled.extend(judged.iter().filter(|check| judged.len() > 1 && matches!(check.2, Judgement::SafeIf(..))).cloned());
-    }
-    record.checks = settled;
+    record.checks.sort_by_key(|check| (check.statement, check.operand));
+    record.checks = record.checks.chunk_by(|a, b| (a.statement, a.operand) == (b.statement, b.operand)).flat_map(settle).collect();
     record.debts.tidy();
-    let own = record.checks.iter().filter(|check| check.2.is_alarm());
-    let mut alarms: Vec<Alarm> = own.map(|(statement, operand, judgement)| Alarm { check: Check { site: (function, *statement), operand: *operand }, judgement: judgement.clone(), chain: [].into() }).collect();
-    record.calls.sort_by_key(|call| call.0);
-    for calls in record.calls.chunk_by(|a, b| a.0 == b.0) {
-        for (statement, callee) in calls {
-            for alarm in &callee.alarms {
-                let is_definite_in = |other: &Context| other.function != callee.function || other.alarms.iter().any(|same| same.check == alarm.check && same.judgement.is_definite());
-                let judgement = alarm.judgement.clone().settled(calls.iter().all(|call| is_definite_in(&call.1)));
-                let chain = [((function, *statement), callee.function)].into_iter().chain(alarm.chain.iter().copied()).collect();
-                alarms.push(Alarm { check: alarm.check, judgement, chain });
+    let own = |judged: &Judged| Alarm { check: Check { site: (function, judged.statement), operand: judged.operand }, judgement: judged.judgement.clone(), chain: [].into() };
+    let mut alarms: Vec<Alarm> = record.checks.iter().filter(|judged| judged.judgement.is_alarm()).map(own).collect();
+    record.calls.sort_by_key(|call| call.statement);
+    for calls in record.calls.chunk_by(|a, b| a.statement == b.statement) {
+        let first = alarms.len();
+        for (call, alarm) in calls.iter().flat_map(|call| call.callee.alarms.iter().map(move |alarm| (call, alarm))) {
+            if alarms[first..].iter().all(|known| known.check != alarm.check) {
+                let chain = [((function, call.statement), call.callee.function)].into_iter().chain(alarm.chain.iter().copied()).collect();
+                alarms.push(Alarm { judgement: settle_under(calls, call.callee.function, alarm), chain, ..*alarm });
             }
         }
     }
     alarms.sort_by_key(|alarm| (alarm.check, std::cmp::Reverse(alarm.judgement.rank())));
     alarms.dedup_by_key(|alarm| alarm.check);
     alarms
+}
+
+/// The judgement on a check from those of all its paths, and those among them that rest on a promise.
+fn settle(paths: &[Judged]) -> impl Iterator<Item = Judged> {
+    let worst = paths.iter().rev().max_by_key(|path| (path.judgement.rank(), !path.judgement.follows_overflow())).expect("a check has a path");
+    let all_definite = paths.iter().all(|path| path.judgement.is_definite() || matches!(path.judgement, Judgement::Null));
+    let forks = |is_alarm: bool| paths.iter().filter(move |path| path.judgement.is_alarm() == is_alarm).map(|path| &path.forks);
+    let is_guess = worst.judgement.is_alarm() && Forks::explain(forks(true), forks(false));
+    let promised = paths.iter().filter(|path| paths.len() > 1 && matches!(path.judgement, Judgement::SafeIf(..)));
+    [Judged { judgement: worst.judgement.clone().settled(all_definite, is_guess), ..*worst }].into_iter().chain(promised.cloned())
+}
+
+/// The same for an alarm under a call, from the contexts of all paths to that call.
+fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgement {
+    let calls = || calls.iter().filter(|call| call.callee.function == callee);
+    let judged_in = |call: &Followed| call.callee.alarms.iter().find(|same| same.check == alarm.check).map(|same| same.judgement.clone());
+    let worst = calls().filter_map(judged_in).rev().max_by_key(Judgement::rank).expect("the alarm is from one of the calls");
+    let forks = |is_alarm: bool| calls().filter(move |call| judged_in(call).is_some_and(|own| own.is_alarm()) == is_alarm).map(|call| &call.forks);
+    worst.settled(calls().all(|call| judged_in(call).is_some_and(|own| own.is_definite())), Forks::explain(forks(true), forks(false)))
 }
 
 impl Ledger {
@@ -75,16 +87,16 @@ impl Ledger {
             return;
         }
         let (record, chain) = (&context.record, Chain::from(&calls[..]));
-        for (statement, operand, judgement) in record.checks.iter().filter(|check| !check.2.is_alarm()) {
+        for Judged { statement, operand, judgement, .. } in record.checks.iter().filter(|check| !check.judgement.is_alarm()) {
             let check = Check { site: (context.function, *statement), operand: *operand };
-            if let Judgement::SafeIf(promise, bytes) = judgement {
-                self.needs.push((check, *promise, *bytes));
+            if let Judgement::SafeIf(promise, room) = judgement {
+                self.needs.push((check, *promise, *room));
             }
             self.add_check(check, judgement, &chain);
         }
         self.debts.add(&record.debts);
         self.lines.extend(record.lines.iter().map(|(statement, text)| ((context.function, *statement), text.clone())));
-        for (statement, callee) in &record.calls {
+        for Followed { statement, callee, .. } in &record.calls {
             calls.push(((context.function, *statement), callee.function));
             self.add_context(callee, calls, seen);
             calls.pop();

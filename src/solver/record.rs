@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::contexts::Context;
 use super::order::Position;
 use crate::check::{Judgement, Supply};
-use crate::domain::State;
+use crate::domain::{Forks, State};
 use crate::domain::memory::Promise;
 use crate::domain::numbers::Guard;
 use crate::ir::{FunctionId, StatementId};
@@ -64,10 +64,27 @@ pub struct Test {
     pub is_on_input: bool,
 }
 
+/// A check on one path.
+#[derive(Clone)]
+pub struct Judged {
+    pub statement: StatementId,
+    pub operand: u32,
+    pub judgement: Judgement,
+    pub forks: Forks,
+}
+
+/// A call on one path.
+#[derive(Clone)]
+pub struct Followed {
+    pub statement: StatementId,
+    pub callee: Rc<Context>,
+    pub forks: Forks,
+}
+
 #[derive(Default)]
 pub struct Record {
-    pub checks: Vec<(StatementId, u32, Judgement)>,
-    pub calls: Vec<(StatementId, Rc<Context>)>,
+    pub checks: Vec<Judged>,
+    pub calls: Vec<Followed>,
     pub debts: Debts,
     /// The entry states of calls to functions whose recursion is being solved.
     pub recursions: Vec<(FunctionId, State)>,
@@ -76,9 +93,13 @@ pub struct Record {
 }
 
 impl Record {
+    pub fn judge(&mut self, statement: StatementId, operand: u32, judgement: Judgement, state: &State) {
+        self.checks.push(Judged { statement, operand, judgement, forks: state.forks });
+    }
+
     pub fn copy_alarms(&mut self, other: &Self) {
-        self.checks.extend(other.checks.iter().filter(|check| check.2.is_alarm()).cloned());
-        self.calls.extend(other.calls.iter().filter(|call| !call.1.alarms.is_empty()).cloned());
+        self.checks.extend(other.checks.iter().filter(|check| check.judgement.is_alarm()).cloned());
+        self.calls.extend(other.calls.iter().filter(|call| !call.callee.alarms.is_empty()).cloned());
     }
 }
 

@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::contexts::Solver;
 use super::ledger::Ledger;
 use super::plan::{Plans, size};
-use crate::check::Supply;
+use crate::check::{Room, Supply};
 use crate::domain::memory::Promise;
 use crate::flow;
 use crate::ir::FunctionId;
@@ -43,7 +43,7 @@ pub fn solve(plans: &Plans, entries: &[FunctionId], is_library: bool, progress: 
         wave.sort_unstable_by_key(|(id, is_start)| (std::cmp::Reverse(size(program.function(*id))), *id, *is_start));
         total += wave.len();
         let solve = |(index, (id, is_start)): (usize, (FunctionId, bool))| {
-            let found = solve_root(plans, id, is_start);
+            let found = solve_root(plans, id, is_start, entries.binary_search(&id).is_ok());
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
             (index, found)
         };
@@ -75,13 +75,13 @@ fn owe_outside_call(plans: &Plans, ledger: &mut Ledger, function: FunctionId, is
     ledger.debts.summarised.push(function);
     for (parameter, declared) in (0..).zip(&plans.world.program.function(function).parameters) {
         let bytes = declared.pointee_bytes.filter(|_| is_entry).unwrap_or(0);
-        ledger.debts.supplies.push((Promise { function, parameter }, Supply::Bytes(bytes.into())));
+        ledger.debts.supplies.push((Promise { function, parameter }, Supply::Room(Room { bytes: bytes.into(), is_lasting: false })));
     }
 }
 
-fn solve_root(plans: &Plans, function: FunctionId, is_start: bool) -> Ledger {
+fn solve_root(plans: &Plans, function: FunctionId, is_start: bool, is_entry: bool) -> Ledger {
     let scope = plans.scope(function);
-    let entry = if is_start { flow::program_start(&scope) } else { flow::any_caller(&scope) };
+    let entry = if is_start { flow::program_start(&scope) } else { flow::any_caller(&scope, is_entry) };
     let mut solver = Solver::new(plans, Budget::new(plans, function, is_start));
     let mut ledger = Ledger::default();
     if let Some(mut root) = solver.solve(function, entry, false) {

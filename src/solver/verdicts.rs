@@ -16,10 +16,13 @@ pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis
     let program = plans.world.program;
     let promised = promises::settle(&ledger.debts.supplies);
     let no_calls = Chain::from([]);
-    for (check, promise, bytes) in std::mem::take(&mut ledger.needs) {
-        if promised.get(&promise).is_some_and(|supplied| *supplied < bytes) {
-            ledger.add_check(check, &Judgement::Unknown(Loss::UnknownCaller), &no_calls);
-        }
+    for (check, promise, needed) in std::mem::take(&mut ledger.needs) {
+        let loss = match promised.get(&promise) {
+            Some(room) if room.bytes < needed.bytes => Loss::UnknownCaller,
+            Some(room) if needed.is_lasting && !room.is_lasting => Loss::MaybeFreed,
+            _ => continue,
+        };
+        ledger.add_check(check, &Judgement::Unknown(loss), &no_calls);
     }
     ledger.debts.tidy();
     ledger.failures.sort();
@@ -66,11 +69,14 @@ fn findings_of(plans: &Plans, ledger: &Ledger, judged: &FxHashMap<Site, Vec<u32>
     findings
 }
 
-/// A finding follows only from another that is shown.
+/// A finding follows only from another that is shown. Behind an unproven write, it is unproven too.
 fn unfold(findings: &mut [Finding]) {
     let is_cause = |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
     let causes: FxHashSet<_> = findings.iter().filter(is_cause).filter_map(|finding| finding.place.clone()).collect();
     for finding in findings {
-        finding.follows.take_if(|cause| !causes.contains(cause));
+        let is_elsewhere = finding.follows != finding.place;
+        if finding.follows.take_if(|cause| !causes.contains(cause)).is_some() && is_elsewhere && finding.verdict == Verdict::Possible {
+            finding.withdraw(Loss::EarlierWrite.phrase());
+        }
     }
 }

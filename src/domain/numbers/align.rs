@@ -32,11 +32,13 @@ pub(super) struct Pair {
 pub struct Aligner {
     pub sides: [Numbers; 2],
     pub(super) pairs: Vec<Pair>,
+    /// Whether one side may have no execution, so that a bound which only it reaches is no evidence.
+    pub(super) is_guess: bool,
 }
 
 impl Aligner {
-    pub fn new(left: Numbers, right: Numbers) -> Self {
-        Self { sides: [left, right], pairs: Vec::new() }
+    pub fn new(left: Numbers, right: Numbers, is_guess: bool) -> Self {
+        Self { sides: [left, right], pairs: Vec::new(), is_guess }
     }
 
     /// The form of a slot that holds `left` on one side and `right` on the other.

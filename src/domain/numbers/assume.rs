@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Bound, Fact, Feasible, Infeasible, Linear, MOST_FACTS, Numbers, Range, Symbol, divide_up};
+use super::{Bound, FAR, Fact, Feasible, Infeasible, Linear, MOST_FACTS, Numbers, Range, Symbol, divide_up};
 use crate::domain::Evidence;
 
 /// Two facts can shrink each other's ranges by one for ever, so propagation is cut off.
@@ -138,8 +138,11 @@ impl Numbers {
                 value += sign;
             }
             // A guard says how far a merged or lost value can go, but not what goes with it.
-            let was_given = matches!(if coefficient > 0 { old.low } else { old.high }.evidence, Evidence::Given(_));
-            let bound = Bound { value, evidence: needed.evidence.weaker(evidence).weaker(if was_given { Evidence::EXACT } else { Evidence::Merged }) };
+            let before = if coefficient > 0 { old.low } else { old.high }.evidence;
+            // Near the limit of a type it says nothing, unless input takes the value there.
+            let is_by_input = matches!(needed.evidence, Evidence::Given(Some(_)));
+            let kept = if value.abs() >= FAR && !is_by_input { before } else { before.stronger(Evidence::Merged) };
+            let bound = Bound { value, evidence: needed.evidence.weaker(evidence).weaker(if let Evidence::Given(_) = kept { Evidence::EXACT } else { kept }) };
             let (low, high) = match coefficient > 0 {
                 true if value > old.low.value => (bound, old.high),
                 false if value < old.high.value => (old.low, bound),

@@ -43,6 +43,7 @@ impl Numbers {
             (true, false) => low.evidence,
             _ => high.evidence,
         };
+        let evidence = [low, high].into_iter().map(|end| end.evidence).find(|end| end.is_made_up()).unwrap_or(evidence);
         let stride = gcd(form.stride(), window.modulus());
         let first = window.low() + (form.constant - window.low()).rem_euclid(stride);
         let last = first + window.modulus() - stride;

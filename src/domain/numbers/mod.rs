@@ -23,6 +23,8 @@ pub use relate::{Generalisation, Guard};
 
 use super::Evidence;
 
+/// Further from a buffer than any slip in a program takes an access: the limit of a type, or a wrap.
+pub const FAR: i128 = 1 << 30;
 /// Facts beyond this many push out the oldest, which keeps every operation cheap.
 const MOST_FACTS: usize = 40;
 

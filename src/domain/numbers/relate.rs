@@ -47,6 +47,7 @@ struct Relator<'a> {
     sides: &'a [Numbers; 2],
     basis: &'a Basis,
     mode: Generalisation<'a>,
+    is_guess: bool,
     result: Numbers,
     tried: FxHashSet<Linear>,
 }
@@ -84,7 +85,7 @@ impl Joined {
     /// behind a pointer.
     pub fn numbers(&self, mode: Generalisation, margins: &[Linear]) -> Numbers {
         let result = Numbers { next: self.basis.next_symbol(), ..Numbers::default() };
-        let mut relator = Relator { sides: &self.aligner.sides, basis: &self.basis, mode, result, tried: FxHashSet::default() };
+        let mut relator = Relator { sides: &self.aligner.sides, basis: &self.basis, mode, is_guess: self.aligner.is_guess, result, tried: FxHashSet::default() };
         relator.ranges();
         let unbounded = relator.result.ranges.clone();
         relator.inherited_facts();
@@ -110,19 +111,13 @@ impl Relator<'_> {
         kept.sort_unstable();
         for symbol in kept {
             let [left, right] = [0, 1].map(|side| self.sides[side].range_of(symbol));
-            let hull = if left == right { *left } else { unit_stride(left.join(right)) };
+            let hull = if left == right { *left } else { self.hull(left, right, Evidence::EXACT) };
             let range = if self.mode.widens() { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
             self.result.ranges.push((symbol, range));
         }
         for dimension in &self.basis.dimensions {
             let [left, right] = [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
-            let mut hull = unit_stride(left.join(&right));
-            if left.low.value != right.low.value {
-                hull.low.evidence = hull.low.evidence.weaker(Evidence::Merged);
-            }
-            if left.high.value != right.high.value {
-                hull.high.evidence = hull.high.evidence.weaker(Evidence::Merged);
-            }
+            let hull = self.hull(&left, &right, Evidence::Merged);
             // A slot that has only now begun to vary has met no guard yet.
             let is_new = left.as_constant().is_some() && !matches!(self.mode, Generalisation::Finish);
             let range = match dimension.slot.filter(|_| !is_new) {
@@ -131,6 +126,19 @@ impl Relator<'_> {
             };
             self.result.ranges.push((dimension.symbol, range));
         }
+    }
+
+    /// An end that only one side reaches is at most `one_sided` evidence.
+    fn hull(&self, left: &Range, right: &Range, one_sided: Evidence) -> Range {
+        let one_sided = if self.is_guess { Evidence::Lost(Loss::Relation) } else { one_sided };
+        let mut hull = unit_stride(left.join(right));
+        if left.low.value != right.low.value {
+            hull.low.evidence = hull.low.evidence.weaker(one_sided);
+        }
+        if left.high.value != right.high.value {
+            hull.high.evidence = hull.high.evidence.weaker(one_sided);
+        }
+        hull
     }
 
     /// The values of a dimension's symbol between which its slot stays inside its type.
@@ -273,7 +281,8 @@ impl Relator<'_> {
         let Some([left, right]) = self.lower_bounds(&form) else { return };
         if !self.mode.widens() || right.value >= left.value {
             let least = left.lowest(right);
-            self.add(&form.plus(-least.value), credit(least.evidence));
+            let evidence = if self.is_guess && left.value != right.value { Evidence::Lost(Loss::Relation) } else { credit(least.evidence) };
+            self.add(&form.plus(-least.value), evidence);
         }
     }
 

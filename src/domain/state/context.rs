@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::{State, get, mix, put};
 use crate::domain::memory::{Life, Origin};
 use crate::domain::numbers::{Infeasible, Linear, Symbol};
-use crate::domain::{BufferId, Loss, Part, PartMut, Value, Walk, World};
+use crate::domain::{BufferId, Fork, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::ValueId;
 
 /// The caller's names for what a callee was given.
@@ -122,6 +122,7 @@ impl State {
         given.sort_unstable();
         state.buffers.retain(|entry| given.binary_search(&entry.0).is_err());
         state.suffer(world, exit.reach);
+        exit.forks.iter().rev().for_each(|fork| state.forks.add(Fork { branch: mix(fork.branch, site), ..fork }));
         (state.stale, state.exposed_stale) = (exit.stale.clone(), exit.exposed_stale);
         state.escape(world, exit.leaked.iter().copied().map(BufferId::Function).collect());
         let mut back = Self { values: exit.values.clone(), buffers: exit.buffers.clone(), ..Self::default() };

@@ -59,7 +59,7 @@ impl State {
                 *form = aligner.left_form(form);
             }
         });
-        as_left.numbers = self.numbers.clone();
+        (as_left.numbers, as_left.forks) = (self.numbers.clone(), self.forks);
         as_left == *self && aligner.left_covers_right(&aligned.kept_symbols())
     }
 
@@ -96,7 +96,8 @@ impl State {
 
     /// The join, with a placeholder in each slot whose numbers differ.
     fn align(&self, other: &Self, world: &World, mode: Generalisation) -> (Self, Aligner) {
-        let aligner = Aligner::new((*self.numbers).clone(), (*other.numbers).clone());
+        let is_guess = self.forks.iter().any(|fork| other.forks.contradicts(fork));
+        let aligner = Aligner::new((*self.numbers).clone(), (*other.numbers).clone(), is_guess);
         let widen = mode.widens();
         let mut merger = Merger { world, aligner, widen, set_step: if matches!(mode, Generalisation::Finish) { i64::MAX } else { 4 }, leaks: other.leaked.iter().copied().map(BufferId::Function).collect() };
         let mut state = Self { values: Vec::new(), buffers: Vec::new(), ..self.clone() };
@@ -123,6 +124,7 @@ impl State {
             Rc::make_mut(&mut state.stale).union_with(&other.stale);
         }
         state.exposed_stale |= other.exposed_stale;
+        state.forks = self.forks.join(&other.forks);
         state.reach = self.reach.join(&other.reach);
         state.escape(world, merger.leaks);
         (state, merger.aligner)

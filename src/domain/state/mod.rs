@@ -18,7 +18,7 @@ pub use merge::Likeness;
 
 use super::memory::{Buffer, Role};
 use super::numbers::Numbers;
-use super::{BufferId, Loss, Part, PartMut, Value, Walk, World};
+use super::{BufferId, Forks, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::{FunctionId, Operand, ValueId};
 
 /// What has happened, since the current call began, to memory that its state may not hold.
@@ -51,6 +51,7 @@ pub struct State {
     leaked: Vec<FunctionId>,
     /// The symbols below this are the caller's. They stay, so that results can be stated in them.
     pinned: u32,
+    pub forks: Forks,
 }
 
 fn put<K: Ord + Copy, V>(map: &mut Vec<(K, V)>, key: K, value: V) {

@@ -2,6 +2,7 @@
 
 use super::roots::{Derivation, Roots};
 use super::{Callee, Conduct, Parameters};
+use crate::flow::library::Outline;
 use crate::ir::{Function, FunctionId, GlobalId, Operand, Operation, Program, Terminator};
 
 #[derive(Default)]
@@ -36,7 +37,7 @@ impl Scan {
         for statement in &function.statements {
             let is_direct = matches!(statement.operation, Operation::Call { callee: Operand::Function(_), .. });
             statement.operation.operands().skip(usize::from(is_direct)).for_each(|operand| scan.name(program, operand));
-            scan.statement(&derivation, function, &statement.operation, callees);
+            scan.statement(program, &derivation, function, &statement.operation, callees);
         }
         scan
     }
@@ -49,7 +50,7 @@ impl Scan {
         }
     }
 
-    fn statement(&mut self, derivation: &Derivation, function: &Function, operation: &Operation, callees: &[Callee]) {
+    fn statement(&mut self, program: &Program, derivation: &Derivation, function: &Function, operation: &Operation, callees: &[Callee]) {
         let roots = |operands: &[Operand]| operands.iter().map(|operand| derivation.of(operand)).collect::<Vec<_>>();
         match operation {
             Operation::Store { address, value, .. } => {
@@ -68,7 +69,7 @@ impl Scan {
                     Callee::Model(_, outline) => {
                         self.call(&outline.conduct, &roots(arguments));
                         if outline.is_concurrent {
-                            self.note_handlers(arguments, outline.keeps_loaded);
+                            self.note_handlers(program, arguments, outline);
                         }
                     }
                     Callee::Unknown => self.call(&Conduct::UNKNOWN, &roots(arguments)),
@@ -87,12 +88,13 @@ impl Scan {
         }
     }
 
-    fn note_handlers(&mut self, arguments: &[Operand], from_memory: bool) {
+    fn note_handlers(&mut self, program: &Program, arguments: &[Operand], outline: &Outline) {
         let named: Vec<_> = arguments.iter().filter_map(|argument| if let Operand::Function(id) = argument { Some(Some(*id)) } else { None }).collect();
-        if from_memory || (named.is_empty() && arguments.iter().any(|argument| argument.as_value().is_some())) {
+        if outline.keeps_loaded || (named.is_empty() && arguments.iter().any(|argument| argument.as_value().is_some())) {
             self.handlers.push(None);
         }
-        self.handlers.extend(named);
+        // The program never sees what a signal handler did that does not return.
+        self.handlers.extend(named.into_iter().filter(|id| !outline.interrupts || id.is_some_and(|id| program.function(id).can_return())));
     }
 
     /// Takes on what a callee does with these arguments.

@@ -133,7 +133,6 @@ impl<'a> Summaries<'a> {
         for handler in self.handlers() {
             let effects = self.of(handler);
             world.concurrent |= effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();
-            world.concurrent_frees |= effects.conduct.frees;
             effects.used.ones().for_each(|global| world.global_uses[global].volatile = !self.global_uses[global].immutable);
         }
         if world.concurrent {

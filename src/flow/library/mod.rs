@@ -131,7 +131,7 @@ impl Call<'_> {
                 let value = self.evaluate(&mut path, pointer);
                 path.state.escape_value(world, &value);
             }
-            Step::Concurrent => {}
+            Step::Concurrent { .. } => {}
             Step::Clobber => self.scope.summaries.unknown_code().apply(world, &mut path.state, &[], Loss::Shared),
             Step::Return(value) => {
                 let value = self.evaluate(&mut path, value);

@@ -27,6 +27,7 @@ pub struct Outline {
     /// Whether the library calls what it keeps.
     pub calls_later: bool,
     pub is_concurrent: bool,
+    pub interrupts: bool,
     pub is_wide: bool,
     /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
     pub has_input: bool,
@@ -155,7 +156,7 @@ impl Outline {
                     self.calls_later = true;
                     self.keep(pointer);
                 }
-                Step::Concurrent => self.is_concurrent = true,
+                Step::Concurrent { interrupts } => (self.is_concurrent, self.interrupts) = (true, *interrupts),
                 Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
                 Step::Return(value) => match self.source(value) {
                     Source::Parameter(index) => self.returns.add(Parameters::only(index)),

@@ -7,7 +7,7 @@ use super::{Outcome, mistake};
 use crate::models::{Expression, Filling, Owner, Scalar, Step, Variable, Width};
 
 /// How each is written, for the message when it is written otherwise.
-const USAGES: [&str; 24] = [
+const USAGES: [&str; 25] = [
     "min(a, b)",
     "sizeof(type)",
     "input(low, high)",
@@ -30,6 +30,7 @@ const USAGES: [&str; 24] = [
     "callback(function[, argument]...)",
     "escape(pointer)",
     "concurrent()",
+    "interrupts()",
     "clobber()",
     "exit()",
 ];
@@ -182,7 +183,8 @@ impl<'a> Expander<'a> {
             ("escape", [pointer]) => Step::Escape {
                 pointer: self.pointer(pointer)?,
             },
-            ("concurrent", []) => Step::Concurrent,
+            ("concurrent", []) => Step::Concurrent { interrupts: false },
+            ("interrupts", []) => Step::Concurrent { interrupts: true },
             ("clobber", []) => Step::Clobber,
             ("exit", []) => Step::Exit,
             (name, _) => return misused(line, name),

@@ -1,0 +1,47 @@
+//! The branches that a path took only because the analysis had lost what decides them. A fault
+//! that needs one such outcome, and is absent with the other, may lie on a path that no execution takes.
+
+use super::Lattice;
+
+const MOST_FORKS: usize = 6;
+
+/// A branch, by the hash of its statement, and the way that it went.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fork {
+    pub branch: u32,
+    pub outcome: u16,
+}
+
+/// The most recent forks, each branch once. They bear on evidence alone, never on a proof.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Forks([Option<Fork>; MOST_FORKS]);
+
+impl Forks {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Fork> + '_ {
+        self.0.iter().flatten().copied()
+    }
+
+    pub fn add(&mut self, fork: Fork) {
+        let replaced = self.0.iter().position(|old| old.is_none_or(|old| old.branch == fork.branch)).unwrap_or(MOST_FORKS - 1);
+        self.0[..=replaced].rotate_right(1);
+        self.0[0] = Some(fork);
+    }
+
+    pub fn contradicts(&self, fork: Fork) -> bool {
+        self.iter().any(|own| own.branch == fork.branch && own.outcome != fork.outcome)
+    }
+
+    /// Whether all the `faulty` paths share a fork that one of the `others` took another way.
+    pub fn explain<'a>(faulty: impl Iterator<Item = &'a Self>, mut others: impl Iterator<Item = &'a Self>) -> bool {
+        let shared = faulty.copied().reduce(|all, forks| all.join(&forks)).unwrap_or_default();
+        others.any(|other| shared.iter().any(|fork| other.contradicts(fork)))
+    }
+}
+
+impl Lattice for Forks {
+    fn join(&self, other: &Self) -> Self {
+        let mut shared = Self::default();
+        self.iter().rev().filter(|fork| other.0.contains(&Some(*fork))).for_each(|fork| shared.add(fork));
+        shared
+    }
+}
