@@ -148,6 +148,9 @@ fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, acce
             // A lost value that only a wrap brings here is more likely on no real path than a fault.
             None if excess.evidence.is_made_up() && numbers.proves(&(-&margin).plus(-FAR)) => (Verdict::Unproven, excess.evidence.loss()),
             None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
+            None if excess.value >= FAR && numbers.only_lost_values_are_far() => (Verdict::Unproven, excess.evidence.loss().or(Some(Loss::Relation))),
+            // Among so many merged values, some relation is sure to have been lost.
+            None if excess.evidence == Evidence::Merged && margin.terms().len() > 2 => (Verdict::Unproven, Some(Loss::Relation)),
             None if !excess.evidence.is_lost() => (Verdict::Possible, None),
             _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),
         };

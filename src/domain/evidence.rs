@@ -107,9 +107,10 @@ impl Evidence {
         }
     }
 
-    /// Whether the program fixes something here that the analysis has lost. What lies outside the program can be anything.
+    /// Whether the program fixes something here that the analysis has lost. What lies outside the
+    /// program can be anything, and so can the elements of an array.
     pub fn is_made_up(self) -> bool {
-        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee))
+        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee | Loss::Summary))
     }
 
     pub fn is_lost(self) -> bool {

@@ -35,7 +35,7 @@ fn switch(scope: &Scope, mut state: State, value: &Operand, cases: &[(i64, Block
     let (form, bits) = scope.integer(&mut state, value);
     let window = state.numbers().common_window(&form, &form, bits);
     let form = scope.view(&mut state, &form, window);
-    guards.extend(state.numbers().distances_behind(&form).into_iter().map(|form| Guarded::new(state.numbers(), form)));
+    guards.extend(Guarded::distances(state.numbers(), &form));
     let mut cases: Vec<(i128, BlockId)> = cases.iter().map(|(case, block)| (window.wrap((*case).into()), *block)).collect();
     cases.sort_unstable();
     let values = state.numbers().interval(&form);

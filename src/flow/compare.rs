@@ -49,8 +49,8 @@ impl Comparison<'_> {
 
     fn by_difference(&mut self, state: State, comparand: &Linear) {
         let numbers = state.numbers();
-        let forms = [comparand.clone()].into_iter().chain(numbers.distances_behind(comparand));
-        self.outcome.guards.extend(forms.map(|form| Guarded::new(numbers, form)));
+        self.outcome.guards.push(Guarded::new(numbers, comparand.clone()));
+        self.outcome.guards.extend(Guarded::distances(numbers, comparand));
         let range = numbers.interval(comparand);
         let first = self.outcome.states.len();
         for (mut state, holds) in [(state.clone(), true), (state, false)] {

@@ -128,8 +128,16 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
         Reading::Pointer => (world.pointer_bytes(), false),
     };
     let offset = state.numbers().simplified(&target.offset);
-    if let Some(value) = known(&buffer, &offset, bytes) {
-        return if reading == Reading::Pointer { Value::Pointer(value.to_pointer()) } else { value.clone() };
+    let is_character = world.character_units().any(|unit| unit == bytes);
+    match known(&buffer, &offset, bytes) {
+        Some(value) if reading == Reading::Pointer => return Value::Pointer(value.to_pointer()),
+        // Its tie to the end of its string may have been dropped since.
+        Some(Value::Integer { form, bits }) if is_character && !form.is_constant() && !buffer.strings.marks.is_empty() => {
+            let (offsets, character) = (state.numbers().bounds(&offset), scope.view(state, form, Window { bits: *bits, signed }));
+            return Value::integer(as_character(state, &buffer, &offset, &offsets, bytes, character), *bits);
+        }
+        Some(value) => return value.clone(),
+        None => {}
     }
     let offsets = state.numbers().bounds(&offset);
     let (first, end) = extent_of(state, &buffer, target);
@@ -166,7 +174,6 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
         }
     };
     state.escape(world, leaks);
-    let is_character = world.character_units().any(|unit| unit == bytes);
     let value = match value {
         Value::Integer { form, bits } if is_character => Value::integer(as_character(state, &buffer, &offset, &offsets, bytes, form), bits),
         other => other,

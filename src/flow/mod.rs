@@ -41,11 +41,18 @@ pub struct Guarded {
     pub form: Linear,
     /// The values that it can have.
     pub range: Range,
+    /// Whether it is how far a compared character lies before a null.
+    pub is_distance: bool,
 }
 
 impl Guarded {
     pub fn new(numbers: &Numbers, form: Linear) -> Self {
-        Self { range: numbers.interval(&form), form }
+        Self { range: numbers.interval(&form), form, is_distance: false }
+    }
+
+    /// What a test of the characters in `form` compares in effect.
+    pub fn distances(numbers: &Numbers, form: &Linear) -> impl Iterator<Item = Self> {
+        numbers.distances_behind(form).into_iter().map(|form| Self { is_distance: true, ..Self::new(numbers, form) })
     }
 }
 

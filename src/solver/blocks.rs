@@ -136,9 +136,9 @@ impl<'a> Solver<'a> {
             return;
         }
         let can_exit = frame.plan.can_exit(scope.function, position);
-        for Guarded { form, range } in guards.drain(..) {
+        for Guarded { form, range, is_distance } in guards.drain(..) {
             let is_on_input = !range.evidence().is_lost() && form.symbols().any(|symbol| symbol >= frame.first_of_round);
-            pass.tests.push(Test { statement: scope.site.1, reach: range.low.value.abs().max(range.high.value.abs()), is_constant: form.is_constant(), can_exit, is_on_input });
+            pass.add_test(Test { at: (position, scope.site.1, is_distance), reach: range.low.value.abs().max(range.high.value.abs()), is_constant: form.is_constant(), can_exit, is_on_input });
             pass.add_guard(Guard { form, at: scope.at });
         }
     }

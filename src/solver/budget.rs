@@ -5,6 +5,8 @@ use crate::ir::FunctionId;
 
 /// What a program may spend however small it is.
 const ALLOWANCE: u64 = 600_000;
+/// Beyond this size a program cannot be followed from its start anyway, and its allowance shrinks.
+const LARGE: u64 = 6000;
 /// What each statement adds.
 const PER_STATEMENT: u64 = 30;
 /// A pass over a function and its callees is taken to cost so many times their size.
@@ -67,7 +69,8 @@ impl Budget {
     /// The start of a program gets the whole allowance, and every other root its share.
     pub fn new(plans: &Plans, root: FunctionId, is_start: bool) -> Self {
         let own = size(plans.world.program.function(root));
-        let share = if is_start { ALLOWANCE } else { ALLOWANCE * own / plans.program_size.max(1) };
+        let allowance = ALLOWANCE * LARGE / plans.program_size.max(LARGE);
+        let share = if is_start { allowance } else { allowance * own / plans.program_size.max(1) };
         let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
         let largest_callee = (share / ROUNDS).max(SMALL) * u64::from(plans.settings.effort);

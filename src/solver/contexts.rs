@@ -30,6 +30,7 @@ pub struct Context {
     pub alarms: Vec<Alarm>,
     pub guards: Vec<Guard>,
     pub has_input: bool,
+    pub has_widened_fault: bool,
 }
 
 /// Solves one root and the contexts under it, on one thread.
@@ -112,6 +113,6 @@ impl<'a> Solver<'a> {
         let most = self.budget.pace().paths().max(2);
         let exits = merge(self.plans.world, &mut self.budget, pass.returns, most);
         let alarms = tally(function, &mut pass.record);
-        Context { function, exits, record: pass.record, alarms, guards: pass.guards, has_input: pass.has_input }
+        Context { function, exits, has_widened_fault: pass.record.has_widened_fault(), record: pass.record, alarms, guards: pass.guards, has_input: pass.has_input }
     }
 }

@@ -15,6 +15,9 @@ use crate::domain::{Loss, State, Value};
 const MOST_UNROLLED: i128 = 21;
 /// A loop with a constant number of rounds is run to its end, if that is cheap.
 const MOST_COUNTED: i128 = 202;
+/// A loop with more comparisons than this is too large to unroll.
+const MOST_TESTS: usize = 256;
+const MOST_SEARCHED: usize = 130;
 /// States of different shapes that stay apart at a head.
 const MOST_HEADS: usize = 4;
 /// After so many widenings to guards, what still grows goes to its type's limit.
@@ -71,7 +74,7 @@ impl<'a> Solver<'a> {
         }
         let frame = Frame { is_unrolled: false, ..frame };
         let most = if self.budget.pace().is_thorough() { MOST_HEADS } else { 1 };
-        let mut heads: Vec<Head> = self.by_shape(entering, most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
+        let mut heads: Vec<Head> = self.by_shape(entering.clone(), most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
         while let Some(index) = heads.iter().position(|head| head.round.is_none()) {
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
                 return self.give_up(frame, &inside, heads.into_iter().map(|head| head.state).collect(), outer);
@@ -81,7 +84,7 @@ impl<'a> Solver<'a> {
                 round.pass.guards.iter().for_each(|guard| outer.add_guard(guard.clone()));
             }
             let again = self.by_shape(std::mem::take(&mut round.again), most);
-            let exits = || round.pass.tests.iter().filter(|test| test.can_exit);
+            let exits = || round.pass.tests.iter().filter(|test| test.can_exit && !test.at.2);
             let by_input = round.pass.has_input && exits().next().is_some() && exits().all(|test| test.is_on_input);
             // Before any widening, a finding still has the evidence that later rounds lose.
             if heads[index].growths < 2 {
@@ -92,7 +95,26 @@ impl<'a> Solver<'a> {
                 self.feed(&mut heads, most, shape, state, by_input);
             }
         }
-        heads.into_iter().filter_map(|head| head.round).for_each(|round| outer.commit(round.pass));
+        let rounds: Vec<Round> = heads.into_iter().filter_map(|head| head.round).collect();
+        if rounds.iter().any(|round| round.pass.record.has_widened_fault()) {
+            self.seek_evidence(frame, &inside, entering, outer);
+        }
+        rounds.into_iter().for_each(|round| outer.commit(round.pass));
+    }
+
+    /// Widening has left a check open. Runs further rounds one by one, to see whether it really fails.
+    fn seek_evidence(&mut self, frame: Frame<'a>, inside: &Range<Position>, mut states: Vec<State>, outer: &mut Pass) {
+        for _ in 0..MOST_SEARCHED {
+            if states.is_empty() || self.budget.pace() != Pace::Lavish {
+                return;
+            }
+            states = merge(self.plans.world, &mut self.budget, states, MOST_HEADS);
+            let round = self.round(frame, inside, states, Pass::default());
+            if outer.record.copy_alarms(&round.pass.record) {
+                return;
+            }
+            states = round.again;
+        }
     }
 
     /// Makes some head allow a state that has come back.
@@ -191,7 +213,7 @@ impl<'a> Solver<'a> {
 /// How many more rounds it takes until something that is compared meets its limit, if anything is on the way there.
 fn rounds_left(earlier: &[Test], now: &[Test], pace: Pace) -> Option<i128> {
     let left = |test: &Test| {
-        let before = earlier.iter().find(|old| old.statement == test.statement)?.reach;
+        let before = earlier.iter().filter(|_| earlier.len() <= MOST_TESTS).find(|old| old.at == test.at)?.reach;
         let step = before - test.reach;
         if step <= 0 {
             return None;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::contexts::Context;
 use super::order::Position;
 use crate::check::{Judgement, Supply};
-use crate::domain::{Forks, State};
+use crate::domain::{Forks, Loss, State};
 use crate::domain::memory::Promise;
 use crate::domain::numbers::Guard;
 use crate::ir::{FunctionId, StatementId};
@@ -55,7 +55,8 @@ impl Debts {
 /// A comparison directly inside a loop.
 #[derive(Clone, Copy)]
 pub struct Test {
-    pub statement: StatementId,
+    /// Its block and statement, and whether it is on the distance to a null.
+    pub at: (Position, StatementId, bool),
     /// How far apart its operands can be.
     pub reach: i128,
     pub is_constant: bool,
@@ -97,9 +98,18 @@ impl Record {
         self.checks.push(Judged { statement, operand, judgement, forks: state.forks });
     }
 
-    pub fn copy_alarms(&mut self, other: &Self) {
+    /// Whether a check in it, or in a function that it calls, is open because of a widened bound.
+    pub fn has_widened_fault(&self) -> bool {
+        let is_widened = |judged: &Judged| matches!(&judged.judgement, Judgement::Fault(fault) if fault.loss == Some(Loss::Widening));
+        self.checks.iter().any(is_widened) || self.calls.iter().any(|call| call.callee.has_widened_fault)
+    }
+
+    /// Says whether there were any.
+    pub fn copy_alarms(&mut self, other: &Self) -> bool {
+        let before = self.checks.len() + self.calls.len();
         self.checks.extend(other.checks.iter().filter(|check| check.judgement.is_alarm()).cloned());
         self.calls.extend(other.calls.iter().filter(|call| !call.callee.alarms.is_empty()).cloned());
+        self.checks.len() + self.calls.len() > before
     }
 }
 
@@ -119,6 +129,18 @@ impl Pass {
     pub fn add_guard(&mut self, guard: Guard) {
         if !guard.form.is_constant() && self.guards.len() < MOST_GUARDS && self.guards.iter().all(|known| known.form != guard.form) {
             self.guards.push(guard);
+        }
+    }
+
+    /// Keeps one test for all the paths through a comparison.
+    pub fn add_test(&mut self, test: Test) {
+        match self.tests.iter_mut().rev().take(2).find(|known| known.at == test.at) {
+            Some(known) => {
+                known.reach = known.reach.max(test.reach);
+                known.is_constant &= test.is_constant;
+                known.is_on_input &= test.is_on_input;
+            }
+            None => self.tests.push(test),
         }
     }
 

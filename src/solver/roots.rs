@@ -1,10 +1,10 @@
 //! The roots: the start of the program, and each function that some call has left to be analysed for
-//! any caller. They are independent, so each wave of them runs in parallel and in any order.
+//! any caller. They are independent, so they run in parallel and in any order.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fixedbitset::FixedBitSet;
-use rayon::prelude::*;
 
 use super::budget::Budget;
 use super::contexts::Solver;
@@ -28,30 +28,61 @@ pub fn solve(plans: &Plans, entries: &[FunctionId], is_library: bool, progress: 
     for function in program.constructors.iter().chain(&program.destructors) {
         owe_outside_call(plans, &mut ledger, *function, false);
     }
-    let (mut solved, mut opened) = (FixedBitSet::with_capacity(program.functions.len()), FixedBitSet::with_capacity(program.functions.len()));
-    let (done, mut total) = (AtomicUsize::new(0), 0);
+    let queue = Queue { plans, entries, progress, claimed: program.functions.iter().map(|_| AtomicBool::new(false)).collect(), counts: Mutex::default(), found: Mutex::default() };
+    let mut opened = FixedBitSet::with_capacity(program.functions.len());
     loop {
         for function in called_from_outside(plans, &ledger, is_library).into_iter().filter(|id| !opened.put(id.index())) {
             owe_outside_call(plans, &mut ledger, function, false);
         }
-        let owed = std::mem::take(&mut ledger.debts.summarised).into_iter().filter(|id| program.function(*id).is_defined() && !solved.put(id.index()));
-        let mut wave: Vec<(FunctionId, bool)> = start.take().map(|main| (main, true)).into_iter().chain(owed.map(|id| (id, false))).collect();
-        if wave.is_empty() {
+        rayon::scope(|scope| {
+            start.take().into_iter().for_each(|main| queue.start(scope, main, true));
+            queue.claim(scope, &ledger.debts.summarised);
+        });
+        let mut found = std::mem::take(&mut *lock(&queue.found));
+        if found.is_empty() {
             return ledger;
         }
-        // The largest first, so that no thread is left with one at the end.
-        wave.sort_unstable_by_key(|(id, is_start)| (std::cmp::Reverse(size(program.function(*id))), *id, *is_start));
-        total += wave.len();
-        let solve = |(index, (id, is_start)): (usize, (FunctionId, bool))| {
-            let found = solve_root(plans, id, is_start, entries.binary_search(&id).is_ok());
-            progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
-            (index, found)
-        };
-        let mut found: Vec<(usize, Ledger)> = wave.into_iter().enumerate().par_bridge().map(solve).collect();
+        // Which roots there are does not depend on the threads, and now their order does not either.
         found.sort_unstable_by_key(|entry| entry.0);
         found.into_iter().for_each(|entry| ledger.add(entry.1));
-        ledger.debts.leaked.sort_unstable();
-        ledger.debts.leaked.dedup();
+        ledger.debts.tidy();
+    }
+}
+
+struct Queue<'a> {
+    plans: &'a Plans<'a>,
+    entries: &'a [FunctionId],
+    progress: &'a (dyn Fn(usize, usize) + Sync),
+    claimed: Vec<AtomicBool>,
+    /// How many roots are done, and how many have been started.
+    counts: Mutex<(usize, usize)>,
+    found: Mutex<Vec<((bool, FunctionId), Ledger)>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Queue<'a> {
+    /// Starts those of the functions that no thread has yet.
+    fn claim<'s>(&'s self, scope: &rayon::Scope<'s>, functions: &[FunctionId]) where 'a: 's {
+        let program = self.plans.world.program;
+        let mut new: Vec<FunctionId> = functions.iter().copied().filter(|id| program.function(*id).is_defined() && !self.claimed[id.index()].swap(true, Ordering::Relaxed)).collect();
+        // A thread takes its own latest task first, and the largest should not be left to the end.
+        new.sort_unstable_by_key(|id| size(program.function(*id)));
+        new.into_iter().for_each(|id| self.start(scope, id, false));
+    }
+
+    fn start<'s>(&'s self, scope: &rayon::Scope<'s>, function: FunctionId, is_start: bool) where 'a: 's {
+        lock(&self.counts).1 += 1;
+        scope.spawn(move |scope| {
+            let ledger = solve_root(self.plans, function, is_start, self.entries.binary_search(&function).is_ok());
+            self.claim(scope, &ledger.debts.summarised);
+            lock(&self.found).push(((!is_start, function), ledger));
+            let mut counts = lock(&self.counts);
+            counts.0 += 1;
+            (self.progress)(counts.0, counts.1);
+        });
     }
 }
 

@@ -84,6 +84,12 @@ impl Numbers {
         self.ranges.len() + self.facts.len()
     }
 
+    /// Whether some lost value can be huge, and no input can.
+    pub fn only_lost_values_are_far(&self) -> bool {
+        let ends = || self.ranges.iter().flat_map(|entry| [entry.1.low, entry.1.high]).filter(|end| end.value.abs() >= FAR);
+        ends().any(|end| end.evidence.is_lost()) && !ends().any(|end| matches!(end.evidence, Evidence::Given(Some(_))))
+    }
+
     pub fn knows(&self, form: &Linear) -> bool {
         form.symbols().all(|symbol| self.find(symbol).is_some())
     }

@@ -138,6 +138,12 @@ impl Relator<'_> {
         if left.high.value != right.high.value {
             hull.high.evidence = hull.high.evidence.weaker(one_sided);
         }
+        // A first value that later rounds keep only by a guess may never leave the loop.
+        for (end, later) in [(&mut hull.low, right.low), (&mut hull.high, right.high)] {
+            if !matches!(self.mode, Generalisation::Join) && later.value == end.value && later.evidence == Evidence::Lost(Loss::Relation) {
+                end.evidence = later.evidence;
+            }
+        }
         hull
     }
 
@@ -184,6 +190,8 @@ impl Relator<'_> {
             if fact.form.symbols().all(|symbol| self.basis.has(symbol)) && right.facts.iter().any(|other| other.form == fact.form) {
                 self.tried.insert(fact.form.without_constant());
                 self.result.record(fact.form.clone(), fact.evidence);
+            } else if fact.form.symbols().all(|symbol| self.basis.has(symbol)) && right.facts.iter().any(|other| other.form.terms() == fact.form.terms()) {
+                self.consider_slope(&fact.form.without_constant());
             }
         }
         let sides = if matches!(self.mode, Generalisation::Finish) { 0..1 } else { 0..2 };
@@ -205,7 +213,10 @@ impl Relator<'_> {
     }
 
     fn new_facts(&mut self, margins: &[Linear]) {
-        margins.iter().for_each(|margin| self.consider_with_slope(margin));
+        for margin in margins {
+            self.consider(margin);
+            self.consider_slope(margin);
+        }
         for form in self.basis.forms.iter().filter(|form| form.terms().len() > 1) {
             self.consider(form);
             self.consider(&-form);
@@ -221,12 +232,14 @@ impl Relator<'_> {
                 self.consider_order(&(&Linear::from(a.symbol) - &b.symbol.into()));
             }
         }
-        if matches!(self.mode, Generalisation::LoopJoin) {
-            for symbol in self.result.ranges.iter().map(|entry| entry.0).collect::<Vec<_>>() {
-                if self.basis.is_new(symbol) || self.sides[0].range_of(symbol) != self.sides[1].range_of(symbol) {
-                    self.consider_with_slope(&symbol.into());
-                    self.consider_with_slope(&-&Linear::from(symbol));
-                }
+        for symbol in self.result.ranges.iter().map(|entry| entry.0).collect::<Vec<_>>() {
+            let has_moved = match self.basis.is_new(symbol) {
+                true => matches!(self.mode, Generalisation::LoopJoin),
+                false => self.sides[0].range_of(symbol) != self.sides[1].range_of(symbol),
+            };
+            if has_moved {
+                self.consider_slope(&symbol.into());
+                self.consider_slope(&-&Linear::from(symbol));
             }
         }
     }
@@ -286,19 +299,19 @@ impl Relator<'_> {
         }
     }
 
-    /// Also keeps the line through both bounds, along a counter that went up or down by one.
-    fn consider_with_slope(&mut self, form: &Linear) {
-        self.consider(form);
-        let counter = self.basis.dimensions.iter().find_map(|dimension| {
+    /// Keeps the line through the bounds of `form` on both sides, along a counter that differs between them.
+    fn consider_slope(&mut self, form: &Linear) {
+        let counters = self.basis.dimensions.iter().filter_map(|dimension| {
             let [from, to] = [0, 1].map(|side| dimension.meanings[side].as_constant());
-            Some((dimension.symbol, from?, to? - from?)).filter(|found| found.2.abs() == 1)
+            Some((dimension.symbol, from?, to? - from?))
         });
-        let (Generalisation::LoopJoin, Some((symbol, from, direction))) = (self.mode, counter) else { return };
-        let Some([left, right]) = self.lower_bounds(form) else { return };
-        let slope = right.value - left.value;
-        if slope != 0
-            && slope.abs() <= STEEPEST_SLOPE
-            && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -slope * direction)
+        let counter = counters.filter(|counter| counter.2 != 0 && !self.mode.widens()).min_by_key(|counter| counter.2.abs());
+        let Some(((symbol, from, distance), [left, right])) = counter.and_then(|counter| Some((counter, self.lower_bounds(form)?))) else { return };
+        let rise = right.value - left.value;
+        if rise != 0
+            && rise % distance == 0
+            && (rise / distance).abs() <= STEEPEST_SLOPE
+            && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -rise / distance)
         {
             self.add(&line.plus(-left.value), credit(left.evidence.weaker(right.evidence)));
         }
