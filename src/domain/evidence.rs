@@ -17,6 +17,8 @@ pub enum Loss {
     UnknownFormat,
     Uninitialised,
     Unmodelled,
+    /// What a model leaves open.
+    LibraryResult,
     Shared,
     Summary,
     Relation,
@@ -40,6 +42,7 @@ impl Loss {
             Self::UnknownFormat => "unknown format string",
             Self::Uninitialised => "uninitialised value",
             Self::Unmodelled => "unmodelled operation",
+            Self::LibraryResult => "unknown library result",
             Self::Shared => "volatile or shared memory",
             Self::Summary => "merged array elements",
             Self::Relation => "merged paths",
@@ -110,7 +113,7 @@ impl Evidence {
     /// Whether the program fixes something here that the analysis has lost. What lies outside the
     /// program can be anything, and so can the elements of an array.
     pub fn is_made_up(self) -> bool {
-        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee | Loss::Summary))
+        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee | Loss::LibraryResult | Loss::Summary))
     }
 
     pub fn is_lost(self) -> bool {

@@ -67,7 +67,7 @@ pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
     let world = scope.world;
     let pointer = scope.value(state, list).to_pointer();
     let extras: Vec<Value> = state.values().filter(|entry| entry.0 > COUNT).map(|entry| entry.1.clone()).collect();
-    let Some(place) = pointer.single().filter(|_| state.value(COUNT).is_some()) else {
+    let Some(place) = pointer.single().filter(|_| state.value(COUNT) == Some(&Value::integer(extras.len() as i128, 32))) else {
         extras.iter().for_each(|extra| state.escape_value(world, extra));
         pointer.targets.iter().for_each(|target| state.overwrite(world, target.buffer, Loss::UnknownCaller));
         return pointer.unknown.into_iter().for_each(|loss| state.clobber(world, loss));

@@ -218,6 +218,8 @@ impl Call<'_> {
         let scope = self.scope;
         state.escape_all(scope.world);
         state.overwrite_globals(scope.world, &scope.summaries.of(scope.site.0).written);
+        // A signal handler can make the jump too.
+        state.overwrite_globals(scope.world, &scope.summaries.unknown_code().written);
         state.clobber(scope.world, Loss::UnknownMemory);
         if scope.summaries.of(scope.site.0).conduct.frees {
             state.free_escaped();

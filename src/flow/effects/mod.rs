@@ -22,8 +22,12 @@ impl Parameters {
         Self(1 << index.min(63))
     }
 
-    pub fn from(index: usize) -> Self {
+    pub fn starting_at(index: usize) -> Self {
         Self(u64::MAX << index.min(63))
+    }
+
+    pub fn before(self, index: usize) -> Self {
+        Self(self.0 & !Self::starting_at(index).0)
     }
 
     pub fn contains(self, index: usize) -> bool {

@@ -21,6 +21,7 @@ pub struct Scan {
     pub named: Vec<FunctionId>,
     /// The functions that it starts as threads or signal handlers. `None` is any whose address is taken.
     pub handlers: Vec<Option<FunctionId>>,
+    pub starts_thread: bool,
 }
 
 impl Scan {
@@ -59,7 +60,7 @@ impl Scan {
             }
             Operation::StartArguments { list } => {
                 self.write(&derivation.of(list));
-                self.conduct.keeps.add(Parameters::from(function.parameters.len()));
+                self.conduct.keeps.add(Parameters::starting_at(function.parameters.len()));
             }
             Operation::Opaque { inputs, touches_memory: true, .. } => self.call(&Conduct::UNKNOWN, &roots(inputs)),
             Operation::Opaque { inputs, .. } => roots(inputs).iter().for_each(|input| self.keep(input)),
@@ -67,7 +68,7 @@ impl Scan {
                 self.named.push(*id);
                 match &callees[id.index()] {
                     Callee::Model(_, outline) => {
-                        self.call(&outline.conduct, &roots(arguments));
+                        self.call(&outline.conduct_with(program, arguments), &roots(arguments));
                         if outline.is_concurrent {
                             self.note_handlers(program, arguments, outline);
                         }
@@ -90,6 +91,7 @@ impl Scan {
 
     fn note_handlers(&mut self, program: &Program, arguments: &[Operand], outline: &Outline) {
         let named: Vec<_> = arguments.iter().filter_map(|argument| if let Operand::Function(id) = argument { Some(Some(*id)) } else { None }).collect();
+        self.starts_thread |= !outline.interrupts;
         if outline.keeps_loaded || (named.is_empty() && arguments.iter().any(|argument| argument.as_value().is_some())) {
             self.handlers.push(None);
         }

@@ -130,6 +130,7 @@ impl<'a> Summaries<'a> {
         let mut world = World::new(self.program, self.global_uses.clone());
         let is_wide = |id: usize| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_wide);
         world.has_wide_strings = self.named.ones().chain(self.address_taken.ones()).any(is_wide);
+        world.concurrent = self.scans.iter().any(|scan| scan.starts_thread);
         for handler in self.handlers() {
             let effects = self.of(handler);
             world.concurrent |= effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();

@@ -98,7 +98,7 @@ impl Call<'_> {
 
     pub(super) fn choose(&self, mut path: Path, result: Variable, ends: [&Expression; 2], input: bool) -> Option<Path> {
         let [low, high] = ends.map(|end| self.integer(&mut path, end));
-        let evidence = if input { self.input_evidence(&path) } else { Evidence::Lost(Loss::Unmodelled) };
+        let evidence = if input { self.input_evidence(&path) } else { Evidence::Lost(Loss::LibraryResult) };
         let chosen = path.state.numbers_mut().fresh_between(&low, &high, evidence).ok()?;
         path.state.set(slot(result), exact(chosen));
         Some(path)

@@ -165,7 +165,7 @@ impl Call<'_> {
 
     fn finish(&mut self, mut path: Path, value: Option<Value>) {
         self.share_lent_buffers(&mut path);
-        self.scope.forget(&mut path.state, self.results, Loss::Unmodelled);
+        self.scope.forget(&mut path.state, self.results, Loss::LibraryResult);
         if let (Some(value), [result]) = (value, self.results) {
             let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
             match value {

@@ -1,6 +1,8 @@
 //! What can be said of a model without running it.
 
 use crate::flow::effects::{Conduct, Parameters};
+use crate::ir::{Operand, Piece, Program};
+use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable, Width};
 
 /// Where the pointer in a variable comes from.
@@ -36,6 +38,8 @@ pub struct Outline {
     /// Whether it leaves unknown values in hidden memory, as in `errno`. Any later call may do so again.
     pub spoils_hidden: bool,
     pub has_format: bool,
+    /// For a function like `printf`: the parameter that is its format, and its first further argument.
+    printed: Option<(usize, usize)>,
 }
 
 impl Outline {
@@ -46,6 +50,19 @@ impl Outline {
         }
         outline.steps(model, &model.steps);
         outline
+    }
+
+    /// Its conduct in one call: a literal format without `%n` writes to none of its arguments.
+    pub fn conduct_with(&self, program: &Program, arguments: &[Operand]) -> Conduct {
+        let only_reads = |(format, first): (usize, usize)| {
+            let Operand::Global { global, offset: 0 } = *arguments.get(format)? else { return None };
+            let global = program.global(global);
+            let [(0, Piece::Bytes(bytes))] = global.initialiser.as_deref().filter(|_| global.constant)? else { return None };
+            let text: Vec<u32> = bytes.iter().take_while(|byte| **byte != 0).map(|byte| (*byte).into()).collect();
+            let counts = |piece: &PrintPiece| matches!(piece, PrintPiece::Field(field) if field.conversion == Conversion::Count);
+            (!parse_print(&text)?.iter().any(counts)).then_some(first)
+        };
+        self.printed.and_then(only_reads).map_or(self.conduct, |first| Conduct { writes: self.conduct.writes.before(first), ..self.conduct })
     }
 
     /// Whether each call brings something new from outside.
@@ -100,7 +117,7 @@ impl Outline {
         self.read(format, width);
         self.has_format = true;
         match arguments {
-            FormatArguments::Variadic => self.conduct.writes.add(Parameters::from(model.parameters.len())),
+            FormatArguments::Variadic => self.conduct.writes.add(Parameters::starting_at(model.parameters.len())),
             FormatArguments::List(list) => {
                 self.write(list, Width::Narrow);
                 self.conduct.writes_elsewhere = true;
@@ -146,8 +163,16 @@ impl Outline {
                     self.keep(pointer);
                 }
                 Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
-                Step::Print { format, arguments, width, .. } => self.format(model, format, arguments, *width),
+                Step::Print { format, arguments, width, .. } => {
+                    if let (Expression::Variable(format), FormatArguments::Variadic, Width::Narrow, false) = (format, arguments, width, self.has_format) {
+                        self.printed = Some((*format, model.parameters.len())).filter(|(format, first)| format < first);
+                    } else {
+                        self.printed = None;
+                    }
+                    self.format(model, format, arguments, *width);
+                }
                 Step::Scan { format, arguments, width, longest, .. } => {
+                    self.printed = None;
                     self.has_input |= longest.is_none();
                     self.format(model, format, arguments, *width);
                 }

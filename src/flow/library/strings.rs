@@ -10,6 +10,7 @@ use crate::ir::Operator;
 use crate::models::{Expression, Filling, Variable, Width};
 
 const NO_EVIDENCE: Evidence = Evidence::Lost(Loss::Unmodelled);
+const LEFT_OPEN: Evidence = Evidence::Lost(Loss::LibraryResult);
 
 impl Call<'_> {
     pub(super) fn length(&mut self, mut path: Path, result: Variable, string: &Expression, limit: Option<&Expression>, width: Width) -> Vec<Path> {
@@ -117,7 +118,7 @@ impl Call<'_> {
         let unknown = |evidence| Content::from(Background::unknown(evidence));
         match filling {
             Filling::Input => (unknown(evidence), Text::Unknown(evidence)),
-            Filling::Unknown => (unknown(NO_EVIDENCE), Text::Unknown(NO_EVIDENCE)),
+            Filling::Unknown => (unknown(LEFT_OPEN), Text::Unknown(LEFT_OPEN)),
             Filling::String if path.inner_null => (unknown(NO_EVIDENCE), Text::Terminated { unit, null: last, evidence: NO_EVIDENCE }),
             Filling::String => (unknown(evidence), Text::String { unit, null: last }),
             Filling::Line => (unknown(evidence), Text::Terminated { unit, null: last, evidence }),
