@@ -3,5 +3,7 @@
 mod cli;
 mod differential;
 mod input;
+mod layers;
+mod states;
 mod corpus;
 pub mod run;

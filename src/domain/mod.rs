@@ -8,6 +8,8 @@ pub mod memory;
 pub mod numbers;
 mod pointer;
 pub mod state;
+#[cfg(test)]
+mod tests;
 mod value;
 mod walk;
 mod world;

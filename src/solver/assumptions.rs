@@ -5,7 +5,7 @@ use super::ledger::Ledger;
 use super::plan::Plans;
 use crate::flow::effects::Callee;
 
-const NO_EARLIER_FAULT: Assumption = Assumption { id: "no-earlier-fault", text: "A write outside a buffer changes no other buffer, and an access through a null pointer ends the execution." };
+const NO_EARLIER_FAULT: Assumption = Assumption { id: "no-earlier-fault", text: "An access outside a buffer changes nothing outside it, and an access through a null pointer ends the execution." };
 const AS_COMPILED: Assumption = Assumption { id: "as-compiled", text: "The program runs as its bitcode says: integers wrap, and a pointer stays with the buffer that it was derived from." };
 const ADDRESS_SPACE: Assumption = Assumption { id: "address-space", text: "No buffer is larger than the address space, the stack does not run out, and addresses do not wrap when they are compared." };
 const LIBRARY_MODELS: Assumption = Assumption { id: "library-models", text: "Library functions do what their models say." };

@@ -5,7 +5,7 @@ use crate::domain::numbers::{Numbers, Range, Window, gcd};
 use crate::domain::{Evidence, Loss, Value};
 
 /// A constant table with more elements than this in reach of one load counts as unknown.
-const MOST_ELEMENTS: i64 = 1 << 12;
+const MOST_ELEMENTS: i64 = 1 << 16;
 const MOST_PHASES: i64 = 32;
 
 /// A load of `bytes` bytes, at most 8, at one of `first, first + stride, ..., last`.

@@ -9,8 +9,6 @@ mod marks;
 mod pieces;
 mod positions;
 mod strings;
-#[cfg(test)]
-mod tests;
 mod write;
 
 pub use blend::{Blender, cell_content};

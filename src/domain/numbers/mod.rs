@@ -12,8 +12,6 @@ mod project;
 mod prove;
 mod range;
 mod relate;
-#[cfg(test)]
-mod tests;
 
 pub use align::{Aligner, Side, Slot};
 pub use linear::*;
