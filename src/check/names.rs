@@ -50,7 +50,7 @@ pub fn buffer_name(program: &Program, origin: Origin) -> BufferName {
             (variable(site), made_by(site), Storage::Stack, declared.or_else(|| place_of(program, site)))
         }
         Origin::Heap(site) => (variable(site), made_by(site), Storage::Heap, place_of(program, site)),
-        Origin::Returned(site, _) => (variable(site), made_by(site), Storage::External, place_of(program, site)),
+        Origin::Returned { site, .. } => (variable(site), made_by(site), Storage::External, place_of(program, site)),
         Origin::Promised(promise) => {
             let function = program.function(promise.function);
             let parameter = function.value(function.parameters[promise.parameter as usize].value);

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::numbers::Linear;
+use super::memory::clamped;
+use super::numbers::{Linear, Numbers};
 use super::{Lattice, Loss, Part, PartMut, Walk};
 use crate::ir::{FunctionId, GlobalId, MemberId};
 
@@ -88,6 +89,14 @@ impl Target {
     /// Its fields, from the innermost.
     pub fn fields(&self) -> impl Iterator<Item = &Field> {
         std::iter::successors(self.field.as_deref(), |field| field.outer.as_deref())
+    }
+
+    /// The part of `0..limit` that an access here stays in, or else is a fault.
+    pub fn extent(&self, numbers: &Numbers, limit: i64) -> (i64, i64) {
+        self.fields().fold((0, limit), |(first, end), field| {
+            let (low, high) = numbers.interval(&field.start).ends();
+            (if field.may_step_back { first } else { first.max(clamped(low)) }, end.min(clamped(high + i128::from(field.bytes))))
+        })
     }
 
     /// Whether the two differ in numbers alone.

@@ -64,7 +64,8 @@ pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
     let mut pointer = scope.value(state, address).to_pointer();
     let definition = |operand: &Operand| scope.definition(operand.as_value()?);
     if let Some(Operation::Offset { base, .. }) = definition(address)
-        && let Some(Operation::Member { member, .. }) = definition(base)
+        && let Some(Operation::Member { result, member, .. }) = definition(base)
+        && scope.function.value(*result).name.is_none()
     {
         let fields = pointer.targets.iter_mut().filter_map(|target| target.field.as_mut());
         fields.filter(|field| field.may_step_back && field.member == *member).for_each(|field| Arc::make_mut(field).may_step_back = false);
@@ -72,11 +73,19 @@ pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
     pointer
 }
 
-/// `container_of`: a pointer that has stepped back from an array field to the struct around it is free of the field.
+/// `container_of`: a pointer that has stepped back from an array field to a struct around it is free of the field.
 fn leave_field_for_parent(scope: &Scope, state: &State, target: &mut Target, member: &Member) {
-    let Some(field) = &target.field else { return };
-    let array = scope.world.program.member(field.member);
-    if array.parent == member.parent && state.numbers().proves_equal(&target.offset.plus(array.offset), &field.start) {
+    let numbers = state.numbers();
+    while let Some(field) = &target.field {
+        let array = scope.world.program.member(field.member);
+        let own_parent = field.start.plus(-i128::from(array.offset));
+        let is_parent = array.parent == member.parent && numbers.proves_equal(&target.offset, &own_parent);
+        let is_further_out = numbers.proves_less(&target.offset, &field.start)
+            && numbers.proves_at_most(&target.offset, &own_parent)
+            && numbers.proves_at_most(&own_parent.plus(array.parent_bytes), &target.offset.plus(member.parent_bytes));
+        if !is_parent && !is_further_out {
+            return;
+        }
         target.field = field.outer.clone();
     }
 }

@@ -1,15 +1,19 @@
 //! What the text of a function says of its values. A wrong hint about a sign costs precision alone.
 
+use fixedbitset::FixedBitSet;
+
 use crate::ir::{Function, Operand, Operation, Operator, Predicate, StatementId, ValueId};
 
 pub struct Hints {
     definitions: Vec<Option<StatementId>>,
     signed: Vec<Option<bool>>,
+    /// The values that only ever hold one of a few literals.
+    pub flags: FixedBitSet,
 }
 
 impl Hints {
     pub fn new(function: &Function) -> Self {
-        let mut hints = Self { definitions: vec![None; function.values.len()], signed: vec![None; function.values.len()] };
+        let mut hints = Self { definitions: vec![None; function.values.len()], signed: vec![None; function.values.len()], flags: flags(function) };
         for block in function.blocks.iter().rev() {
             for id in block.statement_ids().rev() {
                 let operation = &function.statement(id).operation;
@@ -49,4 +53,26 @@ impl Hints {
     pub fn definition(&self, id: ValueId) -> Option<StatementId> {
         self.definitions[id.index()]
     }
+}
+
+fn flags(function: &Function) -> FixedBitSet {
+    let mut choices: Vec<(ValueId, Vec<&Operand>)> = Vec::new();
+    choices.extend(function.blocks.iter().flat_map(|block| &block.phis).map(|phi| (phi.result, phi.incoming.iter().map(|edge| &edge.1).collect())));
+    for statement in &function.statements {
+        match &statement.operation {
+            Operation::Select { result, if_true, if_false, .. } => choices.push((*result, vec![if_true, if_false])),
+            Operation::Resize { result, source, .. } => choices.push((*result, vec![source])),
+            Operation::Compare { result, .. } => choices.push((*result, Vec::new())),
+            _ => {}
+        }
+    }
+    let mut flags = FixedBitSet::with_capacity(function.values.len());
+    flags.extend(choices.iter().map(|choice| choice.0.index()));
+    // A few sweeps settle any real function, and a wrong flag only costs time.
+    for (id, operands) in choices.iter().cycle().take(4 * choices.len()) {
+        if !operands.iter().all(|operand| operand.as_value().is_none_or(|value| flags.contains(value.index()))) {
+            flags.remove(id.index());
+        }
+    }
+    flags
 }

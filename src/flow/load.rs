@@ -140,7 +140,7 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
         None => {}
     }
     let offsets = state.numbers().bounds(&offset);
-    let (first, end) = extent_of(state, &buffer, target);
+    let (first, end) = target.extent(state.numbers(), buffer.limit(state.numbers()));
     let all = Probe { first: 0, last: 0, stride: i64::from(offsets.stride.max(1)), bytes: bytes.into(), signed, big_endian: world.program.target.big_endian };
     let first_aligned = i128::from(first) + (offsets.low.value - i128::from(first)).rem_euclid(all.stride.into());
     let probe = Probe { first: clamped(offsets.low.value.max(first_aligned)), last: clamped(offsets.high.value), ..all }.within(first, end - all.bytes);
@@ -193,14 +193,6 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
 /// Whether the integer can have any value of its type.
 fn is_whole(state: &State, value: &Value, window: Window) -> bool {
     matches!(value, Value::Integer { form, .. } if state.numbers().interval(form).ends() == (window.low(), window.high()))
-}
-
-/// The bytes that an access through the target may use.
-fn extent_of(state: &State, buffer: &Buffer, target: &Target) -> (i64, i64) {
-    target.fields().fold((0, buffer.limit(state.numbers())), |(first, end), field| {
-        let (low, high) = state.numbers().interval(&field.start).ends();
-        (first.max(clamped(low)), end.min(clamped(high + i128::from(field.bytes))))
-    })
 }
 
 /// Keeps a loaded value, so that a guard on it holds for the next load of the same bytes.

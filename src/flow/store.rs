@@ -9,6 +9,8 @@ use crate::ir::{Operand, Operation, Type};
 pub fn store(scope: &Scope, state: State, address: &Operand, operand: &Operand, bytes: u64, states: &mut States) {
     let is_member = |id| matches!(scope.definition(id), Some(Operation::Member { member, .. }) if scope.world.program.member(*member).bytes == bytes);
     let in_string = !address.as_value().is_some_and(is_member);
+    let is_element = address.as_value().is_some_and(|id| matches!(scope.definition(id), Some(Operation::Offset { .. })));
+    let is_flag = scope.splits() && !is_element && operand.as_value().is_none_or(|id| scope.hints.flags.contains(id.index()));
     for (mut state, pointer) in scope.dereference(state, address) {
         let value = match (scope.type_of(operand), scope.value(&state, operand)) {
             (Type::Int(bits), value) if u64::from(bits) != bytes * 8 => {
@@ -19,6 +21,9 @@ pub fn store(scope: &Scope, state: State, address: &Operand, operand: &Operand, 
             (_, value) => value,
         };
         put(scope, &mut state, &pointer, value, bytes, in_string);
+        if let Some((target, offset)) = pointer.single().and_then(|target| Some((target, target.offset.as_constant().filter(|offset| (0..128).contains(offset))?))) {
+            state.update(scope.world, target.buffer, |buffer, _, _| buffer.flags = buffer.flags & !(1 << offset) | u128::from(is_flag) << offset);
+        }
         states.push(state);
     }
 }

@@ -78,7 +78,7 @@ impl<'a> Solver<'a> {
         for statement in block.statement_ids() {
             let operation = &scope.function.statement(statement).operation;
             (scope.site.1, scope.at) = (statement, scope.function.statement(statement).location);
-            self.budget.spend(states.len());
+            self.budget.spend(states.iter().map(|state| state.numbers().difficulty()).sum());
             for state in states.drain(..) {
                 self.run_statement(&scope, state, operation, &mut outcome, pass);
             }
@@ -101,6 +101,7 @@ impl<'a> Solver<'a> {
         scope.at = block.location;
         self.budget.spend(states.len());
         for mut state in states {
+            pass.record.debts.note_leaks(&state);
             if let Terminator::Return(results) = &block.terminator {
                 state.leave(results.iter().map(|result| scope.value(&state, result)).collect());
                 pass.returns.push(state);
@@ -127,7 +128,7 @@ impl<'a> Solver<'a> {
         }
         flow::step(scope, state, operation, outcome);
         if matches!(operation, Operation::Opaque { .. }) {
-            outcome.states.iter().for_each(|state| pass.record.debts.leaked.extend(state.leaked_functions()));
+            outcome.states.iter().for_each(|state| pass.record.debts.note_leaks(&state));
         }
     }
 

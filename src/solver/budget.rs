@@ -41,6 +41,15 @@ impl Pace {
         }
     }
 
+    /// How many states stay apart at the head of a loop.
+    pub fn heads(self) -> usize {
+        match self {
+            Self::Lavish => 10,
+            Self::Thorough => 4,
+            Self::Lean | Self::Spent => 1,
+        }
+    }
+
     /// Into how many states one statement may split a state.
     pub fn cases(self) -> u8 {
         match self {

@@ -32,7 +32,7 @@ impl Solver<'_> {
     pub(super) fn call(&mut self, scope: &Scope, state: State, callee: &Operand, arguments: &[Operand], results: &[ValueId], states: &mut States, pass: &mut Pass) {
         let first = states.len();
         pass.record.judge(scope.site.1, WHOLE_CALL, Judgement::Safe, &state);
-        pass.record.debts.leaked.extend(state.leaked_functions());
+        pass.record.debts.note_leaks(&state);
         let mut call = Call { scope, arguments, results, states, pass };
         for (state, pointer) in scope.dereference(state, callee) {
             match pointer.single().map(|target| target.buffer) {
@@ -43,7 +43,7 @@ impl Solver<'_> {
                 }
             }
         }
-        states[first..].iter().for_each(|state| pass.record.debts.leaked.extend(state.leaked_functions()));
+        states[first..].iter().for_each(|state| pass.record.debts.note_leaks(&state));
     }
 
     fn call_function(&mut self, call: &mut Call, state: State, id: FunctionId) {
@@ -82,13 +82,17 @@ impl Solver<'_> {
         for ((operand, judgement), (state, _)) in judged.iter().zip(&execution.accesses) {
             let always = !execution.histories.is_empty() && is_definite(*operand);
             if !always || judgement.is_definite() {
-                call.pass.record.judge(statement, *operand, judgement.clone(), state);
+                let judgement = if always { judgement.clone().settled(true, false) } else { judgement.clone() };
+                call.pass.record.judge(statement, *operand, judgement, state);
             }
             if !always && judgement.is_definite() {
                 call.pass.record.judge(statement, *operand, Judgement::Safe, state);
             }
         }
-        call.pass.record.debts.calls_lost |= execution.calls_unknown;
+        let debts = &mut call.pass.record.debts;
+        debts.calls_lost |= execution.calls_lost;
+        debts.runs_unknown_code |= execution.calls_unknown;
+        debts.calls_leaked |= execution.calls_unknown;
         for callback in execution.callbacks {
             let parameters = world.program.function(callback.function).parameters.iter();
             let typed = |(parameter, value): (&Parameter, &Value)| match value {
@@ -152,6 +156,13 @@ impl Solver<'_> {
         let has_exits = depth == 0 || unrolls;
         let context = if has_exits { self.context(id, entry) } else { self.recursive_context(id, entry) }.ok_or(NotFollowed)?;
         self.budget.spend(context.exits.iter().map(|exit| 2 + exit.weight() / 4).sum());
+        if !has_exits {
+            // It may return a function.
+            for mut exit in context.exits.iter().cloned() {
+                exit.escape_all(self.plans.world);
+                call.pass.record.debts.note_leaks(&exit);
+            }
+        }
         call.pass.record.recursions.extend(context.record.recursions.iter().cloned());
         call.pass.record.calls.push(Followed { statement: call.scope.site.1, callee: context.clone(), forks: state.forks });
         Ok(has_exits.then_some((context, passed)))
@@ -192,7 +203,7 @@ impl Call<'_> {
         let scope = self.scope;
         scope.summaries.of(id).apply(scope.world, &mut state, arguments, Loss::Budget);
         scope.forget(&mut state, self.results, Loss::Budget);
-        self.pass.record.debts.leaked.extend(state.leaked_functions());
+        self.pass.record.debts.note_leaks(&state);
         if scope.world.program.function(id).can_return() {
             self.states.push(state);
         }
@@ -207,7 +218,7 @@ impl Call<'_> {
         (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
         scope.summaries.unknown_code().apply(scope.world, &mut state, &values, Loss::UnknownCallee);
         scope.forget(&mut state, self.results, Loss::UnknownCallee);
-        record.debts.leaked.extend(state.leaked_functions());
+        record.debts.note_leaks(&state);
         if returns {
             self.states.push(state);
         }

@@ -6,7 +6,7 @@ use super::blocks::Frame;
 use super::budget::Pace;
 use super::contexts::Solver;
 use super::order::Position;
-use super::paths::{join_alike, merge};
+use super::paths::{join_alike, join_work, merge};
 use super::record::{Pass, Test};
 use crate::domain::numbers::{Generalisation, Guard};
 use crate::domain::state::Likeness;
@@ -17,9 +17,9 @@ const MOST_UNROLLED: i128 = 21;
 const MOST_COUNTED: i128 = 202;
 /// A loop with more comparisons than this is too large to unroll.
 const MOST_TESTS: usize = 256;
+/// A search for evidence runs so many rounds, with so many paths.
 const MOST_SEARCHED: usize = 130;
-/// States of different shapes that stay apart at a head.
-const MOST_HEADS: usize = 4;
+const SEARCHED_PATHS: usize = 6;
 /// After so many widenings to guards, what still grows goes to its type's limit.
 const MOST_WIDENINGS: usize = 6;
 /// A head that has grown so often is given up.
@@ -73,8 +73,8 @@ impl<'a> Solver<'a> {
             return;
         }
         let frame = Frame { is_unrolled: false, ..frame };
-        let most = if self.budget.pace().is_thorough() { MOST_HEADS } else { 1 };
-        let mut heads: Vec<Head> = self.by_shape(entering.clone(), most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
+        let most = self.budget.pace().heads();
+        let mut heads: Vec<Head> = self.by_shape(frame, entering.clone(), most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
         while let Some(index) = heads.iter().position(|head| head.round.is_none()) {
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
                 return self.give_up(frame, &inside, heads.into_iter().map(|head| head.state).collect(), outer);
@@ -83,7 +83,7 @@ impl<'a> Solver<'a> {
             if heads[index].growths == 0 {
                 round.pass.guards.iter().for_each(|guard| outer.add_guard(guard.clone()));
             }
-            let again = self.by_shape(std::mem::take(&mut round.again), most);
+            let again = self.by_shape(frame, std::mem::take(&mut round.again), most);
             let exits = || round.pass.tests.iter().filter(|test| test.can_exit && !test.at.2);
             let by_input = round.pass.has_input && exits().next().is_some() && exits().all(|test| test.is_on_input);
             // Before any widening, a finding still has the evidence that later rounds lose.
@@ -108,7 +108,7 @@ impl<'a> Solver<'a> {
             if states.is_empty() || self.budget.pace() != Pace::Lavish {
                 return;
             }
-            states = merge(self.plans.world, &mut self.budget, states, MOST_HEADS);
+            states = merge(self.plans.world, &mut self.budget, states, SEARCHED_PATHS);
             let round = self.round(frame, inside, states, Pass::default());
             if outer.record.copy_alarms(&round.pass.record) {
                 return;
@@ -122,29 +122,31 @@ impl<'a> Solver<'a> {
         let index = match heads.iter().position(|head| head.shape == shape) {
             Some(index) => index,
             None if heads.len() < most => return heads.push(Head { shape, state, growths: 0, round: None }),
-            None => heads.len() - 1,
+            None => heads.iter().position(|head| head.state.signature(Likeness::Shape) == state.signature(Likeness::Shape)).unwrap_or(heads.len() - 1),
         };
         let head = &mut heads[index];
         let guards = head.round.as_ref().map(|round| guards_over(&head.state, &round.pass.guards));
         // A head that has not been run since it grew knows no guards yet.
         let mode = guards.as_ref().map_or(Generalisation::LoopJoin, |guards| generalisation(head.growths, guards, by_input));
-        self.budget.spend(8 + state.weight());
+        self.budget.spend(2 * join_work(&head.state, &state));
         if let Some(grown) = head.state.grown_by(&state, self.plans.world, mode) {
             *head = Head { shape: head.shape, state: grown, growths: head.growths + usize::from(guards.is_some()), round: None };
         }
     }
 
     /// At most `most` states, one for each shape.
-    fn by_shape(&mut self, mut states: Vec<State>, most: usize) -> Vec<(u64, State)> {
+    fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, most: usize) -> Vec<(u64, State)> {
         let world = self.plans.world;
         for state in &mut states {
             state.numbers_mut().unlink();
             state.collect_garbage();
         }
-        let shape = |state: &State| if most > 1 { state.signature(Likeness::Shape) } else { 0 };
-        let mut states = join_alike(world, &mut self.budget, states, shape, |_, _| true);
-        if states.len() > most {
-            states = join_alike(world, &mut self.budget, states, |_| 0, |_, _| true);
+        let shape = |state: &State| if most > 1 { state.signature(Likeness::Flags(&frame.plan.hints.flags)) } else { 0 };
+        let keys: [&dyn Fn(&State) -> u64; 3] = [&shape, &|state| state.signature(Likeness::Shape), &|_| 0];
+        for (index, key) in keys.into_iter().enumerate() {
+            if index == 0 || states.len() > most {
+                states = join_alike(world, &mut self.budget, states, key, |_, _| true);
+            }
         }
         states.iter_mut().for_each(|state| state.numbers_mut().unlink());
         states.into_iter().map(|state| (shape(&state), state)).collect()
@@ -204,7 +206,7 @@ impl<'a> Solver<'a> {
         let mut round = self.round(frame, inside, vec![state], Pass::default());
         for state in &mut round.again {
             state.escape_all(scope.world);
-            round.pass.record.debts.leaked.extend(state.leaked_functions());
+            round.pass.record.debts.note_leaks(&state);
         }
         outer.commit(round.pass);
     }
@@ -215,7 +217,7 @@ fn rounds_left(earlier: &[Test], now: &[Test], pace: Pace) -> Option<i128> {
     let left = |test: &Test| {
         let before = earlier.iter().filter(|_| earlier.len() <= MOST_TESTS).find(|old| old.at == test.at)?.reach;
         let step = before - test.reach;
-        if step <= 0 {
+        if step <= 0 || !(test.can_exit || test.is_constant) {
             return None;
         }
         if test.can_exit && test.reach > step / 64 && before / test.reach >= 4 && step > 64 {

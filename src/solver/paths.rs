@@ -38,7 +38,7 @@ pub fn join_alike(world: &World, budget: &mut Budget, states: Vec<State>, key: i
         match groups.iter_mut().find(|group| group.0 == key && alike(&group.1, &state)) {
             Some((_, joined)) if *joined == state => {}
             Some((_, joined)) => {
-                budget.spend(4 + state.weight() / 2);
+                budget.spend(join_work(joined, &state));
                 *joined = joined.join(&state, world, Generalisation::Join);
                 joined.collect_garbage();
             }
@@ -46,4 +46,8 @@ pub fn join_alike(world: &World, budget: &mut Budget, states: Vec<State>, key: i
         }
     }
     groups.into_iter().map(|group| group.1).collect()
+}
+
+pub fn join_work(left: &State, right: &State) -> usize {
+    (4 + right.weight() / 2) * left.numbers().difficulty().max(right.numbers().difficulty())
 }

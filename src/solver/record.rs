@@ -42,6 +42,12 @@ impl Debts {
         self.calls_lost |= other.calls_lost;
     }
 
+    pub fn note_leaks(&mut self, state: &State) {
+        if !self.leaked.ends_with(state.leaked_functions()) {
+            self.leaked.extend(state.leaked_functions());
+        }
+    }
+
     pub fn tidy(&mut self) {
         for functions in [&mut self.summarised, &mut self.leaked, &mut self.unmodelled] {
             functions.sort_unstable();
@@ -98,9 +104,9 @@ impl Record {
         self.checks.push(Judged { statement, operand, judgement, forks: state.forks });
     }
 
-    /// Whether a check in it, or in a function that it calls, is open because of a widened bound.
+    /// Whether a check in it, or in a function that it calls, is open because of a widened or merged bound.
     pub fn has_widened_fault(&self) -> bool {
-        let is_widened = |judged: &Judged| matches!(&judged.judgement, Judgement::Fault(fault) if fault.loss == Some(Loss::Widening));
+        let is_widened = |judged: &Judged| matches!(&judged.judgement, Judgement::Fault(fault) if matches!(fault.loss, Some(Loss::Widening | Loss::Relation)));
         self.checks.iter().any(is_widened) || self.calls.iter().any(|call| call.callee.has_widened_fault)
     }
 

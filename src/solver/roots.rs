@@ -118,7 +118,7 @@ fn solve_root(plans: &Plans, function: FunctionId, is_start: bool, is_entry: boo
     if let Some(mut root) = solver.solve(function, entry, false) {
         for exit in &mut root.exits {
             exit.escape_all(plans.world);
-            ledger.debts.leaked.extend(exit.leaked_functions());
+            ledger.debts.note_leaks(&exit);
         }
         ledger.add_root(&root);
     }

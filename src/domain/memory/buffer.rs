@@ -15,7 +15,7 @@ pub enum Origin {
     Stack(Site),
     Heap(Site),
     /// Returned by a library function, which still owns it.
-    Returned(Site, FunctionId),
+    Returned { site: Site, reused_by: Option<FunctionId> },
     /// The library's own state.
     Library,
     /// `argv` or `envp`.
@@ -89,6 +89,8 @@ pub struct Buffer {
     pub recent: Vec<Recent>,
     /// Every byte below this has been written.
     pub written: Linear,
+    /// The offsets below 128 at which the last store was of a literal, as with a flag or the state of a machine.
+    pub flags: u128,
 }
 
 const MOST_RECENT: usize = 6;
@@ -149,6 +151,7 @@ impl Buffer {
             contents: Contents::uniform(Background::UNINITIALISED),
             recent: Vec::new(),
             written: 0.into(),
+            flags: 0,
         }
     }
 
@@ -204,7 +207,7 @@ impl Buffer {
         self.contents = Contents::uniform(Background::unknown(Evidence::Lost(loss)));
         self.strings = Strings { overflowed: self.strings.overflowed, ..Strings::default() };
         self.recent.clear();
-        self.written = 0.into();
+        (self.written, self.flags) = (0.into(), 0);
         self.each_terminated = false;
         if matches!(self.role, Role::StringVector | Role::SharedString) {
             self.role = Role::Foreign;

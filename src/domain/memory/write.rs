@@ -93,11 +93,8 @@ impl Buffer {
 
     fn write_contents(&mut self, world: &World, numbers: &mut Numbers, write: Write, to: &Linear, leaks: &mut Vec<BufferId>) {
         let (starts, ends) = (numbers.bounds(&write.target.offset), numbers.bounds(to));
-        let (mut first, mut last) = (clamped(starts.low.value), clamped(ends.high.value).min(self.limit(numbers)));
-        for field in write.target.fields() {
-            let (low, high) = numbers.interval(&field.start).ends();
-            (first, last) = (first.max(clamped(low)), last.min(clamped(high + i128::from(field.bytes))));
-        }
+        let extent = write.target.extent(numbers, self.limit(numbers));
+        let (first, last) = (clamped(starts.low.value).max(extent.0), clamped(ends.high.value).min(extent.1));
         if first >= last {
             return;
         }

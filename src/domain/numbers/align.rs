@@ -3,7 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Linear, Numbers, Symbol, Window};
+use super::{Linear, Link, Numbers, Symbol, Window};
+use crate::ir::Operator;
 
 const FIRST_PLACEHOLDER: u32 = 1 << 31;
 
@@ -182,8 +183,8 @@ impl Slot {
 }
 
 impl Numbers {
-    /// Drops the links, which seldom survive a round of a loop.
+    /// Drops the links that seldom survive a round of a loop. A product does: it is the size of a matrix.
     pub fn unlink(&mut self) {
-        self.links.clear();
+        self.links.retain(|link| matches!(link, Link::Computed { operator: Operator::Multiply, .. }));
     }
 }

@@ -33,9 +33,28 @@ impl Numbers {
                 let evidence = if operator == Operator::Xor { self.mixed_evidence(&left, &right) } else { UNMODELLED };
                 self.any(bits, evidence)
             });
+            self.tie_quotient_to_remainder(operator, &result, &left, &right);
             self.remember(Link::Computed { result: result.clone(), operator, bits, left, right });
             result
         })
+    }
+
+    /// `x = d · (x / d) + x % d`, once both have been computed.
+    fn tie_quotient_to_remainder(&mut self, operator: Operator, result: &Linear, dividend: &Linear, divisor: &Linear) {
+        let parts = self.links.iter().find_map(|link| match (link, operator) {
+            (Link::Computed { left, right, .. }, _) if left != dividend || right != divisor => None,
+            (Link::Computed { result: quotient, operator: Operator::Divide { .. }, bits, .. }, Operator::Remainder { .. }) => Some((quotient, result, *bits)),
+            (Link::Computed { result: remainder, operator: Operator::Remainder { .. }, bits, .. }, Operator::Divide { .. }) => Some((result, remainder, *bits)),
+            _ => None,
+        });
+        let sum = parts.and_then(|(quotient, remainder, bits)| {
+            let is_natural = |form: &Linear| self.proves(form) && self.proves(&(-form).plus(Window::signed(bits.min(32)).high()));
+            remainder.combined(1, quotient, divisor.as_constant().filter(|_| is_natural(dividend) && is_natural(&divisor.plus(-1)))?)
+        });
+        if let Some(sum) = sum {
+            self.note(&(&sum - dividend), Evidence::EXACT);
+            self.note(&(dividend - &sum), Evidence::EXACT);
+        }
     }
 
     /// The result, where it needs no new symbol.
@@ -52,7 +71,17 @@ impl Numbers {
         if let Some(form) = scaled(&left, &right).or_else(|| scaled(&right, &left)) {
             return Some(form);
         }
-        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?;
+        let known = self.links.iter().find_map(|link| match link {
+            Link::Computed { result, operator: Operator::Multiply, bits, left: a, right: b } => {
+                ([a, b] == [&left, &right] || [a, b] == [&right, &left]).then(|| self.is_exact_product(a, b, *bits).then(|| result.clone()))?
+            }
+            _ => None,
+        });
+        if known.is_some() {
+            return known;
+        }
+        // How it goes with its factors is not kept.
+        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?.with_evidence(|own| own.weaker(Evidence::Merged));
         let product = (range.low.value.abs().max(range.high.value.abs()) < 1 << 66).then(|| self.fresh(range))?;
         for (factor, other) in [(&left, &right), (&right, &left)] {
             if self.proves(factor) && self.proves(&other.plus(-1)) {

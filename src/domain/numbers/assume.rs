@@ -120,7 +120,9 @@ impl Numbers {
         }
         if self.facts.len() == MOST_FACTS {
             let spare = self.facts.iter().position(|fact| self.interval_low(&fact.form).value >= 0);
-            self.facts.remove(spare.unwrap_or(0));
+            let doubtful = || self.facts.iter().position(|fact| fact.evidence.is_lost());
+            let longest = || (0..MOST_FACTS).rev().max_by_key(|index| self.facts[*index].form.terms().len());
+            self.facts.remove(spare.or_else(doubtful).or_else(longest).unwrap_or(0));
         }
         self.facts.push(Fact { form, evidence });
     }

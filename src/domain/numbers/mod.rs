@@ -23,7 +23,7 @@ use super::Evidence;
 
 /// Further from a buffer than any slip in a program takes an access: the limit of a type, or a wrap.
 pub const FAR: i128 = 1 << 30;
-/// Facts beyond this many push out the oldest, which keeps every operation cheap.
+/// Facts beyond this many push out the least useful, which keeps every operation cheap.
 const MOST_FACTS: usize = 40;
 
 /// `form ≥ 0`, over two symbols or more.
@@ -80,6 +80,11 @@ impl Numbers {
     /// How many symbols and facts it holds.
     pub fn weight(&self) -> usize {
         self.ranges.len() + self.facts.len()
+    }
+
+    /// How much harder its facts make each question.
+    pub fn difficulty(&self) -> usize {
+        1 + self.facts.len() * self.facts.len() / 64
     }
 
     /// Whether some lost value can be huge, and no input can.

@@ -115,7 +115,7 @@ impl Search<'_> {
                 if self.is_over() {
                     return;
                 }
-                if attempt.rest.terms().len() <= from.rest.terms().len() + 1 && attempt.rest.terms() != self.form.terms() {
+                if attempt.rest.terms().len() <= from.rest.terms().len() + 1 && attempt.rest.terms() != self.form.terms() && self.has_hope(&attempt) {
                     following.push(attempt);
                 }
             }
@@ -127,6 +127,15 @@ impl Search<'_> {
                 self.descend(attempt);
             }
         }
+    }
+
+    /// No further fact can lift the rest above the most that its ranges allow.
+    fn has_hope(&self, attempt: &Attempt) -> bool {
+        let most = attempt.rest.terms().iter().fold(attempt.rest.constant, |sum, &(symbol, factor)| {
+            let range = self.numbers.range_of(symbol);
+            sum + i128::from(factor) * if factor > 0 { range.high.value } else { range.low.value }
+        });
+        divide_up(most, attempt.scale) + self.stride > if self.enough == i128::MAX { self.best.value + 1 } else { self.enough }
     }
 
     fn weigh(&mut self, attempt: &Attempt) {

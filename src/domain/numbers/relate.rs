@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::assume::Changed;
 use super::basis::{Basis, Dimension, cancel};
-use super::{Aligner, Bound, Linear, Numbers, Range, Slot, Symbol, divide_up};
+use super::{Aligner, Bound, FAR, Linear, Numbers, Range, Slot, Symbol, divide_up};
 use crate::domain::{Evidence, Lattice, Loss};
 use crate::ir::LocationId;
 
@@ -15,6 +15,9 @@ const MOST_TERMS_KEPT: usize = 4;
 const MOST_CANDIDATES: usize = 96;
 /// Steeper lines through two rounds of a loop are coincidence.
 const STEEPEST_SLOPE: i128 = 4096;
+const LONGEST_STEP: i128 = 4096;
+/// A range that grows by such a factor in one round soon meets whatever bounds it.
+const LEAP: i128 = 6;
 
 /// The difference of the operands of a comparison that a loop makes.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,19 +91,21 @@ impl Joined {
         let mut relator = Relator { sides: &self.aligner.sides, basis: &self.basis, mode, is_guess: self.aligner.is_guess, result, tried: FxHashSet::default() };
         relator.ranges();
         let unbounded = relator.result.ranges.clone();
+        // The most useful candidates come first, since only so many are tried.
+        if !matches!(mode, Generalisation::Finish) {
+            relator.own_bounds(margins);
+        }
         relator.inherited_facts();
         if !matches!(mode, Generalisation::Finish) {
             relator.thresholds(margins);
-            relator.new_facts(margins);
+            relator.new_facts();
         }
         relator.note_entanglement(&unbounded);
         if let Generalisation::Widen { by_input: true, guards } = mode {
             relator.credit_growth(guards);
         }
-        if matches!(mode, Generalisation::Join) {
-            let [left, right] = &self.aligner.sides;
-            relator.result.links = left.links.iter().filter(|link| right.links.contains(link)).cloned().collect();
-        }
+        let [left, right] = &self.aligner.sides;
+        relator.result.links = left.links.iter().filter(|link| right.links.contains(link)).cloned().collect();
         relator.result
     }
 }
@@ -112,15 +117,17 @@ impl Relator<'_> {
         for symbol in kept {
             let [left, right] = [0, 1].map(|side| self.sides[side].range_of(symbol));
             let hull = if left == right { *left } else { self.hull(left, right, Evidence::EXACT) };
-            let range = if self.mode.widens() { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
+            // A symbol that stays is no counter, so its range seldom grows twice.
+            let range = if matches!(self.mode, Generalisation::Finish) { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
             self.result.ranges.push((symbol, range));
         }
         for dimension in &self.basis.dimensions {
             let [left, right] = [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
             let hull = self.hull(&left, &right, Evidence::Merged);
             // A slot that has only now begun to vary has met no guard yet.
-            let is_new = left.as_constant().is_some() && !matches!(self.mode, Generalisation::Finish);
-            let range = match dimension.slot.filter(|_| !is_new) {
+            let width = |range: &Range| range.high.value - range.low.value;
+            let waits = width(&left) == 0 || (width(&hull) >= LEAP * width(&left) && width(&hull) < FAR && width(&left) > LEAP);
+            let range = match dimension.slot.filter(|_| !waits || matches!(self.mode, Generalisation::Finish)) {
                 Some(slot) if self.mode.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
                 _ => hull,
             };
@@ -212,7 +219,8 @@ impl Relator<'_> {
         others.chain([plain.clone()]).collect()
     }
 
-    fn new_facts(&mut self, margins: &[Linear]) {
+    /// The bounds of the margins and of the slots themselves.
+    fn own_bounds(&mut self, margins: &[Linear]) {
         for margin in margins {
             self.consider(margin);
             self.consider_slope(margin);
@@ -221,6 +229,9 @@ impl Relator<'_> {
             self.consider(form);
             self.consider(&-form);
         }
+    }
+
+    fn new_facts(&mut self) {
         for zero in self.basis.equalities.iter().flatten().filter(|zero| zero.terms().len() > 1) {
             self.consider(zero);
             self.consider(&-zero);
@@ -254,15 +265,18 @@ impl Relator<'_> {
                 forms.push((form, Evidence::Given(guard.at)));
             }
         }
+        let of_guards = forms.len();
         forms.extend(margins.iter().map(|margin| (margin.clone(), Evidence::Lost(Loss::Widening))));
-        for (form, evidence) in forms {
+        for (index, (form, evidence)) in forms.into_iter().enumerate() {
             let step = form.stride();
             if !form.symbols().any(|symbol| self.basis.is_new(symbol)) || self.result.interval_low(&form).value >= step {
                 continue;
             }
             let Some([left, right]) = self.lower_bounds(&form) else { continue };
             let least = left.value.min(right.value);
-            if let Some(threshold) = [1, 0, -1, -step].into_iter().find(|threshold| *threshold <= least) {
+            // A round that starts inside a guard can end some way past it.
+            let overshoot = (index < of_guards && least >= -LONGEST_STEP && left.value >= -step).then_some(least);
+            if let Some(threshold) = [1, 0, -1, -step].into_iter().chain(overshoot).find(|threshold| *threshold <= least) {
                 self.add(&form.plus(-threshold), evidence);
             }
         }
@@ -319,7 +333,8 @@ impl Relator<'_> {
 
     fn add(&mut self, form: &Linear, evidence: Evidence) {
         let form = form.reduced();
-        if form.terms().len() > 2 && self.result.proves(&form) {
+        let is_idle = evidence.is_lost() && form.constant >= FAR && form.terms().len() > 1;
+        if is_idle || (form.terms().len() > 2 && self.result.proves(&form)) {
             return;
         }
         // Both sides prove it, so it can only contradict ranges if neither side has an execution.

@@ -86,6 +86,7 @@ impl State {
             strings: first.strings.join_sets(&second.strings),
             contents,
             recent: Vec::new(),
+            flags: 0,
             written: least(&first.written, &second.written),
         }
     }

@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 
 use super::{Reach, State, get};
 use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write};
+use crate::domain::numbers::Linear;
 use crate::domain::{BufferId, Loss, Value, Walk, World};
 use crate::ir::{FunctionId, LocationId};
 
@@ -43,7 +44,7 @@ impl State {
     /// Lets unknown code reach what a buffer points to, though not the buffer itself.
     pub fn escape_contents(&mut self, world: &World, id: BufferId) {
         let mut pointees = Vec::new();
-        get(&self.buffers, id).inspect(|buffer| buffer.list_pointees(&mut pointees));
+        self.buffer(world, id).inspect(|buffer| buffer.list_pointees(&mut pointees));
         self.escape(world, pointees);
     }
 
@@ -56,13 +57,13 @@ impl State {
             return;
         }
         let mut stored = Vec::new();
-        if escaped {
-            match &write.payload {
-                Payload::Scalar(value) => value.list_pointees(&mut stored),
-                Payload::Each(content) => content.list_pointees(&mut stored),
-                Payload::Row(row) => row.iter().for_each(|extent| extent.content.list_pointees(&mut stored)),
-            }
+        match &write.payload {
+            Payload::Scalar(value) => value.list_pointees(&mut stored),
+            Payload::Each(content) => content.list_pointees(&mut stored),
+            Payload::Row(row) => row.iter().for_each(|extent| extent.content.list_pointees(&mut stored)),
         }
+        // A function in memory can be found by code that starts from another state, such as an exit handler.
+        stored.retain(|pointee| escaped || matches!(pointee, BufferId::Function(_)));
         let end = &write.target.offset + &write.bytes;
         let adds_nulls_only = matches!(write.text, Text::Zeros);
         let keeps_last_null = self.update(world, id, |buffer, numbers, leaks| {
@@ -116,11 +117,15 @@ impl State {
         self.reach.wrote_global = true;
     }
 
-    /// A library function has reused the buffer that it returned before.
-    pub fn overwrite_results_of(&mut self, world: &World, function: FunctionId) {
-        let is_result = |buffer: &Buffer| matches!(buffer.origin, Origin::Returned(_, callee) if callee == function);
-        let results: Vec<BufferId> = self.buffers().filter(|entry| is_result(entry.1)).map(|entry| entry.0).collect();
-        results.into_iter().for_each(|id| _ = self.update(world, id, |buffer, _, leaks| buffer.forget(Loss::UnknownMemory, leaks)));
+    /// The library has used again what it lent before, if `is_same` says so of the lender and the size.
+    pub fn reuse_results(&mut self, is_same: impl Fn(FunctionId, &Linear) -> bool) {
+        self.reach.reused_results = true;
+        for (_, buffer) in &mut self.buffers {
+            if matches!(buffer.origin, Origin::Returned { reused_by: Some(lender), .. } if is_same(lender, buffer.size.form())) && buffer.escaped {
+                Arc::make_mut(buffer).forget(Loss::UnknownMemory, &mut Vec::new());
+            }
+        }
+        self.forget_aliases(|_, buffer| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed));
     }
 
     fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
@@ -215,6 +220,9 @@ impl State {
     pub(super) fn suffer(&mut self, world: &World, reach: Reach) {
         if let Some(loss) = reach.wrote_escaped {
             self.clobber(world, loss);
+        }
+        if reach.reused_results {
+            self.reuse_results(|_, _| true);
         }
         if reach.freed_escaped {
             self.free_escaped();

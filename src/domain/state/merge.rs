@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashSet, FxHasher};
 
 use super::{Reach, State, get};
@@ -15,11 +16,13 @@ use crate::domain::{BufferId, Lattice, Loss, Part, PartMut, Pointer, Target, Val
 const MOST_TARGETS: usize = 24;
 
 /// How alike two states are that have the same `State::signature`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Likeness {
+#[derive(Clone, Copy, Debug)]
+pub enum Likeness<'a> {
     /// Their pointers have the same buffers, and the same buffers are alive.
     Shape,
-    /// Their constants are the same too.
+    /// So are their flags: these values, and the cells that were last given a literal.
+    Flags(&'a FixedBitSet),
+    /// So are all their constants.
     Constants,
 }
 
@@ -70,18 +73,20 @@ impl State {
 
     pub fn signature(&self, likeness: Likeness) -> u64 {
         let mut hasher = FxHasher::default();
-        let mut add = |key: u64, value: &Value| match value {
+        let all = matches!(likeness, Likeness::Constants);
+        let mut add = |key: u64, value: &Value, is_flag: bool| match value {
             Value::Pointer(pointer) if pointer.unknown.is_none() => {
                 (key, pointer.targets.is_empty()).hash(&mut hasher);
-                for target in &pointer.targets {
-                    (target.buffer, target.offset.as_constant().filter(|_| likeness == Likeness::Constants)).hash(&mut hasher);
-                }
+                pointer.targets.iter().for_each(|target| (target.buffer, target.offset.as_constant().filter(|_| all)).hash(&mut hasher));
             }
-            Value::Integer { form, .. } if likeness == Likeness::Constants && form.is_constant() => (key, form.constant).hash(&mut hasher),
+            Value::Integer { form, .. } if (all || is_flag) && form.is_constant() => (key, form.constant).hash(&mut hasher),
             _ => {}
         };
-        self.values().for_each(|(id, value)| add(id.0.into(), value));
-        self.buffers().flat_map(|(_, buffer)| buffer.contents.scalars()).for_each(|(offset, value)| add(offset as u64, value));
+        let flags = if let Likeness::Flags(flags) = likeness { Some(flags) } else { None };
+        self.values().for_each(|(id, value)| add(id.0.into(), value, flags.is_some_and(|flags| flags.contains(id.index()))));
+        for (_, buffer) in self.buffers() {
+            buffer.contents.scalars().for_each(|(offset, value)| add(offset as u64, value, flags.is_some() && offset < 128 && buffer.flags >> offset & 1 == 1));
+        }
         for (id, buffer) in self.buffers().filter(|(_, buffer)| matches!(buffer.life, Life::Freed(_))) {
             (id, buffer.life).hash(&mut hasher);
         }
@@ -177,6 +182,7 @@ impl Lattice for Reach {
             freed_escaped: self.freed_escaped || other.freed_escaped,
             wrote_foreign: self.wrote_foreign || other.wrote_foreign,
             wrote_string: self.wrote_string || other.wrote_string,
+            reused_results: self.reused_results || other.reused_results,
             wrote_global: self.wrote_global || other.wrote_global,
         }
     }
@@ -299,6 +305,7 @@ impl Merger<'_> {
             each_terminated: left.each_terminated && right.each_terminated,
             escaped: left.escaped || right.escaped,
             strings,
+            flags: left.flags & right.flags,
             contents,
             recent: left.recent.iter().filter(|recent| right.recent.contains(recent)).cloned().collect(),
             written: if left.contents.may_be_uninitialised() && right.contents.may_be_uninitialised() { self.extents(&left.written, &right.written) } else { 0.into() },

@@ -32,6 +32,8 @@ struct Reach {
     wrote_foreign: bool,
     wrote_string: bool,
     wrote_global: bool,
+    /// The library may have used again a buffer that it lent.
+    reused_results: bool,
 }
 
 /// Cloning is cheap: values, buffers and numbers are shared until they change.

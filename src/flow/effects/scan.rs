@@ -12,7 +12,7 @@ pub struct Scan {
     pub written: Vec<GlobalId>,
     /// Globals whose addresses go where the scan cannot follow.
     pub kept: Vec<GlobalId>,
-    /// Globals whose addresses are arguments to functions of the program.
+    /// Globals whose addresses the scan follows but a state may lose: as arguments, at joins or as integers.
     pub passed: Vec<GlobalId>,
     /// The defined functions that it calls, each with the roots of its arguments.
     pub calls: Vec<(FunctionId, Vec<Roots>)>,
@@ -30,6 +30,7 @@ impl Scan {
         let mut scan = Self::default();
         for block in &function.blocks {
             block.phis.iter().flat_map(|phi| &phi.incoming).for_each(|edge| scan.name(program, &edge.1));
+            block.phis.iter().for_each(|phi| scan.passed.extend(derivation.of(&Operand::Value(phi.result)).globals));
             block.terminator.operands().iter().for_each(|operand| scan.name(program, operand));
             if let Terminator::Return(results) = &block.terminator {
                 results.iter().for_each(|result| scan.keep(&derivation.of(result)));
@@ -38,6 +39,9 @@ impl Scan {
         for statement in &function.statements {
             let is_direct = matches!(statement.operation, Operation::Call { callee: Operand::Function(_), .. });
             statement.operation.operands().skip(usize::from(is_direct)).for_each(|operand| scan.name(program, operand));
+            if !matches!(statement.operation, Operation::Offset { base: Operand::Value(_) | Operand::Global { .. }, .. } | Operation::Member { .. }) {
+                statement.operation.results().iter().for_each(|result| scan.passed.extend(derivation.of(&Operand::Value(*result)).globals));
+            }
             scan.statement(program, &derivation, function, &statement.operation, callees);
         }
         scan

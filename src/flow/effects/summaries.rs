@@ -130,7 +130,7 @@ impl<'a> Summaries<'a> {
         let mut world = World::new(self.program, self.global_uses.clone());
         let is_wide = |id: usize| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_wide);
         world.has_wide_strings = self.named.ones().chain(self.address_taken.ones()).any(is_wide);
-        world.concurrent = self.scans.iter().any(|scan| scan.starts_thread);
+        world.concurrent = self.scans.iter().any(|scan| scan.starts_thread) || self.starts_handlers_unseen();
         for handler in self.handlers() {
             let effects = self.of(handler);
             world.concurrent |= effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();
@@ -142,10 +142,15 @@ impl<'a> Summaries<'a> {
         world
     }
 
+    /// Whether a function like `pthread_create` can be called through a pointer.
+    fn starts_handlers_unseen(&self) -> bool {
+        self.address_taken.ones().any(|id| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_concurrent))
+    }
+
     /// The functions that may run as threads or as signal handlers.
     fn handlers(&self) -> Vec<FunctionId> {
         let started: Option<Vec<FunctionId>> = self.scans.iter().flat_map(|scan| scan.handlers.iter().copied()).collect();
-        started.unwrap_or_else(|| self.address_taken.ones().map(FunctionId::new).collect())
+        started.filter(|_| !self.starts_handlers_unseen()).unwrap_or_else(|| self.address_taken.ones().map(FunctionId::new).collect())
     }
 
     fn globals(&self, ids: impl Iterator<Item = GlobalId>) -> FixedBitSet {
@@ -206,7 +211,11 @@ impl<'a> Summaries<'a> {
                 kept.grow_and_insert(global.index());
             }
         }
-        let is_unknown = |id: usize| matches!(self.callees[id], Callee::Unknown | Callee::Replaceable);
+        let is_unknown = |id: usize| match &self.callees[id] {
+            Callee::Defined => false,
+            Callee::Model(_, outline) => outline.clobbers,
+            Callee::Unknown | Callee::Replaceable => true,
+        };
         let is_open = library || self.named.ones().chain(self.address_taken.ones()).any(is_unknown);
         for (index, global) in self.program.globals.iter().enumerate() {
             let is_weak = global.linkage == Linkage::Weak;

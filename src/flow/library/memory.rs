@@ -31,6 +31,8 @@ impl Call<'_> {
     pub(super) fn read(&mut self, mut path: Path, source: &Expression, count: &Expression, width: Width) -> Vec<Path> {
         let bytes = self.integer(&mut path, count).in_units_of(self.unit(width));
         let note = |(mut path, pointer): (Path, Pointer)| {
+            // An address among the bytes may leave the program and come back.
+            pointer.targets.iter().for_each(|target| path.state.escape_contents(self.scope.world, target.buffer));
             let buffer = pointer.single().and_then(|target| path.state.buffer(self.scope.world, target.buffer));
             let evidence = buffer.filter(|buffer| buffer.role != Role::Constant).map(|buffer| buffer.contents.evidence(0, buffer.limit(path.state.numbers()), path.state.numbers()));
             path.note_text(evidence.unwrap_or(Evidence::Lost(Loss::UnknownMemory)));
@@ -126,11 +128,11 @@ impl Call<'_> {
         numbers.assume(bytes, Evidence::EXACT).ok()?;
         let origin = match owner {
             Owner::Heap => Origin::Heap(self.scope.site),
-            Owner::Library => Origin::Returned(self.scope.site, self.callee),
+            Owner::Library => Origin::Returned { site: self.scope.site, reused_by: self.outline.reuses_result.then_some(self.callee) },
         };
-        if owner == Owner::Library && !self.outline.reads_string {
-            // The library reuses its buffer, unless it looks the result up by a name.
-            path.state.overwrite_results_of(world, self.callee);
+        if owner == Owner::Library && self.outline.reuses_result {
+            // Functions with results of one size, like `gmtime` and `localtime`, may share a buffer.
+            path.state.reuse_results(|callee, size| callee == self.callee || (size.is_constant() && size == bytes));
         }
         let buffer = Buffer::new(origin, Size::Exact(path.state.numbers().simplified(bytes)));
         let id = path.state.allocate(world, self.scope.site_name(result as u32 + 2), self.scope.keep_apart, buffer);
@@ -143,7 +145,7 @@ impl Call<'_> {
         if !self.outline.returns_elsewhere {
             return;
         }
-        let is_new = |buffer: &Buffer| matches!(buffer.origin, Origin::Returned(..)) && buffer.role == Role::Plain;
+        let is_new = |buffer: &Buffer| matches!(buffer.origin, Origin::Returned { .. }) && buffer.role == Role::Plain;
         let lent: Vec<BufferId> = path.state.buffers().filter(|entry| is_new(entry.1)).map(|entry| entry.0).collect();
         for id in &lent {
             path.state.update(self.scope.world, *id, |buffer, numbers, _| {

@@ -12,7 +12,7 @@ pub use outline::Outline;
 
 use super::Scope;
 use crate::domain::numbers::{Generalisation, Linear};
-use crate::domain::{Access, Evidence, Loss, State, Value};
+use crate::domain::{Access, BufferId, Direction, Evidence, Loss, Pointer, State, Target, Value};
 use crate::ir::{FunctionId, Operand, ValueId};
 use crate::models::{Expression, Model, Step, Variable};
 
@@ -59,8 +59,10 @@ pub struct Execution {
     /// For each way through the call, the accesses that it makes.
     pub histories: Vec<Vec<usize>>,
     pub callbacks: Vec<Callback>,
-    /// Whether it calls a function that the analysis has lost.
+    /// Whether it calls a function that has no body here.
     pub calls_unknown: bool,
+    /// Whether it calls through a pointer that the analysis has lost.
+    pub calls_lost: bool,
 }
 
 struct Call<'a> {
@@ -129,6 +131,10 @@ impl Call<'_> {
             Step::Callback { function, arguments } => self.callback(&mut path, function, arguments),
             Step::Escape { pointer } => {
                 let value = self.evaluate(&mut path, pointer);
+                let is_bodiless = |target: &Target| matches!(target.buffer, BufferId::Function(id) if !world.program.function(id).is_defined());
+                if !self.outline.interrupts && value.to_pointer().targets.iter().any(is_bodiless) {
+                    self.hand_to_unknown(&mut path, pointer);
+                }
                 path.state.escape_value(world, &value);
             }
             Step::Concurrent { .. } => {}
@@ -147,13 +153,15 @@ impl Call<'_> {
     }
 
     /// The function runs any number of times, so it starts from a state that already has its effects.
-    fn callback(&mut self, path: &mut Path, function: &Expression, arguments: &[Expression]) {
+    fn callback(&mut self, path: &mut Path, function: &Expression, expressions: &[Expression]) {
         let (world, summaries) = (self.scope.world, self.scope.summaries);
-        let arguments: Vec<Value> = arguments.iter().map(|argument| self.evaluate(path, argument)).collect();
+        let arguments: Vec<Value> = expressions.iter().map(|argument| self.evaluate(path, argument)).collect();
         let pointer = self.evaluate(path, function).to_pointer();
         let (functions, is_complete) = summaries.defined_targets(&pointer);
         if !is_complete {
             self.execution.calls_unknown = true;
+            self.execution.calls_lost |= pointer.unknown.is_some();
+            expressions.iter().for_each(|argument| self.hand_to_unknown(path, argument));
             summaries.unknown_code().apply(world, &mut path.state, &arguments, Loss::UnknownCallee);
         }
         for function in &functions {
@@ -161,6 +169,11 @@ impl Call<'_> {
         }
         let callbacks = functions.into_iter().map(|function| Callback { state: path.state.clone(), function, arguments: arguments.clone() });
         self.execution.callbacks.extend(callbacks);
+    }
+
+    /// What a function with no body does with a pointer is not checked, so it is not proved.
+    fn hand_to_unknown(&mut self, path: &mut Path, pointer: &Expression) {
+        self.touch(path, self.outline.operand(pointer), &Pointer::unknown(Loss::UnknownCallee), &1.into(), Direction::Read);
     }
 
     fn finish(&mut self, mut path: Path, value: Option<Value>) {

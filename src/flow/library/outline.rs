@@ -28,13 +28,16 @@ pub struct Outline {
     pub keeps_loaded: bool,
     /// Whether the library calls what it keeps.
     pub calls_later: bool,
+    pub clobbers: bool,
+    /// Whether it lends a buffer that later calls use again. One that is looked up by a name, or is a table, stays.
+    pub reuses_result: bool,
     pub is_concurrent: bool,
     pub interrupts: bool,
     pub is_wide: bool,
     /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
     pub has_input: bool,
     chooses_input: bool,
-    pub reads_string: bool,
+    reads_string: bool,
     /// Whether it leaves unknown values in hidden memory, as in `errno`. Any later call may do so again.
     pub spoils_hidden: bool,
     pub has_format: bool,
@@ -49,20 +52,29 @@ impl Outline {
             outline.sources[index] = Source::Parameter(index);
         }
         outline.steps(model, &model.steps);
+        outline.reuses_result &= !outline.reads_string && !outline.sources.contains(&Source::Hidden);
+        outline.conduct.writes_elsewhere |= outline.reuses_result;
         outline
     }
 
-    /// Its conduct in one call: a literal format without `%n` writes to none of its arguments.
+    /// Its conduct in one call: a literal format says which arguments it writes, and which addresses it prints.
     pub fn conduct_with(&self, program: &Program, arguments: &[Operand]) -> Conduct {
-        let only_reads = |(format, first): (usize, usize)| {
+        let by_format = |(format, first): (usize, usize)| {
             let Operand::Global { global, offset: 0 } = *arguments.get(format)? else { return None };
             let global = program.global(global);
             let [(0, Piece::Bytes(bytes))] = global.initialiser.as_deref().filter(|_| global.constant)? else { return None };
             let text: Vec<u32> = bytes.iter().take_while(|byte| **byte != 0).map(|byte| (*byte).into()).collect();
-            let counts = |piece: &PrintPiece| matches!(piece, PrintPiece::Field(field) if field.conversion == Conversion::Count);
-            (!parse_print(&text)?.iter().any(counts)).then_some(first)
+            let mut conduct = Conduct { writes: self.conduct.writes.before(first), keeps: self.conduct.keeps.before(first), ..self.conduct };
+            for piece in parse_print(&text)? {
+                match piece {
+                    PrintPiece::Field(field) if field.conversion == Conversion::Count => conduct.writes.add(Parameters::only(first + field.argument)),
+                    PrintPiece::Field(field) if field.conversion != Conversion::String => conduct.keeps.add(Parameters::only(first + field.argument)),
+                    _ => {}
+                }
+            }
+            Some(conduct)
         };
-        self.printed.and_then(only_reads).map_or(self.conduct, |first| Conduct { writes: self.conduct.writes.before(first), ..self.conduct })
+        self.printed.and_then(by_format).unwrap_or(self.conduct)
     }
 
     /// Whether each call brings something new from outside.
@@ -117,7 +129,9 @@ impl Outline {
         self.read(format, width);
         self.has_format = true;
         match arguments {
-            FormatArguments::Variadic => self.conduct.writes.add(Parameters::starting_at(model.parameters.len())),
+            FormatArguments::Variadic => {
+                self.conduct.writes.add(Parameters::starting_at(model.parameters.len()));
+            }
             FormatArguments::List(list) => {
                 self.write(list, Width::Narrow);
                 self.conduct.writes_elsewhere = true;
@@ -156,6 +170,7 @@ impl Outline {
                 }
                 Step::Allocate { owner, .. } => {
                     self.has_input |= *owner == Owner::Library;
+                    self.reuses_result |= *owner == Owner::Library;
                     self.returns_elsewhere |= *owner == Owner::Library;
                 }
                 Step::Reallocate { old: pointer, .. } | Step::Free { pointer } => {
@@ -169,6 +184,7 @@ impl Outline {
                     } else {
                         self.printed = None;
                     }
+                    self.conduct.keeps.add(Parameters::starting_at(model.parameters.len()));
                     self.format(model, format, arguments, *width);
                 }
                 Step::Scan { format, arguments, width, longest, .. } => {
@@ -176,7 +192,8 @@ impl Outline {
                     self.has_input |= longest.is_none();
                     self.format(model, format, arguments, *width);
                 }
-                Step::Callback { .. } | Step::Clobber => self.conduct = Conduct::UNKNOWN,
+                Step::Callback { .. } => self.conduct = Conduct::UNKNOWN,
+                Step::Clobber => (self.conduct, self.clobbers) = (Conduct::UNKNOWN, true),
                 Step::Escape { pointer } => {
                     self.calls_later = true;
                     self.keep(pointer);

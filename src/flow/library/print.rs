@@ -102,6 +102,9 @@ impl Call<'_> {
                 return paths.into_iter().map(|path| (path, 0.into())).collect();
             }
             _ => {
+                // An address that is printed can be read back.
+                let value = self.evaluate(&mut path, &Expression::Variable(argument.variable));
+                path.state.escape_value(self.scope.world, &value);
                 let range = self.scalar(&mut path, field, argument, precision, converts);
                 let length = path.state.numbers_mut().fresh(range);
                 vec![(path, length)]

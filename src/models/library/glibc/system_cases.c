@@ -195,6 +195,7 @@ static long thread_attributes(void) {
 }
 
 static void threads(void) {
+    CALL(INT, "thrd_create", slot(0), (long)identity, 0);
     CALL(INT, "pthread_create", slot(0), 0, (long)identity, 0);
     CALL(INT, "pthread_create", slot(0), thread_attributes(), (long)identity, 0);
     CALL(INT, "pthread_join pthread_detach", thread(), slot(0));
