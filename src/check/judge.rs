@@ -36,6 +36,10 @@ pub struct Fault {
 }
 
 impl Judgement {
+    pub fn is_safe(&self) -> bool {
+        matches!(self, Self::Safe | Self::SafeIf(..))
+    }
+
     pub fn is_definite(&self) -> bool {
         matches!(self, Self::Fault(fault) if fault.verdict == Verdict::Definite)
     }

@@ -25,6 +25,8 @@ pub enum Pace {
     Lavish,
     /// Paths stay apart, and short loops are unrolled.
     Thorough,
+    /// A few paths stay apart, and only the first round of a loop is unrolled.
+    Plain,
     /// One state at each join.
     Lean,
     /// One pass over each loop, and no new context.
@@ -37,6 +39,7 @@ impl Pace {
         match self {
             Self::Lavish => 48,
             Self::Thorough => 12,
+            Self::Plain => 4,
             Self::Lean | Self::Spent => 1,
         }
     }
@@ -46,6 +49,7 @@ impl Pace {
         match self {
             Self::Lavish => 10,
             Self::Thorough => 4,
+            Self::Plain => 2,
             Self::Lean | Self::Spent => 1,
         }
     }
@@ -54,14 +58,18 @@ impl Pace {
     pub fn cases(self) -> u8 {
         match self {
             Self::Lavish => 10,
-            Self::Thorough => 2,
+            Self::Thorough | Self::Plain => 2,
             Self::Lean | Self::Spent => 1,
         }
     }
 
     pub fn is_thorough(self) -> bool {
-        self <= Self::Thorough
+        self <= Self::Plain
     }
+}
+
+pub fn is_small(plans: &Plans) -> bool {
+    plans.program_size <= LARGE / 2
 }
 
 /// The budget of one root, with all the contexts under it.
@@ -72,6 +80,7 @@ pub struct Budget {
     largest_callee: u64,
     lavish_until: u64,
     thorough_until: u64,
+    is_plain: bool,
 }
 
 impl Budget {
@@ -83,7 +92,7 @@ impl Budget {
         let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
         let largest_callee = (share / ROUNDS).max(SMALL) * u64::from(plans.settings.effort);
-        Self { spent: 0, limit, largest_callee, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
+        Self { spent: 0, limit, largest_callee, is_plain: plans.is_second_try, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -96,6 +105,7 @@ impl Budget {
 
     pub fn pace(&self) -> Pace {
         match self.spent {
+            spent if spent < self.thorough_until && self.is_plain => Pace::Plain,
             spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
             spent if spent < 3 * self.limit => Pace::Lean,
@@ -105,7 +115,7 @@ impl Budget {
 
     /// Whether so much more work leaves most of the thorough part for the rest.
     pub fn can_spare(&self, work: u64) -> bool {
-        self.spent + 4 * work < self.thorough_until
+        !self.is_plain && self.spent + 4 * work < self.thorough_until
     }
 
     /// Whether a callee of this cost gets a context of its own.

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contexts::Context;
+use super::promises;
 use super::record::{Debts, Followed, Judged, Record};
 use crate::check::{Check, Judgement, Room};
-use crate::domain::Forks;
+use crate::domain::{Forks, Loss};
 use crate::domain::memory::{Promise, Site};
 use crate::ir::FunctionId;
 
@@ -107,6 +108,35 @@ impl Ledger {
         match self.checks.entry(check) {
             Entry::Occupied(known) if known.get().0.rank() >= judgement.rank() => {}
             entry => _ = entry.insert_entry((judgement.clone(), chain.clone())),
+        }
+    }
+
+    /// Judges the checks that rest on promises, now that all calls are known.
+    pub fn settle_promises(&mut self) {
+    let promised = promises::settle(&self.debts.supplies);
+    let no_calls = Chain::from([]);
+    for (check, promise, needed) in std::mem::take(&mut self.needs) {
+        let loss = match promised.get(&promise) {
+            Some(room) if room.bytes < needed.bytes => Loss::UnknownCaller,
+            Some(room) if needed.is_lasting && !room.is_lasting => Loss::MaybeFreed,
+            _ => continue,
+        };
+        self.add_check(check, &Judgement::Unknown(loss), &no_calls);
+    }
+    }
+
+    /// Whether a further analysis could prove more.
+    pub fn has_open_checks(&self) -> bool {
+        self.checks.values().any(|(judgement, _)| matches!(judgement, Judgement::Fault(_)) && !judgement.is_definite())
+    }
+
+    /// Takes the proofs of another whole analysis of the program. Each is sound alone.
+    pub fn take_proofs(&mut self, other: &Self) {
+        other.costs.iter().for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
+        for (check, (judgement, _)) in self.checks.iter_mut().filter(|_| other.failures.is_empty()) {
+            if other.checks.get(check).is_some_and(|found| found.0.is_safe()) {
+                *judgement = Judgement::Safe;
+            }
         }
     }
 

@@ -30,6 +30,8 @@ struct Head {
     shape: u64,
     state: State,
     growths: usize,
+    /// Whether a round from it has come back. One that only leaves the loop needs no widening.
+    goes_round: bool,
     /// The round from this state, once it has been run.
     round: Option<Round>,
 }
@@ -74,8 +76,10 @@ impl<'a> Solver<'a> {
         }
         let frame = Frame { is_unrolled: false, ..frame };
         let most = self.budget.pace().heads();
-        let mut heads: Vec<Head> = self.by_shape(frame, entering.clone(), most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, round: None }).collect();
-        while let Some(index) = heads.iter().position(|head| head.round.is_none()) {
+        let mut heads: Vec<Head> = self.by_shape(frame, entering.clone(), most).into_iter().map(|(shape, state)| Head { shape, state, growths: 0, goes_round: false, round: None }).collect();
+        let mut turn = 0;
+        while let Some(index) = (turn..turn + heads.len()).map(|index| index % heads.len()).find(|index| heads[*index].round.is_none()) {
+            turn = index + 1;
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
                 return self.give_up(frame, &inside, heads.into_iter().map(|head| head.state).collect(), outer);
             }
@@ -83,6 +87,7 @@ impl<'a> Solver<'a> {
             if heads[index].growths == 0 {
                 round.pass.guards.iter().for_each(|guard| outer.add_guard(guard.clone()));
             }
+            heads[index].goes_round |= !round.again.is_empty();
             let again = self.by_shape(frame, std::mem::take(&mut round.again), most);
             let exits = || round.pass.tests.iter().filter(|test| test.can_exit && !test.at.2);
             let by_input = round.pass.has_input && exits().next().is_some() && exits().all(|test| test.is_on_input);
@@ -121,16 +126,16 @@ impl<'a> Solver<'a> {
     fn feed(&mut self, heads: &mut Vec<Head>, most: usize, shape: u64, state: State, by_input: bool) {
         let index = match heads.iter().position(|head| head.shape == shape) {
             Some(index) => index,
-            None if heads.len() < most => return heads.push(Head { shape, state, growths: 0, round: None }),
+            None if heads.len() < most => return heads.push(Head { shape, state, growths: 0, goes_round: false, round: None }),
             None => heads.iter().position(|head| head.state.signature(Likeness::Shape) == state.signature(Likeness::Shape)).unwrap_or(heads.len() - 1),
         };
         let head = &mut heads[index];
-        let guards = head.round.as_ref().map(|round| guards_over(&head.state, &round.pass.guards));
+        let guards = head.round.as_ref().filter(|_| head.goes_round).map(|round| guards_over(&head.state, &round.pass.guards));
         // A head that has not been run since it grew knows no guards yet.
         let mode = guards.as_ref().map_or(Generalisation::LoopJoin, |guards| generalisation(head.growths, guards, by_input));
         self.budget.spend(2 * join_work(&head.state, &state));
         if let Some(grown) = head.state.grown_by(&state, self.plans.world, mode) {
-            *head = Head { shape: head.shape, state: grown, growths: head.growths + usize::from(guards.is_some()), round: None };
+            *head = Head { state: grown, growths: head.growths + usize::from(guards.is_some()), round: None, ..*head };
         }
     }
 
@@ -141,7 +146,11 @@ impl<'a> Solver<'a> {
             state.numbers_mut().unlink();
             state.collect_garbage();
         }
-        let shape = |state: &State| if most > 1 { state.signature(Likeness::Flags(&frame.plan.hints.flags)) } else { 0 };
+        let shape = |state: &State| match most {
+            1 => 0,
+            2 => state.signature(Likeness::Shape),
+            _ => state.signature(Likeness::Flags(&frame.plan.hints.flags)),
+        };
         let keys: [&dyn Fn(&State) -> u64; 3] = [&shape, &|state| state.signature(Likeness::Shape), &|_| 0];
         for (index, key) in keys.into_iter().enumerate() {
             if index == 0 || states.len() > most {

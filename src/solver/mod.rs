@@ -80,8 +80,13 @@ pub fn analyse(program: &Program, models: &Models, settings: &Settings, progress
     let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
     let summaries = Summaries::new(program, models, is_library);
     let world = summaries.world();
-    let plans = Plans::new(&world, &summaries, settings);
-    let ledger = roots::solve(&plans, &entries, is_library, progress);
+    let mut plans = Plans::new(&world, &summaries, settings);
+    let mut ledger = roots::solve(&plans, &entries, is_library, progress);
+    // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
+    if budget::is_small(&plans) && ledger.has_open_checks() {
+        plans.is_second_try = true;
+        ledger.take_proofs(&roots::solve(&plans, &entries, is_library, progress));
+    }
     Ok(verdicts::conclude(&plans, ledger, is_library))
 }
 

@@ -26,6 +26,8 @@ pub struct Plans<'a> {
     /// The size of each function with its callees.
     costs: Vec<u64>,
     pub program_size: u64,
+    /// Whether to keep few paths apart, as the first try did not.
+    pub is_second_try: bool,
 }
 
 pub fn size(function: &Function) -> u64 {
@@ -45,7 +47,7 @@ impl<'a> Plans<'a> {
             let cost = (own + callees.iter().map(|id| costs[id.index()]).sum::<u64>()).min(program_size);
             component.iter().for_each(|id| costs[id.index()] = cost);
         }
-        Self { world, summaries, settings, plans: costs.iter().map(|_| OnceLock::new()).collect(), costs, program_size }
+        Self { world, summaries, settings, plans: costs.iter().map(|_| OnceLock::new()).collect(), costs, program_size, is_second_try: false }
     }
 
     pub fn of(&self, id: FunctionId) -> &Plan {

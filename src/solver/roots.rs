@@ -40,6 +40,7 @@ pub fn solve(plans: &Plans, entries: &[FunctionId], is_library: bool, progress: 
         });
         let mut found = std::mem::take(&mut *lock(&queue.found));
         if found.is_empty() {
+            ledger.settle_promises();
             return ledger;
         }
         // Which roots there are does not depend on the threads, and now their order does not either.

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ledger::{Chain, Ledger};
+use super::ledger::Ledger;
 use super::plan::Plans;
 use super::record::WHOLE_CALL;
-use super::{Analysis, assumptions, promises, states};
+use super::{Analysis, assumptions, states};
 use crate::check::{Check, Finding, Judgement, Verdict, checked_operands, describe};
 use crate::domain::Loss;
 use crate::domain::memory::Site;
@@ -14,16 +14,6 @@ use crate::ir::{FunctionId, StatementId};
 
 pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis {
     let program = plans.world.program;
-    let promised = promises::settle(&ledger.debts.supplies);
-    let no_calls = Chain::from([]);
-    for (check, promise, needed) in std::mem::take(&mut ledger.needs) {
-        let loss = match promised.get(&promise) {
-            Some(room) if room.bytes < needed.bytes => Loss::UnknownCaller,
-            Some(room) if needed.is_lasting && !room.is_lasting => Loss::MaybeFreed,
-            _ => continue,
-        };
-        ledger.add_check(check, &Judgement::Unknown(loss), &no_calls);
-    }
     ledger.debts.tidy();
     ledger.failures.sort();
     ledger.failures.dedup_by_key(|failure| failure.0);

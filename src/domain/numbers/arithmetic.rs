@@ -85,7 +85,7 @@ impl Numbers {
         let product = (range.low.value.abs().max(range.high.value.abs()) < 1 << 66).then(|| self.fresh(range))?;
         for (factor, other) in [(&left, &right), (&right, &left)] {
             if self.proves(factor) && self.proves(&other.plus(-1)) {
-                self.note(&(&product - factor), Evidence::EXACT);
+                self.note(&(&product - factor), Evidence::Lost(Loss::Relation));
             }
         }
         Some(product)
