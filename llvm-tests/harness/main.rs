@@ -1,9 +1,9 @@
 //! The integration tests. They make one binary, since each binary is slow to link.
 
 mod cli;
+mod corpus;
 mod differential;
 mod input;
 mod layers;
-mod states;
-mod corpus;
 pub mod run;
+mod states;

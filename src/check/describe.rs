@@ -15,7 +15,12 @@ pub struct Check {
 }
 
 /// `judgement` is `None` where no execution gets. `calls` lead there, each with its callee.
-pub fn describe(program: &Program, check: Check, judgement: Option<&Judgement>, calls: &[(Site, FunctionId)]) -> Finding {
+pub fn describe(
+    program: &Program,
+    check: Check,
+    judgement: Option<&Judgement>,
+    calls: &[(Site, FunctionId)],
+) -> Finding {
     let operation = operation_name(program, check.site);
     let mut finding = Finding {
         verdict: Verdict::Unproven,
@@ -33,15 +38,29 @@ pub fn describe(program: &Program, check: Check, judgement: Option<&Judgement>, 
         trace: Vec::new(),
     };
     match judgement {
-        None => (finding.verdict, finding.message) = (Verdict::Unreachable, format!("no execution reaches this {operation}")),
-        Some(Judgement::Safe | Judgement::SafeIf(..)) => (finding.verdict, finding.message) = (Verdict::Safe, format!("{operation} stays inside its buffer")),
+        None => {
+            (finding.verdict, finding.message) = (
+                Verdict::Unreachable,
+                format!("no execution reaches this {operation}"),
+            )
+        }
+        Some(Judgement::Safe | Judgement::SafeIf(..)) => {
+            (finding.verdict, finding.message) = (
+                Verdict::Safe,
+                format!("{operation} stays inside its buffer"),
+            )
+        }
         Some(Judgement::Null) => finding.withdraw(Loss::NullPointer.phrase()),
         Some(Judgement::Unknown(loss)) => finding.withdraw(loss.phrase()),
         Some(Judgement::Fault(fault)) => explain(program, check, fault, &mut finding),
     }
     if finding.verdict >= Verdict::Unproven {
         let call = |(site, callee): &(Site, FunctionId)| TraceStep {
-            message: format!("`{}` calls `{}`", program.function(site.0).name, program.function(*callee).name),
+            message: format!(
+                "`{}` calls `{}`",
+                program.function(site.0).name,
+                program.function(*callee).name
+            ),
             place: place_of(program, *site),
             is_call: true,
         };
@@ -54,10 +73,24 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
     let sight = &fault.sight;
     let mut buffer = buffer_name(program, sight.origin);
     if let Some(member) = sight.member.map(|member| program.member(member)) {
-        let owner = if buffer.is_variable { &buffer.name } else { member.parent.trim_start_matches("struct.") };
-        buffer = BufferName { name: format!("{owner}.{}", member.name.as_deref().unwrap_or("(array)")), is_variable: true, ..buffer };
+        let owner = if buffer.is_variable {
+            &buffer.name
+        } else {
+            member.parent.trim_start_matches("struct.")
+        };
+        buffer = BufferName {
+            name: format!("{owner}.{}", member.name.as_deref().unwrap_or("(array)")),
+            is_variable: true,
+            ..buffer
+        };
     }
-    let name = if buffer.is_variable { format!("`{}`", buffer.name) } else if buffer.name.contains(" in ") { format!("the buffer from {}", buffer.name) } else { buffer.name.clone() };
+    let name = if buffer.is_variable {
+        format!("`{}`", buffer.name)
+    } else if buffer.name.contains(" in ") {
+        format!("the buffer from {}", buffer.name)
+    } else {
+        buffer.name.clone()
+    };
     finding.verdict = fault.verdict;
     finding.kind = fault.kind;
     finding.reason = fault.loss.map(Loss::phrase);
@@ -66,15 +99,34 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
     if fault.verdict >= Verdict::Possible {
         (finding.label, finding.fix) = advice(&finding.operation, &name, fault);
     }
-    let mut step = |message: String, place: Option<_>| finding.trace.extend(place.map(|place| TraceStep { message, place: Some(place), is_call: false }));
-    step(format!("{name} has {}", bytes(sight.size)), buffer.place.clone());
+    let mut step = |message: String, place: Option<_>| {
+        finding.trace.extend(place.map(|place| TraceStep {
+            message,
+            place: Some(place),
+            is_call: false,
+        }))
+    };
+    step(
+        format!("{name} has {}", bytes(sight.size)),
+        buffer.place.clone(),
+    );
     step(format!("{name} is freed"), place(program, sight.freed_at));
-    step(format!("a write runs past the end of {name}"), place(program, sight.overflowed_at));
+    step(
+        format!("a write runs past the end of {name}"),
+        place(program, sight.overflowed_at),
+    );
     if let Evidence::Given(at) = fault.excess.evidence {
-        step("the bound that allows it comes from here".into(), place(program, at).filter(|at| Some(at) != finding.place.as_ref()));
+        step(
+            "the bound that allows it comes from here".into(),
+            place(program, at).filter(|at| Some(at) != finding.place.as_ref()),
+        );
     }
     let values = &program.function(check.site.0).values;
-    let mut pointers: Vec<(String, Bounds)> = sight.pointers.iter().filter_map(|(id, offset)| Some((values.get(id.index())?.name.clone()?, *offset))).collect();
+    let mut pointers: Vec<(String, Bounds)> = sight
+        .pointers
+        .iter()
+        .filter_map(|(id, offset)| Some((values.get(id.index())?.name.clone()?, *offset)))
+        .collect();
     pointers.retain(|pointer| pointer.0 != buffer.name);
     pointers.dedup();
     finding.buffer = Some(BufferView {
@@ -114,19 +166,43 @@ fn excess(fault: &Fault) -> Option<i128> {
 fn message(operation: &str, name: &str, fault: &Fault) -> String {
     let sight = &fault.sight;
     if let Some(loss) = fault.loss {
-        let claim = if fault.kind == Kind::UseAfterFree { format!("{name} is still allocated") } else { format!("{operation} stays inside {name}") };
+        let claim = if fault.kind == Kind::UseAfterFree {
+            format!("{name} is still allocated")
+        } else {
+            format!("{operation} stays inside {name}")
+        };
         return format!("cannot prove that {claim}: {}", loss.phrase());
     }
     let is_definite = fault.verdict == Verdict::Definite;
-    let verb = if sight.direction == Direction::Write { "write" } else { "read" };
-    let action = if is_definite { format!("{operation} {verb}s") } else { format!("{operation} may {verb}") };
-    let is_exact = [sight.size, sight.start, sight.end].iter().all(|bounds| bounds.min.is_some() && bounds.min == bounds.max);
-    let distance = excess(fault).map_or(String::new(), |excess| format!(" {}{}", if is_exact { "" } else { "up to " }, count(excess)));
+    let verb = if sight.direction == Direction::Write {
+        "write"
+    } else {
+        "read"
+    };
+    let action = if is_definite {
+        format!("{operation} {verb}s")
+    } else {
+        format!("{operation} may {verb}")
+    };
+    let is_exact = [sight.size, sight.start, sight.end]
+        .iter()
+        .all(|bounds| bounds.min.is_some() && bounds.min == bounds.max);
+    let distance = excess(fault).map_or(String::new(), |excess| {
+        format!(" {}{}", if is_exact { "" } else { "up to " }, count(excess))
+    });
     match fault.kind {
-        Kind::UseAfterFree if sight.freed_at.is_none() && matches!(sight.origin, Origin::Stack(_)) => format!("{action} {name} after its function has returned"),
+        Kind::UseAfterFree
+            if sight.freed_at.is_none() && matches!(sight.origin, Origin::Stack(_)) =>
+        {
+            format!("{action} {name} after its function has returned")
+        }
         Kind::UseAfterFree => format!("{action} {name} after it was freed"),
-        Kind::UnterminatedString => format!("{action} past the end of {name}, looking for a terminator"),
-        Kind::Underflow | Kind::Underread => format!("{action}{distance} before the start of {name}"),
+        Kind::UnterminatedString => {
+            format!("{action} past the end of {name}, looking for a terminator")
+        }
+        Kind::Underflow | Kind::Underread => {
+            format!("{action}{distance} before the start of {name}")
+        }
         _ => format!("{action}{distance} past the end of {name}"),
     }
 }
@@ -136,22 +212,45 @@ fn advice(operation: &str, name: &str, fault: &Fault) -> (Option<String>, Option
     let sight = &fault.sight;
     let size = sight.size.max.filter(|_| sight.size.min == sight.size.max);
     let needed = sight.end.max.filter(|_| excess(fault).is_some());
-    let up_to = if sight.end.min == sight.end.max { "" } else { "up to " };
+    let up_to = if sight.end.min == sight.end.max {
+        ""
+    } else {
+        "up to "
+    };
     match (fault.kind, size, needed) {
         (Kind::UseAfterFree, ..) => (Some("the buffer is gone".into()), None),
-        (Kind::UnterminatedString, ..) => (Some("no null inside the buffer".into()), Some(format!("keep a null in the last character of {name}"))),
+        (Kind::UnterminatedString, ..) => (
+            Some("no null inside the buffer".into()),
+            Some(format!("keep a null in the last character of {name}")),
+        ),
         (Kind::Underflow | Kind::Underread, ..) => {
-            let label = sight.start.min.map_or("the offset can be negative".into(), |least| format!("the offset can be {least}"));
+            let label = sight
+                .start
+                .min
+                .map_or("the offset can be negative".into(), |least| {
+                    format!("the offset can be {least}")
+                });
             (Some(label), Some("the offset must be at least 0".into()))
         }
         (_, Some(size), needed) => {
-            let label = needed.map_or(format!("nothing keeps this within {}", count(size)), |needed| format!("needs {up_to}{}, has {size}", count(needed)));
-            let start = sight.start.max.filter(|start| sight.start.min == Some(*start) && *start < size && !matches!(operation, "load" | "store"));
-            let shorter = start.map(|start| format!("{operation} can touch at most {} here", count(size - start)));
+            let label = needed.map_or(
+                format!("nothing keeps this within {}", count(size)),
+                |needed| format!("needs {up_to}{}, has {size}", count(needed)),
+            );
+            let start = sight.start.max.filter(|start| {
+                sight.start.min == Some(*start)
+                    && *start < size
+                    && !matches!(operation, "load" | "store")
+            });
+            let shorter = start
+                .map(|start| format!("{operation} can touch at most {} here", count(size - start)));
             let larger = needed.map(|needed| format!("{name} needs {}", count(needed)));
             let fix: Vec<String> = larger.into_iter().chain(shorter).collect();
             (Some(label), (!fix.is_empty()).then(|| fix.join(", or ")))
         }
-        _ => (excess(fault).map(|excess| format!("needs {} more than it has", count(excess))), excess(fault).map(|excess| format!("{name} needs {} more", count(excess)))),
+        _ => (
+            excess(fault).map(|excess| format!("needs {} more than it has", count(excess))),
+            excess(fault).map(|excess| format!("{name} needs {} more", count(excess))),
+        ),
     }
 }

@@ -121,7 +121,11 @@ pub struct Finding {
 impl Finding {
     /// Makes it unproven.
     pub fn withdraw(&mut self, reason: &'static str) {
-        self.message = format!("cannot prove that {} stays inside its buffer: {reason}", self.operation);
-        (self.verdict, self.reason, self.label, self.fix) = (Verdict::Unproven, Some(reason), None, None);
+        self.message = format!(
+            "cannot prove that {} stays inside its buffer: {reason}",
+            self.operation
+        );
+        (self.verdict, self.reason, self.label, self.fix) =
+            (Verdict::Unproven, Some(reason), None, None);
     }
 }

@@ -67,14 +67,23 @@ impl Judgement {
     /// The verdict on a check, given its worst judgement, whether all its judgements are definite, and
     /// whether the faulty ones may lie on no real path.
     pub fn settled(self, all_definite: bool, is_guess: bool) -> Self {
-        let Self::Fault(fault) = &self else { return self };
+        let Self::Fault(fault) = &self else {
+            return self;
+        };
         let (verdict, loss) = match fault.verdict {
             _ if all_definite => (Verdict::Definite, None),
-            Verdict::Definite | Verdict::Possible if fault.guessed || is_guess => (Verdict::Unproven, Some(Loss::Relation)),
+            Verdict::Definite | Verdict::Possible if fault.guessed || is_guess => {
+                (Verdict::Unproven, Some(Loss::Relation))
+            }
             Verdict::Definite => (Verdict::Possible, None),
             _ => return self,
         };
-        Self::Fault(Arc::new(Fault { verdict, loss, guessed: false, ..Fault::clone(fault) }))
+        Self::Fault(Arc::new(Fault {
+            verdict,
+            loss,
+            guessed: false,
+            ..Fault::clone(fault)
+        }))
     }
 }
 
@@ -95,30 +104,82 @@ pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
     if let Some(loss) = access.pointer.unknown {
         return Judgement::Unknown(loss);
     }
-    let Some(target) = access.pointer.single() else { return Judgement::Null };
-    let Some(buffer) = state.buffer(world, target.buffer) else { return Judgement::Unknown(Loss::UnknownBuffer) };
+    let Some(target) = access.pointer.single() else {
+        return Judgement::Null;
+    };
+    let Some(buffer) = state.buffer(world, target.buffer) else {
+        return Judgement::Unknown(Loss::UnknownBuffer);
+    };
     // An access of no bytes is safe anywhere, so only the others count.
     let may_be_empty = !numbers.proves(&access.bytes.plus(-1));
-    if may_be_empty && numbers.to_mut().assume(&access.bytes.plus(-1), Evidence::EXACT).is_err() {
+    if may_be_empty
+        && numbers
+            .to_mut()
+            .assume(&access.bytes.plus(-1), Evidence::EXACT)
+            .is_err()
+    {
         return Judgement::Safe;
     }
     let fault = |verdict: Verdict, kind, loss, excess, field| {
-        let verdict = if may_be_empty { verdict.min(Verdict::Possible) } else { verdict };
-        let sight = Sight::new(state, &numbers, &buffer, access, field, verdict >= Verdict::Possible);
-        Judgement::Fault(Arc::new(Fault { verdict, kind, loss, guessed: access.pointer.guessed, excess, sight }))
+        let verdict = if may_be_empty {
+            verdict.min(Verdict::Possible)
+        } else {
+            verdict
+        };
+        let sight = Sight::new(
+            state,
+            &numbers,
+            &buffer,
+            access,
+            field,
+            verdict >= Verdict::Possible,
+        );
+        Judgement::Fault(Arc::new(Fault {
+            verdict,
+            kind,
+            loss,
+            guessed: access.pointer.guessed,
+            excess,
+            sight,
+        }))
     };
-    let nothing = Bound { value: 0, evidence: Evidence::EXACT };
+    let nothing = Bound {
+        value: 0,
+        evidence: Evidence::EXACT,
+    };
     if matches!(buffer.life, Life::Freed(_)) {
         return fault(Verdict::Definite, Kind::UseAfterFree, None, nothing, None);
     }
     match worst_breach(&numbers, &buffer, target, access) {
-        None if buffer.life == Life::MaybeFreed => fault(Verdict::Unproven, Kind::UseAfterFree, Some(Loss::MaybeFreed), nothing, None),
+        None if buffer.life == Life::MaybeFreed => fault(
+            Verdict::Unproven,
+            Kind::UseAfterFree,
+            Some(Loss::MaybeFreed),
+            nothing,
+            None,
+        ),
         None => Judgement::Safe,
         Some(breach) => match (buffer.origin, buffer.life) {
-            (Origin::Promised(promise), life) if breach.field.is_none() && !breach.is_before && breach.excess.value < world.largest_object() => {
-                Judgement::SafeIf(promise, Room { bytes: breach.excess.value, is_lasting: life != Life::Live })
+            (Origin::Promised(promise), life)
+                if breach.field.is_none()
+                    && !breach.is_before
+                    && breach.excess.value < world.largest_object() =>
+            {
+                Judgement::SafeIf(
+                    promise,
+                    Room {
+                        bytes: breach.excess.value,
+                        is_lasting: life != Life::Live,
+                    },
+                )
             }
-            _ => fault(breach.verdict, kind(access.direction, breach.is_before), breach.loss, breach.excess, breach.field),
+            _ => fault(
+                breach.verdict,
+                kind(access.direction, breach.is_before),
+                breach.loss,
+                breach.excess,
+                breach.field,
+            ),
         },
     }
 }
@@ -134,7 +195,12 @@ fn kind(direction: Direction, is_before: bool) -> Kind {
 }
 
 /// Among equals the first counts, so that the end of the whole buffer is the worst only where all else holds.
-fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, access: &Access) -> Option<Breach<'a>> {
+fn worst_breach<'a>(
+    numbers: &Numbers,
+    buffer: &Buffer,
+    target: &'a Target,
+    access: &Access,
+) -> Option<Breach<'a>> {
     let (start, end) = (&target.offset, &target.offset + &access.bytes);
     let inexact = match buffer.origin {
         _ if buffer.size.exact().is_some() => None,
@@ -143,32 +209,64 @@ fn worst_breach<'a>(numbers: &Numbers, buffer: &Buffer, target: &'a Target, acce
         _ => Some(Loss::UnknownSize),
     };
     let mut worst: Option<Breach> = None;
-    let mut require = |margin: Linear, is_before: bool, field: Option<&'a Field>, doubt: Option<Loss>| {
-        if numbers.proves(&margin) {
-            return;
-        }
-        let excess = numbers.lower_bound(&margin).negated();
-        let (verdict, loss) = match doubt {
-            // A lost value that only a wrap brings here is more likely on no real path than a fault.
-            None if excess.evidence.is_made_up() && numbers.proves(&(-&margin).plus(-FAR)) => (Verdict::Unproven, excess.evidence.loss()),
-            None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
-            None if excess.value >= FAR && numbers.only_lost_values_are_far() => (Verdict::Unproven, excess.evidence.loss().or(Some(Loss::Relation))),
-            // Among so many merged values, some relation is sure to have been lost.
-            None if excess.evidence == Evidence::Merged && margin.terms().len() > 2 => (Verdict::Unproven, Some(Loss::Relation)),
-            None if !excess.evidence.is_lost() => (Verdict::Possible, None),
-            _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),
+    let mut require =
+        |margin: Linear, is_before: bool, field: Option<&'a Field>, doubt: Option<Loss>| {
+            if numbers.proves(&margin) {
+                return;
+            }
+            let excess = numbers.lower_bound(&margin).negated();
+            let (verdict, loss) = match doubt {
+                // A lost value that only a wrap brings here is more likely on no real path than a fault.
+                None if excess.evidence.is_made_up() && numbers.proves(&(-&margin).plus(-FAR)) => {
+                    (Verdict::Unproven, excess.evidence.loss())
+                }
+                None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
+                None if excess.value >= FAR && numbers.only_lost_values_are_far() => (
+                    Verdict::Unproven,
+                    excess.evidence.loss().or(Some(Loss::Relation)),
+                ),
+                // Among so many merged values, some relation is sure to have been lost.
+                None if excess.evidence == Evidence::Merged && margin.terms().len() > 2 => {
+                    (Verdict::Unproven, Some(Loss::Relation))
+                }
+                None if !excess.evidence.is_lost() => (Verdict::Possible, None),
+                _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),
+            };
+            if worst.as_ref().is_none_or(|worst| worst.verdict < verdict) {
+                worst = Some(Breach {
+                    verdict,
+                    loss,
+                    is_before,
+                    excess,
+                    field,
+                });
+            }
         };
-        if worst.as_ref().is_none_or(|worst| worst.verdict < verdict) {
-            worst = Some(Breach { verdict, loss, is_before, excess, field });
-        }
-    };
     for field in target.fields() {
-        require(&field.start.plus(field.bytes) - &end, false, Some(field), None);
-        require(start - &field.start, true, Some(field), field.may_step_back.then_some(Loss::Header));
+        require(
+            &field.start.plus(field.bytes) - &end,
+            false,
+            Some(field),
+            None,
+        );
+        require(
+            start - &field.start,
+            true,
+            Some(field),
+            field.may_step_back.then_some(Loss::Header),
+        );
     }
     // A caller's pointer may point into the middle of its buffer.
-    require(start.clone(), true, None, inexact.filter(|_| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)));
-    let ends_inside = buffer.each_terminated && access.direction == Direction::ReadString && access.bytes.stride() <= 1 && start.as_constant() == Some(0);
+    require(
+        start.clone(),
+        true,
+        None,
+        inexact.filter(|_| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)),
+    );
+    let ends_inside = buffer.each_terminated
+        && access.direction == Direction::ReadString
+        && access.bytes.stride() <= 1
+        && start.as_constant() == Some(0);
     if !ends_inside {
         require(buffer.size.form() - &end, false, None, inexact);
     }

@@ -4,20 +4,39 @@ use crate::flow::effects::{Callee, Summaries};
 use crate::ir::{Function, Operand, Operation, Type};
 
 /// The operands that are checked. A call through a pointer has checks only for the functions that it turns out to call.
-pub fn checked_operands(summaries: &Summaries, function: &Function, operation: &Operation) -> Vec<u32> {
+pub fn checked_operands(
+    summaries: &Summaries,
+    function: &Function,
+    operation: &Operation,
+) -> Vec<u32> {
     let (id, arguments) = match operation {
-        Operation::Load { .. } | Operation::Store { .. } | Operation::Opaque { touches_memory: true, .. } => return vec![0],
-        Operation::Call { callee: Operand::Function(id), arguments, .. } => (*id, arguments),
+        Operation::Load { .. }
+        | Operation::Store { .. }
+        | Operation::Opaque {
+            touches_memory: true,
+            ..
+        } => return vec![0],
+        Operation::Call {
+            callee: Operand::Function(id),
+            arguments,
+            ..
+        } => (*id, arguments),
         _ => return Vec::new(),
     };
     let is_checked = |index: usize| match summaries.callee(id) {
         Callee::Defined => false,
         Callee::Unknown | Callee::Replaceable => true,
-        Callee::Model(model, outline) => outline.touches.contains(index) || (outline.has_format && index >= model.parameters.len()),
+        Callee::Model(model, outline) => {
+            outline.touches.contains(index)
+                || (outline.has_format && index >= model.parameters.len())
+        }
     };
     let is_data_pointer = |argument: &Operand| match argument {
         Operand::Value(value) => function.value(*value).ty == Type::Pointer,
         other => matches!(other, Operand::Global { .. }),
     };
-    (0..arguments.len()).filter(|index| is_data_pointer(&arguments[*index]) && is_checked(*index)).map(|index| index as u32).collect()
+    (0..arguments.len())
+        .filter(|index| is_data_pointer(&arguments[*index]) && is_checked(*index))
+        .map(|index| index as u32)
+        .collect()
 }

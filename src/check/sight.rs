@@ -29,18 +29,38 @@ pub struct Sight {
 
 impl Sight {
     /// Only a finding that is shown gets the contents `in_full`.
-    pub fn new(state: &State, numbers: &Numbers, buffer: &Buffer, access: &Access, field: Option<&Field>, in_full: bool) -> Self {
+    pub fn new(
+        state: &State,
+        numbers: &Numbers,
+        buffer: &Buffer,
+        access: &Access,
+        field: Option<&Field>,
+        in_full: bool,
+    ) -> Self {
         let target = &access.pointer.targets[0];
         let home = field.map_or(0.into(), |field| field.start.clone());
         let bounds = |form: &Linear| {
-            let range = if in_full { numbers.bounds(form) } else { numbers.interval(form) };
-            let shown = |bound: Bound| (bound.value.abs() < LARGEST_SHOWN).then_some(bound.value as i64);
-            Bounds { min: shown(range.low), max: shown(range.high) }
+            let range = if in_full {
+                numbers.bounds(form)
+            } else {
+                numbers.interval(form)
+            };
+            let shown =
+                |bound: Bound| (bound.value.abs() < LARGEST_SHOWN).then_some(bound.value as i64);
+            Bounds {
+                min: shown(range.low),
+                max: shown(range.high),
+            }
         };
         let size = match field {
             Some(field) if field.bytes == Field::ENDLESS => bounds(&(buffer.size.form() - &home)),
             Some(field) => bounds(&i128::from(field.bytes).into()),
-            None => Bounds { max: bounds(buffer.size.form()).max.filter(|_| buffer.size.exact().is_some()), ..bounds(buffer.size.form()) },
+            None => Bounds {
+                max: bounds(buffer.size.form())
+                    .max
+                    .filter(|_| buffer.size.exact().is_some()),
+                ..bounds(buffer.size.form())
+            },
         };
         let start = &target.offset - &home;
         let mut sight = Self {
@@ -53,19 +73,44 @@ impl Sight {
             nulls: Vec::new(),
             non_nulls: Vec::new(),
             pointers: Vec::new(),
-            freed_at: if let Life::Freed(at) = buffer.life { at } else { None },
-            overflowed_at: buffer.strings.overflowed.flatten().filter(|_| access.direction == Direction::ReadString),
+            freed_at: if let Life::Freed(at) = buffer.life {
+                at
+            } else {
+                None
+            },
+            overflowed_at: buffer
+                .strings
+                .overflowed
+                .flatten()
+                .filter(|_| access.direction == Direction::ReadString),
         };
         if let Some(first) = numbers.constant(&home).filter(|_| in_full).map(clamped) {
             let last = size.max.map_or(i64::MAX, |size| first + size);
             let relative = |range: (i64, i64)| (range.0 - first, range.1 - first);
-            sight.nulls = buffer.strings.nulls.within(first, last).map(relative).collect();
-            sight.non_nulls = buffer.strings.non_nulls(1).within(first, last).map(relative).collect();
+            sight.nulls = buffer
+                .strings
+                .nulls
+                .within(first, last)
+                .map(relative)
+                .collect();
+            sight.non_nulls = buffer
+                .strings
+                .non_nulls(1)
+                .within(first, last)
+                .map(relative)
+                .collect();
             let inside = |(id, value): (ValueId, &Value)| match value {
-                Value::Pointer(pointer) => pointer.single().filter(|other| other.buffer == target.buffer).map(|other| (id, bounds(&(&other.offset - &home)))),
+                Value::Pointer(pointer) => pointer
+                    .single()
+                    .filter(|other| other.buffer == target.buffer)
+                    .map(|other| (id, bounds(&(&other.offset - &home)))),
                 _ => None,
             };
-            sight.pointers = state.values().filter_map(inside).take(MOST_POINTERS).collect();
+            sight.pointers = state
+                .values()
+                .filter_map(inside)
+                .take(MOST_POINTERS)
+                .collect();
         }
         sight
     }

@@ -13,7 +13,10 @@ pub struct Room {
 }
 
 impl Room {
-    pub const NONE: Self = Self { bytes: 0, is_lasting: false };
+    pub const NONE: Self = Self {
+        bytes: 0,
+        is_lasting: false,
+    };
 }
 
 /// A limit on what lies behind a pointer.
@@ -21,22 +24,46 @@ impl Room {
 pub enum Supply {
     Room(Room),
     /// What the caller was promised, less `skipped` bytes. After a `free`, only what is lasting is left of it.
-    Rest { of: Promise, skipped: i128, after_free: bool },
+    Rest {
+        of: Promise,
+        skipped: i128,
+        after_free: bool,
+    },
 }
 
 /// The limits that all hold. A null pointer has none, since it overflows nothing.
 pub fn supply(world: &World, state: &State, argument: &Value) -> Vec<Supply> {
     let (pointer, numbers) = (argument.to_pointer(), state.numbers());
-    let mut limits: Vec<Supply> = pointer.unknown.map(|_| Supply::Room(Room::NONE)).into_iter().collect();
+    let mut limits: Vec<Supply> = pointer
+        .unknown
+        .map(|_| Supply::Room(Room::NONE))
+        .into_iter()
+        .collect();
     for target in &pointer.targets {
-        let starts_inside = numbers.proves(&target.offset) && target.fields().all(|field| numbers.proves_at_most(&field.start, &target.offset));
-        let Some(buffer) = state.buffer(world, target.buffer).filter(|_| starts_inside) else { return vec![Supply::Room(Room::NONE)] };
-        let up_to = |end: &Linear, is_lasting| Supply::Room(Room { bytes: numbers.lower_bound(&(end - &target.offset)).value, is_lasting });
-        limits.extend(target.fields().map(|field| up_to(&field.start.plus(field.bytes), true)));
+        let starts_inside = numbers.proves(&target.offset)
+            && target
+                .fields()
+                .all(|field| numbers.proves_at_most(&field.start, &target.offset));
+        let Some(buffer) = state.buffer(world, target.buffer).filter(|_| starts_inside) else {
+            return vec![Supply::Room(Room::NONE)];
+        };
+        let up_to = |end: &Linear, is_lasting| {
+            Supply::Room(Room {
+                bytes: numbers.lower_bound(&(end - &target.offset)).value,
+                is_lasting,
+            })
+        };
+        limits.extend(
+            target
+                .fields()
+                .map(|field| up_to(&field.start.plus(field.bytes), true)),
+        );
         limits.push(match (buffer.origin, buffer.life) {
-            (Origin::Promised(of), life @ (Life::Live | Life::MaybeFreed)) => {
-                Supply::Rest { of, skipped: numbers.upper_bound(&target.offset).value, after_free: life != Life::Live }
-            }
+            (Origin::Promised(of), life @ (Life::Live | Life::MaybeFreed)) => Supply::Rest {
+                of,
+                skipped: numbers.upper_bound(&target.offset).value,
+                after_free: life != Life::Live,
+            },
             (_, Life::Live) => up_to(buffer.size.form(), !buffer.can_be_freed()),
             _ => Supply::Room(Room::NONE),
         });

@@ -88,11 +88,19 @@ impl Evidence {
     }
 
     pub fn weaker(self, other: Self) -> Self {
-        if other.grade() < self.grade() { other } else { self }
+        if other.grade() < self.grade() {
+            other
+        } else {
+            self
+        }
     }
 
     pub fn stronger(self, other: Self) -> Self {
-        if other.grade().min(2) > self.grade().min(2) { other } else { self }
+        if other.grade().min(2) > self.grade().min(2) {
+            other
+        } else {
+            self
+        }
     }
 
     /// For two bounds that must be reached in the same execution.
@@ -113,7 +121,12 @@ impl Evidence {
     /// Whether the program fixes something here that the analysis has lost. What lies outside the
     /// program can be anything, and so can the elements of an array.
     pub fn is_made_up(self) -> bool {
-        self.loss().is_some_and(|loss| !matches!(loss, Loss::UnknownCaller | Loss::UnknownCallee | Loss::LibraryResult | Loss::Summary))
+        self.loss().is_some_and(|loss| {
+            !matches!(
+                loss,
+                Loss::UnknownCaller | Loss::UnknownCallee | Loss::LibraryResult | Loss::Summary
+            )
+        })
     }
 
     pub fn is_lost(self) -> bool {

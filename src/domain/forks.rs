@@ -22,18 +22,29 @@ impl Forks {
     }
 
     pub fn add(&mut self, fork: Fork) {
-        let replaced = self.0.iter().position(|old| old.is_none_or(|old| old.branch == fork.branch)).unwrap_or(MOST_FORKS - 1);
+        let replaced = self
+            .0
+            .iter()
+            .position(|old| old.is_none_or(|old| old.branch == fork.branch))
+            .unwrap_or(MOST_FORKS - 1);
         self.0[..=replaced].rotate_right(1);
         self.0[0] = Some(fork);
     }
 
     pub fn contradicts(&self, fork: Fork) -> bool {
-        self.iter().any(|own| own.branch == fork.branch && own.outcome != fork.outcome)
+        self.iter()
+            .any(|own| own.branch == fork.branch && own.outcome != fork.outcome)
     }
 
     /// Whether all the `faulty` paths share a fork that one of the `others` took another way.
-    pub fn explain<'a>(faulty: impl Iterator<Item = &'a Self>, mut others: impl Iterator<Item = &'a Self>) -> bool {
-        let shared = faulty.copied().reduce(|all, forks| all.join(&forks)).unwrap_or_default();
+    pub fn explain<'a>(
+        faulty: impl Iterator<Item = &'a Self>,
+        mut others: impl Iterator<Item = &'a Self>,
+    ) -> bool {
+        let shared = faulty
+            .copied()
+            .reduce(|all, forks| all.join(&forks))
+            .unwrap_or_default();
         others.any(|other| shared.iter().any(|fork| other.contradicts(fork)))
     }
 }
@@ -41,7 +52,10 @@ impl Forks {
 impl Lattice for Forks {
     fn join(&self, other: &Self) -> Self {
         let mut shared = Self::default();
-        self.iter().rev().filter(|fork| other.0.contains(&Some(*fork))).for_each(|fork| shared.add(fork));
+        self.iter()
+            .rev()
+            .filter(|fork| other.0.contains(&Some(*fork)))
+            .for_each(|fork| shared.add(fork));
         shared
     }
 }

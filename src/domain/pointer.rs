@@ -14,14 +14,20 @@ use crate::ir::{FunctionId, GlobalId, MemberId};
 pub enum BufferId {
     Global(GlobalId),
     /// What the C library keeps between calls, by the hash of its name.
-    Hidden { name: u32, volatile: bool },
+    Hidden {
+        name: u32,
+        volatile: bool,
+    },
     /// A function's code. It has no entry in the buffer map.
     Function(FunctionId),
     /// A buffer of the callers, numbered in the order in which the callee can reach them.
     Inherited(u32),
     /// Allocated since this call began. `site` hashes the statement and the calls that lead to it.
     /// The most recent buffer of a site has `age` 0, and `BufferId::SUMMARY` stands for many.
-    Own { site: u32, age: u8 },
+    Own {
+        site: u32,
+        age: u8,
+    },
 }
 
 impl BufferId {
@@ -29,7 +35,10 @@ impl BufferId {
 
     /// Whether it has the same name in every calling context.
     pub fn is_static(self) -> bool {
-        matches!(self, Self::Global(_) | Self::Hidden { .. } | Self::Function(_))
+        matches!(
+            self,
+            Self::Global(_) | Self::Hidden { .. } | Self::Function(_)
+        )
     }
 }
 
@@ -83,7 +92,11 @@ impl Field {
 
 impl Target {
     pub fn new(buffer: BufferId, offset: impl Into<Linear>) -> Self {
-        Self { buffer, offset: offset.into(), field: None }
+        Self {
+            buffer,
+            offset: offset.into(),
+            field: None,
+        }
     }
 
     /// Its fields, from the innermost.
@@ -95,27 +108,49 @@ impl Target {
     pub fn extent(&self, numbers: &Numbers, limit: i64) -> (i64, i64) {
         self.fields().fold((0, limit), |(first, end), field| {
             let (low, high) = numbers.interval(&field.start).ends();
-            (if field.may_step_back { first } else { first.max(clamped(low)) }, end.min(clamped(high + i128::from(field.bytes))))
+            (
+                if field.may_step_back {
+                    first
+                } else {
+                    first.max(clamped(low))
+                },
+                end.min(clamped(high + i128::from(field.bytes))),
+            )
         })
     }
 
     /// Whether the two differ in numbers alone.
     pub fn has_shape_of(&self, other: &Self) -> bool {
-        self.buffer == other.buffer && self.fields().map(|field| field.member).eq(other.fields().map(|field| field.member))
+        self.buffer == other.buffer
+            && self
+                .fields()
+                .map(|field| field.member)
+                .eq(other.fields().map(|field| field.member))
     }
 
     pub fn moved(&self, bytes: &Linear) -> Self {
-        Self { offset: &self.offset + bytes, ..self.clone() }
+        Self {
+            offset: &self.offset + bytes,
+            ..self.clone()
+        }
     }
 }
 
 impl Pointer {
     pub fn null() -> Self {
-        Self { targets: SmallVec::new(), null: Nullness::Maybe, unknown: None, guessed: false }
+        Self {
+            targets: SmallVec::new(),
+            null: Nullness::Maybe,
+            unknown: None,
+            guessed: false,
+        }
     }
 
     pub fn unknown(loss: Loss) -> Self {
-        Self { unknown: Some(loss), ..Self::null() }
+        Self {
+            unknown: Some(loss),
+            ..Self::null()
+        }
     }
 
     /// Whether it can be nothing but null.
@@ -134,14 +169,28 @@ impl Pointer {
     /// One pointer for each target, and one for the unknown. None is left of a null pointer.
     pub fn cases(&self) -> SmallVec<[Self; 1]> {
         let guessed = self.guessed || self.targets.len() + usize::from(self.unknown.is_some()) > 1;
-        let known = self.targets.iter().map(|target| Self { null: self.null, guessed, ..target.clone().into() });
-        known.chain(self.unknown.map(|loss| Self { null: self.null, ..Self::unknown(loss) })).collect()
+        let known = self.targets.iter().map(|target| Self {
+            null: self.null,
+            guessed,
+            ..target.clone().into()
+        });
+        known
+            .chain(self.unknown.map(|loss| Self {
+                null: self.null,
+                ..Self::unknown(loss)
+            }))
+            .collect()
     }
 }
 
 impl From<Target> for Pointer {
     fn from(target: Target) -> Self {
-        Self { targets: smallvec![target], null: Nullness::Never, unknown: None, guessed: false }
+        Self {
+            targets: smallvec![target],
+            null: Nullness::Never,
+            unknown: None,
+            guessed: false,
+        }
     }
 }
 
@@ -149,7 +198,8 @@ impl Walk for Target {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
         visit(Part::Buffer(self.buffer));
         visit(Part::Form(&self.offset));
-        self.fields().for_each(|field| visit(Part::Form(&field.start)));
+        self.fields()
+            .for_each(|field| visit(Part::Form(&field.start)));
     }
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {

@@ -17,7 +17,10 @@ pub enum Value {
 
 impl Value {
     pub fn integer(form: impl Into<Linear>, bits: u8) -> Self {
-        Self::Integer { form: form.into(), bits }
+        Self::Integer {
+            form: form.into(),
+            bits,
+        }
     }
 
     /// The value used as an address.
@@ -25,9 +28,10 @@ impl Value {
         match self {
             Self::Pointer(pointer) => pointer.clone(),
             Self::Integer { form, .. } if form.as_constant() == Some(0) => Pointer::null(),
-            Self::Integer { form, .. } if form.is_constant() => {
-                Pointer { null: Nullness::Displaced, ..Pointer::unknown(Loss::UnknownBuffer) }
-            }
+            Self::Integer { form, .. } if form.is_constant() => Pointer {
+                null: Nullness::Displaced,
+                ..Pointer::unknown(Loss::UnknownBuffer)
+            },
             Self::Integer { .. } | Self::Float => Pointer::unknown(Loss::UnknownBuffer),
             Self::Unknown(loss) => Pointer::unknown(*loss),
         }
@@ -52,7 +56,10 @@ impl Walk for Value {
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
         match self {
             Self::Integer { form, .. } => visit(PartMut::Form(form)),
-            Self::Pointer(pointer) => pointer.targets.iter_mut().for_each(|target| target.walk_mut(visit)),
+            Self::Pointer(pointer) => pointer
+                .targets
+                .iter_mut()
+                .for_each(|target| target.walk_mut(visit)),
             Self::Float | Self::Unknown(_) => {}
         }
     }

@@ -34,7 +34,13 @@ const HIDDEN_BYTES: i128 = 64;
 impl<'a> World<'a> {
     pub fn new(program: &'a Program, global_uses: Vec<GlobalUse>) -> Self {
         let templates = global_uses.iter().map(|_| Default::default()).collect();
-        Self { program, global_uses, has_wide_strings: false, concurrent: false, templates }
+        Self {
+            program,
+            global_uses,
+            has_wide_strings: false,
+            concurrent: false,
+            templates,
+        }
     }
 
     pub fn pointer_bytes(&self) -> u8 {
@@ -57,7 +63,10 @@ impl<'a> World<'a> {
 
     /// The sizes of the characters that the program's strings can have.
     pub fn character_units(&self) -> impl Iterator<Item = u8> + use<> {
-        [1].into_iter().chain(self.has_wide_strings.then_some(self.program.target.wchar_bytes))
+        [1].into_iter().chain(
+            self.has_wide_strings
+                .then_some(self.program.target.wchar_bytes),
+        )
     }
 
     /// A global, or the library's hidden memory: as it starts, or after unknown writes.
@@ -65,7 +74,10 @@ impl<'a> World<'a> {
         let make = || {
             let mut buffer = match id {
                 BufferId::Global(global) => self.initial_global(global),
-                _ => Buffer { escaped: true, ..Buffer::zeroed(Origin::Library, HIDDEN_BYTES) },
+                _ => Buffer {
+                    escaped: true,
+                    ..Buffer::zeroed(Origin::Library, HIDDEN_BYTES)
+                },
             };
             if overwritten {
                 buffer.forget(Loss::UnknownMemory, &mut Vec::new());
@@ -73,7 +85,9 @@ impl<'a> World<'a> {
             Arc::new(buffer)
         };
         match id {
-            BufferId::Global(global) => self.templates[global.index()][usize::from(overwritten)].get_or_init(make).clone(),
+            BufferId::Global(global) => self.templates[global.index()][usize::from(overwritten)]
+                .get_or_init(make)
+                .clone(),
             _ => make(),
         }
     }
@@ -96,9 +110,21 @@ impl<'a> World<'a> {
         for (offset, piece) in pieces {
             let start = *offset as i64;
             let (bytes, content) = match piece {
-                Piece::Bytes(bytes) => (bytes.len() as i64, Content::Data { bytes: bytes[..].into(), base: start }),
-                Piece::Address(address) => (self.pointer_bytes().into(), Content::Scalar(self.constant(address))),
-                Piece::Unknown(bytes) => (*bytes as i64, Background::unknown(Evidence::Lost(Loss::Unmodelled)).into()),
+                Piece::Bytes(bytes) => (
+                    bytes.len() as i64,
+                    Content::Data {
+                        bytes: bytes[..].into(),
+                        base: start,
+                    },
+                ),
+                Piece::Address(address) => (
+                    self.pointer_bytes().into(),
+                    Content::Scalar(self.constant(address)),
+                ),
+                Piece::Unknown(bytes) => (
+                    *bytes as i64,
+                    Background::unknown(Evidence::Lost(Loss::Unmodelled)).into(),
+                ),
             };
             buffer.initialise(self, start, start + bytes, content);
         }
@@ -108,8 +134,15 @@ impl<'a> World<'a> {
     /// The value of an operand that is not an SSA value.
     pub fn constant(&self, operand: &Operand) -> Value {
         let address = |target: Target, may_be_absent: bool| {
-            let null = if may_be_absent { Nullness::Displaced } else { Nullness::Never };
-            Value::Pointer(Pointer { null, ..target.into() })
+            let null = if may_be_absent {
+                Nullness::Displaced
+            } else {
+                Nullness::Never
+            };
+            Value::Pointer(Pointer {
+                null,
+                ..target.into()
+            })
         };
         match *operand {
             Operand::Int { value, bits: 1 } => Value::integer(i128::from(value & 1), 1),
@@ -118,7 +151,10 @@ impl<'a> World<'a> {
             Operand::Global { global, offset } => {
                 let declared = self.program.global(global);
                 let absent = declared.linkage == Linkage::Weak && declared.initialiser.is_none();
-                address(Target::new(BufferId::Global(global), i128::from(offset)), absent)
+                address(
+                    Target::new(BufferId::Global(global), i128::from(offset)),
+                    absent,
+                )
             }
             Operand::Function(function) => {
                 let declared = self.program.function(function);

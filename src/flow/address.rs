@@ -7,7 +7,14 @@ use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Evidence, Field, Loss, Nullness, Pointer, State, Target, Value};
 use crate::ir::{Member, MemberId, Operand, Operation, ValueId};
 
-pub fn offset(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, index: &Operand, scale: i64) {
+pub fn offset(
+    scope: &Scope,
+    state: &mut State,
+    result: ValueId,
+    base: &Operand,
+    index: &Operand,
+    scale: i64,
+) {
     let pointer = match base {
         // An old way to make a pointer of an integer.
         Operand::Null => {
@@ -17,13 +24,28 @@ pub fn offset(scope: &Scope, state: &mut State, result: ValueId, base: &Operand,
         _ => scope.value(state, base).to_pointer(),
     };
     if pointer.targets.is_empty() && pointer.unknown.is_some() {
-        let null = if pointer.null == Nullness::Never { Nullness::Never } else { Nullness::Displaced };
+        let null = if pointer.null == Nullness::Never {
+            Nullness::Never
+        } else {
+            Nullness::Displaced
+        };
         return state.set(result, Value::Pointer(Pointer { null, ..pointer }));
     }
     let (index, bits) = scope.integer(state, index);
     // At the width of a pointer, wrapping the sum is the same as wrapping its parts.
-    let index = if bits >= scope.world.pointer_bits() { index } else { scope.view(state, &index, Window::signed(bits)) };
-    let any = |state: &mut State| state.numbers_mut().fresh(scope.world.offsets().range(Evidence::Lost(Loss::Unmodelled)));
+    let index = if bits >= scope.world.pointer_bits() {
+        index
+    } else {
+        scope.view(state, &index, Window::signed(bits))
+    };
+    let any = |state: &mut State| {
+        state.numbers_mut().fresh(
+            scope
+                .world
+                .offsets()
+                .range(Evidence::Lost(Loss::Unmodelled)),
+        )
+    };
     let bytes = index.times(scale.into()).unwrap_or_else(|| any(state));
     let pointer = moved(scope, state, pointer, &bytes);
     state.set(result, Value::Pointer(pointer));
@@ -42,19 +64,40 @@ pub fn moved(scope: &Scope, state: &mut State, mut pointer: Pointer, bytes: &Lin
 pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, id: MemberId) {
     let member = scope.world.program.member(id);
     let mut pointer = scope.value(state, base).to_pointer();
-    pointer.targets.iter_mut().for_each(|target| leave_field_for_parent(scope, state, target, member));
+    pointer
+        .targets
+        .iter_mut()
+        .for_each(|target| leave_field_for_parent(scope, state, target, member));
     let mut pointer = moved(scope, state, pointer, &i128::from(member.offset).into());
-    for target in pointer.targets.iter_mut().filter(|_| member.bounded_array || member.trailing_array) {
-        let bytes = if member.bounded_array { member.bytes } else { Field::ENDLESS };
+    for target in pointer
+        .targets
+        .iter_mut()
+        .filter(|_| member.bounded_array || member.trailing_array)
+    {
+        let bytes = if member.bounded_array {
+            member.bytes
+        } else {
+            Field::ENDLESS
+        };
         let end = target.offset.plus(bytes);
         let encloses = |field: &Field| {
-            state.numbers().proves_at_most(&field.start, &target.offset) && (field.bytes == Field::ENDLESS || state.numbers().proves_at_most(&end, &field.start.plus(field.bytes)))
+            state.numbers().proves_at_most(&field.start, &target.offset)
+                && (field.bytes == Field::ENDLESS
+                    || state
+                        .numbers()
+                        .proves_at_most(&end, &field.start.plus(field.bytes)))
         };
         let mut outer = target.field.take();
         if let Some(field) = outer.as_ref().filter(|field| encloses(field)) {
             outer = field.outer.clone();
         }
-        target.field = Some(Arc::new(Field { member: id, start: target.offset.clone(), bytes, may_step_back: !member.bounded_array, outer }));
+        target.field = Some(Arc::new(Field {
+            member: id,
+            start: target.offset.clone(),
+            bytes,
+            may_step_back: !member.bounded_array,
+            outer,
+        }));
     }
     state.set(result, Value::Pointer(pointer));
 }
@@ -67,8 +110,13 @@ pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
         && let Some(Operation::Member { result, member, .. }) = definition(base)
         && scope.function.value(*result).name.is_none()
     {
-        let fields = pointer.targets.iter_mut().filter_map(|target| target.field.as_mut());
-        fields.filter(|field| field.may_step_back && field.member == *member).for_each(|field| Arc::make_mut(field).may_step_back = false);
+        let fields = pointer
+            .targets
+            .iter_mut()
+            .filter_map(|target| target.field.as_mut());
+        fields
+            .filter(|field| field.may_step_back && field.member == *member)
+            .for_each(|field| Arc::make_mut(field).may_step_back = false);
     }
     pointer
 }
@@ -79,10 +127,14 @@ fn leave_field_for_parent(scope: &Scope, state: &State, target: &mut Target, mem
     while let Some(field) = &target.field {
         let array = scope.world.program.member(field.member);
         let own_parent = field.start.plus(-i128::from(array.offset));
-        let is_parent = array.parent == member.parent && numbers.proves_equal(&target.offset, &own_parent);
+        let is_parent =
+            array.parent == member.parent && numbers.proves_equal(&target.offset, &own_parent);
         let is_further_out = numbers.proves_less(&target.offset, &field.start)
             && numbers.proves_at_most(&target.offset, &own_parent)
-            && numbers.proves_at_most(&own_parent.plus(array.parent_bytes), &target.offset.plus(member.parent_bytes));
+            && numbers.proves_at_most(
+                &own_parent.plus(array.parent_bytes),
+                &target.offset.plus(member.parent_bytes),
+            );
         if !is_parent && !is_further_out {
             return;
         }

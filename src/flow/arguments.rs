@@ -24,17 +24,37 @@ fn is_modelled(scope: &Scope) -> bool {
 }
 
 /// The values under which a callee finds the arguments past its parameters. If it cannot, they escape.
-pub fn extra_arguments(scope: &Scope, state: &mut State, callee: &Function, operands: &[Operand]) -> Vec<(ValueId, Value)> {
+pub fn extra_arguments(
+    scope: &Scope,
+    state: &mut State,
+    callee: &Function,
+    operands: &[Operand],
+) -> Vec<(ValueId, Value)> {
     let extras = operands.get(callee.parameters.len()..).unwrap_or_default();
     // A struct that is passed by value is a pointer to a nameless copy here, and lies elsewhere on the machine.
-    let is_copy = |id: ValueId| matches!(scope.definition(id), Some(Operation::Allocate { .. })) && scope.function.value(id).name.is_none();
-    let is_plain = |operand: &Operand| scope.type_of(operand) != Type::Other && !operand.as_value().is_some_and(is_copy);
+    let is_copy = |id: ValueId| {
+        matches!(scope.definition(id), Some(Operation::Allocate { .. }))
+            && scope.function.value(id).name.is_none()
+    };
+    let is_plain = |operand: &Operand| {
+        scope.type_of(operand) != Type::Other && !operand.as_value().is_some_and(is_copy)
+    };
     if !(callee.variadic && is_modelled(scope) && operands.iter().all(is_plain)) {
-        extras.iter().for_each(|extra| state.escape_value(scope.world, &scope.value(state, extra)));
+        extras
+            .iter()
+            .for_each(|extra| state.escape_value(scope.world, &scope.value(state, extra)));
         return Vec::new();
     }
-    let value = |operand| if scope.type_of(operand) == Type::Float { Value::Float } else { scope.value(state, operand) };
-    let values = [Value::integer(extras.len() as i128, 32)].into_iter().chain(extras.iter().map(value));
+    let value = |operand| {
+        if scope.type_of(operand) == Type::Float {
+            Value::Float
+        } else {
+            scope.value(state, operand)
+        }
+    };
+    let values = [Value::integer(extras.len() as i128, 32)]
+        .into_iter()
+        .chain(extras.iter().map(value));
     (COUNT.0..).map(ValueId).zip(values).collect()
 }
 
@@ -66,20 +86,44 @@ impl List {
 pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
     let world = scope.world;
     let pointer = scope.value(state, list).to_pointer();
-    let extras: Vec<Value> = state.values().filter(|entry| entry.0 > COUNT).map(|entry| entry.1.clone()).collect();
-    let Some(place) = pointer.single().filter(|_| state.value(COUNT) == Some(&Value::integer(extras.len() as i128, 32))) else {
-        extras.iter().for_each(|extra| state.escape_value(world, extra));
-        pointer.targets.iter().for_each(|target| state.overwrite(world, target.buffer, Loss::UnknownCaller));
-        return pointer.unknown.into_iter().for_each(|loss| state.clobber(world, loss));
+    let extras: Vec<Value> = state
+        .values()
+        .filter(|entry| entry.0 > COUNT)
+        .map(|entry| entry.1.clone())
+        .collect();
+    let Some(place) = pointer
+        .single()
+        .filter(|_| state.value(COUNT) == Some(&Value::integer(extras.len() as i128, 32)))
+    else {
+        extras
+            .iter()
+            .for_each(|extra| state.escape_value(world, extra));
+        pointer
+            .targets
+            .iter()
+            .for_each(|target| state.overwrite(world, target.buffer, Loss::UnknownCaller));
+        return pointer
+            .unknown
+            .into_iter()
+            .for_each(|loss| state.clobber(world, loss));
     };
-    let named = scope.function.parameters.iter().map(|parameter| scope.function.value(parameter.value).ty == Type::Float);
+    let named = scope
+        .function
+        .parameters
+        .iter()
+        .map(|parameter| scope.function.value(parameter.value).ty == Type::Float);
     let floats = named.clone().filter(|is_float| *is_float).count() as i128;
     let integer_offset = (8 * (named.count() as i128 - floats)).min(END_OF_INTEGER_REGISTERS);
     let float_offset = (END_OF_INTEGER_REGISTERS + 16 * floats).min(END_OF_FLOAT_REGISTERS);
-    let extra_floats = extras.iter().filter(|extra| **extra == Value::Float).count() as i128;
+    let extra_floats = extras
+        .iter()
+        .filter(|extra| **extra == Value::Float)
+        .count() as i128;
     let spilled = |count: i128, room: i128| (count - room).max(0);
-    let on_stack = spilled(extras.len() as i128 - extra_floats, (END_OF_INTEGER_REGISTERS - integer_offset) / 8)
-        + spilled(extra_floats, (END_OF_FLOAT_REGISTERS - float_offset) / 16);
+    let on_stack = spilled(
+        extras.len() as i128 - extra_floats,
+        (END_OF_INTEGER_REGISTERS - integer_offset) / 8,
+    ) + spilled(extra_floats, (END_OF_FLOAT_REGISTERS - float_offset) / 16);
     let mut area = |which: u32, bytes: i128| {
         let buffer = Buffer::new(Origin::Stack(scope.site), Size::Exact(bytes.into()));
         let id = state.allocate(world, scope.site_name(which), false, buffer);
@@ -87,29 +131,80 @@ pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
         state.set(ValueId(COUNT.0 - 1 - which), Target::new(id, 0));
         Target::new(id, 0)
     };
-    let mut cursor = List { integer_offset, float_offset, stack: area(0, 8 * on_stack), registers: area(1, END_OF_FLOAT_REGISTERS) };
-    let members = [(0, Value::integer(integer_offset, 32), 4), (4, Value::integer(float_offset, 32), 4), (8, cursor.stack.clone().into(), 8), (16, cursor.registers.clone().into(), 8)];
+    let mut cursor = List {
+        integer_offset,
+        float_offset,
+        stack: area(0, 8 * on_stack),
+        registers: area(1, END_OF_FLOAT_REGISTERS),
+    };
+    let members = [
+        (0, Value::integer(integer_offset, 32), 4),
+        (4, Value::integer(float_offset, 32), 4),
+        (8, cursor.stack.clone().into(), 8),
+        (16, cursor.registers.clone().into(), 8),
+    ];
     for (offset, value, bytes) in members {
-        put(scope, state, &place.moved(&offset.into()).into(), value, bytes, false);
+        put(
+            scope,
+            state,
+            &place.moved(&offset.into()).into(),
+            value,
+            bytes,
+            false,
+        );
     }
     // Read again, since making the areas may have renamed what they point to.
-    let extras: Vec<Value> = state.values().filter(|entry| entry.0 > COUNT).map(|entry| entry.1.clone()).collect();
+    let extras: Vec<Value> = state
+        .values()
+        .filter(|entry| entry.0 > COUNT)
+        .map(|entry| entry.1.clone())
+        .collect();
     for extra in extras {
-        let bytes = if let Value::Integer { bits, .. } = extra { u64::from(bits.div_ceil(8)) } else { 8 };
-        put(scope, state, &cursor.next(extra == Value::Float).into(), extra, bytes, false);
+        let bytes = if let Value::Integer { bits, .. } = extra {
+            u64::from(bits.div_ceil(8))
+        } else {
+            8
+        };
+        put(
+            scope,
+            state,
+            &cursor.next(extra == Value::Float).into(),
+            extra,
+            bytes,
+            false,
+        );
     }
 }
 
 /// The arguments in a `va_list`, read as `readings` say. `None` stands for a float.
-pub fn listed(scope: &Scope, state: &mut State, list: &Pointer, readings: &[Option<Reading>]) -> Option<Vec<Value>> {
+pub fn listed(
+    scope: &Scope,
+    state: &mut State,
+    list: &Pointer,
+    readings: &[Option<Reading>],
+) -> Option<Vec<Value>> {
     let place = list.single().filter(|_| is_modelled(scope))?;
-    let mut member = |offset: i128, reading| read(scope, state, &place.moved(&offset.into()), reading);
-    let [integer_offset, float_offset] = [0, 4].map(|offset| match member(offset, Reading::Integer(Window::unsigned(32))) {
-        Value::Integer { form, .. } => form.as_constant(),
-        _ => None,
+    let mut member =
+        |offset: i128, reading| read(scope, state, &place.moved(&offset.into()), reading);
+    let [integer_offset, float_offset] =
+        [0, 4].map(
+            |offset| match member(offset, Reading::Integer(Window::unsigned(32))) {
+                Value::Integer { form, .. } => form.as_constant(),
+                _ => None,
+            },
+        );
+    let [stack, registers] = [8, 16].map(|offset| {
+        member(offset, Reading::Pointer)
+            .to_pointer()
+            .single()
+            .cloned()
     });
-    let [stack, registers] = [8, 16].map(|offset| member(offset, Reading::Pointer).to_pointer().single().cloned());
-    let mut cursor = List { integer_offset: integer_offset?, float_offset: float_offset?, stack: stack?, registers: registers? };
+    let mut cursor = List {
+        integer_offset: integer_offset?,
+        float_offset: float_offset?,
+        stack: stack?,
+        registers: registers?,
+    };
     let take = |reading: &Option<Reading>| {
         let place = cursor.next(reading.is_none());
         reading.map_or(Value::Float, |reading| read(scope, state, &place, reading))

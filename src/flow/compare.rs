@@ -26,14 +26,35 @@ struct Comparison<'a> {
     outcome: &'a mut Outcome,
 }
 
-pub fn compare(scope: &Scope, mut state: State, result: ValueId, predicate: Predicate, operands: [&Operand; 2], outcome: &mut Outcome) {
-    let mut comparison = Comparison { scope, result, predicate, outcome };
+pub fn compare(
+    scope: &Scope,
+    mut state: State,
+    result: ValueId,
+    predicate: Predicate,
+    operands: [&Operand; 2],
+    outcome: &mut Outcome,
+) {
+    let mut comparison = Comparison {
+        scope,
+        result,
+        predicate,
+        outcome,
+    };
     let values = operands.map(|operand| scope.value(&state, operand));
-    if scope.type_of(operands[0]) == Type::Pointer || values.iter().any(|value| matches!(value, Value::Pointer(_))) {
+    if scope.type_of(operands[0]) == Type::Pointer
+        || values
+            .iter()
+            .any(|value| matches!(value, Value::Pointer(_)))
+    {
         return comparison.pointers(state, operands, values.map(|value| value.to_pointer()));
     }
-    let ((left, bits), (right, _)) = (scope.integer(&mut state, operands[0]), scope.integer(&mut state, operands[1]));
-    let comparand = state.numbers_mut().comparand(predicate, &left, &right, bits);
+    let ((left, bits), (right, _)) = (
+        scope.integer(&mut state, operands[0]),
+        scope.integer(&mut state, operands[1]),
+    );
+    let comparand = state
+        .numbers_mut()
+        .comparand(predicate, &left, &right, bits);
     comparison.by_difference(state, &comparand);
 }
 
@@ -49,12 +70,20 @@ impl Comparison<'_> {
 
     fn by_difference(&mut self, state: State, comparand: &Linear) {
         let numbers = state.numbers();
-        self.outcome.guards.push(Guarded::new(numbers, comparand.clone()));
-        self.outcome.guards.extend(Guarded::distances(numbers, comparand));
+        self.outcome
+            .guards
+            .push(Guarded::new(numbers, comparand.clone()));
+        self.outcome
+            .guards
+            .extend(Guarded::distances(numbers, comparand));
         let range = numbers.interval(comparand);
         let first = self.outcome.states.len();
         for (mut state, holds) in [(state.clone(), true), (state, false)] {
-            if state.numbers_mut().assume_comparison(self.predicate, comparand, holds, self.scope.given()).is_ok() {
+            if state
+                .numbers_mut()
+                .assume_comparison(self.predicate, comparand, holds, self.scope.given())
+                .is_ok()
+            {
                 self.conclude(state, holds);
             }
         }
@@ -73,33 +102,58 @@ impl Comparison<'_> {
 
     fn pointers(&mut self, state: State, operands: [&Operand; 2], pointers: [Pointer; 2]) {
         let against_null = pointers.iter().any(Pointer::is_null);
-        let [lefts, rights] = pointers.each_ref().map(|pointer| cases(pointer, against_null));
-        if lefts.len() * rights.len() > MOST_PAIRS || (!against_null && pointers.iter().any(|pointer| pointer.unknown.is_some())) {
+        let [lefts, rights] = pointers
+            .each_ref()
+            .map(|pointer| cases(pointer, against_null));
+        if lefts.len() * rights.len() > MOST_PAIRS
+            || (!against_null && pointers.iter().any(|pointer| pointer.unknown.is_some()))
+        {
             return self.by_relation(state, Relation::Open);
         }
         let first = self.outcome.states.len();
-        for pair in lefts.iter().flat_map(|left| rights.iter().map(move |right| [left, right])) {
+        for pair in lefts
+            .iter()
+            .flat_map(|left| rights.iter().map(move |right| [left, right]))
+        {
             let mut state = state.clone();
-            for ((operand, whole), case) in operands.into_iter().zip(&pointers).zip(pair).filter(|((_, whole), case)| whole != case) {
+            for ((operand, whole), case) in operands
+                .into_iter()
+                .zip(&pointers)
+                .zip(pair)
+                .filter(|((_, whole), case)| whole != case)
+            {
                 self.scope.narrow(&mut state, operand, case);
-                if whole.null != Nullness::Never && let Some(target) = case.single() {
+                if whole.null != Nullness::Never
+                    && let Some(target) = case.single()
+                {
                     self.note_existence(&mut state, target);
                 }
             }
             let relation = self.relation(&state, pair);
             self.by_relation(state, relation);
         }
-        if pointers.iter().any(|pointer| pointer.unknown.is_some_and(|loss| Evidence::Lost(loss).is_made_up())) {
+        if pointers.iter().any(|pointer| {
+            pointer
+                .unknown
+                .is_some_and(|loss| Evidence::Lost(loss).is_made_up())
+        }) {
             self.note_fork(first);
         }
     }
 
     /// An allocation that did not fail was of a size that fits the address space.
     fn note_existence(&self, state: &mut State, target: &Target) {
-        let Some(buffer) = state.buffer(self.scope.world, target.buffer) else { return };
+        let Some(buffer) = state.buffer(self.scope.world, target.buffer) else {
+            return;
+        };
         let room = (-buffer.size.form()).plus(self.scope.world.largest_object());
         if !state.numbers().proves(&room) {
-            let evidence = state.numbers().interval(&room).low.evidence.weaker(Evidence::EXACT);
+            let evidence = state
+                .numbers()
+                .interval(&room)
+                .low
+                .evidence
+                .weaker(Evidence::EXACT);
             state.numbers_mut().note(&room, evidence);
         }
     }
@@ -107,11 +161,17 @@ impl Comparison<'_> {
     fn relation(&self, state: &State, [left, right]: [&Pointer; 2]) -> Relation {
         match (left.single(), right.single()) {
             _ if left.is_null() && right.is_null() => Relation::Offsets(0.into()),
-            _ if (left.is_null() && right.null == Nullness::Never) || (right.is_null() && left.null == Nullness::Never) => Relation::Unequal,
-            (Some(a), Some(b)) if a.buffer == b.buffer => match state.buffer(self.scope.world, a.buffer) {
-                Some(buffer) if buffer.many => Relation::Open,
-                _ => Relation::Offsets(&b.offset - &a.offset),
-            },
+            _ if (left.is_null() && right.null == Nullness::Never)
+                || (right.is_null() && left.null == Nullness::Never) =>
+            {
+                Relation::Unequal
+            }
+            (Some(a), Some(b)) if a.buffer == b.buffer => {
+                match state.buffer(self.scope.world, a.buffer) {
+                    Some(buffer) if buffer.many => Relation::Open,
+                    _ => Relation::Offsets(&b.offset - &a.offset),
+                }
+            }
             (Some(a), Some(b)) if self.lie_apart(state, [a, b]) => Relation::Unequal,
             _ => Relation::Open,
         }
@@ -120,19 +180,27 @@ impl Comparison<'_> {
     /// Two buffers can be the same memory, and the end of one can be the start of the other.
     fn lie_apart(&self, state: &State, targets: [&Target; 2]) -> bool {
         let buffers = targets.map(|target| state.buffer(self.scope.world, target.buffer));
-        let roles = buffers.each_ref().map(|buffer| buffer.as_ref().map(|buffer| buffer.role));
+        let roles = buffers
+            .each_ref()
+            .map(|buffer| buffer.as_ref().map(|buffer| buffer.role));
         let inside = targets.iter().zip(&buffers).all(|(target, buffer)| {
             buffer.as_ref().is_none_or(|buffer| {
-                buffer.life == Life::Live && state.numbers().proves(&target.offset) && buffer.holds(state.numbers(), &target.offset.plus(1))
+                buffer.life == Life::Live
+                    && state.numbers().proves(&target.offset)
+                    && buffer.holds(state.numbers(), &target.offset.plus(1))
             })
         });
-        inside && !roles.contains(&Some(Role::Foreign)) && (roles[0] != roles[1] || matches!(roles[0], None | Some(Role::Plain)))
+        inside
+            && !roles.contains(&Some(Role::Foreign))
+            && (roles[0] != roles[1] || matches!(roles[0], None | Some(Role::Plain)))
     }
 
     fn by_relation(&mut self, state: State, relation: Relation) {
         match relation {
             Relation::Offsets(difference) => self.by_difference(state, &difference),
-            Relation::Unequal if self.is_equality() => self.conclude(state, self.predicate == Predicate::NotEqual),
+            Relation::Unequal if self.is_equality() => {
+                self.conclude(state, self.predicate == Predicate::NotEqual)
+            }
             Relation::Unequal | Relation::Open => {
                 self.conclude(state.clone(), true);
                 self.conclude(state, false);
@@ -145,15 +213,25 @@ impl Comparison<'_> {
 /// The ways in which a pointer can be: null, or at one target. Against null, the targets stay `together`.
 fn cases(pointer: &Pointer, together: bool) -> SmallVec<[Pointer; 2]> {
     let mut cases: SmallVec<[Pointer; 2]> = match together {
-        true => (!pointer.targets.is_empty() || pointer.unknown.is_some()).then(|| pointer.clone()).into_iter().collect(),
+        true => (!pointer.targets.is_empty() || pointer.unknown.is_some())
+            .then(|| pointer.clone())
+            .into_iter()
+            .collect(),
         false => pointer.cases().into_iter().collect(),
     };
-    cases.iter_mut().for_each(|case| case.null = Nullness::Never);
+    cases
+        .iter_mut()
+        .for_each(|case| case.null = Nullness::Never);
     match pointer.null {
         Nullness::Never => {}
         // An unknown pointer with an offset may be an ordinary address too.
-        Nullness::Displaced if pointer.unknown.is_some() => return [pointer.clone()].into_iter().collect(),
-        null => cases.push(Pointer { null, ..Pointer::null() }),
+        Nullness::Displaced if pointer.unknown.is_some() => {
+            return [pointer.clone()].into_iter().collect();
+        }
+        null => cases.push(Pointer {
+            null,
+            ..Pointer::null()
+        }),
     }
     cases
 }

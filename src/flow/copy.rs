@@ -8,39 +8,83 @@ use crate::domain::{Evidence, Loss, Pointer, State, Target, Walk};
 
 /// Both pointers have one target. A copy that may or may not take its string's null along gives two states.
 /// With a `string_unit`, the bytes are known to be one string of such characters.
-pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes: &Linear, string_unit: Option<u8>) -> States {
+pub fn copy(
+    scope: &Scope,
+    mut state: State,
+    to: &Pointer,
+    from: &Pointer,
+    bytes: &Linear,
+    string_unit: Option<u8>,
+) -> States {
     let world = scope.world;
     let Some(target) = to.single() else {
-        from.targets.iter().for_each(|source| state.escape_contents(world, source.buffer));
+        from.targets
+            .iter()
+            .for_each(|source| state.escape_contents(world, source.buffer));
         state.clobber(world, Loss::UnknownMemory);
         return vec![state];
     };
-    let mut write = Write { target, bytes: bytes.clone(), payload: Payload::Each(Background::LOST.into()), text: Text::Unknown(Evidence::Lost(Loss::UnknownMemory)), unit: None, at: scope.at };
+    let mut write = Write {
+        target,
+        bytes: bytes.clone(),
+        payload: Payload::Each(Background::LOST.into()),
+        text: Text::Unknown(Evidence::Lost(Loss::UnknownMemory)),
+        unit: None,
+        at: scope.at,
+    };
     if let Some(unit) = string_unit {
-        (write.text, write.unit) = (Text::String { unit, null: (&target.offset + bytes).plus(-i128::from(unit)) }, string_unit);
+        (write.text, write.unit) = (
+            Text::String {
+                unit,
+                null: (&target.offset + bytes).plus(-i128::from(unit)),
+            },
+            string_unit,
+        );
     }
     let readable = |source: &Target| {
         let buffer = state.buffer(world, source.buffer)?;
-        (!matches!(buffer.life, Life::Freed(_)) && !State::is_shared(world, source.buffer, &buffer)).then_some(buffer)
+        (!matches!(buffer.life, Life::Freed(_)) && !State::is_shared(world, source.buffer, &buffer))
+            .then_some(buffer)
     };
-    let Some((source, buffer)) = from.single().and_then(|source| Some((source, readable(source)?))) else {
+    let Some((source, buffer)) = from
+        .single()
+        .and_then(|source| Some((source, readable(source)?)))
+    else {
         state.write(world, write);
         return vec![state];
     };
     let stride = state.numbers().bounds(&source.offset).stride.into();
     write.payload = payload(scope, &mut state, &buffer, &source.offset, bytes, stride);
-    let constant = |form: &Linear| state.numbers().constant(form).filter(|value| *value >= 0).map(clamped);
+    let constant = |form: &Linear| {
+        state
+            .numbers()
+            .constant(form)
+            .filter(|value| *value >= 0)
+            .map(clamped)
+    };
     let (start, landing) = (constant(&source.offset), constant(&target.offset));
     let surely = clamped(state.numbers().lower_bound(bytes).value);
-    let cases = if string_unit.is_some() { vec![(state, write.text.clone(), string_unit)] } else { texts(scope, state, &buffer, source, target, bytes) };
+    let cases = if string_unit.is_some() {
+        vec![(state, write.text.clone(), string_unit)]
+    } else {
+        texts(scope, state, &buffer, source, target, bytes)
+    };
     let mut states = States::new();
     for (mut state, text, unit) in cases {
-        state.write(world, Write { text, unit, ..write.clone() });
+        state.write(
+            world,
+            Write {
+                text,
+                unit,
+                ..write.clone()
+            },
+        );
         if let (Some(start), Some(landing)) = (start, landing) {
             state.update(world, target.buffer, |copy, numbers, _| {
                 let count = surely.min(copy.limit(numbers) - landing);
                 if !copy.many && copy.is_writable() {
-                    copy.strings.copy_sets(&buffer.strings, start, start + count, landing - start);
+                    copy.strings
+                        .copy_sets(&buffer.strings, start, start + count, landing - start);
                 }
             });
         }
@@ -50,46 +94,113 @@ pub fn copy(scope: &Scope, mut state: State, to: &Pointer, from: &Pointer, bytes
 }
 
 /// The values in `bytes` bytes from `offset`. With a `stride`, any element may land in any place.
-pub fn payload(scope: &Scope, state: &mut State, buffer: &Buffer, offset: &Linear, bytes: &Linear, stride: i64) -> Payload {
+pub fn payload(
+    scope: &Scope,
+    state: &mut State,
+    buffer: &Buffer,
+    offset: &Linear,
+    bytes: &Linear,
+    stride: i64,
+) -> Payload {
     let numbers = state.numbers();
     let end = offset + bytes;
-    let (first, last) = (numbers.lower_bound(offset).value, clamped(numbers.upper_bound(&end).value));
+    let (first, last) = (
+        numbers.lower_bound(offset).value,
+        clamped(numbers.upper_bound(&end).value),
+    );
     let start = clamped(first);
     let mut leaks = Vec::new();
-    let row = buffer.row(start, last, numbers.proves_at_most(&end, &buffer.written), &mut leaks);
+    let row = buffer.row(
+        start,
+        last,
+        numbers.proves_at_most(&end, &buffer.written),
+        &mut leaks,
+    );
     let payload = if first < 0 || row.is_empty() {
-        row.iter().for_each(|extent| extent.content.list_pointees(&mut leaks));
+        row.iter()
+            .for_each(|extent| extent.content.list_pointees(&mut leaks));
         Payload::Each(Background::LOST.into())
     } else if stride == 0 {
-        Payload::Row(row.into_iter().map(|extent| extent.shifted(-start)).collect())
+        Payload::Row(
+            row.into_iter()
+                .map(|extent| extent.shifted(-start))
+                .collect(),
+        )
     } else {
-        let mut blender = Blender { big_endian: scope.world.program.target.big_endian, widen: false, leaks: &mut leaks };
-        Payload::Each(blender.blend_elements(start, last, stride, &row, numbers).shifted(-start).content)
+        let mut blender = Blender {
+            big_endian: scope.world.program.target.big_endian,
+            widen: false,
+            leaks: &mut leaks,
+        };
+        Payload::Each(
+            blender
+                .blend_elements(start, last, stride, &row, numbers)
+                .shifted(-start)
+                .content,
+        )
     };
     state.escape(scope.world, leaks);
     payload
 }
 
 /// What the copy says about nulls, and in which unit.
-fn texts(scope: &Scope, mut state: State, buffer: &Buffer, source: &Target, target: &Target, bytes: &Linear) -> Vec<(State, Text, Option<u8>)> {
+fn texts(
+    scope: &Scope,
+    mut state: State,
+    buffer: &Buffer,
+    source: &Target,
+    target: &Target,
+    bytes: &Linear,
+) -> Vec<(State, Text, Option<u8>)> {
     let numbers = state.numbers();
-    let (first, last) = (numbers.lower_bound(&source.offset).value, numbers.upper_bound(&(&source.offset + bytes)).value);
+    let (first, last) = (
+        numbers.lower_bound(&source.offset).value,
+        numbers.upper_bound(&(&source.offset + bytes)).value,
+    );
     let (start, end) = (clamped(first), clamped(last));
-    let evidence = buffer.contents.evidence(start, end.min(buffer.limit(numbers)), numbers);
+    let evidence = buffer
+        .contents
+        .evidence(start, end.min(buffer.limit(numbers)), numbers);
     if first >= 0 && buffer.strings.nulls.covers(start, end) {
         return vec![(state, Text::Zeros, Some(1))];
     }
-    let marked = |unit: u8| buffer.strings.marks.iter().any(|mark| mark.reaches(numbers, &source.offset, unit));
+    let marked = |unit: u8| {
+        buffer
+            .strings
+            .marks
+            .iter()
+            .any(|mark| mark.reaches(numbers, &source.offset, unit))
+    };
     let run = |unit: u8| buffer.strings.non_nulls(unit).run_end(start) - start;
-    let is_wide = |unit: &u8| *unit > 1 && bytes.is_multiple_of((*unit).into()) && (marked(*unit) || (!marked(1) && run(*unit) > run(1) + i64::from(*unit)));
+    let is_wide = |unit: &u8| {
+        *unit > 1
+            && bytes.is_multiple_of((*unit).into())
+            && (marked(*unit) || (!marked(1) && run(*unit) > run(1) + i64::from(*unit)))
+    };
     let unit = scope.world.character_units().find(is_wide).unwrap_or(1);
     let has_mark = marked(unit);
     if first < 0 || !(has_mark || run(unit) > 0) {
-        return vec![(state, Text::Unknown(evidence), (!evidence.is_lost()).then_some(1))];
+        return vec![(
+            state,
+            Text::Unknown(evidence),
+            (!evidence.is_lost()).then_some(1),
+        )];
     }
-    let length = &buffer.mark_at(scope.world, state.numbers_mut(), &source.offset, unit).end - &source.offset;
+    let length = &buffer
+        .mark_at(scope.world, state.numbers_mut(), &source.offset, unit)
+        .end
+        - &source.offset;
     let spare = (bytes - &length).plus(-i128::from(unit));
-    let cases = [(Text::String { unit, null: &target.offset + &length }, spare.clone()), (Text::NonNull { unit }, &length - bytes)];
+    let cases = [
+        (
+            Text::String {
+                unit,
+                null: &target.offset + &length,
+            },
+            spare.clone(),
+        ),
+        (Text::NonNull { unit }, &length - bytes),
+    ];
     if let Some((text, _)) = cases.iter().find(|case| state.numbers().proves(&case.1)) {
         return vec![(state, text.clone(), Some(unit))];
     }
@@ -99,7 +210,11 @@ fn texts(scope: &Scope, mut state: State, buffer: &Buffer, source: &Target, targ
     let feasible = |(text, condition): (Text, Linear)| {
         let mut state = state.clone();
         let evidence = state.numbers().interval(&condition).evidence();
-        state.numbers_mut().assume(&condition, evidence).ok().map(|()| (state, text, Some(unit)))
+        state
+            .numbers_mut()
+            .assume(&condition, evidence)
+            .ok()
+            .map(|()| (state, text, Some(unit)))
     };
     cases.into_iter().filter_map(feasible).collect()
 }

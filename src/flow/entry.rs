@@ -16,17 +16,33 @@ pub fn program_start(scope: &Scope) -> State {
     let mut state = State::default();
     state.overwrite_globals(scope.world, scope.summaries.replaceable_globals());
     for constructor in &scope.world.program.constructors {
-        scope.summaries.of(*constructor).apply(scope.world, &mut state, &[], Loss::UnknownMemory);
+        scope
+            .summaries
+            .of(*constructor)
+            .apply(scope.world, &mut state, &[], Loss::UnknownMemory);
     }
-    let mut count = state.numbers_mut().fresh(Range::new(1, MOST_ARGUMENTS, scope.given()));
+    let mut count = state
+        .numbers_mut()
+        .fresh(Range::new(1, MOST_ARGUMENTS, scope.given()));
     for (index, parameter) in scope.function.parameters.iter().enumerate() {
         let value = match (index, scope.function.value(parameter.value).ty) {
             (0, Type::Int(bits)) => Value::integer(count.clone(), bits),
             (1 | 2, Type::Pointer) => {
                 let size = Size::Exact(count.plus(1).in_units_of(scope.world.pointer_bytes()));
-                let vector = Buffer::external(Origin::ArgumentVector, Role::StringVector, size, Evidence::Lost(Loss::UnknownMemory));
-                count = state.numbers_mut().fresh(Range::new(0, MOST_ARGUMENTS, scope.given()));
-                Target::new(state.allocate(scope.world, parameter_site(scope, index), false, vector), 0).into()
+                let vector = Buffer::external(
+                    Origin::ArgumentVector,
+                    Role::StringVector,
+                    size,
+                    Evidence::Lost(Loss::UnknownMemory),
+                );
+                count = state
+                    .numbers_mut()
+                    .fresh(Range::new(0, MOST_ARGUMENTS, scope.given()));
+                Target::new(
+                    state.allocate(scope.world, parameter_site(scope, index), false, vector),
+                    0,
+                )
+                .into()
             }
             _ => Value::Unknown(Loss::UnknownCaller),
         };
@@ -37,15 +53,31 @@ pub fn program_start(scope: &Scope) -> State {
 
 /// One string of `argv` or `envp`.
 pub fn argument_string(state: &mut State, evidence: Evidence) -> Buffer {
-    let length: Linear = state.numbers_mut().fresh(Range::new(0, LONGEST_ARGUMENT, evidence));
-    let mut string = Buffer::external(Origin::Argument, Role::SharedString, Size::Exact(length.plus(1)), evidence);
-    string.strings.marks.push(Mark { unit: 1, start: 0.into(), end: length.clone(), null: length });
+    let length: Linear = state
+        .numbers_mut()
+        .fresh(Range::new(0, LONGEST_ARGUMENT, evidence));
+    let mut string = Buffer::external(
+        Origin::Argument,
+        Role::SharedString,
+        Size::Exact(length.plus(1)),
+        evidence,
+    );
+    string.strings.marks.push(Mark {
+        unit: 1,
+        start: 0.into(),
+        end: length.clone(),
+        null: length,
+    });
     string
 }
 
 /// The start of a function for any caller: nothing is known but the size that all callers supply.
 pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
-    let loss = if is_entry { Loss::UnknownCaller } else { Loss::MergedCallers };
+    let loss = if is_entry {
+        Loss::UnknownCaller
+    } else {
+        Loss::MergedCallers
+    };
     let mut state = State::default();
     state.overwrite_globals(scope.world, scope.summaries.mutable_globals());
     state.clobber(scope.world, Loss::UnknownCaller);
@@ -54,10 +86,24 @@ pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
             scope.forget(&mut state, &[parameter.value], loss);
             continue;
         }
-        let origin = Origin::Promised(Promise { function: scope.site.0, parameter: index as u32 });
-        let buffer = Buffer::external(origin, Role::Foreign, Size::AtLeast(0.into()), Evidence::Lost(Loss::MergedCallers));
+        let origin = Origin::Promised(Promise {
+            function: scope.site.0,
+            parameter: index as u32,
+        });
+        let buffer = Buffer::external(
+            origin,
+            Role::Foreign,
+            Size::AtLeast(0.into()),
+            Evidence::Lost(Loss::MergedCallers),
+        );
         let id = state.allocate(scope.world, parameter_site(scope, index), false, buffer);
-        state.set(parameter.value, Value::Pointer(Pointer { null: Nullness::Maybe, ..Target::new(id, 0).into() }));
+        state.set(
+            parameter.value,
+            Value::Pointer(Pointer {
+                null: Nullness::Maybe,
+                ..Target::new(id, 0).into()
+            }),
+        );
     }
     state
 }

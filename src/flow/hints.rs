@@ -13,15 +13,24 @@ pub struct Hints {
 
 impl Hints {
     pub fn new(function: &Function) -> Self {
-        let mut hints = Self { definitions: vec![None; function.values.len()], signed: vec![None; function.values.len()], flags: flags(function) };
+        let mut hints = Self {
+            definitions: vec![None; function.values.len()],
+            signed: vec![None; function.values.len()],
+            flags: flags(function),
+        };
         for block in function.blocks.iter().rev() {
             for id in block.statement_ids().rev() {
                 let operation = &function.statement(id).operation;
-                operation.results().iter().for_each(|result| hints.definitions[result.index()] = Some(id));
+                operation
+                    .results()
+                    .iter()
+                    .for_each(|result| hints.definitions[result.index()] = Some(id));
                 hints.learn(operation);
             }
             for phi in &block.phis {
-                phi.incoming.iter().for_each(|(_, operand)| hints.suggest(operand, hints.signed[phi.result.index()]));
+                phi.incoming.iter().for_each(|(_, operand)| {
+                    hints.suggest(operand, hints.signed[phi.result.index()])
+                });
             }
         }
         hints
@@ -31,12 +40,25 @@ impl Hints {
         let signed = match *operation {
             Operation::Resize { signed, .. }
             | Operation::Overflows { signed, .. }
-            | Operation::Compare { predicate: Predicate::Less { signed } | Predicate::LessOrEqual { signed }, .. }
-            | Operation::Binary { operator: Operator::Divide { signed } | Operator::Remainder { signed } | Operator::ShiftRight { signed }, .. } => Some(signed),
-            Operation::Binary { result, .. } | Operation::Assign { result, .. } | Operation::Select { result, .. } => self.signed[result.index()],
+            | Operation::Compare {
+                predicate: Predicate::Less { signed } | Predicate::LessOrEqual { signed },
+                ..
+            }
+            | Operation::Binary {
+                operator:
+                    Operator::Divide { signed }
+                    | Operator::Remainder { signed }
+                    | Operator::ShiftRight { signed },
+                ..
+            } => Some(signed),
+            Operation::Binary { result, .. }
+            | Operation::Assign { result, .. }
+            | Operation::Select { result, .. } => self.signed[result.index()],
             _ => None,
         };
-        operation.operands().for_each(|operand| self.suggest(operand, signed));
+        operation
+            .operands()
+            .for_each(|operand| self.suggest(operand, signed));
     }
 
     fn suggest(&mut self, operand: &Operand, signed: Option<bool>) {
@@ -57,10 +79,26 @@ impl Hints {
 
 fn flags(function: &Function) -> FixedBitSet {
     let mut choices: Vec<(ValueId, Vec<&Operand>)> = Vec::new();
-    choices.extend(function.blocks.iter().flat_map(|block| &block.phis).map(|phi| (phi.result, phi.incoming.iter().map(|edge| &edge.1).collect())));
+    choices.extend(
+        function
+            .blocks
+            .iter()
+            .flat_map(|block| &block.phis)
+            .map(|phi| {
+                (
+                    phi.result,
+                    phi.incoming.iter().map(|edge| &edge.1).collect(),
+                )
+            }),
+    );
     for statement in &function.statements {
         match &statement.operation {
-            Operation::Select { result, if_true, if_false, .. } => choices.push((*result, vec![if_true, if_false])),
+            Operation::Select {
+                result,
+                if_true,
+                if_false,
+                ..
+            } => choices.push((*result, vec![if_true, if_false])),
             Operation::Resize { result, source, .. } => choices.push((*result, vec![source])),
             Operation::Compare { result, .. } => choices.push((*result, Vec::new())),
             _ => {}
@@ -70,7 +108,11 @@ fn flags(function: &Function) -> FixedBitSet {
     flags.extend(choices.iter().map(|choice| choice.0.index()));
     // A few sweeps settle any real function, and a wrong flag only costs time.
     for (id, operands) in choices.iter().cycle().take(4 * choices.len()) {
-        if !operands.iter().all(|operand| operand.as_value().is_none_or(|value| flags.contains(value.index()))) {
+        if !operands.iter().all(|operand| {
+            operand
+                .as_value()
+                .is_none_or(|value| flags.contains(value.index()))
+        }) {
             flags.remove(id.index());
         }
     }

@@ -21,16 +21,37 @@ pub enum Reading {
     Pointer,
 }
 
-pub fn load(scope: &Scope, state: State, result: ValueId, address: &Operand, bytes: u64, shared: bool, states: &mut States) {
+pub fn load(
+    scope: &Scope,
+    state: State,
+    result: ValueId,
+    address: &Operand,
+    bytes: u64,
+    shared: bool,
+    states: &mut States,
+) {
     let reading = match scope.function.value(result).ty {
-        Type::Int(bits) if u64::from(bits) == bytes * 8 && !shared => Some(Reading::Integer(scope.window_of(result))),
+        Type::Int(bits) if u64::from(bits) == bytes * 8 && !shared => {
+            Some(Reading::Integer(scope.window_of(result)))
+        }
         Type::Pointer if !shared => Some(Reading::Pointer),
         _ => None,
     };
     for (mut state, pointer) in scope.dereference(state, address) {
         let Some(reading) = reading else {
-            pointer.targets.iter().for_each(|target| lose_addresses(scope, &mut state, target, bytes));
-            scope.forget(&mut state, &[result], if shared { Loss::Shared } else { Loss::Unmodelled });
+            pointer
+                .targets
+                .iter()
+                .for_each(|target| lose_addresses(scope, &mut state, target, bytes));
+            scope.forget(
+                &mut state,
+                &[result],
+                if shared {
+                    Loss::Shared
+                } else {
+                    Loss::Unmodelled
+                },
+            );
             states.push(state);
             continue;
         };
@@ -43,35 +64,85 @@ pub fn load(scope: &Scope, state: State, result: ValueId, address: &Operand, byt
 
 /// Bytes that are read as something that the analysis does not follow take their addresses along.
 fn lose_addresses(scope: &Scope, state: &mut State, target: &Target, bytes: u64) {
-    let Some(buffer) = state.buffer(scope.world, target.buffer) else { return };
+    let Some(buffer) = state.buffer(scope.world, target.buffer) else {
+        return;
+    };
     let (low, high) = state.numbers().interval(&target.offset).ends();
     let mut pointees = Vec::new();
-    buffer.contents.overlapping(clamped(low), clamped(high + i128::from(bytes))).iter().for_each(|extent| extent.content.list_pointees(&mut pointees));
+    buffer
+        .contents
+        .overlapping(clamped(low), clamped(high + i128::from(bytes)))
+        .iter()
+        .for_each(|extent| extent.content.list_pointees(&mut pointees));
     state.escape(scope.world, pointees);
 }
 
 /// Gives `next` each state and value that a read through a pointer with one target can have.
-pub fn read_cases(scope: &Scope, state: State, pointer: &Pointer, reading: Reading, next: &mut dyn FnMut(State, Value)) {
-    let Some(target) = pointer.single() else { return next(state, Value::Unknown(Loss::UnknownMemory)) };
-    if reading == Reading::Pointer && let Some(buffer) = state.buffer(scope.world, target.buffer) {
+pub fn read_cases(
+    scope: &Scope,
+    state: State,
+    pointer: &Pointer,
+    reading: Reading,
+    next: &mut dyn FnMut(State, Value),
+) {
+    let Some(target) = pointer.single() else {
+        return next(state, Value::Unknown(Loss::UnknownMemory));
+    };
+    if reading == Reading::Pointer
+        && let Some(buffer) = state.buffer(scope.world, target.buffer)
+    {
         let offset = state.numbers().simplified(&target.offset);
-        let is_summary = |value: &Value| value.has_part(|part| matches!(part, Part::Buffer(BufferId::Own { age: BufferId::SUMMARY, .. })));
-        if buffer.role == Role::StringVector && known(&buffer, &offset, scope.world.pointer_bytes()).is_none_or(is_summary) {
+        let is_summary = |value: &Value| {
+            value.has_part(|part| {
+                matches!(
+                    part,
+                    Part::Buffer(BufferId::Own {
+                        age: BufferId::SUMMARY,
+                        ..
+                    })
+                )
+            })
+        };
+        if buffer.role == Role::StringVector
+            && known(&buffer, &offset, scope.world.pointer_bytes()).is_none_or(is_summary)
+        {
             return read_argument(scope, state, &buffer, target, next);
         }
-        if scope.splits() && let Some(positions) = few_cells(scope, &state, &buffer, &offset) {
+        if scope.splits()
+            && let Some(positions) = few_cells(scope, &state, &buffer, &offset)
+        {
             for position in positions {
                 let mut state = state.clone();
-                if state.numbers_mut().assume_equal(&offset, &position.into(), Evidence::EXACT).is_ok() {
-                    let value = read(scope, &mut state, &Target { offset: position.into(), ..target.clone() }, reading);
+                if state
+                    .numbers_mut()
+                    .assume_equal(&offset, &position.into(), Evidence::EXACT)
+                    .is_ok()
+                {
+                    let value = read(
+                        scope,
+                        &mut state,
+                        &Target {
+                            offset: position.into(),
+                            ..target.clone()
+                        },
+                        reading,
+                    );
                     next(state, value);
                 }
             }
             return;
         }
     }
-    let is_table = scope.most_cases > 2 && !target.offset.is_constant() && state.buffer(scope.world, target.buffer).is_some_and(|buffer| buffer.role == Role::Constant);
-    for mut state in if is_table { split::by_value(scope, state, &[&target.offset]) } else { smallvec![state] } {
+    let is_table = scope.most_cases > 2
+        && !target.offset.is_constant()
+        && state
+            .buffer(scope.world, target.buffer)
+            .is_some_and(|buffer| buffer.role == Role::Constant);
+    for mut state in if is_table {
+        split::by_value(scope, state, &[&target.offset])
+    } else {
+        smallvec![state]
+    } {
         let value = read(scope, &mut state, target, reading);
         next(state, value);
     }
@@ -86,37 +157,73 @@ fn few_cells(scope: &Scope, state: &State, buffer: &Buffer, offset: &Linear) -> 
         return None;
     }
     let positions: Vec<i128> = (low..=high).step_by(stride as usize).collect();
-    let is_cell = |position: &i128| buffer.contents.scalar(*position as i64, scope.world.pointer_bytes().into()).is_some();
+    let is_cell = |position: &i128| {
+        buffer
+            .contents
+            .scalar(*position as i64, scope.world.pointer_bytes().into())
+            .is_some()
+    };
     positions.iter().any(is_cell).then_some(positions)
 }
 
 /// An element of `argv`: a string of any length, or the null that ends the vector.
-fn read_argument(scope: &Scope, state: State, vector: &Buffer, target: &Target, next: &mut dyn FnMut(State, Value)) {
+fn read_argument(
+    scope: &Scope,
+    state: State,
+    vector: &Buffer,
+    target: &Target,
+    next: &mut dyn FnMut(State, Value),
+) {
     let bytes = scope.world.pointer_bytes();
     let before_null = (vector.size.form() - &target.offset).plus(-2 * i128::from(bytes));
     let (mut at_end, mut state) = (state.clone(), state);
-    if at_end.numbers_mut().assume(&(-&before_null).plus(-1), Evidence::EXACT).is_ok() {
+    if at_end
+        .numbers_mut()
+        .assume(&(-&before_null).plus(-1), Evidence::EXACT)
+        .is_ok()
+    {
         let inside = vector.holds(at_end.numbers(), &target.offset.plus(bytes));
-        let value = Value::Pointer(if inside { Pointer::null() } else { Pointer::unknown(Loss::UnknownMemory) });
+        let value = Value::Pointer(if inside {
+            Pointer::null()
+        } else {
+            Pointer::unknown(Loss::UnknownMemory)
+        });
         remember(scope, &mut at_end, target, bytes, &value);
         next(at_end, value);
     }
-    if state.numbers_mut().assume(&before_null, Evidence::EXACT).is_ok() {
+    if state
+        .numbers_mut()
+        .assume(&before_null, Evidence::EXACT)
+        .is_ok()
+    {
         let string = argument_string(&mut state, scope.given());
-        let value: Value = Target::new(state.allocate(scope.world, scope.site_name(1), false, string), 0).into();
+        let value: Value = Target::new(
+            state.allocate(scope.world, scope.site_name(1), false, string),
+            0,
+        )
+        .into();
         remember(scope, &mut state, target, bytes, &value);
         next(state, value);
     }
 }
 
 fn known<'a>(buffer: &'a Buffer, offset: &Linear, bytes: u8) -> Option<&'a Value> {
-    let cell = || buffer.contents.scalar(i64::try_from(offset.as_constant()?).ok().filter(|start| (0..i64::MAX / 2).contains(start))?, bytes.into());
+    let cell = || {
+        buffer.contents.scalar(
+            i64::try_from(offset.as_constant()?)
+                .ok()
+                .filter(|start| (0..i64::MAX / 2).contains(start))?,
+            bytes.into(),
+        )
+    };
     buffer.recall(offset, bytes).or_else(cell)
 }
 
 pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading) -> Value {
     let world = scope.world;
-    let Some(buffer) = state.buffer(world, target.buffer) else { return Value::Unknown(Loss::UnknownMemory) };
+    let Some(buffer) = state.buffer(world, target.buffer) else {
+        return Value::Unknown(Loss::UnknownMemory);
+    };
     if matches!(buffer.life, Life::Freed(_)) {
         return Value::Unknown(Loss::MaybeFreed);
     }
@@ -132,50 +239,110 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
     match known(&buffer, &offset, bytes) {
         Some(value) if reading == Reading::Pointer => return Value::Pointer(value.to_pointer()),
         // Its tie to the end of its string may have been dropped since.
-        Some(Value::Integer { form, bits }) if is_character && !form.is_constant() && !buffer.strings.marks.is_empty() => {
-            let (offsets, character) = (state.numbers().bounds(&offset), scope.view(state, form, Window { bits: *bits, signed }));
-            return Value::integer(as_character(state, &buffer, &offset, &offsets, bytes, character), *bits);
+        Some(Value::Integer { form, bits })
+            if is_character && !form.is_constant() && !buffer.strings.marks.is_empty() =>
+        {
+            let (offsets, character) = (
+                state.numbers().bounds(&offset),
+                scope.view(
+                    state,
+                    form,
+                    Window {
+                        bits: *bits,
+                        signed,
+                    },
+                ),
+            );
+            return Value::integer(
+                as_character(state, &buffer, &offset, &offsets, bytes, character),
+                *bits,
+            );
         }
         Some(value) => return value.clone(),
         None => {}
     }
     let offsets = state.numbers().bounds(&offset);
     let (first, end) = target.extent(state.numbers(), buffer.limit(state.numbers()));
-    let all = Probe { first: 0, last: 0, stride: i64::from(offsets.stride.max(1)), bytes: bytes.into(), signed, big_endian: world.program.target.big_endian };
-    let first_aligned = i128::from(first) + (offsets.low.value - i128::from(first)).rem_euclid(all.stride.into());
-    let probe = Probe { first: clamped(offsets.low.value.max(first_aligned)), last: clamped(offsets.high.value), ..all }.within(first, end - all.bytes);
-    let strays = offsets.low.value < first.into() || offsets.high.value + i128::from(bytes) > end.into();
-    let is_in_pieces = |probe: &Probe| {
-        let extents = buffer.contents.overlapping(probe.first, probe.first + probe.bytes);
-        offset.is_constant() && !strays && reading != Reading::Pointer && extents.iter().any(|extent| matches!(extent.content, Content::Scalar(_)))
+    let all = Probe {
+        first: 0,
+        last: 0,
+        stride: i64::from(offsets.stride.max(1)),
+        bytes: bytes.into(),
+        signed,
+        big_endian: world.program.target.big_endian,
     };
-    if let Some(form) = probe.filter(is_in_pieces).and_then(|probe| buffer.contents.assembled(state.numbers_mut(), probe)) {
+    let first_aligned =
+        i128::from(first) + (offsets.low.value - i128::from(first)).rem_euclid(all.stride.into());
+    let probe = Probe {
+        first: clamped(offsets.low.value.max(first_aligned)),
+        last: clamped(offsets.high.value),
+        ..all
+    }
+    .within(first, end - all.bytes);
+    let strays =
+        offsets.low.value < first.into() || offsets.high.value + i128::from(bytes) > end.into();
+    let is_in_pieces = |probe: &Probe| {
+        let extents = buffer
+            .contents
+            .overlapping(probe.first, probe.first + probe.bytes);
+        offset.is_constant()
+            && !strays
+            && reading != Reading::Pointer
+            && extents
+                .iter()
+                .any(|extent| matches!(extent.content, Content::Scalar(_)))
+    };
+    if let Some(form) = probe
+        .filter(is_in_pieces)
+        .and_then(|probe| buffer.contents.assembled(state.numbers_mut(), probe))
+    {
         return Value::integer(form, 8 * bytes);
     }
     let mut leaks = Vec::new();
-    let mut loose = probe.filter(|_| offsets.high.value >= 0).map(|probe| buffer.contents.gather(probe, state.numbers()));
+    let mut loose = probe
+        .filter(|_| offsets.high.value >= 0)
+        .map(|probe| buffer.contents.gather(probe, state.numbers()));
     if let Some(loose) = loose.as_mut().filter(|loose| loose.uninitialised) {
-        loose.uninitialised = !state.numbers().proves_at_most(&offset.plus(bytes), &buffer.written);
+        loose.uninitialised = !state
+            .numbers()
+            .proves_at_most(&offset.plus(bytes), &buffer.written);
     }
     let value = match (reading, loose) {
         (Reading::Pointer, Some(loose)) => loose.pick_pointer(state.numbers_mut(), &mut leaks),
         (Reading::Pointer, None) => Value::Unknown(Loss::UnknownMemory),
         (Reading::Integer(window), loose) => {
             // A read outside the buffer can give anything, so one finding never hides another.
-            let picked = loose.map(|loose| loose.pick_integer(state.numbers_mut(), window, &mut leaks));
+            let picked =
+                loose.map(|loose| loose.pick_integer(state.numbers_mut(), window, &mut leaks));
             match picked {
-                Some(Value::Pointer(pointer)) if pointer.unknown.is_none() && window.bits == world.pointer_bits() => Value::Pointer(pointer),
-                Some(integer @ Value::Integer { .. }) if !strays || is_whole(state, &integer, window) => integer,
+                Some(Value::Pointer(pointer))
+                    if pointer.unknown.is_none() && window.bits == world.pointer_bits() =>
+                {
+                    Value::Pointer(pointer)
+                }
+                Some(integer @ Value::Integer { .. })
+                    if !strays || is_whole(state, &integer, window) =>
+                {
+                    integer
+                }
                 other => {
                     other.inspect(|value| value.list_pointees(&mut leaks));
-                    Value::integer(state.numbers_mut().fresh(window.range(Evidence::Lost(Loss::UnknownMemory))), window.bits)
+                    Value::integer(
+                        state
+                            .numbers_mut()
+                            .fresh(window.range(Evidence::Lost(Loss::UnknownMemory))),
+                        window.bits,
+                    )
                 }
             }
         }
     };
     state.escape(world, leaks);
     let value = match value {
-        Value::Integer { form, bits } if is_character => Value::integer(as_character(state, &buffer, &offset, &offsets, bytes, form), bits),
+        Value::Integer { form, bits } if is_character => Value::integer(
+            as_character(state, &buffer, &offset, &offsets, bytes, form),
+            bits,
+        ),
         other => other,
     };
     let informative = match &value {
@@ -199,21 +366,38 @@ fn is_whole(state: &State, value: &Value, window: Window) -> bool {
 fn remember(scope: &Scope, state: &mut State, target: &Target, bytes: u8, value: &Value) {
     state.update(scope.world, target.buffer, |buffer, numbers, leaks| {
         let offset = numbers.simplified(&target.offset);
-        let start = offset.as_constant().filter(|start| (0..=i128::from(buffer.limit(numbers)) - i128::from(bytes)).contains(start));
+        let start = offset.as_constant().filter(|start| {
+            (0..=i128::from(buffer.limit(numbers)) - i128::from(bytes)).contains(start)
+        });
         match start.map(clamped) {
-            Some(start) if bytes > 1 && buffer.role != Role::StringVector => buffer.contents.fill(start, start + i64::from(bytes), Content::Scalar(value.clone()), leaks),
+            Some(start) if bytes > 1 && buffer.role != Role::StringVector => buffer.contents.fill(
+                start,
+                start + i64::from(bytes),
+                Content::Scalar(value.clone()),
+                leaks,
+            ),
             _ => buffer.remember(offset, bytes, value.clone()),
         }
     });
 }
 
 /// Ties a character to the null positions of its buffer.
-fn as_character(state: &mut State, buffer: &Buffer, offset: &Linear, offsets: &Range, unit: u8, character: Linear) -> Linear {
+fn as_character(
+    state: &mut State,
+    buffer: &Buffer,
+    offset: &Linear,
+    offsets: &Range,
+    unit: u8,
+    character: Linear,
+) -> Linear {
     let strings = &buffer.strings;
     if character.is_constant() || offsets.low.value < 0 {
         return character;
     }
-    let (first, end) = (clamped(offsets.low.value), clamped(offsets.high.value + i128::from(unit)));
+    let (first, end) = (
+        clamped(offsets.low.value),
+        clamped(offsets.high.value + i128::from(unit)),
+    );
     if strings.nulls.covers(first, end) {
         return 0.into();
     }
@@ -223,7 +407,11 @@ fn as_character(state: &mut State, buffer: &Buffer, offset: &Linear, offsets: &R
         nulls.push((i128::from(end).into(), true));
     } else {
         let numbers = state.numbers();
-        for mark in strings.marks.iter().filter(|mark| mark.reaches(numbers, offset, unit)) {
+        for mark in strings
+            .marks
+            .iter()
+            .filter(|mark| mark.reaches(numbers, offset, unit))
+        {
             if !numbers.proves_less(&mark.end, offset) {
                 nulls.push((mark.end.clone(), true));
             }
@@ -231,7 +419,10 @@ fn as_character(state: &mut State, buffer: &Buffer, offset: &Linear, offsets: &R
                 nulls.push((mark.null.clone(), false));
             }
         }
-        let last = strings.nulls.elements_from(first, unit.into()).filter(|_| aligned && nulls.is_empty());
+        let last = strings
+            .nulls
+            .elements_from(first, unit.into())
+            .filter(|_| aligned && nulls.is_empty());
         nulls.extend(last.map(|(_, last)| (i128::from(last).into(), false)));
     }
     // What the buffer says holds by construction, so a contradiction means that no execution gets here.
@@ -239,7 +430,11 @@ fn as_character(state: &mut State, buffer: &Buffer, offset: &Linear, offsets: &R
         let _ = state.numbers_mut().assume_nonzero(&character);
     }
     for (null, first) in nulls {
-        let _ = state.numbers_mut().link(Link::Character { character: character.clone(), distance: &null - offset, first });
+        let _ = state.numbers_mut().link(Link::Character {
+            character: character.clone(),
+            distance: &null - offset,
+            first,
+        });
     }
     character
 }

@@ -47,7 +47,10 @@ impl Scope<'_> {
 
     /// Notes that the path takes this outcome of a test that the analysis cannot decide.
     pub fn fork(&self, state: &mut State, outcome: usize) {
-        state.forks.add(Fork { branch: self.site_name(self.at.map_or(0, |at| at.0)), outcome: outcome as u16 });
+        state.forks.add(Fork {
+            branch: self.site_name(self.at.map_or(0, |at| at.0)),
+            outcome: outcome as u16,
+        });
     }
 
     pub fn type_of(&self, operand: &Operand) -> Type {
@@ -60,13 +63,20 @@ impl Scope<'_> {
     }
 
     pub fn bits_of(&self, ty: Type) -> u8 {
-        if let Type::Int(bits) = ty { bits } else { self.world.pointer_bits() }
+        if let Type::Int(bits) = ty {
+            bits
+        } else {
+            self.world.pointer_bits()
+        }
     }
 
     /// How the function goes on to read an integer.
     pub fn window_of(&self, id: ValueId) -> Window {
         let bits = self.bits_of(self.function.value(id).ty);
-        Window { bits, signed: self.hints.is_signed(id, bits) }
+        Window {
+            bits,
+            signed: self.hints.is_signed(id, bits),
+        }
     }
 
     /// An operand as an integer and its width. An address that is read this way escapes.
@@ -80,8 +90,12 @@ impl Scope<'_> {
             Value::Pointer(_) | Value::Float => Loss::Unmodelled,
         };
         state.escape_value(self.world, &value);
-        let window = operand.as_value().map_or(Window::signed(bits), |id| self.window_of(id));
-        let form = state.numbers_mut().fresh(window.range(Evidence::Lost(loss)));
+        let window = operand
+            .as_value()
+            .map_or(Window::signed(bits), |id| self.window_of(id));
+        let form = state
+            .numbers_mut()
+            .fresh(window.range(Evidence::Lost(loss)));
         // From now on it has a symbol, so that a guard can bound it.
         if let (Value::Unknown(_), Some(id)) = (&value, operand.as_value()) {
             state.set(id, Value::integer(form.clone(), bits));
@@ -92,13 +106,23 @@ impl Scope<'_> {
     /// The value that the bits of `form` have in `window`. Numbers stay shared if nothing wraps.
     pub fn view(&self, state: &mut State, form: &Linear, window: Window) -> Linear {
         let form = state.numbers().simplified(form);
-        state.numbers().fitted(&form, window).unwrap_or_else(|| state.numbers_mut().view(&form, window))
+        state
+            .numbers()
+            .fitted(&form, window)
+            .unwrap_or_else(|| state.numbers_mut().view(&form, window))
     }
 
     pub fn forget(&self, state: &mut State, values: &[ValueId], loss: Loss) {
         for id in values {
             let is_float = self.function.value(*id).ty == Type::Float;
-            state.set(*id, if is_float { Value::Float } else { Value::Unknown(loss) });
+            state.set(
+                *id,
+                if is_float {
+                    Value::Float
+                } else {
+                    Value::Unknown(loss)
+                },
+            );
         }
     }
 
@@ -106,7 +130,8 @@ impl Scope<'_> {
     pub fn dereference(&self, state: State, address: &Operand) -> SmallVec<[(State, Pointer); 1]> {
         let pointer = self.value(&state, address).to_pointer();
         let cases = pointer.cases();
-        let narrows = cases.len() > 1 || (pointer.null != Nullness::Never && pointer.unknown.is_none());
+        let narrows =
+            cases.len() > 1 || (pointer.null != Nullness::Never && pointer.unknown.is_none());
         let states = std::iter::repeat_n(state, cases.len());
         let mut pairs: SmallVec<[(State, Pointer); 1]> = states.zip(cases).collect();
         for (state, case) in pairs.iter_mut().filter(|_| narrows) {
@@ -124,8 +149,17 @@ impl Scope<'_> {
         let mut derived = id;
         while let Some(base) = self.base_of(derived) {
             if let Some(Value::Pointer(pointer)) = state.value(base) {
-                let targets = pointer.targets.iter().filter(|own| own.buffer == target.buffer).cloned().collect();
-                let narrowed = Pointer { targets, unknown: None, ..case.clone() };
+                let targets = pointer
+                    .targets
+                    .iter()
+                    .filter(|own| own.buffer == target.buffer)
+                    .cloned()
+                    .collect();
+                let narrowed = Pointer {
+                    targets,
+                    unknown: None,
+                    ..case.clone()
+                };
                 if pointer.unknown.is_none() && !narrowed.targets.is_empty() {
                     state.set(base, Value::Pointer(narrowed));
                 }
@@ -135,12 +169,16 @@ impl Scope<'_> {
     }
 
     pub fn definition(&self, id: ValueId) -> Option<&Operation> {
-        self.hints.definition(id).map(|statement| &self.function.statement(statement).operation)
+        self.hints
+            .definition(id)
+            .map(|statement| &self.function.statement(statement).operation)
     }
 
     fn base_of(&self, id: ValueId) -> Option<ValueId> {
         match self.definition(id)? {
-            Operation::Offset { base, .. } | Operation::Member { base, .. } | Operation::Assign { source: base, .. } => base.as_value(),
+            Operation::Offset { base, .. }
+            | Operation::Member { base, .. }
+            | Operation::Assign { source: base, .. } => base.as_value(),
             _ => None,
         }
     }

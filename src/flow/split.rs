@@ -7,7 +7,12 @@ use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Evidence, State};
 
 /// One state for each way in which `form` wraps into `window`, if there are two and both have evidence.
-pub fn by_wrapping(scope: &Scope, state: State, form: &Linear, window: Window) -> SmallVec<[State; 2]> {
+pub fn by_wrapping(
+    scope: &Scope,
+    state: State,
+    form: &Linear,
+    window: Window,
+) -> SmallVec<[State; 2]> {
     if !scope.splits() || state.numbers().fitted(form, window).is_some() {
         return smallvec![state];
     }
@@ -15,17 +20,38 @@ pub fn by_wrapping(scope: &Scope, state: State, form: &Linear, window: Window) -
     let (low, high) = range.ends();
     // The first value that wraps otherwise than the lowest.
     let border = low + window.high() - window.wrap(low) + 1;
-    if range.evidence().is_lost() || high >= border + window.modulus() || high - low >= window.modulus() - 1 {
+    if range.evidence().is_lost()
+        || high >= border + window.modulus()
+        || high - low >= window.modulus() - 1
+    {
         return smallvec![state];
     }
-    let sides = [(state.clone(), form.plus(-border)), (state, (-form).plus(border - 1))];
-    sides.into_iter().filter_map(|(mut state, side)| state.numbers_mut().assume(&side, range.evidence()).ok().map(|()| state)).collect()
+    let sides = [
+        (state.clone(), form.plus(-border)),
+        (state, (-form).plus(border - 1)),
+    ];
+    sides
+        .into_iter()
+        .filter_map(|(mut state, side)| {
+            state
+                .numbers_mut()
+                .assume(&side, range.evidence())
+                .ok()
+                .map(|()| state)
+        })
+        .collect()
 }
 
 /// One state for each value of the only symbol in `forms`, if it has few.
 pub fn by_value(scope: &Scope, state: State, forms: &[&Linear]) -> SmallVec<[State; 2]> {
     let mut symbols = forms.iter().flat_map(|form| form.symbols());
-    let Some(symbol) = symbols.next().filter(|first| symbols.all(|other| other == *first)).map(Linear::from) else { return smallvec![state] };
+    let Some(symbol) = symbols
+        .next()
+        .filter(|first| symbols.all(|other| other == *first))
+        .map(Linear::from)
+    else {
+        return smallvec![state];
+    };
     let range = state.numbers().interval(&symbol);
     let (low, high) = range.ends();
     if high - low >= scope.most_cases.into() || !matches!(range.evidence(), Evidence::Given(_)) {
@@ -33,7 +59,11 @@ pub fn by_value(scope: &Scope, state: State, forms: &[&Linear]) -> SmallVec<[Sta
     }
     let case = |value: i128| {
         let mut state = state.clone();
-        state.numbers_mut().assume_equal(&symbol, &value.into(), range.evidence()).ok().map(|()| state)
+        state
+            .numbers_mut()
+            .assume_equal(&symbol, &value.into(), range.evidence())
+            .ok()
+            .map(|()| state)
     };
     (low..=high).filter_map(case).collect()
 }

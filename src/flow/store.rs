@@ -6,35 +6,70 @@ use crate::domain::numbers::Linear;
 use crate::domain::{Evidence, Loss, Pointer, State, Value};
 use crate::ir::{Operand, Operation, Type};
 
-pub fn store(scope: &Scope, state: State, address: &Operand, operand: &Operand, bytes: u64, states: &mut States) {
+pub fn store(
+    scope: &Scope,
+    state: State,
+    address: &Operand,
+    operand: &Operand,
+    bytes: u64,
+    states: &mut States,
+) {
     let is_member = |id| matches!(scope.definition(id), Some(Operation::Member { member, .. }) if scope.world.program.member(*member).bytes == bytes);
     let in_string = !address.as_value().is_some_and(is_member);
-    let is_element = address.as_value().is_some_and(|id| matches!(scope.definition(id), Some(Operation::Offset { .. })));
-    let is_flag = scope.splits() && !is_element && operand.as_value().is_none_or(|id| scope.hints.flags.contains(id.index()));
+    let is_element = address
+        .as_value()
+        .is_some_and(|id| matches!(scope.definition(id), Some(Operation::Offset { .. })));
+    let is_flag = scope.splits()
+        && !is_element
+        && operand
+            .as_value()
+            .is_none_or(|id| scope.hints.flags.contains(id.index()));
     for (mut state, pointer) in scope.dereference(state, address) {
         let value = match (scope.type_of(operand), scope.value(&state, operand)) {
             (Type::Int(bits), value) if u64::from(bits) != bytes * 8 => {
                 state.escape_value(scope.world, &value);
                 Value::Unknown(Loss::Unmodelled)
             }
-            (Type::Int(bits), Value::Unknown(_)) if pointer.unknown.is_none() => Value::integer(scope.integer(&mut state, operand).0, bits),
+            (Type::Int(bits), Value::Unknown(_)) if pointer.unknown.is_none() => {
+                Value::integer(scope.integer(&mut state, operand).0, bits)
+            }
             (_, value) => value,
         };
         put(scope, &mut state, &pointer, value, bytes, in_string);
-        if let Some((target, offset)) = pointer.single().and_then(|target| Some((target, target.offset.as_constant().filter(|offset| (0..128).contains(offset))?))) {
-            state.update(scope.world, target.buffer, |buffer, _, _| buffer.flags = buffer.flags & !(1 << offset) | u128::from(is_flag) << offset);
+        if let Some((target, offset)) = pointer.single().and_then(|target| {
+            Some((
+                target,
+                target
+                    .offset
+                    .as_constant()
+                    .filter(|offset| (0..128).contains(offset))?,
+            ))
+        }) {
+            state.update(scope.world, target.buffer, |buffer, _, _| {
+                buffer.flags = buffer.flags & !(1 << offset) | u128::from(is_flag) << offset
+            });
         }
         states.push(state);
     }
 }
 
 /// Writes one value through a pointer with one target. `in_string` says that it may be a character.
-pub fn put(scope: &Scope, state: &mut State, pointer: &Pointer, value: Value, bytes: u64, in_string: bool) {
+pub fn put(
+    scope: &Scope,
+    state: &mut State,
+    pointer: &Pointer,
+    value: Value,
+    bytes: u64,
+    in_string: bool,
+) {
     let Some(target) = pointer.single() else {
         state.escape_value(scope.world, &value);
         return state.clobber(scope.world, Loss::UnknownMemory);
     };
-    let unit = scope.world.character_units().find(|unit| u64::from(*unit) == bytes);
+    let unit = scope
+        .world
+        .character_units()
+        .find(|unit| u64::from(*unit) == bytes);
     let text = match &value {
         Value::Integer { form, bits } => text_of(state, form, *bits, unit),
         Value::Pointer(pointer) if pointer.is_null() => Text::Zeros,
@@ -45,7 +80,17 @@ pub fn put(scope: &Scope, state: &mut State, pointer: &Pointer, value: Value, by
         _ if bytes <= 8 => Payload::Scalar(value),
         _ => Payload::Each(Background::LOST.into()),
     };
-    state.write(scope.world, Write { target, bytes: i128::from(bytes).into(), payload, text, unit: unit.filter(|_| in_string), at: scope.at });
+    state.write(
+        scope.world,
+        Write {
+            target,
+            bytes: i128::from(bytes).into(),
+            payload,
+            text,
+            unit: unit.filter(|_| in_string),
+            at: scope.at,
+        },
+    );
 }
 
 /// Whether an integer is null. It is a character only if its size is a `unit`.

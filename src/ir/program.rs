@@ -37,7 +37,11 @@ pub struct Target {
 impl Target {
     /// The most that a `long double` takes on a machine of this width.
     pub fn long_double_bytes(&self) -> u8 {
-        if self.pointer_bytes == 4 && self.triple.starts_with('i') { 12 } else { 16 }
+        if self.pointer_bytes == 4 && self.triple.starts_with('i') {
+            12
+        } else {
+            16
+        }
     }
 }
 
@@ -192,7 +196,12 @@ impl Function {
     }
 
     pub fn can_return(&self) -> bool {
-        !self.is_defined() || self.blocks.iter().rev().any(|block| matches!(block.terminator, Terminator::Return(_)))
+        !self.is_defined()
+            || self
+                .blocks
+                .iter()
+                .rev()
+                .any(|block| matches!(block.terminator, Terminator::Return(_)))
     }
 
     pub fn block(&self, id: BlockId) -> &Block {

@@ -31,7 +31,12 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn run_range(&mut self, frame: Frame<'a>, positions: Range<Position>, pass: &mut Pass) {
+    pub(super) fn run_range(
+        &mut self,
+        frame: Frame<'a>,
+        positions: Range<Position>,
+        pass: &mut Pass,
+    ) {
         let mut position = positions.start;
         while position < positions.end {
             if let Some(inside) = frame.plan.order.loop_at(position) {
@@ -52,25 +57,51 @@ impl<'a> Solver<'a> {
     /// The states in which a block starts.
     fn gather(&mut self, frame: Frame, block: BlockId, mut states: Vec<State>) -> Vec<State> {
         let (world, most) = (self.plans.world, self.budget.pace().paths());
-        let keeps_apart = !frame.plan.is_join(block) || Plan::is_junction(world.program.function(frame.function), block);
+        let keeps_apart = !frame.plan.is_join(block)
+            || Plan::is_junction(world.program.function(frame.function), block);
         if states.len() > if keeps_apart { most + 3 } else { 1 } {
-            return merge(world, &mut self.budget, states, if keeps_apart { most + 3 } else { most });
+            return merge(
+                world,
+                &mut self.budget,
+                states,
+                if keeps_apart { most + 3 } else { most },
+            );
         }
-        states.iter_mut().filter(|state| state.numbers().weight() > HEAVY).for_each(State::collect_garbage);
+        states
+            .iter_mut()
+            .filter(|state| state.numbers().weight() > HEAVY)
+            .for_each(State::collect_garbage);
         states
     }
 
     fn scope(&self, frame: Frame, statement: StatementId) -> Scope<'a> {
         let pace = self.budget.pace();
-        Scope { site: (frame.function, statement), keep_apart: frame.is_unrolled && pace.is_thorough(), most_cases: pace.cases(), ..self.plans.scope(frame.function) }
+        Scope {
+            site: (frame.function, statement),
+            keep_apart: frame.is_unrolled && pace.is_thorough(),
+            most_cases: pace.cases(),
+            ..self.plans.scope(frame.function)
+        }
     }
 
     /// Whether a value stays though it is dead.
     fn is_kept(&self, scope: &Scope, id: ValueId) -> bool {
-        flow::is_extra_argument(id) || (self.plans.settings.record_states && scope.function.values.get(id.index()).is_some_and(|value| value.name.is_some()))
+        flow::is_extra_argument(id)
+            || (self.plans.settings.record_states
+                && scope
+                    .function
+                    .values
+                    .get(id.index())
+                    .is_some_and(|value| value.name.is_some()))
     }
 
-    pub(super) fn run_block(&mut self, frame: Frame<'a>, position: Position, mut states: Vec<State>, pass: &mut Pass) {
+    pub(super) fn run_block(
+        &mut self,
+        frame: Frame<'a>,
+        position: Position,
+        mut states: Vec<State>,
+        pass: &mut Pass,
+    ) {
         let id = frame.plan.order.blocks()[position];
         let mut scope = self.scope(frame, StatementId(0));
         let block = scope.function.block(id);
@@ -78,16 +109,27 @@ impl<'a> Solver<'a> {
         for statement in block.statement_ids() {
             let operation = &scope.function.statement(statement).operation;
             (scope.site.1, scope.at) = (statement, scope.function.statement(statement).location);
-            self.budget.spend(states.iter().map(|state| state.numbers().difficulty()).sum());
+            self.budget.spend(
+                states
+                    .iter()
+                    .map(|state| state.numbers().difficulty())
+                    .sum(),
+            );
             for state in states.drain(..) {
                 self.run_statement(&scope, state, operation, &mut outcome, pass);
             }
             std::mem::swap(&mut states, &mut outcome.states);
             self.note_guards(frame, &scope, position, &mut outcome.guards, pass);
             let most = self.budget.pace().paths() + 3;
-            if states.len() > 2 * most || (statement.0 - block.statements.start) % STATEMENTS_BETWEEN_SWEEPS == STATEMENTS_BETWEEN_SWEEPS - 1 {
+            if states.len() > 2 * most
+                || (statement.0 - block.statements.start) % STATEMENTS_BETWEEN_SWEEPS
+                    == STATEMENTS_BETWEEN_SWEEPS - 1
+            {
                 for state in &mut states {
-                    state.retain_values(|value| frame.plan.liveness.is_live_after(id, statement, value) || self.is_kept(&scope, value));
+                    state.retain_values(|value| {
+                        frame.plan.liveness.is_live_after(id, statement, value)
+                            || self.is_kept(&scope, value)
+                    });
                     state.collect_garbage();
                 }
                 if states.len() > most {
@@ -95,7 +137,11 @@ impl<'a> Solver<'a> {
                 }
             }
             if self.plans.settings.record_states && states::ends_line(&scope, block) {
-                pass.record.lines.extend(states.iter().map(|state| (statement, states::render(&scope, state))));
+                pass.record.lines.extend(
+                    states
+                        .iter()
+                        .map(|state| (statement, states::render(&scope, state))),
+                );
             }
         }
         scope.at = block.location;
@@ -103,43 +149,105 @@ impl<'a> Solver<'a> {
         for mut state in states {
             pass.record.debts.note_leaks(&state);
             if let Terminator::Return(results) = &block.terminator {
-                state.leave(results.iter().map(|result| scope.value(&state, result)).collect());
+                state.leave(
+                    results
+                        .iter()
+                        .map(|result| scope.value(&state, result))
+                        .collect(),
+                );
                 pass.returns.push(state);
                 continue;
             }
-            for (next, mut state) in flow::successors(&scope, state, &block.terminator, &mut outcome.guards) {
+            for (next, mut state) in
+                flow::successors(&scope, state, &block.terminator, &mut outcome.guards)
+            {
                 flow::take_phis(&scope, &mut state, &scope.function.block(next).phis, id);
-                state.retain_values(|value| frame.plan.liveness.is_live_at_start(next, value) || self.is_kept(&scope, value));
-                pass.pending.entry(frame.plan.order.position(next)).or_default().push(state);
+                state.retain_values(|value| {
+                    frame.plan.liveness.is_live_at_start(next, value) || self.is_kept(&scope, value)
+                });
+                pass.pending
+                    .entry(frame.plan.order.position(next))
+                    .or_default()
+                    .push(state);
             }
         }
         self.note_guards(frame, &scope, position, &mut outcome.guards, pass);
     }
 
-    fn run_statement(&mut self, scope: &Scope<'a>, state: State, operation: &Operation, outcome: &mut Outcome, pass: &mut Pass) {
+    fn run_statement(
+        &mut self,
+        scope: &Scope<'a>,
+        state: State,
+        operation: &Operation,
+        outcome: &mut Outcome,
+        pass: &mut Pass,
+    ) {
         let statement = scope.site.1;
         match operation {
-            Operation::Call { results, callee, arguments } => return self.call(scope, state, callee, arguments, results, &mut outcome.states, pass),
-            Operation::Opaque { touches_memory: true, .. } => {
-                pass.record.judge(statement, 0, Judgement::Unknown(Loss::Unmodelled), &state);
+            Operation::Call {
+                results,
+                callee,
+                arguments,
+            } => {
+                return self.call(
+                    scope,
+                    state,
+                    callee,
+                    arguments,
+                    results,
+                    &mut outcome.states,
+                    pass,
+                );
+            }
+            Operation::Opaque {
+                touches_memory: true,
+                ..
+            } => {
+                pass.record
+                    .judge(statement, 0, Judgement::Unknown(Loss::Unmodelled), &state);
                 pass.record.debts.calls_leaked = true;
             }
-            _ => flow::accesses(scope, &state, operation).for_each(|access| pass.record.judge(statement, 0, judge(scope.world, &state, &access), &state)),
+            _ => flow::accesses(scope, &state, operation).for_each(|access| {
+                pass.record
+                    .judge(statement, 0, judge(scope.world, &state, &access), &state)
+            }),
         }
         flow::step(scope, state, operation, outcome);
         if matches!(operation, Operation::Opaque { .. }) {
-            outcome.states.iter().for_each(|state| pass.record.debts.note_leaks(&state));
+            outcome
+                .states
+                .iter()
+                .for_each(|state| pass.record.debts.note_leaks(state));
         }
     }
 
-    fn note_guards(&self, frame: Frame, scope: &Scope, position: Position, guards: &mut Vec<Guarded>, pass: &mut Pass) {
+    fn note_guards(
+        &self,
+        frame: Frame,
+        scope: &Scope,
+        position: Position,
+        guards: &mut Vec<Guarded>,
+        pass: &mut Pass,
+    ) {
         if guards.is_empty() {
             return;
         }
         let can_exit = frame.plan.can_exit(scope.function, position);
-        for Guarded { form, range, is_distance } in guards.drain(..) {
-            let is_on_input = !range.evidence().is_lost() && form.symbols().any(|symbol| symbol >= frame.first_of_round);
-            pass.add_test(Test { at: (position, scope.site.1, is_distance), reach: range.low.value.abs().max(range.high.value.abs()), is_constant: form.is_constant(), can_exit, is_on_input });
+        for Guarded {
+            form,
+            range,
+            is_distance,
+        } in guards.drain(..)
+        {
+            let is_on_input = !range.evidence().is_lost()
+                && form.symbols().any(|symbol| symbol >= frame.first_of_round);
+            pass.add_test(Test {
+                at: (position, scope.site.1, is_distance),
+                reach: range.low.value.abs().max(range.high.value.abs()),
+                is_constant: form.is_constant(),
+                can_exit,
+                is_on_input,
+            });
             pass.add_guard(Guard { form, at: scope.at });
         }
     }

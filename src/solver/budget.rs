@@ -88,11 +88,27 @@ impl Budget {
     pub fn new(plans: &Plans, root: FunctionId, is_start: bool) -> Self {
         let own = size(plans.world.program.function(root));
         let allowance = ALLOWANCE * LARGE / plans.program_size.max(LARGE);
-        let share = if is_start { allowance } else { allowance * own / plans.program_size.max(1) };
-        let limit = (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
+        let share = if is_start {
+            allowance
+        } else {
+            allowance * own / plans.program_size.max(1)
+        };
+        let limit =
+            (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
         let largest_callee = (share / ROUNDS).max(SMALL) * u64::from(plans.settings.effort);
-        Self { spent: 0, limit, largest_callee, is_plain: plans.is_second_try, lavish_until: if limit >= LAVISH * plans.cost(root) { limit / 8 } else { 0 }, thorough_until: if can_be_thorough { limit / 2 } else { 0 } }
+        Self {
+            spent: 0,
+            limit,
+            largest_callee,
+            is_plain: plans.is_second_try,
+            lavish_until: if limit >= LAVISH * plans.cost(root) {
+                limit / 8
+            } else {
+                0
+            },
+            thorough_until: if can_be_thorough { limit / 2 } else { 0 },
+        }
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -120,6 +136,7 @@ impl Budget {
 
     /// Whether a callee of this cost gets a context of its own.
     pub fn can_follow(&self, cost: u64) -> bool {
-        (cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit) || (cost <= TINY && self.spent < 2 * self.limit)
+        (cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit)
+            || (cost <= TINY && self.spent < 2 * self.limit)
     }
 }

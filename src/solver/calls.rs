@@ -28,22 +28,45 @@ struct Call<'a> {
 }
 
 impl Solver<'_> {
-    #[expect(clippy::too_many_arguments, reason = "the parts of a call, and where its results go")]
-    pub(super) fn call(&mut self, scope: &Scope, state: State, callee: &Operand, arguments: &[Operand], results: &[ValueId], states: &mut States, pass: &mut Pass) {
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "the parts of a call, and where its results go"
+    )]
+    pub(super) fn call(
+        &mut self,
+        scope: &Scope,
+        state: State,
+        callee: &Operand,
+        arguments: &[Operand],
+        results: &[ValueId],
+        states: &mut States,
+        pass: &mut Pass,
+    ) {
         let first = states.len();
-        pass.record.judge(scope.site.1, WHOLE_CALL, Judgement::Safe, &state);
+        pass.record
+            .judge(scope.site.1, WHOLE_CALL, Judgement::Safe, &state);
         pass.record.debts.note_leaks(&state);
-        let mut call = Call { scope, arguments, results, states, pass };
+        let mut call = Call {
+            scope,
+            arguments,
+            results,
+            states,
+            pass,
+        };
         for (state, pointer) in scope.dereference(state, callee) {
             match pointer.single().map(|target| target.buffer) {
-                Some(BufferId::Function(function)) => self.call_function(&mut call, state, function),
+                Some(BufferId::Function(function)) => {
+                    self.call_function(&mut call, state, function)
+                }
                 _ => {
                     call.pass.record.debts.calls_lost = true;
                     call.unknown(state, true);
                 }
             }
         }
-        states[first..].iter().for_each(|state| pass.record.debts.note_leaks(&state));
+        states[first..]
+            .iter()
+            .for_each(|state| pass.record.debts.note_leaks(state));
     }
 
     fn call_function(&mut self, call: &mut Call, state: State, id: FunctionId) {
@@ -64,29 +87,59 @@ impl Solver<'_> {
             Callee::Model(model, outline) => {
                 call.pass.record.debts.calls_leaked |= outline.calls_later;
                 call.pass.has_input |= outline.is_source();
-                let execution = library::run(scope, state, id, (model, outline), call.arguments, call.results);
+                let execution = library::run(
+                    scope,
+                    state,
+                    id,
+                    (model, outline),
+                    call.arguments,
+                    call.results,
+                );
                 self.take_execution(call, execution);
             }
         }
         if let Some(state) = second_return {
-            call.return_twice(first, state, matches!(scope.summaries.callee(id), Callee::Model(..)));
+            call.return_twice(
+                first,
+                state,
+                matches!(scope.summaries.callee(id), Callee::Model(..)),
+            );
         }
     }
 
     fn take_execution(&mut self, call: &mut Call, mut execution: Execution) {
         let (world, statement) = (call.scope.world, call.scope.site.1);
-        self.budget.spend(4 * (execution.accesses.len() + execution.states.len()));
-        let judged: Vec<(u32, Judgement)> = execution.accesses.iter().map(|(state, access)| (access.operand, judge(world, state, access))).collect();
+        self.budget
+            .spend(4 * (execution.accesses.len() + execution.states.len()));
+        let judged: Vec<(u32, Judgement)> = execution
+            .accesses
+            .iter()
+            .map(|(state, access)| (access.operand, judge(world, state, access)))
+            .collect();
         // One definite access makes a path definite, and the operand is if every path is.
-        let is_definite = |operand: u32| execution.histories.iter().all(|history| history.iter().any(|index| judged[*index].0 == operand && judged[*index].1.is_definite()));
+        let is_definite = |operand: u32| {
+            execution.histories.iter().all(|history| {
+                history
+                    .iter()
+                    .any(|index| judged[*index].0 == operand && judged[*index].1.is_definite())
+            })
+        };
         for ((operand, judgement), (state, _)) in judged.iter().zip(&execution.accesses) {
             let always = !execution.histories.is_empty() && is_definite(*operand);
             if !always || judgement.is_definite() {
-                let judgement = if always { judgement.clone().settled(true, false) } else { judgement.clone() };
-                call.pass.record.judge(statement, *operand, judgement, state);
+                let judgement = if always {
+                    judgement.clone().settled(true, false)
+                } else {
+                    judgement.clone()
+                };
+                call.pass
+                    .record
+                    .judge(statement, *operand, judgement, state);
             }
             if !always && judgement.is_definite() {
-                call.pass.record.judge(statement, *operand, Judgement::Safe, state);
+                call.pass
+                    .record
+                    .judge(statement, *operand, Judgement::Safe, state);
             }
         }
         let debts = &mut call.pass.record.debts;
@@ -100,7 +153,10 @@ impl Solver<'_> {
                 _ => (parameter.value, value.clone()),
             };
             let arguments = parameters.zip(&callback.arguments).map(typed).collect();
-            if self.follow(call, &callback.state, callback.function, arguments).is_err() {
+            if self
+                .follow(call, &callback.state, callback.function, arguments)
+                .is_err()
+            {
                 call.owe(&callback.state, callback.function, &callback.arguments);
             }
         }
@@ -111,13 +167,27 @@ impl Solver<'_> {
         let scope = call.scope;
         let callee = scope.world.program.function(id);
         let mut arguments = flow::extra_arguments(scope, &mut state, callee, call.arguments);
-        let mut values: Vec<Value> = call.arguments.iter().map(|argument| scope.value(&state, argument)).collect();
-        for ((parameter, operand), value) in callee.parameters.iter().zip(call.arguments).zip(&mut values) {
+        let mut values: Vec<Value> = call
+            .arguments
+            .iter()
+            .map(|argument| scope.value(&state, argument))
+            .collect();
+        for ((parameter, operand), value) in callee
+            .parameters
+            .iter()
+            .zip(call.arguments)
+            .zip(&mut values)
+        {
             // An old-style call can pass another type than the function takes.
-            if scope.bits_of(scope.type_of(operand)) != scope.bits_of(callee.value(parameter.value).ty) {
+            if scope.bits_of(scope.type_of(operand))
+                != scope.bits_of(callee.value(parameter.value).ty)
+            {
                 state.escape_value(scope.world, value);
                 *value = Value::Unknown(Loss::Unmodelled);
-            } else if matches!((&value, scope.type_of(operand)), (Value::Unknown(_), Type::Int(_))) {
+            } else if matches!(
+                (&value, scope.type_of(operand)),
+                (Value::Unknown(_), Type::Int(_))
+            ) {
                 // With a symbol, a guard in the callee bounds it for the caller too.
                 let (form, bits) = scope.integer(&mut state, operand);
                 *value = Value::integer(form, bits);
@@ -135,7 +205,13 @@ impl Solver<'_> {
     }
 
     /// Has the callee's checks made for this call. Gives its context, unless recursion leaves it without exits.
-    fn follow(&mut self, call: &mut Call, state: &State, id: FunctionId, arguments: Vec<(ValueId, Value)>) -> Result<Option<(Rc<Context>, Passed)>, NotFollowed> {
+    fn follow(
+        &mut self,
+        call: &mut Call,
+        state: &State,
+        id: FunctionId,
+        arguments: Vec<(ValueId, Value)>,
+    ) -> Result<Option<(Rc<Context>, Passed)>, NotFollowed> {
         let is_collected = self.stack.contains(&(id, true));
         let depth = self.stack.iter().filter(|frame| frame.0 == id).count();
         let cost = self.plans.cost(id);
@@ -143,19 +219,33 @@ impl Solver<'_> {
             return Err(NotFollowed);
         }
         let has_few_values = |value: &Value| match value {
-            Value::Integer { form, .. } => Some(state.numbers().interval(form).ends()).is_some_and(|(low, high)| high - low < MOST_UNROLLED as i128),
+            Value::Integer { form, .. } => Some(state.numbers().interval(form).ends())
+                .is_some_and(|(low, high)| high - low < MOST_UNROLLED as i128),
             _ => false,
         };
-        let unrolls = depth < MOST_UNROLLED && self.budget.pace().is_thorough() && self.budget.can_spare(16 * cost) && arguments.iter().any(|argument| has_few_values(&argument.1));
+        let unrolls = depth < MOST_UNROLLED
+            && self.budget.pace().is_thorough()
+            && self.budget.can_spare(16 * cost)
+            && arguments.iter().any(|argument| has_few_values(&argument.1));
         self.budget.spend(4 + state.weight() / 4);
-        let (entry, passed) = state.enter(self.plans.world, arguments, &call.scope.summaries.of(id).used);
+        let (entry, passed) = state.enter(
+            self.plans.world,
+            arguments,
+            &call.scope.summaries.of(id).used,
+        );
         if is_collected {
             call.pass.record.recursions.push((id, entry));
             return Ok(None);
         }
         let has_exits = depth == 0 || unrolls;
-        let context = if has_exits { self.context(id, entry) } else { self.recursive_context(id, entry) }.ok_or(NotFollowed)?;
-        self.budget.spend(context.exits.iter().map(|exit| 2 + exit.weight() / 4).sum());
+        let context = if has_exits {
+            self.context(id, entry)
+        } else {
+            self.recursive_context(id, entry)
+        }
+        .ok_or(NotFollowed)?;
+        self.budget
+            .spend(context.exits.iter().map(|exit| 2 + exit.weight() / 4).sum());
         if !has_exits {
             // It may return a function.
             for mut exit in context.exits.iter().cloned() {
@@ -163,8 +253,15 @@ impl Solver<'_> {
                 call.pass.record.debts.note_leaks(&exit);
             }
         }
-        call.pass.record.recursions.extend(context.record.recursions.iter().cloned());
-        call.pass.record.calls.push(Followed { statement: call.scope.site.1, callee: context.clone(), forks: state.forks });
+        call.pass
+            .record
+            .recursions
+            .extend(context.record.recursions.iter().cloned());
+        call.pass.record.calls.push(Followed {
+            statement: call.scope.site.1,
+            callee: context.clone(),
+            forks: state.forks,
+        });
         Ok(has_exits.then_some((context, passed)))
     }
 }
@@ -174,13 +271,28 @@ struct NotFollowed;
 impl Call<'_> {
     fn resume(&mut self, state: &State, context: &Context, passed: &Passed) {
         let scope = self.scope;
-        context.guards.iter().for_each(|guard| self.pass.add_guard(Guard { form: passed.outer_part(&guard.form), at: guard.at }));
+        context.guards.iter().for_each(|guard| {
+            self.pass.add_guard(Guard {
+                form: passed.outer_part(&guard.form),
+                at: guard.at,
+            })
+        });
         self.pass.has_input |= context.has_input;
         for exit in &context.exits {
-            let Ok(mut state) = state.resume(scope.world, exit, passed, self.results, scope.site_name(0), scope.keep_apart) else { continue };
+            let Ok(mut state) = state.resume(
+                scope.world,
+                exit,
+                passed,
+                self.results,
+                scope.site_name(0),
+                scope.keep_apart,
+            ) else {
+                continue;
+            };
             // An old-style call can expect another type than the function returns.
             for result in self.results {
-                if matches!(state.value(*result), Some(Value::Integer { bits, .. }) if *bits != scope.bits_of(scope.function.value(*result).ty)) {
+                if matches!(state.value(*result), Some(Value::Integer { bits, .. }) if *bits != scope.bits_of(scope.function.value(*result).ty))
+                {
                     state.set(*result, Value::Unknown(Loss::Unmodelled));
                 }
             }
@@ -193,15 +305,35 @@ impl Call<'_> {
         let (world, debts) = (self.scope.world, &mut self.pass.record.debts);
         let callee = world.program.function(id);
         debts.summarised.push(id);
-        for (index, _) in callee.parameters.iter().enumerate().filter(|(_, parameter)| callee.value(parameter.value).ty == Type::Pointer) {
-            let limits = arguments.get(index).map_or(vec![Supply::Room(Room::NONE)], |argument| supply(world, state, argument));
-            debts.supplies.extend(limits.into_iter().map(|limit| (Promise { function: id, parameter: index as u32 }, limit)));
+        for (index, _) in callee
+            .parameters
+            .iter()
+            .enumerate()
+            .filter(|(_, parameter)| callee.value(parameter.value).ty == Type::Pointer)
+        {
+            let limits = arguments
+                .get(index)
+                .map_or(vec![Supply::Room(Room::NONE)], |argument| {
+                    supply(world, state, argument)
+                });
+            debts.supplies.extend(limits.into_iter().map(|limit| {
+                (
+                    Promise {
+                        function: id,
+                        parameter: index as u32,
+                    },
+                    limit,
+                )
+            }));
         }
     }
 
     fn summarise(&mut self, mut state: State, id: FunctionId, arguments: &[Value]) {
         let scope = self.scope;
-        scope.summaries.of(id).apply(scope.world, &mut state, arguments, Loss::Budget);
+        scope
+            .summaries
+            .of(id)
+            .apply(scope.world, &mut state, arguments, Loss::Budget);
         scope.forget(&mut state, self.results, Loss::Budget);
         self.pass.record.debts.note_leaks(&state);
         if scope.world.program.function(id).can_return() {
@@ -212,11 +344,28 @@ impl Call<'_> {
     /// Code that the analysis does not see may do anything with its arguments, in or out of bounds.
     fn unknown(&mut self, mut state: State, returns: bool) {
         let (scope, record) = (self.scope, &mut self.pass.record);
-        let values: Vec<Value> = self.arguments.iter().map(|argument| scope.value(&state, argument)).collect();
-        let is_data = |index: &usize| scope.type_of(&self.arguments[*index]) == Type::Pointer && !matches!(self.arguments[*index], Operand::Null | Operand::Function(_));
-        (0..values.len()).filter(is_data).for_each(|index| record.judge(scope.site.1, index as u32, Judgement::Unknown(Loss::UnknownCallee), &state));
+        let values: Vec<Value> = self
+            .arguments
+            .iter()
+            .map(|argument| scope.value(&state, argument))
+            .collect();
+        let is_data = |index: &usize| {
+            scope.type_of(&self.arguments[*index]) == Type::Pointer
+                && !matches!(self.arguments[*index], Operand::Null | Operand::Function(_))
+        };
+        (0..values.len()).filter(is_data).for_each(|index| {
+            record.judge(
+                scope.site.1,
+                index as u32,
+                Judgement::Unknown(Loss::UnknownCallee),
+                &state,
+            )
+        });
         (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
-        scope.summaries.unknown_code().apply(scope.world, &mut state, &values, Loss::UnknownCallee);
+        scope
+            .summaries
+            .unknown_code()
+            .apply(scope.world, &mut state, &values, Loss::UnknownCallee);
         scope.forget(&mut state, self.results, Loss::UnknownCallee);
         record.debts.note_leaks(&state);
         if returns {
@@ -237,8 +386,12 @@ impl Call<'_> {
         }
         scope.forget(&mut state, self.results, Loss::UnknownCallee);
         if let ([result], true) = (self.results, is_setjmp) {
-            self.states[first..].iter_mut().for_each(|state| state.set(*result, Value::integer(0, 32)));
-            let nonzero: Range = Window::signed(32).range(Evidence::Lost(Loss::UnknownCallee)).with_hole(0);
+            self.states[first..]
+                .iter_mut()
+                .for_each(|state| state.set(*result, Value::integer(0, 32)));
+            let nonzero: Range = Window::signed(32)
+                .range(Evidence::Lost(Loss::UnknownCallee))
+                .with_hole(0);
             let value = state.numbers_mut().fresh(nonzero);
             state.set(*result, Value::integer(value, 32));
         }

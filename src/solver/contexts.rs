@@ -33,13 +33,17 @@ pub struct Context {
     pub has_widened_fault: bool,
 }
 
+/// A context with its entry state.
+type Solved = (State, Rc<Context>);
+
 /// Solves one root and the contexts under it, on one thread.
 pub struct Solver<'a> {
     pub plans: &'a Plans<'a>,
     pub budget: Budget,
     /// The functions that are being solved, each with whether its recursive calls are being collected.
     pub stack: Vec<(FunctionId, bool)>,
-    known: FxHashMap<(FunctionId, u64), Vec<(State, Rc<Context>)>>,
+    /// By function, and by the signature of the entry state.
+    known: FxHashMap<(FunctionId, u64), Vec<Solved>>,
     /// The work of each function's own statements.
     pub costs: FxHashMap<FunctionId, u64>,
     accounted: u64,
@@ -48,24 +52,45 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(plans: &'a Plans<'a>, budget: Budget) -> Self {
-        Self { plans, budget, stack: Vec::new(), known: FxHashMap::default(), costs: FxHashMap::default(), accounted: 0, failures: Vec::new() }
+        Self {
+            plans,
+            budget,
+            stack: Vec::new(),
+            known: FxHashMap::default(),
+            costs: FxHashMap::default(),
+            accounted: 0,
+            failures: Vec::new(),
+        }
     }
 
     /// The context for an entry state, which is solved unless it is known. `None` if the analysis fails in it.
     pub fn context(&mut self, function: FunctionId, entry: State) -> Option<Rc<Context>> {
         let key = (function, entry.signature(Likeness::Constants));
-        if let Some((_, context)) = self.known.get(&key).into_iter().flatten().find(|known| known.0 == entry) {
+        if let Some((_, context)) = self
+            .known
+            .get(&key)
+            .into_iter()
+            .flatten()
+            .find(|known| known.0 == entry)
+        {
             return Some(context.clone());
         }
         let context = Rc::new(self.solve(function, entry.clone(), false)?);
         if context.record.recursions.is_empty() {
-            self.known.entry(key).or_default().push((entry, context.clone()));
+            self.known
+                .entry(key)
+                .or_default()
+                .push((entry, context.clone()));
         }
         Some(context)
     }
 
     /// A context that covers `entry` and all the recursive calls under it. It has no exits to use.
-    pub fn recursive_context(&mut self, function: FunctionId, mut entry: State) -> Option<Rc<Context>> {
+    pub fn recursive_context(
+        &mut self,
+        function: FunctionId,
+        mut entry: State,
+    ) -> Option<Rc<Context>> {
         let world = self.plans.world;
         let generalised = |mut state: State| {
             state.unpin();
@@ -76,10 +101,19 @@ impl<'a> Solver<'a> {
         entry = generalised(entry);
         for growths in 0..MOST_GROWTHS {
             let mut context = self.solve(function, entry.clone(), true)?;
-            let again = context.record.recursions.extract_if(.., |call| call.0 == function).map(|call| generalised(call.1)).collect();
+            let again = context
+                .record
+                .recursions
+                .extract_if(.., |call| call.0 == function)
+                .map(|call| generalised(call.1))
+                .collect();
             let guards = guards_over(&entry, &context.guards);
-            let again = merge(world, &mut self.budget, again, 1).pop().map(generalised);
-            match again.and_then(|state| entry.grown_by(&state, world, generalisation(growths, &guards, false))) {
+            let again = merge(world, &mut self.budget, again, 1)
+                .pop()
+                .map(generalised);
+            match again.and_then(|state| {
+                entry.grown_by(&state, world, generalisation(growths, &guards, false))
+            }) {
                 Some(grown) if self.budget.pace() != Pace::Spent => entry = generalised(grown),
                 Some(_) => break,
                 None => return Some(Rc::new(context)),
@@ -89,7 +123,12 @@ impl<'a> Solver<'a> {
     }
 
     /// A panic costs this function its verdicts, and spares the rest.
-    pub fn solve(&mut self, function: FunctionId, entry: State, collects_recursion: bool) -> Option<Context> {
+    pub fn solve(
+        &mut self,
+        function: FunctionId,
+        entry: State,
+        collects_recursion: bool,
+    ) -> Option<Context> {
         if self.failures.iter().any(|failure| failure.0 == function) {
             return None;
         }
@@ -100,19 +139,40 @@ impl<'a> Solver<'a> {
         let own = self.budget.spent() - spent - (self.accounted - accounted);
         self.accounted += own;
         *self.costs.entry(function).or_default() += own;
-        let cause = |panic: Box<dyn std::any::Any + Send>| panic.downcast_ref::<String>().cloned().or(panic.downcast_ref::<&str>().map(|text| (*text).into())).unwrap_or_default();
-        result.map_err(|panic| self.failures.push((function, cause(panic)))).ok()
+        let cause = |panic: Box<dyn std::any::Any + Send>| {
+            panic
+                .downcast_ref::<String>()
+                .cloned()
+                .or(panic.downcast_ref::<&str>().map(|text| (*text).into()))
+                .unwrap_or_default()
+        };
+        result
+            .map_err(|panic| self.failures.push((function, cause(panic))))
+            .ok()
     }
 
     fn run_function(&mut self, function: FunctionId, entry: State) -> Context {
         let plan = self.plans.of(function);
-        let frame = Frame { function, plan, is_unrolled: true, first_of_round: entry.numbers().next_symbol() };
+        let frame = Frame {
+            function,
+            plan,
+            is_unrolled: true,
+            first_of_round: entry.numbers().next_symbol(),
+        };
         let mut pass = Pass::default();
         pass.pending.insert(0, vec![entry]);
         self.run_range(frame, 0..plan.order.blocks().len(), &mut pass);
         let most = self.budget.pace().paths().max(2);
         let exits = merge(self.plans.world, &mut self.budget, pass.returns, most);
         let alarms = tally(function, &mut pass.record);
-        Context { function, exits, has_widened_fault: pass.record.has_widened_fault(), record: pass.record, alarms, guards: pass.guards, has_input: pass.has_input }
+        Context {
+            function,
+            exits,
+            has_widened_fault: pass.record.has_widened_fault(),
+            record: pass.record,
+            alarms,
+            guards: pass.guards,
+            has_input: pass.has_input,
+        }
     }
 }

@@ -9,8 +9,8 @@ use super::contexts::Context;
 use super::promises;
 use super::record::{Debts, Followed, Judged, Record};
 use crate::check::{Check, Judgement, Room};
-use crate::domain::{Forks, Loss};
 use crate::domain::memory::{Promise, Site};
+use crate::domain::{Forks, Loss};
 use crate::ir::FunctionId;
 
 /// Calls from the outermost in, each with its callee.
@@ -38,18 +38,49 @@ pub struct Ledger {
 /// Leaves one judgement for each check of a context, and gives the alarms in it and under it.
 /// Paths and rounds are alternatives: a check is definite only if it is in all of them.
 pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
-    record.checks.sort_by_key(|check| (check.statement, check.operand));
-    record.checks = record.checks.chunk_by(|a, b| (a.statement, a.operand) == (b.statement, b.operand)).flat_map(settle).collect();
+    record
+        .checks
+        .sort_by_key(|check| (check.statement, check.operand));
+    record.checks = record
+        .checks
+        .chunk_by(|a, b| (a.statement, a.operand) == (b.statement, b.operand))
+        .flat_map(settle)
+        .collect();
     record.debts.tidy();
-    let own = |judged: &Judged| Alarm { check: Check { site: (function, judged.statement), operand: judged.operand }, judgement: judged.judgement.clone(), chain: [].into() };
-    let mut alarms: Vec<Alarm> = record.checks.iter().filter(|judged| judged.judgement.is_alarm()).map(own).collect();
+    let own = |judged: &Judged| Alarm {
+        check: Check {
+            site: (function, judged.statement),
+            operand: judged.operand,
+        },
+        judgement: judged.judgement.clone(),
+        chain: [].into(),
+    };
+    let mut alarms: Vec<Alarm> = record
+        .checks
+        .iter()
+        .filter(|judged| judged.judgement.is_alarm())
+        .map(own)
+        .collect();
     record.calls.sort_by_key(|call| call.statement);
     for calls in record.calls.chunk_by(|a, b| a.statement == b.statement) {
         let first = alarms.len();
-        for (call, alarm) in calls.iter().flat_map(|call| call.callee.alarms.iter().map(move |alarm| (call, alarm))) {
-            if alarms[first..].iter().all(|known| known.check != alarm.check) {
-                let chain = [((function, call.statement), call.callee.function)].into_iter().chain(alarm.chain.iter().copied()).collect();
-                alarms.push(Alarm { judgement: settle_under(calls, call.callee.function, alarm), chain, ..*alarm });
+        for (call, alarm) in calls
+            .iter()
+            .flat_map(|call| call.callee.alarms.iter().map(move |alarm| (call, alarm)))
+        {
+            if alarms[first..]
+                .iter()
+                .all(|known| known.check != alarm.check)
+            {
+                let chain = [((function, call.statement), call.callee.function)]
+                    .into_iter()
+                    .chain(alarm.chain.iter().copied())
+                    .collect();
+                alarms.push(Alarm {
+                    judgement: settle_under(calls, call.callee.function, alarm),
+                    chain,
+                    ..*alarm
+                });
             }
         }
     }
@@ -60,44 +91,106 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
 
 /// The judgement on a check from those of all its paths, and those among them that rest on a promise.
 fn settle(paths: &[Judged]) -> impl Iterator<Item = Judged> {
-    let worst = paths.iter().rev().max_by_key(|path| (path.judgement.rank(), !path.judgement.follows_overflow())).expect("a check has a path");
-    let all_definite = paths.iter().all(|path| path.judgement.is_definite() || matches!(path.judgement, Judgement::Null));
-    let forks = |is_alarm: bool| paths.iter().filter(move |path| path.judgement.is_alarm() == is_alarm).map(|path| &path.forks);
+    let worst = paths
+        .iter()
+        .rev()
+        .max_by_key(|path| (path.judgement.rank(), !path.judgement.follows_overflow()))
+        .expect("a check has a path");
+    let all_definite = paths
+        .iter()
+        .all(|path| path.judgement.is_definite() || matches!(path.judgement, Judgement::Null));
+    let forks = |is_alarm: bool| {
+        paths
+            .iter()
+            .filter(move |path| path.judgement.is_alarm() == is_alarm)
+            .map(|path| &path.forks)
+    };
     let is_guess = worst.judgement.is_alarm() && Forks::explain(forks(true), forks(false));
-    let promised = paths.iter().filter(|path| paths.len() > 1 && matches!(path.judgement, Judgement::SafeIf(..)));
-    [Judged { judgement: worst.judgement.clone().settled(all_definite, is_guess), ..*worst }].into_iter().chain(promised.cloned())
+    let promised = paths
+        .iter()
+        .filter(|path| paths.len() > 1 && matches!(path.judgement, Judgement::SafeIf(..)));
+    [Judged {
+        judgement: worst.judgement.clone().settled(all_definite, is_guess),
+        ..*worst
+    }]
+    .into_iter()
+    .chain(promised.cloned())
 }
 
 /// The same for an alarm under a call, from the contexts of all paths to that call.
 fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgement {
     let calls = || calls.iter().filter(|call| call.callee.function == callee);
-    let judged_in = |call: &Followed| call.callee.alarms.iter().find(|same| same.check == alarm.check).map(|same| same.judgement.clone());
-    let worst = calls().filter_map(judged_in).rev().max_by_key(Judgement::rank).expect("the alarm is from one of the calls");
-    let forks = |is_alarm: bool| calls().filter(move |call| judged_in(call).is_some_and(|own| own.is_alarm()) == is_alarm).map(|call| &call.forks);
-    worst.settled(calls().all(|call| judged_in(call).is_some_and(|own| own.is_definite())), Forks::explain(forks(true), forks(false)))
+    let judged_in = |call: &Followed| {
+        call.callee
+            .alarms
+            .iter()
+            .find(|same| same.check == alarm.check)
+            .map(|same| same.judgement.clone())
+    };
+    let worst = calls()
+        .filter_map(judged_in)
+        .rev()
+        .max_by_key(Judgement::rank)
+        .expect("the alarm is from one of the calls");
+    let forks = |is_alarm: bool| {
+        calls()
+            .filter(move |call| judged_in(call).is_some_and(|own| own.is_alarm()) == is_alarm)
+            .map(|call| &call.forks)
+    };
+    worst.settled(
+        calls().all(|call| judged_in(call).is_some_and(|own| own.is_definite())),
+        Forks::explain(forks(true), forks(false)),
+    )
 }
 
 impl Ledger {
     pub fn add_root(&mut self, root: &Context) {
         self.add_context(root, &mut Vec::new(), &mut FxHashSet::default());
-        root.alarms.iter().for_each(|alarm| self.add_check(alarm.check, &alarm.judgement, &alarm.chain));
+        root.alarms
+            .iter()
+            .for_each(|alarm| self.add_check(alarm.check, &alarm.judgement, &alarm.chain));
     }
 
-    fn add_context(&mut self, context: &Context, calls: &mut Vec<(Site, FunctionId)>, seen: &mut FxHashSet<*const Context>) {
+    fn add_context(
+        &mut self,
+        context: &Context,
+        calls: &mut Vec<(Site, FunctionId)>,
+        seen: &mut FxHashSet<*const Context>,
+    ) {
         if !seen.insert(context) {
             return;
         }
         let (record, chain) = (&context.record, Chain::from(&calls[..]));
-        for Judged { statement, operand, judgement, .. } in record.checks.iter().filter(|check| !check.judgement.is_alarm()) {
-            let check = Check { site: (context.function, *statement), operand: *operand };
+        for Judged {
+            statement,
+            operand,
+            judgement,
+            ..
+        } in record
+            .checks
+            .iter()
+            .filter(|check| !check.judgement.is_alarm())
+        {
+            let check = Check {
+                site: (context.function, *statement),
+                operand: *operand,
+            };
             if let Judgement::SafeIf(promise, room) = judgement {
                 self.needs.push((check, *promise, *room));
             }
             self.add_check(check, judgement, &chain);
         }
         self.debts.add(&record.debts);
-        self.lines.extend(record.lines.iter().map(|(statement, text)| ((context.function, *statement), text.clone())));
-        for Followed { statement, callee, .. } in &record.calls {
+        self.lines.extend(
+            record
+                .lines
+                .iter()
+                .map(|(statement, text)| ((context.function, *statement), text.clone())),
+        );
+        for Followed {
+            statement, callee, ..
+        } in &record.calls
+        {
             calls.push(((context.function, *statement), callee.function));
             self.add_context(callee, calls, seen);
             calls.pop();
@@ -113,36 +206,52 @@ impl Ledger {
 
     /// Judges the checks that rest on promises, now that all calls are known.
     pub fn settle_promises(&mut self) {
-    let promised = promises::settle(&self.debts.supplies);
-    let no_calls = Chain::from([]);
-    for (check, promise, needed) in std::mem::take(&mut self.needs) {
-        let loss = match promised.get(&promise) {
-            Some(room) if room.bytes < needed.bytes => Loss::UnknownCaller,
-            Some(room) if needed.is_lasting && !room.is_lasting => Loss::MaybeFreed,
-            _ => continue,
-        };
-        self.add_check(check, &Judgement::Unknown(loss), &no_calls);
-    }
+        let promised = promises::settle(&self.debts.supplies);
+        let no_calls = Chain::from([]);
+        for (check, promise, needed) in std::mem::take(&mut self.needs) {
+            let loss = match promised.get(&promise) {
+                Some(room) if room.bytes < needed.bytes => Loss::UnknownCaller,
+                Some(room) if needed.is_lasting && !room.is_lasting => Loss::MaybeFreed,
+                _ => continue,
+            };
+            self.add_check(check, &Judgement::Unknown(loss), &no_calls);
+        }
     }
 
     /// Whether a further analysis could prove more.
     pub fn has_open_checks(&self) -> bool {
-        self.checks.values().any(|(judgement, _)| matches!(judgement, Judgement::Fault(_)) && !judgement.is_definite())
+        self.checks.values().any(|(judgement, _)| {
+            matches!(judgement, Judgement::Fault(_)) && !judgement.is_definite()
+        })
     }
 
     /// Takes the proofs of another whole analysis of the program. Each is sound alone.
     pub fn take_proofs(&mut self, other: &Self) {
-        other.costs.iter().for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
-        for (check, (judgement, _)) in self.checks.iter_mut().filter(|_| other.failures.is_empty()) {
-            if other.checks.get(check).is_some_and(|found| found.0.is_safe()) {
+        other
+            .costs
+            .iter()
+            .for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
+        for (check, (judgement, _)) in self.checks.iter_mut().filter(|_| other.failures.is_empty())
+        {
+            if other
+                .checks
+                .get(check)
+                .is_some_and(|found| found.0.is_safe())
+            {
                 *judgement = Judgement::Safe;
             }
         }
     }
 
     pub fn add(&mut self, mut other: Self) {
-        other.checks.iter().for_each(|(check, (judgement, chain))| self.add_check(*check, judgement, chain));
-        other.costs.iter().for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
+        other
+            .checks
+            .iter()
+            .for_each(|(check, (judgement, chain))| self.add_check(*check, judgement, chain));
+        other
+            .costs
+            .iter()
+            .for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
         self.debts.add(&other.debts);
         self.needs.append(&mut other.needs);
         self.lines.append(&mut other.lines);

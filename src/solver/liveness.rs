@@ -16,37 +16,63 @@ pub struct Liveness {
 impl Liveness {
     /// Walks back from each use to the definition, so the cost follows the size of the answer.
     pub fn new(function: &Function, predecessors: &[Vec<BlockId>]) -> Self {
-        let mut liveness = Self { at_start: vec![Vec::new(); function.blocks.len()], at_end: vec![Vec::new(); function.blocks.len()], last_uses: vec![None; function.values.len()], homes: Vec::new() };
+        let mut liveness = Self {
+            at_start: vec![Vec::new(); function.blocks.len()],
+            at_end: vec![Vec::new(); function.blocks.len()],
+            last_uses: vec![None; function.values.len()],
+            homes: Vec::new(),
+        };
         // Each with whether a phi or the entry defines it. Uses say whether they are at the block's end.
         let mut homes = vec![(0, true); function.values.len()];
         let mut uses: Vec<(ValueId, usize, bool)> = Vec::new();
         for (index, block) in function.blocks.iter().enumerate() {
             for phi in &block.phis {
                 homes[phi.result.index()] = (index, true);
-                uses.extend(phi.incoming.iter().filter_map(|(from, operand)| Some((operand.as_value()?, from.index(), true))));
+                uses.extend(
+                    phi.incoming.iter().filter_map(|(from, operand)| {
+                        Some((operand.as_value()?, from.index(), true))
+                    }),
+                );
             }
             for id in block.statement_ids() {
                 let operation = &function.statement(id).operation;
-                operation.results().iter().for_each(|result| homes[result.index()] = (index, false));
+                operation
+                    .results()
+                    .iter()
+                    .for_each(|result| homes[result.index()] = (index, false));
                 for value in operation.operands().filter_map(Operand::as_value) {
-                    liveness.last_uses[value.index()] = liveness.last_uses[value.index()].max(Some(id));
+                    liveness.last_uses[value.index()] =
+                        liveness.last_uses[value.index()].max(Some(id));
                     uses.push((value, index, false));
                 }
             }
-            uses.extend(block.terminator.operands().iter().filter_map(|operand| Some((operand.as_value()?, index, true))));
+            uses.extend(
+                block
+                    .terminator
+                    .operands()
+                    .iter()
+                    .filter_map(|operand| Some((operand.as_value()?, index, true))),
+            );
         }
         uses.sort_unstable_by(|a, b| b.cmp(a));
-        let add = |values: &mut Vec<ValueId>, value: ValueId| values.last() != Some(&value) && {
-            values.push(value);
-            true
+        let add = |values: &mut Vec<ValueId>, value: ValueId| {
+            values.last() != Some(&value) && {
+                values.push(value);
+                true
+            }
         };
         while let Some((value, block, is_at_end)) = uses.pop() {
             if is_at_end {
                 add(&mut liveness.at_end[block], value);
             }
             let (home, is_phi) = homes[value.index()];
-            if (block != home || is_phi) && add(&mut liveness.at_start[block], value) && block != home {
-                uses.extend(predecessors[block].iter().map(|predecessor| (value, predecessor.index(), true)));
+            let is_new = (block != home || is_phi) && add(&mut liveness.at_start[block], value);
+            if is_new && block != home {
+                uses.extend(
+                    predecessors[block]
+                        .iter()
+                        .map(|predecessor| (value, predecessor.index(), true)),
+                );
             }
         }
         liveness.homes = homes.into_iter().map(|home| BlockId::new(home.0)).collect();
@@ -62,6 +88,9 @@ impl Liveness {
     }
 
     pub fn is_live_after(&self, block: BlockId, statement: StatementId, value: ValueId) -> bool {
-        self.last_uses.get(value.index()).is_some_and(|last| *last > Some(statement)) || self.at_end[block.index()].binary_search(&value).is_ok()
+        self.last_uses
+            .get(value.index())
+            .is_some_and(|last| *last > Some(statement))
+            || self.at_end[block.index()].binary_search(&value).is_ok()
     }
 }

@@ -75,7 +75,12 @@ pub struct UnknownEntry(pub String);
 
 /// Gives every check of a program its verdict, on the current rayon pool.
 /// `progress` hears how many functions are done, of how many are known to need analysis.
-pub fn analyse(program: &Program, models: &Models, settings: &Settings, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Analysis, UnknownEntry> {
+pub fn analyse(
+    program: &Program,
+    models: &Models,
+    settings: &Settings,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Analysis, UnknownEntry> {
     let entries = entry_points(program, settings)?;
     let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
     let summaries = Summaries::new(program, models, is_library);
@@ -91,11 +96,23 @@ pub fn analyse(program: &Program, models: &Models, settings: &Settings, progress
 }
 
 fn entry_points(program: &Program, settings: &Settings) -> Result<Vec<FunctionId>, UnknownEntry> {
-    let defined = || program.function_ids().filter(|id| program.function(*id).is_defined());
-    let named = |name: &str| defined().filter(|id| program.function(*id).name == name).collect::<Vec<_>>();
+    let defined = || {
+        program
+            .function_ids()
+            .filter(|id| program.function(*id).is_defined())
+    };
+    let named = |name: &str| {
+        defined()
+            .filter(|id| program.function(*id).name == name)
+            .collect::<Vec<_>>()
+    };
     let mut entries = Vec::new();
     for name in &settings.entries {
-        entries.extend(Some(named(name)).filter(|found| !found.is_empty()).ok_or_else(|| UnknownEntry(name.clone()))?);
+        entries.extend(
+            Some(named(name))
+                .filter(|found| !found.is_empty())
+                .ok_or_else(|| UnknownEntry(name.clone()))?,
+        );
     }
     if entries.is_empty() {
         entries = named("main");

@@ -35,7 +35,11 @@ impl Search<'_> {
         self.numbers[block] = self.next;
         let (mut head, mut is_loop) = (self.next, false);
         for successor in self.successors[block].iter().rev().map(|id| id.index()) {
-            let reached = if self.numbers[successor] == 0 { self.visit(successor) } else { self.numbers[successor] };
+            let reached = if self.numbers[successor] == 0 {
+                self.visit(successor)
+            } else {
+                self.numbers[successor]
+            };
             if reached <= head {
                 (head, is_loop) = (reached, true);
             }
@@ -46,12 +50,18 @@ impl Search<'_> {
                 self.numbers[member] = 0;
             }
             let before = self.reversed.len();
-            for successor in self.successors[block].iter().rev().map(|id| id.index()).filter(|_| is_loop) {
+            for successor in self.successors[block]
+                .iter()
+                .rev()
+                .map(|id| id.index())
+                .filter(|_| is_loop)
+            {
                 if self.numbers[successor] == 0 {
                     self.visit(successor);
                 }
             }
-            self.reversed.push((block, is_loop.then_some(self.reversed.len() - before + 1)));
+            self.reversed
+                .push((block, is_loop.then_some(self.reversed.len() - before + 1)));
         }
         head
     }
@@ -59,9 +69,20 @@ impl Search<'_> {
 
 impl Order {
     pub fn new(function: &Function, successors: &[Vec<BlockId>]) -> Self {
-        let mut search = Search { successors, numbers: vec![0; function.blocks.len()], next: 0, stack: Vec::new(), reversed: Vec::new() };
+        let mut search = Search {
+            successors,
+            numbers: vec![0; function.blocks.len()],
+            next: 0,
+            stack: Vec::new(),
+            reversed: Vec::new(),
+        };
         search.visit(0);
-        let mut order = Self { blocks: Vec::new(), positions: vec![Position::MAX; function.blocks.len()], loop_ends: Vec::new(), heads: Vec::new() };
+        let mut order = Self {
+            blocks: Vec::new(),
+            positions: vec![Position::MAX; function.blocks.len()],
+            loop_ends: Vec::new(),
+            heads: Vec::new(),
+        };
         let mut open: Vec<Range<Position>> = Vec::new();
         for (position, (block, length)) in search.reversed.into_iter().rev().enumerate() {
             while open.pop_if(|innermost| innermost.end == position).is_some() {}
@@ -69,7 +90,9 @@ impl Order {
             order.blocks.push(BlockId::new(block));
             order.positions[block] = position;
             order.loop_ends.push(length.map(|length| position + length));
-            order.heads.push(open.last().map(|innermost| innermost.start));
+            order
+                .heads
+                .push(open.last().map(|innermost| innermost.start));
         }
         order
     }

@@ -6,7 +6,12 @@ use crate::domain::state::Likeness;
 use crate::domain::{State, World};
 
 /// At most `most` states that allow all that these do.
-pub fn merge(world: &World, budget: &mut Budget, mut states: Vec<State>, most: usize) -> Vec<State> {
+pub fn merge(
+    world: &World,
+    budget: &mut Budget,
+    mut states: Vec<State>,
+    most: usize,
+) -> Vec<State> {
     if states.len() < 2 {
         return states;
     }
@@ -17,10 +22,22 @@ pub fn merge(world: &World, budget: &mut Budget, mut states: Vec<State>, most: u
     if most > 1 {
         // States that differ in their numbers alone lose little.
         let is_few = budget.pace() == Pace::Lavish && states.len() <= most / 6;
-        states = join_alike(world, budget, states, |state| state.signature(Likeness::Constants), |a, b| if is_few { a == b } else { a.has_slots_of(b) });
+        states = join_alike(
+            world,
+            budget,
+            states,
+            |state| state.signature(Likeness::Constants),
+            |a, b| if is_few { a == b } else { a.has_slots_of(b) },
+        );
         for likeness in [Likeness::Constants, Likeness::Shape] {
             if states.len() > most {
-                states = join_alike(world, budget, states, |state| state.signature(likeness), |_, _| true);
+                states = join_alike(
+                    world,
+                    budget,
+                    states,
+                    |state| state.signature(likeness),
+                    |_, _| true,
+                );
             }
         }
     }
@@ -31,11 +48,20 @@ pub fn merge(world: &World, budget: &mut Budget, mut states: Vec<State>, most: u
 }
 
 /// Joins the states that have the same key and are `alike`. Their garbage is collected.
-pub fn join_alike(world: &World, budget: &mut Budget, states: Vec<State>, key: impl Fn(&State) -> u64, alike: impl Fn(&State, &State) -> bool) -> Vec<State> {
+pub fn join_alike(
+    world: &World,
+    budget: &mut Budget,
+    states: Vec<State>,
+    key: impl Fn(&State) -> u64,
+    alike: impl Fn(&State, &State) -> bool,
+) -> Vec<State> {
     let mut groups: Vec<(u64, State)> = Vec::new();
     for state in states {
         let key = key(&state);
-        match groups.iter_mut().find(|group| group.0 == key && alike(&group.1, &state)) {
+        match groups
+            .iter_mut()
+            .find(|group| group.0 == key && alike(&group.1, &state))
+        {
             Some((_, joined)) if *joined == state => {}
             Some((_, joined)) => {
                 budget.spend(join_work(joined, &state));
@@ -49,5 +75,9 @@ pub fn join_alike(world: &World, budget: &mut Budget, states: Vec<State>, key: i
 }
 
 pub fn join_work(left: &State, right: &State) -> usize {
-    (4 + right.weight() / 2) * left.numbers().difficulty().max(right.numbers().difficulty())
+    (4 + right.weight() / 2)
+        * left
+            .numbers()
+            .difficulty()
+            .max(right.numbers().difficulty())
 }

@@ -40,14 +40,26 @@ impl<'a> Plans<'a> {
         let program_size = program.functions.iter().map(size).sum();
         let mut costs = vec![0; program.functions.len()];
         for component in summaries.components() {
-            let mut callees: Vec<FunctionId> = component.iter().flat_map(|id| summaries.called_by(*id)).collect();
+            let mut callees: Vec<FunctionId> = component
+                .iter()
+                .flat_map(|id| summaries.called_by(*id))
+                .collect();
             callees.sort_unstable();
             callees.dedup();
             let own: u64 = component.iter().map(|id| size(program.function(*id))).sum();
-            let cost = (own + callees.iter().map(|id| costs[id.index()]).sum::<u64>()).min(program_size);
+            let cost =
+                (own + callees.iter().map(|id| costs[id.index()]).sum::<u64>()).min(program_size);
             component.iter().for_each(|id| costs[id.index()] = cost);
         }
-        Self { world, summaries, settings, plans: costs.iter().map(|_| OnceLock::new()).collect(), costs, program_size, is_second_try: false }
+        Self {
+            world,
+            summaries,
+            settings,
+            plans: costs.iter().map(|_| OnceLock::new()).collect(),
+            costs,
+            program_size,
+            is_second_try: false,
+        }
     }
 
     pub fn of(&self, id: FunctionId) -> &Plan {
@@ -61,18 +73,39 @@ impl<'a> Plans<'a> {
     /// The scope at the start of a function.
     pub fn scope(&self, id: FunctionId) -> Scope<'_> {
         let function = self.world.program.function(id);
-        Scope { world: self.world, summaries: self.summaries, function, hints: &self.of(id).hints, site: (id, StatementId(0)), at: function.location, keep_apart: false, most_cases: 1 }
+        Scope {
+            world: self.world,
+            summaries: self.summaries,
+            function,
+            hints: &self.of(id).hints,
+            site: (id, StatementId(0)),
+            at: function.location,
+            keep_apart: false,
+            most_cases: 1,
+        }
     }
 }
 
 impl Plan {
     fn new(function: &Function) -> Self {
-        let successors: Vec<Vec<BlockId>> = function.blocks.iter().map(|block| block.terminator.successors()).collect();
+        let successors: Vec<Vec<BlockId>> = function
+            .blocks
+            .iter()
+            .map(|block| block.terminator.successors())
+            .collect();
         let mut predecessors = vec![Vec::new(); successors.len()];
         for (index, targets) in successors.iter().enumerate() {
-            targets.iter().for_each(|target| predecessors[target.index()].push(BlockId::new(index)));
+            targets
+                .iter()
+                .for_each(|target| predecessors[target.index()].push(BlockId::new(index)));
         }
-        Self { hints: Hints::new(function), order: Order::new(function, &successors), liveness: Liveness::new(function, &predecessors), successors, predecessors }
+        Self {
+            hints: Hints::new(function),
+            order: Order::new(function, &successors),
+            liveness: Liveness::new(function, &predecessors),
+            successors,
+            predecessors,
+        }
     }
 
     pub fn is_join(&self, block: BlockId) -> bool {
@@ -82,16 +115,38 @@ impl Plan {
     /// Whether a block only passes on what its phis say, as at the end of `a && b` or of a function.
     pub fn is_junction(function: &Function, id: BlockId) -> bool {
         let block = function.block(id);
-        let is_light = |id| matches!(function.statement(id).operation, Operation::Compare { .. } | Operation::Resize { .. } | Operation::Binary { .. });
-        let decides = matches!(block.terminator, Terminator::Branch { .. } | Terminator::Return(_));
-        !block.phis.is_empty() && decides && block.statements.len() <= 3 && block.statement_ids().all(is_light)
+        let is_light = |id| {
+            matches!(
+                function.statement(id).operation,
+                Operation::Compare { .. } | Operation::Resize { .. } | Operation::Binary { .. }
+            )
+        };
+        let decides = matches!(
+            block.terminator,
+            Terminator::Branch { .. } | Terminator::Return(_)
+        );
+        !block.phis.is_empty()
+            && decides
+            && block.statements.len() <= 3
+            && block.statement_ids().all(is_light)
     }
 
     /// Whether the branch at this position can end the loop around it.
     pub fn can_exit(&self, function: &Function, position: Position) -> bool {
-        let Some(inside) = self.order.innermost_loop(position) else { return false };
-        let leaves = |block: &BlockId| self.successors[block.index()].iter().any(|next| !inside.contains(&self.order.position(*next)));
+        let Some(inside) = self.order.innermost_loop(position) else {
+            return false;
+        };
+        let leaves = |block: &BlockId| {
+            self.successors[block.index()]
+                .iter()
+                .any(|next| !inside.contains(&self.order.position(*next)))
+        };
         let block = self.order.blocks()[position];
-        leaves(&block) || self.successors[block.index()].iter().any(|next| Self::is_junction(function, *next) && self.order.position(*next) > position && leaves(next))
+        leaves(&block)
+            || self.successors[block.index()].iter().any(|next| {
+                Self::is_junction(function, *next)
+                    && self.order.position(*next) > position
+                    && leaves(next)
+            })
     }
 }

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use super::contexts::Context;
 use super::order::Position;
 use crate::check::{Judgement, Supply};
-use crate::domain::{Forks, Loss, State};
 use crate::domain::memory::Promise;
 use crate::domain::numbers::Guard;
+use crate::domain::{Forks, Loss, State};
 use crate::ir::{FunctionId, StatementId};
 
 const MOST_GUARDS: usize = 48;
@@ -100,21 +100,45 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn judge(&mut self, statement: StatementId, operand: u32, judgement: Judgement, state: &State) {
-        self.checks.push(Judged { statement, operand, judgement, forks: state.forks });
+    pub fn judge(
+        &mut self,
+        statement: StatementId,
+        operand: u32,
+        judgement: Judgement,
+        state: &State,
+    ) {
+        self.checks.push(Judged {
+            statement,
+            operand,
+            judgement,
+            forks: state.forks,
+        });
     }
 
     /// Whether a check in it, or in a function that it calls, is open because of a widened or merged bound.
     pub fn has_widened_fault(&self) -> bool {
         let is_widened = |judged: &Judged| matches!(&judged.judgement, Judgement::Fault(fault) if matches!(fault.loss, Some(Loss::Widening | Loss::Relation)));
-        self.checks.iter().any(is_widened) || self.calls.iter().any(|call| call.callee.has_widened_fault)
+        self.checks.iter().any(is_widened)
+            || self.calls.iter().any(|call| call.callee.has_widened_fault)
     }
 
     /// Says whether there were any.
     pub fn copy_alarms(&mut self, other: &Self) -> bool {
         let before = self.checks.len() + self.calls.len();
-        self.checks.extend(other.checks.iter().filter(|check| check.judgement.is_alarm()).cloned());
-        self.calls.extend(other.calls.iter().filter(|call| !call.callee.alarms.is_empty()).cloned());
+        self.checks.extend(
+            other
+                .checks
+                .iter()
+                .filter(|check| check.judgement.is_alarm())
+                .cloned(),
+        );
+        self.calls.extend(
+            other
+                .calls
+                .iter()
+                .filter(|call| !call.callee.alarms.is_empty())
+                .cloned(),
+        );
         self.checks.len() + self.calls.len() > before
     }
 }
@@ -133,14 +157,23 @@ pub struct Pass {
 
 impl Pass {
     pub fn add_guard(&mut self, guard: Guard) {
-        if !guard.form.is_constant() && self.guards.len() < MOST_GUARDS && self.guards.iter().all(|known| known.form != guard.form) {
+        if !guard.form.is_constant()
+            && self.guards.len() < MOST_GUARDS
+            && self.guards.iter().all(|known| known.form != guard.form)
+        {
             self.guards.push(guard);
         }
     }
 
     /// Keeps one test for all the paths through a comparison.
     pub fn add_test(&mut self, test: Test) {
-        match self.tests.iter_mut().rev().take(2).find(|known| known.at == test.at) {
+        match self
+            .tests
+            .iter_mut()
+            .rev()
+            .take(2)
+            .find(|known| known.at == test.at)
+        {
             Some(known) => {
                 known.reach = known.reach.max(test.reach);
                 known.is_constant &= test.is_constant;
@@ -153,7 +186,10 @@ impl Pass {
     /// Takes on a pass over a loop inside.
     pub fn commit(&mut self, mut inner: Self) {
         for (position, mut states) in inner.pending {
-            self.pending.entry(position).or_default().append(&mut states);
+            self.pending
+                .entry(position)
+                .or_default()
+                .append(&mut states);
         }
         self.has_input |= inner.has_input;
         self.returns.append(&mut inner.returns);

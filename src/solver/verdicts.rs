@@ -18,29 +18,53 @@ pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis
     ledger.failures.sort();
     ledger.failures.dedup_by_key(|failure| failure.0);
     let mut operands: FxHashMap<Site, Vec<u32>> = FxHashMap::default();
-    ledger.checks.keys().filter(|check| check.operand != WHOLE_CALL).for_each(|check| operands.entry(check.site).or_default().push(check.operand));
+    ledger
+        .checks
+        .keys()
+        .filter(|check| check.operand != WHOLE_CALL)
+        .for_each(|check| operands.entry(check.site).or_default().push(check.operand));
     let functions: Vec<FunctionId> = program.function_ids().collect();
-    let mut findings: Vec<Finding> = functions.into_par_iter().flat_map_iter(|id| findings_of(plans, &ledger, &operands, id)).collect();
+    let mut findings: Vec<Finding> = functions
+        .into_par_iter()
+        .flat_map_iter(|id| findings_of(plans, &ledger, &operands, id))
+        .collect();
     unfold(&mut findings);
     let name = |id: &FunctionId| program.function(*id).name.clone();
     let mut unmodelled: Vec<String> = ledger.debts.unmodelled.iter().map(name).collect();
     unmodelled.sort();
-    let mut costs: Vec<(String, u64)> = ledger.costs.iter().map(|(id, work)| (name(id), *work)).collect();
+    let mut costs: Vec<(String, u64)> = ledger
+        .costs
+        .iter()
+        .map(|(id, work)| (name(id), *work))
+        .collect();
     costs.sort_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0)));
     Analysis {
         findings,
         assumptions: assumptions::used(plans, &ledger, is_library),
         unmodelled,
-        failures: ledger.failures.iter().map(|(id, cause)| (name(id), cause.clone())).collect(),
+        failures: ledger
+            .failures
+            .iter()
+            .map(|(id, cause)| (name(id), cause.clone()))
+            .collect(),
         costs,
         states: states::listing(program, ledger.lines),
     }
 }
 
-fn findings_of(plans: &Plans, ledger: &Ledger, judged: &FxHashMap<Site, Vec<u32>>, id: FunctionId) -> Vec<Finding> {
+fn findings_of(
+    plans: &Plans,
+    ledger: &Ledger,
+    judged: &FxHashMap<Site, Vec<u32>>,
+    id: FunctionId,
+) -> Vec<Finding> {
     let program = plans.world.program;
     let function = program.function(id);
-    let failure = ledger.failures.iter().any(|failure| failure.0 == id).then_some(Judgement::Unknown(Loss::Failure));
+    let failure = ledger
+        .failures
+        .iter()
+        .any(|failure| failure.0 == id)
+        .then_some(Judgement::Unknown(Loss::Failure));
     let mut findings = Vec::new();
     for (index, statement) in function.statements.iter().enumerate() {
         let site = (id, StatementId::new(index));
@@ -51,9 +75,22 @@ fn findings_of(plans: &Plans, ledger: &Ledger, judged: &FxHashMap<Site, Vec<u32>
         for operand in operands {
             let check = Check { site, operand };
             // An argument that a call does not touch is safe.
-            let found = ledger.checks.get(&check).or_else(|| ledger.checks.get(&Check { site, operand: WHOLE_CALL }));
-            let judgement = [failure.as_ref(), found.map(|found| &found.0)].into_iter().flatten().max_by_key(|judgement| judgement.rank());
-            findings.push(describe(program, check, judgement, found.map_or(&[], |found| &found.1)));
+            let found = ledger.checks.get(&check).or_else(|| {
+                ledger.checks.get(&Check {
+                    site,
+                    operand: WHOLE_CALL,
+                })
+            });
+            let judgement = [failure.as_ref(), found.map(|found| &found.0)]
+                .into_iter()
+                .flatten()
+                .max_by_key(|judgement| judgement.rank());
+            findings.push(describe(
+                program,
+                check,
+                judgement,
+                found.map_or(&[], |found| &found.1),
+            ));
         }
     }
     findings
@@ -61,11 +98,22 @@ fn findings_of(plans: &Plans, ledger: &Ledger, judged: &FxHashMap<Site, Vec<u32>
 
 /// A finding follows only from another that is shown. Behind an unproven write, it is unproven too.
 fn unfold(findings: &mut [Finding]) {
-    let is_cause = |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
-    let causes: FxHashSet<_> = findings.iter().filter(is_cause).filter_map(|finding| finding.place.clone()).collect();
+    let is_cause =
+        |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
+    let causes: FxHashSet<_> = findings
+        .iter()
+        .filter(is_cause)
+        .filter_map(|finding| finding.place.clone())
+        .collect();
     for finding in findings {
         let is_elsewhere = finding.follows != finding.place;
-        if finding.follows.take_if(|cause| !causes.contains(cause)).is_some() && is_elsewhere && finding.verdict == Verdict::Possible {
+        if finding
+            .follows
+            .take_if(|cause| !causes.contains(cause))
+            .is_some()
+            && is_elsewhere
+            && finding.verdict == Verdict::Possible
+        {
             finding.withdraw(Loss::EarlierWrite.phrase());
         }
     }

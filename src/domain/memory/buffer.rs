@@ -15,7 +15,10 @@ pub enum Origin {
     Stack(Site),
     Heap(Site),
     /// Returned by a library function, which still owns it.
-    Returned { site: Site, reused_by: Option<FunctionId> },
+    Returned {
+        site: Site,
+        reused_by: Option<FunctionId>,
+    },
     /// The library's own state.
     Library,
     /// `argv` or `envp`.
@@ -157,14 +160,24 @@ impl Buffer {
 
     pub fn zeroed(origin: Origin, bytes: i128) -> Self {
         let mut buffer = Self::new(origin, Size::Exact(bytes.into()));
-        buffer.contents.fill(0, clamped(bytes), Background::repeat(0).into(), &mut Vec::new());
+        buffer.contents.fill(
+            0,
+            clamped(bytes),
+            Background::repeat(0).into(),
+            &mut Vec::new(),
+        );
         buffer.strings.nulls.insert(0, clamped(bytes));
         buffer
     }
 
     /// Memory that is not the program's own, with any contents.
     pub fn external(origin: Origin, role: Role, size: Size, evidence: Evidence) -> Self {
-        Self { role, escaped: true, contents: Contents::uniform(Background::unknown(evidence)), ..Self::new(origin, size) }
+        Self {
+            role,
+            escaped: true,
+            contents: Contents::uniform(Background::unknown(evidence)),
+            ..Self::new(origin, size)
+        }
     }
 
     /// Puts a piece of an initialiser in place.
@@ -178,7 +191,11 @@ impl Buffer {
 
     /// No byte of the buffer lies at or past this position.
     pub fn limit(&self, numbers: &Numbers) -> i64 {
-        clamped(self.size.exact().map_or(i128::MAX, |size| numbers.interval(size).high.value))
+        clamped(
+            self.size
+                .exact()
+                .map_or(i128::MAX, |size| numbers.interval(size).high.value),
+        )
     }
 
     /// Whether the buffer surely has `bytes` bytes.
@@ -192,7 +209,10 @@ impl Buffer {
 
     /// Whether `free` could end its life.
     pub fn can_be_freed(&self) -> bool {
-        matches!(self.origin, Origin::Heap(_) | Origin::Promised(_) | Origin::Mixed)
+        matches!(
+            self.origin,
+            Origin::Heap(_) | Origin::Promised(_) | Origin::Mixed
+        )
     }
 
     /// Forgets what it holds, after a write that the analysis does not see.
@@ -205,7 +225,10 @@ impl Buffer {
     pub fn erase(&mut self, loss: Loss, leaks: &mut Vec<BufferId>) {
         self.list_pointees(leaks);
         self.contents = Contents::uniform(Background::unknown(Evidence::Lost(loss)));
-        self.strings = Strings { overflowed: self.strings.overflowed, ..Strings::default() };
+        self.strings = Strings {
+            overflowed: self.strings.overflowed,
+            ..Strings::default()
+        };
         self.recent.clear();
         (self.written, self.flags) = (0.into(), 0);
         self.each_terminated = false;
@@ -217,7 +240,10 @@ impl Buffer {
     /// Whether `forget` would change nothing that matters.
     pub fn is_forgotten(&self) -> bool {
         self.role == Role::Constant
-            || (self.recent.is_empty() && self.strings == Strings::default() && matches!(self.role, Role::Plain | Role::Foreign) && self.contents.is_lost())
+            || (self.recent.is_empty()
+                && self.strings == Strings::default()
+                && matches!(self.role, Role::Plain | Role::Foreign)
+                && self.contents.is_lost())
     }
 
     /// Forgets what a write to a buffer that may be the same memory could have changed.
@@ -226,32 +252,57 @@ impl Buffer {
         self.forget(Loss::UnknownMemory, &mut Vec::new());
         if role == Role::SharedString && !self.many {
             let null = self.size.form().plus(-1);
-            if let Ok(end) = numbers.fresh_between(&0.into(), &null, Evidence::Lost(Loss::UnknownMemory)) {
+            if let Ok(end) =
+                numbers.fresh_between(&0.into(), &null, Evidence::Lost(Loss::UnknownMemory))
+            {
                 self.role = role;
-                self.strings.marks.push(Mark { unit: 1, start: 0.into(), end, null });
+                self.strings.marks.push(Mark {
+                    unit: 1,
+                    start: 0.into(),
+                    end,
+                    null,
+                });
             }
         }
     }
 
     /// The extents of `start..end` as a copy carries them. Unless they are all `written`, bytes that may be
     /// uninitialised arrive as unknown.
-    pub fn row(&self, start: i64, end: i64, written: bool, leaks: &mut Vec<BufferId>) -> Vec<Extent> {
+    pub fn row(
+        &self,
+        start: i64,
+        end: i64,
+        written: bool,
+        leaks: &mut Vec<BufferId>,
+    ) -> Vec<Extent> {
         let mut row = self.contents.slice(start, end, leaks);
         for extent in &mut row {
-            let Content::Array { lanes, background, .. } = &mut extent.content else { continue };
-            if !written && (background.uninitialised || lanes.iter().any(|lane| lane.value.uninitialised)) {
+            let Content::Array {
+                lanes, background, ..
+            } = &mut extent.content
+            else {
+                continue;
+            };
+            if !written
+                && (background.uninitialised || lanes.iter().any(|lane| lane.value.uninitialised))
+            {
                 extent.content.list_pointees(leaks);
                 extent.content = Background::unknown(Evidence::Lost(Loss::Uninitialised)).into();
             } else {
                 background.uninitialised = false;
-                lanes.iter_mut().for_each(|lane| lane.value.uninitialised = false);
+                lanes
+                    .iter_mut()
+                    .for_each(|lane| lane.value.uninitialised = false);
             }
         }
         row
     }
 
     pub fn recall(&self, offset: &Linear, bytes: u8) -> Option<&Value> {
-        self.recent.iter().find(|recent| recent.offset == *offset && recent.bytes == bytes).map(|recent| &recent.value)
+        self.recent
+            .iter()
+            .find(|recent| recent.offset == *offset && recent.bytes == bytes)
+            .map(|recent| &recent.value)
     }
 
     pub fn remember(&mut self, offset: Linear, bytes: u8, value: Value) {
@@ -259,14 +310,25 @@ impl Buffer {
         if self.recent.len() == MOST_RECENT {
             self.recent.remove(0);
         }
-        self.recent.push(Recent { offset, bytes, value });
+        self.recent.push(Recent {
+            offset,
+            bytes,
+            value,
+        });
     }
 }
 
 impl Walk for Buffer {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
-        let marks = self.strings.marks.iter().flat_map(|mark| [&mark.start, &mark.end, &mark.null]);
-        [self.size.form(), &self.written].into_iter().chain(marks).for_each(|form| visit(Part::Form(form)));
+        let marks = self
+            .strings
+            .marks
+            .iter()
+            .flat_map(|mark| [&mark.start, &mark.end, &mark.null]);
+        [self.size.form(), &self.written]
+            .into_iter()
+            .chain(marks)
+            .for_each(|form| visit(Part::Form(form)));
         self.contents.walk(visit);
         for recent in &self.recent {
             visit(Part::Form(&recent.offset));
@@ -276,8 +338,15 @@ impl Walk for Buffer {
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
         let (Size::Exact(size) | Size::AtLeast(size)) = &mut self.size;
-        let marks = self.strings.marks.iter_mut().flat_map(|mark| [&mut mark.start, &mut mark.end, &mut mark.null]);
-        [size, &mut self.written].into_iter().chain(marks).for_each(|form| visit(PartMut::Form(form)));
+        let marks = self
+            .strings
+            .marks
+            .iter_mut()
+            .flat_map(|mark| [&mut mark.start, &mut mark.end, &mut mark.null]);
+        [size, &mut self.written]
+            .into_iter()
+            .chain(marks)
+            .for_each(|form| visit(PartMut::Form(form)));
         self.contents.walk_mut(visit);
         for recent in &mut self.recent {
             visit(PartMut::Form(&mut recent.offset));

@@ -39,7 +39,11 @@ pub enum Content {
     /// Constant bytes, of which the first lies at position `base`.
     Data { bytes: Arc<[u8]>, base: i64 },
     /// A summary of many elements. With no lanes the stride is 1.
-    Array { stride: i64, lanes: Vec<Lane>, background: Background },
+    Array {
+        stride: i64,
+        lanes: Vec<Lane>,
+        background: Background,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,16 +60,28 @@ pub struct Contents {
 }
 
 impl Background {
-    pub const NOTHING: Self = Self { filler: None, uninitialised: false };
-    pub const UNINITIALISED: Self = Self { filler: None, uninitialised: true };
+    pub const NOTHING: Self = Self {
+        filler: None,
+        uninitialised: false,
+    };
+    pub const UNINITIALISED: Self = Self {
+        filler: None,
+        uninitialised: true,
+    };
     pub const LOST: Self = Self::unknown(Evidence::Lost(Loss::UnknownMemory));
 
     pub const fn unknown(evidence: Evidence) -> Self {
-        Self { filler: Some(Filler::Unknown(evidence)), uninitialised: false }
+        Self {
+            filler: Some(Filler::Unknown(evidence)),
+            uninitialised: false,
+        }
     }
 
     pub const fn repeat(byte: u8) -> Self {
-        Self { filler: Some(Filler::Repeat(byte)), uninitialised: false }
+        Self {
+            filler: Some(Filler::Repeat(byte)),
+            uninitialised: false,
+        }
     }
 
     /// What a read of so many bytes gives.
@@ -78,7 +94,10 @@ impl Background {
             }
             Some(Filler::Unknown(evidence)) => return Loose::any(evidence),
         };
-        Loose { uninitialised: self.uninitialised, ..loose }
+        Loose {
+            uninitialised: self.uninitialised,
+            ..loose
+        }
     }
 }
 
@@ -96,22 +115,34 @@ impl Lattice for Filler {
 impl Lattice for Background {
     fn join(&self, other: &Self) -> Self {
         let filler = self.filler.join(&other.filler);
-        let uninitialised = (self.uninitialised || other.uninitialised) && !matches!(filler, Some(Filler::Unknown(_)));
-        Self { filler, uninitialised }
+        let uninitialised = (self.uninitialised || other.uninitialised)
+            && !matches!(filler, Some(Filler::Unknown(_)));
+        Self {
+            filler,
+            uninitialised,
+        }
     }
 }
 
 impl From<Background> for Content {
     fn from(background: Background) -> Self {
-        Self::Array { stride: 1, lanes: Vec::new(), background }
+        Self::Array {
+            stride: 1,
+            lanes: Vec::new(),
+            background,
+        }
     }
 }
 
 impl Content {
     /// Whether `position` lies strictly inside an element of a lane.
     fn is_cut_at(&self, position: i64) -> bool {
-        let Self::Array { stride, lanes, .. } = self else { return false };
-        lanes.iter().any(|lane| (1..lane.bytes).contains(&(position - lane.phase).rem_euclid(*stride)))
+        let Self::Array { stride, lanes, .. } = self else {
+            return false;
+        };
+        lanes
+            .iter()
+            .any(|lane| (1..lane.bytes).contains(&(position - lane.phase).rem_euclid(*stride)))
     }
 }
 
@@ -132,13 +163,20 @@ impl Extent {
                 Background::LOST.into()
             }
             content => {
-                if [start, end].into_iter().any(|position| cuts(position) && content.is_cut_at(position)) {
+                if [start, end]
+                    .into_iter()
+                    .any(|position| cuts(position) && content.is_cut_at(position))
+                {
                     content.list_pointees(leaks);
                 }
                 content.clone()
             }
         };
-        Self { start, end, content }
+        Self {
+            start,
+            end,
+            content,
+        }
     }
 
     /// The same contents `by` bytes further on.
@@ -146,15 +184,27 @@ impl Extent {
         match &mut self.content {
             Content::Scalar(_) => {}
             Content::Data { base, .. } => *base += by,
-            Content::Array { stride, lanes, .. } => lanes.iter_mut().for_each(|lane| lane.phase = (lane.phase + by).rem_euclid(*stride)),
+            Content::Array { stride, lanes, .. } => lanes
+                .iter_mut()
+                .for_each(|lane| lane.phase = (lane.phase + by).rem_euclid(*stride)),
         }
-        Self { start: self.start + by, end: self.end + by, ..self }
+        Self {
+            start: self.start + by,
+            end: self.end + by,
+            ..self
+        }
     }
 }
 
 impl Contents {
     pub fn uniform(background: Background) -> Self {
-        Self { extents: vec![Extent { start: 0, end: i64::MAX, content: background.into() }] }
+        Self {
+            extents: vec![Extent {
+                start: 0,
+                end: i64::MAX,
+                content: background.into(),
+            }],
+        }
     }
 
     pub fn is_lost(&self) -> bool {
@@ -172,7 +222,11 @@ impl Contents {
 
     fn span(&self, start: i64, end: i64) -> std::ops::Range<usize> {
         let first = self.extents.partition_point(|extent| extent.end <= start);
-        first..if start < end { self.extents.partition_point(|extent| extent.start < end) } else { first }
+        first..if start < end {
+            self.extents.partition_point(|extent| extent.start < end)
+        } else {
+            first
+        }
     }
 
     pub fn overlapping(&self, start: i64, end: i64) -> &[Extent] {
@@ -180,22 +234,33 @@ impl Contents {
     }
 
     pub fn slice(&self, start: i64, end: i64, leaks: &mut Vec<BufferId>) -> Vec<Extent> {
-        self.overlapping(start, end).iter().map(|extent| extent.slice(start, end, leaks)).collect()
+        self.overlapping(start, end)
+            .iter()
+            .map(|extent| extent.slice(start, end, leaks))
+            .collect()
     }
 
     /// The value that was stored in exactly these bytes.
     pub fn scalar(&self, start: i64, bytes: i64) -> Option<&Value> {
         match self.overlapping(start, start + bytes) {
-            [Extent { start: from, end, content: Content::Scalar(value) }] if *from == start && *end == start + bytes => Some(value),
+            [
+                Extent {
+                    start: from,
+                    end,
+                    content: Content::Scalar(value),
+                },
+            ] if *from == start && *end == start + bytes => Some(value),
             _ => None,
         }
     }
 
     pub fn scalars(&self) -> impl Iterator<Item = (i64, &Value)> {
-        self.extents.iter().filter_map(|extent| match &extent.content {
-            Content::Scalar(value) => Some((extent.start, value)),
-            _ => None,
-        })
+        self.extents
+            .iter()
+            .filter_map(|extent| match &extent.content {
+                Content::Scalar(value) => Some((extent.start, value)),
+                _ => None,
+            })
     }
 
     /// Gives each scalar, in order, the next value.
@@ -210,7 +275,9 @@ impl Contents {
 
     /// Overwrites the bytes that `row` covers. It is in order and has no gaps.
     pub fn replace(&mut self, row: Vec<Extent>, leaks: &mut Vec<BufferId>) {
-        let (Some(first), Some(last)) = (row.first(), row.last()) else { return };
+        let (Some(first), Some(last)) = (row.first(), row.last()) else {
+            return;
+        };
         let (start, end) = (first.start, last.end);
         if start >= end {
             return;
@@ -222,37 +289,60 @@ impl Contents {
         let before = (head.start < start).then(|| head.slice(0, start, leaks));
         let after = (tail.end > end).then(|| tail.slice(end, i64::MAX, leaks));
         let mut joined = Vec::with_capacity(row.len() + 2);
-        before.into_iter().chain(row).chain(after).for_each(|extent| append(&mut joined, extent));
+        before
+            .into_iter()
+            .chain(row)
+            .chain(after)
+            .for_each(|extent| append(&mut joined, extent));
         self.extents.splice(span, joined);
     }
 
     pub fn fill(&mut self, start: i64, end: i64, content: Content, leaks: &mut Vec<BufferId>) {
-        self.replace(vec![Extent { start, end, content }], leaks);
+        self.replace(
+            vec![Extent {
+                start,
+                end,
+                content,
+            }],
+            leaks,
+        );
     }
 
     /// Whether the program's own constants fill `start..end`.
     pub fn is_constant(&self, start: i64, end: i64) -> bool {
-        self.overlapping(start, end).iter().all(|extent| match &extent.content {
-            Content::Scalar(Value::Integer { form, .. }) => form.is_constant(),
-            Content::Array { lanes, background, .. } => lanes.is_empty() && matches!(background.filler, Some(Filler::Repeat(_))),
-            content => matches!(content, Content::Data { .. }),
-        })
+        self.overlapping(start, end)
+            .iter()
+            .all(|extent| match &extent.content {
+                Content::Scalar(Value::Integer { form, .. }) => form.is_constant(),
+                Content::Array {
+                    lanes, background, ..
+                } => lanes.is_empty() && matches!(background.filler, Some(Filler::Repeat(_))),
+                content => matches!(content, Content::Data { .. }),
+            })
     }
 
     /// Whether the program or its input, rather than the analysis, left the bytes of `start..end` open.
     pub fn evidence(&self, start: i64, end: i64, numbers: &Numbers) -> Evidence {
-        self.overlapping(start, end).iter().fold(Evidence::EXACT, |so_far, extent| {
-            so_far.weaker(match &extent.content {
-                Content::Scalar(Value::Integer { form, .. }) => numbers.interval(form).evidence(),
-                Content::Data { .. } => Evidence::EXACT,
-                Content::Array { lanes, background, .. } if lanes.is_empty() => match background.filler {
-                    Some(Filler::Unknown(evidence)) => evidence,
-                    Some(Filler::Repeat(_)) if background.uninitialised => Evidence::Lost(Loss::Summary),
-                    _ => Evidence::EXACT,
-                },
-                _ => Evidence::Lost(Loss::Summary),
+        self.overlapping(start, end)
+            .iter()
+            .fold(Evidence::EXACT, |so_far, extent| {
+                so_far.weaker(match &extent.content {
+                    Content::Scalar(Value::Integer { form, .. }) => {
+                        numbers.interval(form).evidence()
+                    }
+                    Content::Data { .. } => Evidence::EXACT,
+                    Content::Array {
+                        lanes, background, ..
+                    } if lanes.is_empty() => match background.filler {
+                        Some(Filler::Unknown(evidence)) => evidence,
+                        Some(Filler::Repeat(_)) if background.uninitialised => {
+                            Evidence::Lost(Loss::Summary)
+                        }
+                        _ => Evidence::EXACT,
+                    },
+                    _ => Evidence::Lost(Loss::Summary),
+                })
             })
-        })
     }
 }
 
@@ -260,7 +350,9 @@ impl Contents {
 pub(super) fn append(row: &mut Vec<Extent>, extent: Extent) {
     match row.last_mut() {
         Some(last)
-            if !matches!(last.content, Content::Scalar(_)) && last.content == extent.content && !last.content.is_cut_at(last.end) =>
+            if !matches!(last.content, Content::Scalar(_))
+                && last.content == extent.content
+                && !last.content.is_cut_at(last.end) =>
         {
             last.end = extent.end;
         }
@@ -281,17 +373,23 @@ impl Walk for Content {
         match self {
             Self::Scalar(value) => value.walk_mut(visit),
             Self::Data { .. } => {}
-            Self::Array { lanes, .. } => lanes.iter_mut().for_each(|lane| lane.value.walk_mut(visit)),
+            Self::Array { lanes, .. } => {
+                lanes.iter_mut().for_each(|lane| lane.value.walk_mut(visit))
+            }
         }
     }
 }
 
 impl Walk for Contents {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
-        self.extents.iter().for_each(|extent| extent.content.walk(visit));
+        self.extents
+            .iter()
+            .for_each(|extent| extent.content.walk(visit));
     }
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
-        self.extents.iter_mut().for_each(|extent| extent.content.walk_mut(visit));
+        self.extents
+            .iter_mut()
+            .for_each(|extent| extent.content.walk_mut(visit));
     }
 }

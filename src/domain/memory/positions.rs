@@ -23,7 +23,11 @@ impl Positions {
         }
         let first = self.ranges.partition_point(|range| range.1 < start);
         let last = self.ranges.partition_point(|range| range.0 <= end);
-        let merged = self.ranges[first..last].iter().fold((start, end), |all, range| (all.0.min(range.0), all.1.max(range.1)));
+        let merged = self.ranges[first..last]
+            .iter()
+            .fold((start, end), |all, range| {
+                (all.0.min(range.0), all.1.max(range.1))
+            });
         self.ranges.splice(first..last, [merged]);
         if self.ranges.len() > MOST_RANGES {
             self.ranges.remove(MOST_RANGES - 2);
@@ -34,15 +38,24 @@ impl Positions {
         let first = self.ranges.partition_point(|range| range.1 <= start);
         let last = self.ranges.partition_point(|range| range.0 < end);
         if start < end && first < last {
-            let rests = [(self.ranges[first].0, start), (end, self.ranges[last - 1].1)];
-            self.ranges.splice(first..last, rests.into_iter().filter(|rest| rest.0 < rest.1));
+            let rests = [
+                (self.ranges[first].0, start),
+                (end, self.ranges[last - 1].1),
+            ];
+            self.ranges.splice(
+                first..last,
+                rests.into_iter().filter(|rest| rest.0 < rest.1),
+            );
         }
     }
 
     /// The first position from `start` on that is not in the set.
     pub fn run_end(&self, start: i64) -> i64 {
         let index = self.ranges.partition_point(|range| range.1 <= start);
-        self.ranges.get(index).filter(|range| range.0 <= start).map_or(start, |range| range.1)
+        self.ranges
+            .get(index)
+            .filter(|range| range.0 <= start)
+            .map_or(start, |range| range.1)
     }
 
     pub fn covers(&self, start: i64, end: i64) -> bool {
@@ -52,10 +65,16 @@ impl Positions {
     /// The first and the last aligned element of `unit` bytes from `start` on that lies wholly in the set.
     pub fn elements_from(&self, start: i64, unit: i64) -> Option<(i64, i64)> {
         let elements = |range: &(i64, i64)| {
-            let (first, last) = ((range.0.max(start) + unit - 1) / unit * unit, range.1 / unit * unit - unit);
+            let (first, last) = (
+                (range.0.max(start) + unit - 1) / unit * unit,
+                range.1 / unit * unit - unit,
+            );
             (first <= last).then_some((first, last))
         };
-        Some((self.ranges.iter().find_map(elements)?.0, self.ranges.iter().rev().find_map(elements)?.1))
+        Some((
+            self.ranges.iter().find_map(elements)?.0,
+            self.ranges.iter().rev().find_map(elements)?.1,
+        ))
     }
 
     /// Drops each range that has lost at most `step` positions since `before`, as a loop would go on eating it.
@@ -68,12 +87,21 @@ impl Positions {
 
     /// The ranges inside `start..end`.
     pub fn within(&self, start: i64, end: i64) -> impl Iterator<Item = (i64, i64)> + '_ {
-        self.ranges.iter().map(move |range| (range.0.max(start), range.1.min(end))).filter(|range| range.0 < range.1)
+        self.ranges
+            .iter()
+            .map(move |range| (range.0.max(start), range.1.min(end)))
+            .filter(|range| range.0 < range.1)
     }
 }
 
 impl Lattice for Positions {
     fn join(&self, other: &Self) -> Self {
-        Self { ranges: self.ranges.iter().flat_map(|range| other.within(range.0, range.1)).collect() }
+        Self {
+            ranges: self
+                .ranges
+                .iter()
+                .flat_map(|range| other.within(range.0, range.1))
+                .collect(),
+        }
     }
 }

@@ -13,11 +13,20 @@ pub enum Text {
     /// Nothing but nulls.
     Zeros,
     /// No null.
-    NonNull { unit: u8 },
+    NonNull {
+        unit: u8,
+    },
     /// The first null is at the position `null`.
-    String { unit: u8, null: Linear },
+    String {
+        unit: u8,
+        null: Linear,
+    },
     /// There is a null at the position `null`, and perhaps others before it.
-    Terminated { unit: u8, null: Linear, evidence: Evidence },
+    Terminated {
+        unit: u8,
+        null: Linear,
+        evidence: Evidence,
+    },
     Unknown(Evidence),
 }
 
@@ -43,8 +52,13 @@ impl Strings {
     /// Where the string at `start` ends, if the sets alone tell.
     pub fn constant_end(&self, start: &Range, unit: u8) -> Option<i64> {
         let end = self.non_nulls(unit).run_end(clamped(start.low.value));
-        let aligned = start.low.value % i128::from(unit) == 0 && start.stride.is_multiple_of(unit.into());
-        (aligned && start.low.value >= 0 && start.high.value <= end.into() && self.nulls.covers(end, end + i64::from(unit))).then_some(end)
+        let aligned =
+            start.low.value % i128::from(unit) == 0 && start.stride.is_multiple_of(unit.into());
+        (aligned
+            && start.low.value >= 0
+            && start.high.value <= end.into()
+            && self.nulls.covers(end, end + i64::from(unit)))
+        .then_some(end)
     }
 
     /// Forgets the bytes of `start..end`.
@@ -54,7 +68,12 @@ impl Strings {
     }
 
     fn allow_nulls(&mut self, start: i64, end: i64, affected: impl Fn(u8) -> bool) {
-        for (set, unit) in self.non_nulls.iter_mut().zip(UNITS).filter(|(_, unit)| affected(*unit) && start < end) {
+        for (set, unit) in self
+            .non_nulls
+            .iter_mut()
+            .zip(UNITS)
+            .filter(|(_, unit)| affected(*unit) && start < end)
+        {
             let unit = i64::from(unit);
             set.remove(start / unit * unit, (end + unit - 1) / unit * unit);
         }
@@ -62,7 +81,8 @@ impl Strings {
 
     fn forbid_nulls(&mut self, start: i64, end: i64, unit: u8) {
         let size = i64::from(unit);
-        self.non_nulls[unit.ilog2() as usize].insert((start + size - 1) / size * size, end / size * size);
+        self.non_nulls[unit.ilog2() as usize]
+            .insert((start + size - 1) / size * size, end / size * size);
     }
 
     /// Records constant bytes from `start` on, where nothing else is recorded.
@@ -70,11 +90,20 @@ impl Strings {
         for unit in units {
             let size = usize::from(unit);
             let skipped = (start as usize).next_multiple_of(size) - start as usize;
-            let characters: Vec<bool> = bytes.get(skipped..).unwrap_or_default().chunks_exact(size).map(|bytes| bytes.iter().all(|byte| *byte == 0)).collect();
+            let characters: Vec<bool> = bytes
+                .get(skipped..)
+                .unwrap_or_default()
+                .chunks_exact(size)
+                .map(|bytes| bytes.iter().all(|byte| *byte == 0))
+                .collect();
             let mut position = start + skipped as i64;
             for run in characters.chunk_by(|a, b| a == b) {
                 let end = position + (run.len() * size) as i64;
-                if run[0] { self.nulls.insert(position, end) } else { self.forbid_nulls(position, end, unit) }
+                if run[0] {
+                    self.nulls.insert(position, end)
+                } else {
+                    self.forbid_nulls(position, end, unit)
+                }
                 position = end;
             }
         }
@@ -82,15 +111,29 @@ impl Strings {
 
     /// Records the positions of `source` in `start..end`, moved `by` bytes.
     pub fn copy_sets(&mut self, source: &Self, start: i64, end: i64, by: i64) {
-        source.nulls.within(start, end).for_each(|range| self.nulls.insert(range.0 + by, range.1 + by));
+        source
+            .nulls
+            .within(start, end)
+            .for_each(|range| self.nulls.insert(range.0 + by, range.1 + by));
         for unit in UNITS.into_iter().filter(|unit| by % i64::from(*unit) == 0) {
-            source.non_nulls(unit).within(start, end).for_each(|range| self.forbid_nulls(range.0 + by, range.1 + by, unit));
+            source
+                .non_nulls(unit)
+                .within(start, end)
+                .for_each(|range| self.forbid_nulls(range.0 + by, range.1 + by, unit));
         }
     }
 
     /// Updates the sets for a write of `start..end`, as far as it lies below `limit`.
     /// A write that is not `sure` may not have happened.
-    pub fn write_sets(&mut self, numbers: &Numbers, start: &Linear, end: &Linear, text: &Text, limit: i64, sure: bool) {
+    pub fn write_sets(
+        &mut self,
+        numbers: &Numbers,
+        start: &Linear,
+        end: &Linear,
+        text: &Text,
+        limit: i64,
+        sure: bool,
+    ) {
         let ends = |form: &Linear| {
             let (low, high) = numbers.bounds(form).ends();
             (clamped(low).min(limit), clamped(high).min(limit))
@@ -99,7 +142,9 @@ impl Strings {
         let aligned = |unit: &u8| start.is_multiple_of((*unit).into());
         let mut characters = |unit: u8, (surely_to, last): (i64, i64)| {
             self.nulls.remove(first, last);
-            self.allow_nulls(first, last, |other| other < unit || (other > 1 && unit > 1 && !aligned(&unit)));
+            self.allow_nulls(first, last, |other| {
+                other < unit || (other > 1 && unit > 1 && !aligned(&unit))
+            });
             if sure && aligned(&unit) {
                 self.forbid_nulls(surely_from, surely_to, unit);
             }
@@ -133,14 +178,19 @@ impl Strings {
 
     pub fn widen_sets_from(&mut self, before: &Self, step: i64) {
         self.nulls.widen_from(&before.nulls, step);
-        self.non_nulls.iter_mut().zip(&before.non_nulls).for_each(|(set, before)| set.widen_from(before, step));
+        self.non_nulls
+            .iter_mut()
+            .zip(&before.non_nulls)
+            .for_each(|(set, before)| set.widen_from(before, step));
     }
 
     /// The join of the sets, without marks: a position must hold on both sides, and an overflow on either stays.
     pub fn join_sets(&self, other: &Self) -> Self {
         Self {
             nulls: self.nulls.join(&other.nulls),
-            non_nulls: std::array::from_fn(|index| self.non_nulls[index].join(&other.non_nulls[index])),
+            non_nulls: std::array::from_fn(|index| {
+                self.non_nulls[index].join(&other.non_nulls[index])
+            }),
             marks: Vec::new(),
             overflowed: self.overflowed.or(other.overflowed),
         }

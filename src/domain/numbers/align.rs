@@ -17,10 +17,16 @@ pub enum Side {
 /// What a slot holds, which says how far it can be widened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Slot {
-    Integer { bits: u8 },
-    Offset { bits: u8 },
+    Integer {
+        bits: u8,
+    },
+    Offset {
+        bits: u8,
+    },
     /// A size or a position in a buffer. No execution has one above `most`.
-    Extent { most: i128 },
+    Extent {
+        most: i128,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +45,11 @@ pub struct Aligner {
 
 impl Aligner {
     pub fn new(left: Numbers, right: Numbers, is_guess: bool) -> Self {
-        Self { sides: [left, right], pairs: Vec::new(), is_guess }
+        Self {
+            sides: [left, right],
+            pairs: Vec::new(),
+            is_guess,
+        }
     }
 
     /// The form of a slot that holds `left` on one side and `right` on the other.
@@ -47,9 +57,14 @@ impl Aligner {
         if left == right {
             return left.clone();
         }
-        let (left, right) = (self.sides[0].simplified(left), self.sides[1].simplified(right));
+        let (left, right) = (
+            self.sides[0].simplified(left),
+            self.sides[1].simplified(right),
+        );
         let [left, right] = match slot {
-            Slot::Integer { bits } => self.viewed([&left, &right], self.best_window([&left, &right], bits)),
+            Slot::Integer { bits } => {
+                self.viewed([&left, &right], self.best_window([&left, &right], bits))
+            }
             Slot::Offset { bits } => self.viewed([&left, &right], Window::signed(bits)),
             Slot::Extent { most } => {
                 for (numbers, form) in self.sides.iter_mut().zip([&left, &right]) {
@@ -59,7 +74,14 @@ impl Aligner {
                 [left, right]
             }
         };
-        if left == right { left } else { self.placeholder(Pair { forms: [Some(left), Some(right)], slot }) }
+        if left == right {
+            left
+        } else {
+            self.placeholder(Pair {
+                forms: [Some(left), Some(right)],
+                slot,
+            })
+        }
     }
 
     /// The form of a slot that only `side` has.
@@ -77,7 +99,11 @@ impl Aligner {
     }
 
     pub(super) fn pair_index(form: &Linear) -> Option<usize> {
-        form.symbols().next()?.0.checked_sub(FIRST_PLACEHOLDER).map(|index| index as usize)
+        form.symbols()
+            .next()?
+            .0
+            .checked_sub(FIRST_PLACEHOLDER)
+            .map(|index| index as usize)
     }
 
     /// What a slot of the aligned state holds on the left side.
@@ -87,10 +113,14 @@ impl Aligner {
     }
 
     fn placeholder(&mut self, pair: Pair) -> Linear {
-        let index = self.pairs.iter().position(|known| *known == pair).unwrap_or_else(|| {
-            self.pairs.push(pair);
-            self.pairs.len() - 1
-        });
+        let index = self
+            .pairs
+            .iter()
+            .position(|known| *known == pair)
+            .unwrap_or_else(|| {
+                self.pairs.push(pair);
+                self.pairs.len() - 1
+            });
         Symbol(FIRST_PLACEHOLDER + index as u32).into()
     }
 
@@ -102,13 +132,22 @@ impl Aligner {
     fn best_window(&self, forms: [&Linear; 2], bits: u8) -> Window {
         let cost = |window: &Window| {
             let [left, right] = [0, 1].map(|side| {
-                self.sides[side].fitted(forms[side], *window).map(|form| self.sides[side].interval(&form).ends())
+                self.sides[side]
+                    .fitted(forms[side], *window)
+                    .map(|form| self.sides[side].interval(&form).ends())
             });
             let span = left.zip(right).map(|(a, b)| a.1.max(b.1) - a.0.min(b.0));
             (left.is_none(), right.is_none(), span)
         };
-        let windows = if bits == 1 { [Window::unsigned(1); 2] } else { [Window::signed(bits), Window::unsigned(bits)] };
-        windows.into_iter().min_by_key(cost).expect("there are two windows")
+        let windows = if bits == 1 {
+            [Window::unsigned(1); 2]
+        } else {
+            [Window::signed(bits), Window::unsigned(bits)]
+        };
+        windows
+            .into_iter()
+            .min_by_key(cost)
+            .expect("there are two windows")
     }
 
     /// Whether the left numbers allow all that the right do. `kept` are the symbols of the slots
@@ -119,7 +158,9 @@ impl Aligner {
         let guess = self.guess_left_symbols(kept);
         let on_right = |form: &Linear| form.substituted(|symbol| guess.get(&symbol).cloned());
         let slots_agree = self.pairs.iter().all(|pair| match &pair.forms {
-            [Some(own), Some(theirs)] => on_right(own).is_some_and(|form| right.proves_equal(&form, theirs)),
+            [Some(own), Some(theirs)] => {
+                on_right(own).is_some_and(|form| right.proves_equal(&form, theirs))
+            }
             [own, _] => own.is_some(),
         });
         let ranges_hold = || {
@@ -127,22 +168,36 @@ impl Aligner {
                 let value = &guess[symbol];
                 right.proves(&value.plus(-range.low.value))
                     && right.proves(&(-value).plus(range.high.value))
-                    && range.hole.is_none_or(|hole| right.proves_nonzero(&value.plus(-i128::from(hole))))
+                    && range
+                        .hole
+                        .is_none_or(|hole| right.proves_nonzero(&value.plus(-i128::from(hole))))
             })
         };
-        let facts_hold = || left.facts.iter().all(|fact| on_right(&fact.form).is_some_and(|form| right.proves(&form)));
+        let facts_hold = || {
+            left.facts
+                .iter()
+                .all(|fact| on_right(&fact.form).is_some_and(|form| right.proves(&form)))
+        };
         let links_hold = || {
             let unchanged = |symbol: Symbol| guess[&symbol] == symbol.into();
-            left.links.iter().all(|link| link.symbols().all(unchanged) && right.links.contains(link))
+            left.links
+                .iter()
+                .all(|link| link.symbols().all(unchanged) && right.links.contains(link))
         };
         slots_agree && ranges_hold() && facts_hold() && links_hold()
     }
 
     fn guess_left_symbols(&self, kept: &FxHashSet<Symbol>) -> FxHashMap<Symbol, Linear> {
         let [left, right] = &self.sides;
-        let mut guess: FxHashMap<Symbol, Linear> = kept.iter().map(|symbol| (*symbol, (*symbol).into())).collect();
-        let mut equations: Vec<(&Linear, &Linear)> =
-            self.pairs.iter().filter_map(|pair| pair.forms[0].as_ref().zip(pair.forms[1].as_ref())).collect();
+        let mut guess: FxHashMap<Symbol, Linear> = kept
+            .iter()
+            .map(|symbol| (*symbol, (*symbol).into()))
+            .collect();
+        let mut equations: Vec<(&Linear, &Linear)> = self
+            .pairs
+            .iter()
+            .filter_map(|pair| pair.forms[0].as_ref().zip(pair.forms[1].as_ref()))
+            .collect();
         equations.sort_by_key(|equation| equation.0.terms().len());
         // A symbol in no slot of its own keeps its value if it can, and else takes its least.
         let default = |symbol: Symbol, shared: bool| match shared && right.find(symbol).is_some() {
@@ -150,13 +205,27 @@ impl Aligner {
             false => left.range_of(symbol).low.value.into(),
         };
         for (own, theirs) in equations {
-            let open: Vec<Symbol> = own.symbols().filter(|symbol| !guess.contains_key(symbol)).collect();
-            let Some((&newest, others)) = open.split_last() else { continue };
-            guess.extend(others.iter().map(|symbol| (*symbol, default(*symbol, true))));
+            let open: Vec<Symbol> = own
+                .symbols()
+                .filter(|symbol| !guess.contains_key(symbol))
+                .collect();
+            let Some((&newest, others)) = open.split_last() else {
+                continue;
+            };
+            guess.extend(
+                others
+                    .iter()
+                    .map(|symbol| (*symbol, default(*symbol, true))),
+            );
             let factor = own.coefficient(newest);
-            let known = own.filtered(|symbol, _| symbol != newest).substituted(|symbol| guess.get(&symbol).cloned());
-            let scaled = known.and_then(|known| theirs.combined(factor.signum(), &known, -factor.signum()));
-            let solved = scaled.filter(|form| form.is_multiple_of(factor.abs())).map(|form| form.divided(factor.abs()));
+            let known = own
+                .filtered(|symbol, _| symbol != newest)
+                .substituted(|symbol| guess.get(&symbol).cloned());
+            let scaled =
+                known.and_then(|known| theirs.combined(factor.signum(), &known, -factor.signum()));
+            let solved = scaled
+                .filter(|form| form.is_multiple_of(factor.abs()))
+                .map(|form| form.divided(factor.abs()));
             guess.insert(newest, solved.unwrap_or_else(|| default(newest, false)));
         }
         for (symbol, range) in &left.ranges {
@@ -164,7 +233,9 @@ impl Aligner {
                 let (low, high) = right.ranges[index].1.ends();
                 range.low.value <= low && high <= range.high.value
             });
-            guess.entry(*symbol).or_insert_with(|| default(*symbol, same));
+            guess
+                .entry(*symbol)
+                .or_insert_with(|| default(*symbol, same));
         }
         guess
     }
@@ -175,7 +246,10 @@ impl Slot {
     pub(super) fn limits(self, low: i128, high: i128) -> (i128, i128) {
         let window = match self {
             Self::Extent { most } => return (low.min(0), most),
-            Self::Integer { bits } => Window { bits, signed: high <= Window::signed(bits).high() },
+            Self::Integer { bits } => Window {
+                bits,
+                signed: high <= Window::signed(bits).high(),
+            },
             Self::Offset { bits } => Window::signed(bits),
         };
         (if low >= 0 { 0 } else { window.low() }, window.high())
@@ -185,6 +259,14 @@ impl Slot {
 impl Numbers {
     /// Drops the links that seldom survive a round of a loop. A product does: it is the size of a matrix.
     pub fn unlink(&mut self) {
-        self.links.retain(|link| matches!(link, Link::Computed { operator: Operator::Multiply, .. }));
+        self.links.retain(|link| {
+            matches!(
+                link,
+                Link::Computed {
+                    operator: Operator::Multiply,
+                    ..
+                }
+            )
+        });
     }
 }

@@ -1,17 +1,24 @@
 //! The binary operators on machine integers. What is not linear gets a new symbol, with the
 //! range and the facts that the operator guarantees.
 
+use super::exact::{fold, linear};
 use super::{Bound, Linear, Link, Numbers, Range, Window};
 use crate::domain::{Evidence, Loss};
 use crate::ir::Operator;
 
 /// Longer sums, as in a checksum, relate nothing of use.
 const MOST_TERMS: usize = 6;
-const UNMODELLED: Evidence = Evidence::Lost(Loss::Unmodelled);
+pub(super) const UNMODELLED: Evidence = Evidence::Lost(Loss::Unmodelled);
 
 impl Numbers {
     /// A form that equals `left operator right` modulo `2^bits`.
-    pub fn binary(&mut self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Linear {
+    pub fn binary(
+        &mut self,
+        operator: Operator,
+        left: &Linear,
+        right: &Linear,
+        bits: u8,
+    ) -> Linear {
         if let Some(form) = self.linear_result(operator, left, right, bits) {
             return form;
         }
@@ -19,37 +26,93 @@ impl Numbers {
         if let Some(long) = linear(operator, &left, &right, bits) {
             return self.fresh_bits(self.interval(&long), bits);
         }
-        let commutes = matches!(operator, Operator::Multiply | Operator::And | Operator::Or | Operator::Xor);
-        let (left, right) = if commutes && left.is_constant() { (right, left) } else { (left, right) };
+        let commutes = matches!(
+            operator,
+            Operator::Multiply | Operator::And | Operator::Or | Operator::Xor
+        );
+        let (left, right) = if commutes && left.is_constant() {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let known = self.links.iter().find_map(|link| match link {
-            Link::Computed { result, operator: same, bits: width, left: a, right: b } => {
-                let matches = (*a == left && *b == right) || (commutes && *a == right && *b == left);
+            Link::Computed {
+                result,
+                operator: same,
+                bits: width,
+                left: a,
+                right: b,
+            } => {
+                let matches =
+                    (*a == left && *b == right) || (commutes && *a == right && *b == left);
                 (*same == operator && *width == bits && matches).then(|| result.clone())
             }
             _ => None,
         });
         known.unwrap_or_else(|| {
-            let result = self.nonlinear(operator, &left, &right, bits).unwrap_or_else(|| {
-                let evidence = if operator == Operator::Xor { self.mixed_evidence(&left, &right) } else { UNMODELLED };
-                self.any(bits, evidence)
-            });
+            let result = self
+                .nonlinear(operator, &left, &right, bits)
+                .unwrap_or_else(|| {
+                    let evidence = if operator == Operator::Xor {
+                        self.mixed_evidence(&left, &right)
+                    } else {
+                        UNMODELLED
+                    };
+                    self.any(bits, evidence)
+                });
             self.tie_quotient_to_remainder(operator, &result, &left, &right);
-            self.remember(Link::Computed { result: result.clone(), operator, bits, left, right });
+            self.remember(Link::Computed {
+                result: result.clone(),
+                operator,
+                bits,
+                left,
+                right,
+            });
             result
         })
     }
 
     /// `x = d · (x / d) + x % d`, once both have been computed.
-    fn tie_quotient_to_remainder(&mut self, operator: Operator, result: &Linear, dividend: &Linear, divisor: &Linear) {
+    fn tie_quotient_to_remainder(
+        &mut self,
+        operator: Operator,
+        result: &Linear,
+        dividend: &Linear,
+        divisor: &Linear,
+    ) {
         let parts = self.links.iter().find_map(|link| match (link, operator) {
             (Link::Computed { left, right, .. }, _) if left != dividend || right != divisor => None,
-            (Link::Computed { result: quotient, operator: Operator::Divide { .. }, bits, .. }, Operator::Remainder { .. }) => Some((quotient, result, *bits)),
-            (Link::Computed { result: remainder, operator: Operator::Remainder { .. }, bits, .. }, Operator::Divide { .. }) => Some((result, remainder, *bits)),
+            (
+                Link::Computed {
+                    result: quotient,
+                    operator: Operator::Divide { .. },
+                    bits,
+                    ..
+                },
+                Operator::Remainder { .. },
+            ) => Some((quotient, result, *bits)),
+            (
+                Link::Computed {
+                    result: remainder,
+                    operator: Operator::Remainder { .. },
+                    bits,
+                    ..
+                },
+                Operator::Divide { .. },
+            ) => Some((result, remainder, *bits)),
             _ => None,
         });
         let sum = parts.and_then(|(quotient, remainder, bits)| {
-            let is_natural = |form: &Linear| self.proves(form) && self.proves(&(-form).plus(Window::signed(bits.min(32)).high()));
-            remainder.combined(1, quotient, divisor.as_constant().filter(|_| is_natural(dividend) && is_natural(&divisor.plus(-1)))?)
+            let is_natural = |form: &Linear| {
+                self.proves(form) && self.proves(&(-form).plus(Window::signed(bits.min(32)).high()))
+            };
+            remainder.combined(
+                1,
+                quotient,
+                divisor
+                    .as_constant()
+                    .filter(|_| is_natural(dividend) && is_natural(&divisor.plus(-1)))?,
+            )
         });
         if let Some(sum) = sum {
             self.note(&(&sum - dividend), Evidence::EXACT);
@@ -58,10 +121,21 @@ impl Numbers {
     }
 
     /// The result, where it needs no new symbol.
-    pub fn linear_result(&self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
+    pub fn linear_result(
+        &self,
+        operator: Operator,
+        left: &Linear,
+        right: &Linear,
+        bits: u8,
+    ) -> Option<Linear> {
         let (left, right) = (self.simplified(left), self.simplified(right));
-        let folded = left.as_constant().zip(right.as_constant()).and_then(|(a, b)| fold(operator, a, b, bits));
-        folded.map(Linear::from).or_else(|| linear(operator, &left, &right, bits).filter(|form| form.terms().len() <= MOST_TERMS))
+        let folded = left
+            .as_constant()
+            .zip(right.as_constant())
+            .and_then(|(a, b)| fold(operator, a, b, bits));
+        folded.map(Linear::from).or_else(|| {
+            linear(operator, &left, &right, bits).filter(|form| form.terms().len() <= MOST_TERMS)
+        })
     }
 
     /// The exact product, where it is not absurdly large.
@@ -72,17 +146,24 @@ impl Numbers {
             return Some(form);
         }
         let known = self.links.iter().find_map(|link| match link {
-            Link::Computed { result, operator: Operator::Multiply, bits, left: a, right: b } => {
-                ([a, b] == [&left, &right] || [a, b] == [&right, &left]).then(|| self.is_exact_product(a, b, *bits).then(|| result.clone()))?
-            }
+            Link::Computed {
+                result,
+                operator: Operator::Multiply,
+                bits,
+                left: a,
+                right: b,
+            } => ([a, b] == [&left, &right] || [a, b] == [&right, &left])
+                .then(|| self.is_exact_product(a, b, *bits).then(|| result.clone()))?,
             _ => None,
         });
         if known.is_some() {
             return known;
         }
         // How it goes with its factors is not kept.
-        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?.with_evidence(|own| own.weaker(Evidence::Merged));
-        let product = (range.low.value.abs().max(range.high.value.abs()) < 1 << 66).then(|| self.fresh(range))?;
+        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?
+            .with_evidence(|own| own.weaker(Evidence::Merged));
+        let product = (range.low.value.abs().max(range.high.value.abs()) < 1 << 66)
+            .then(|| self.fresh(range))?;
         for (factor, other) in [(&left, &right), (&right, &left)] {
             if self.proves(factor) && self.proves(&other.plus(-1)) {
                 self.note(&(&product - factor), Evidence::Lost(Loss::Relation));
@@ -92,26 +173,52 @@ impl Numbers {
     }
 
     fn any(&mut self, bits: u8, evidence: Evidence) -> Linear {
-        self.fresh(Window { bits, signed: bits < 64 }.range(evidence))
+        self.fresh(
+            Window {
+                bits,
+                signed: bits < 64,
+            }
+            .range(evidence),
+        )
     }
 
     /// The bits of two independent inputs can mix into any pattern.
-    fn mixed_evidence(&self, left: &Linear, right: &Linear) -> Evidence {
-        let is_independent = !left.is_constant() && !right.is_constant() && left.symbols().all(|symbol| right.coefficient(symbol) == 0);
-        let evidence = self.interval(left).evidence().weaker(self.interval(right).evidence());
-        if is_independent { evidence.weaker(Evidence::Merged) } else { UNMODELLED }
+    pub(super) fn mixed_evidence(&self, left: &Linear, right: &Linear) -> Evidence {
+        let is_independent = !left.is_constant()
+            && !right.is_constant()
+            && left.symbols().all(|symbol| right.coefficient(symbol) == 0);
+        let evidence = self
+            .interval(left)
+            .evidence()
+            .weaker(self.interval(right).evidence());
+        if is_independent {
+            evidence.weaker(Evidence::Merged)
+        } else {
+            UNMODELLED
+        }
     }
 
-    fn fresh_bits(&mut self, range: Range, bits: u8) -> Linear {
-        match range.inside(Window::signed(bits)).or(range.inside(Window::unsigned(bits))) {
+    pub(super) fn fresh_bits(&mut self, range: Range, bits: u8) -> Linear {
+        match range
+            .inside(Window::signed(bits))
+            .or(range.inside(Window::unsigned(bits)))
+        {
             Some(range) => self.fresh(range),
             None => self.any(bits, UNMODELLED),
         }
     }
 
-    fn nonlinear(&mut self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
+    fn nonlinear(
+        &mut self,
+        operator: Operator,
+        left: &Linear,
+        right: &Linear,
+        bits: u8,
+    ) -> Option<Linear> {
         let window = match operator {
-            Operator::Divide { signed } | Operator::Remainder { signed } | Operator::ShiftRight { signed } => Window { bits, signed },
+            Operator::Divide { signed }
+            | Operator::Remainder { signed }
+            | Operator::ShiftRight { signed } => Window { bits, signed },
             Operator::Multiply => self.common_window(left, right, bits),
             _ => Window::unsigned(bits),
         };
@@ -140,12 +247,27 @@ impl Numbers {
     /// `row · width + width ≤ rows · width` if `row < rows`: this proves `grid[row * width + column]`.
     fn order_products(&mut self, product: &Linear, a: &Linear, b: &Linear) {
         for link in self.links.clone() {
-            let Link::Computed { result, operator: Operator::Multiply, bits, left, right } = link else { continue };
+            let Link::Computed {
+                result,
+                operator: Operator::Multiply,
+                bits,
+                left,
+                right,
+            } = link
+            else {
+                continue;
+            };
             if !self.is_exact_product(&left, &right, bits) {
                 continue;
             }
             for (shared, mine) in [(a, b), (b, a)] {
-                let theirs = if *shared == left { &right } else if *shared == right { &left } else { continue };
+                let theirs = if *shared == left {
+                    &right
+                } else if *shared == right {
+                    &left
+                } else {
+                    continue;
+                };
                 if self.proves(shared) && self.proves_less(mine, theirs) {
                     self.note(&(&(&result - product) - shared), Evidence::EXACT);
                 }
@@ -156,17 +278,21 @@ impl Numbers {
     /// Whether a `Computed` product of these operands was made from them as they stand.
     fn is_exact_product(&self, left: &Linear, right: &Linear, bits: u8) -> bool {
         let (a, b) = (self.interval(left), self.interval(right));
-        let small = |range: &Range| range.low.value >= 0 && range.high.value <= Window::signed(bits).high();
+        let small =
+            |range: &Range| range.low.value >= 0 && range.high.value <= Window::signed(bits).high();
         small(&a) && small(&b) && a.high.value * b.high.value <= Window::signed(bits).high()
     }
 
     /// Rounds `dividend / divisor` down, for a positive constant divisor.
-    fn floor_quotient(&mut self, dividend: &Linear, divisor: i128) -> Linear {
+    pub(super) fn floor_quotient(&mut self, dividend: &Linear, divisor: i128) -> Linear {
         if dividend.stride() % divisor == 0 {
             return dividend.divided(divisor);
         }
         let range = self.bounds(dividend);
-        let divided = |bound: Bound| Bound { value: bound.value.div_euclid(divisor), ..bound };
+        let divided = |bound: Bound| Bound {
+            value: bound.value.div_euclid(divisor),
+            ..bound
+        };
         let quotient = self.fresh(Range::between(divided(range.low), divided(range.high)));
         if let Some(rest) = dividend.combined(1, &quotient, -divisor) {
             self.note(&rest, Evidence::EXACT);
@@ -188,7 +314,11 @@ impl Numbers {
         if divisors.low.value < 0 || divisors.high.value < 1 {
             return None;
         }
-        let quotient = self.fresh(corners(&self.bounds(dividend), &divisors, i128::checked_div)?);
+        let quotient = self.fresh(corners(
+            &self.bounds(dividend),
+            &divisors,
+            i128::checked_div,
+        )?);
         if natural {
             self.note(&(dividend - &quotient), Evidence::Lost(Loss::Relation));
         }
@@ -209,7 +339,10 @@ impl Numbers {
             evidence: bound.evidence.weaker(divisors.high.evidence),
         };
         let low = match values.low.value >= 0 {
-            true => Bound { value: 0, evidence: values.evidence() },
+            true => Bound {
+                value: 0,
+                evidence: values.evidence(),
+            },
             false => end(values.low.negated()).negated(),
         };
         let remainder = self.fresh(Range::between(low, end(values.high)));
@@ -221,115 +354,30 @@ impl Numbers {
         }
         Some(remainder)
     }
-
-    fn shifted_right(&mut self, value: &Linear, amount: &Linear, bits: u8) -> Option<Linear> {
-        let amounts = self.bounds(amount);
-        let defined = amounts.low.value >= 0 && amounts.high.value < bits.into();
-        if let Some(amount) = amounts.as_constant().filter(|_| defined) {
-            return Some(self.floor_quotient(value, 1 << amount));
-        }
-        // Hardware takes a count that is too large modulo the width, or shifts everything out.
-        let amounts = if defined { amounts } else { Range::new(0, bits.into(), UNMODELLED) };
-        Some(self.fresh(corners(&self.bounds(value), &amounts, |value, amount| Some(value >> amount))?))
-    }
-
-    fn masked(&mut self, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
-        let unsigned = Window::unsigned(bits);
-        let mask = right.as_constant().map(|mask| unsigned.wrap(mask));
-        if let Some(mask) = mask {
-            let cleared = unsigned.modulus() - mask;
-            if (mask + 1).count_ones() == 1 && mask > 0 {
-                let low_bits = Window::unsigned(mask.count_ones() as u8);
-                if let Some(fitted) = self.fitted(left, low_bits) {
-                    return Some(fitted);
-                }
-            } else if cleared.count_ones() == 1 && cleared <= 1 << 16 {
-                // Rounding down to an alignment.
-                let value = self.view(left, self.common_window(left, left, bits));
-                return self.floor_quotient(&value, cleared).times(cleared);
-            }
-        }
-        let limits: Vec<Linear> = [left, right].into_iter().filter_map(|form| self.fitted(form, unsigned)).collect();
-        let evidence = self.interval(left).high.evidence.weaker(self.interval(right).high.evidence);
-        let highest = limits.iter().map(|limit| self.upper_bound(limit).value).min()?;
-        let stride = 1 << mask.map_or(0, i128::trailing_zeros).min(31);
-        let result = self.fresh(Range::new(0, highest.max(0) / stride * stride, evidence).with_stride(stride));
-        for limit in limits.iter().filter(|limit| !limit.is_constant()) {
-            self.note(&(limit - &result), evidence);
-        }
-        Some(result)
-    }
-
-    /// `|`, `^` and `<<` on values that are not negative.
-    fn bitwise(&mut self, operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
-        let (a, b) = (self.bounds(left), self.bounds(right));
-        if operator == Operator::ShiftLeft {
-            let shift = |value: i128, amount: i128| (amount < bits.into()).then(|| value << amount);
-            return Some(self.fresh_bits(corners(&a, &b, shift)?, bits));
-        }
-        let above = |high: i128| (high.max(0) as u128 + 1).next_power_of_two() as i128;
-        if left.is_multiple_of(above(b.high.value)) || right.is_multiple_of(above(a.high.value)) {
-            // They share no bit, as in `high << 8 | low`.
-            return left.combined(1, right, 1);
-        }
-        let low = if operator == Operator::Or { a.low.value.max(b.low.value) } else { 0 };
-        let high = (above(a.high.value.max(b.high.value)) - 1).min(a.high.value + b.high.value);
-        Some(self.fresh(Range::new(low, high.max(low), self.mixed_evidence(left, right))))
-    }
-}
-
-/// The result where it is a linear form of the operands.
-fn linear(operator: Operator, left: &Linear, right: &Linear, bits: u8) -> Option<Linear> {
-    let constant = |form: &Linear| form.as_constant().map(|value| Window::signed(bits).wrap(value));
-    let (form, known) = if left.is_constant() { (right, constant(left)) } else { (left, constant(right)) };
-    let result = match (operator, known) {
-        (Operator::Add, _) => left.combined(1, right, 1),
-        (Operator::Subtract, _) => left.combined(1, right, -1),
-        (Operator::Multiply, Some(factor)) => form.times(factor),
-        (Operator::ShiftLeft, _) => left.times(1 << constant(right).filter(|n| (0..bits.into()).contains(n))?),
-        (Operator::Xor, Some(-1)) => Some((-form).plus(-1)),
-        (Operator::Xor, None) if left == right => Some(0.into()),
-        (Operator::And | Operator::Or, None) if left == right => Some(left.clone()),
-        (Operator::And, Some(0)) => Some(0.into()),
-        (Operator::And, Some(-1)) | (Operator::Or | Operator::Xor, Some(0)) => Some(form.clone()),
-        _ => None,
-    }?;
-    // Whole turns of the constant change no bit.
-    Some(result.plus(-(result.constant / (4 << bits)) * (4 << bits)))
-}
-
-/// The result on constants, in the signed window. `None` where C leaves it undefined.
-pub(super) fn fold(operator: Operator, left: i128, right: i128, bits: u8) -> Option<i128> {
-    let view = |signed| {
-        let window = Window { bits, signed };
-        (window.wrap(left), window.wrap(right))
-    };
-    let amount = Some(view(false).1).filter(|amount| *amount < bits.into());
-    let (a, b) = view(true);
-    let exact = match operator {
-        Operator::Add => a + b,
-        Operator::Subtract => a - b,
-        Operator::Multiply => a * b,
-        Operator::Divide { signed } => view(signed).0.checked_div(view(signed).1)?,
-        Operator::Remainder { signed } => view(signed).0.checked_rem(view(signed).1)?,
-        Operator::ShiftLeft => a << amount?,
-        Operator::ShiftRight { signed } => view(signed).0 >> amount?,
-        Operator::And => a & b,
-        Operator::Or => a | b,
-        Operator::Xor => a ^ b,
-    };
-    Some(Window::signed(bits).wrap(exact))
 }
 
 /// The range of a function that is monotonic in each argument.
-fn corners(left: &Range, right: &Range, function: impl Fn(i128, i128) -> Option<i128>) -> Option<Range> {
+pub(super) fn corners(
+    left: &Range,
+    right: &Range,
+    function: impl Fn(i128, i128) -> Option<i128>,
+) -> Option<Range> {
     let varies = left.as_constant().is_none() && right.as_constant().is_none();
     let mut ends: Option<(Bound, Bound)> = None;
     for a in [left.low, left.high] {
         for b in [right.low, right.high] {
-            let evidence = if varies { a.evidence.together(b.evidence) } else { a.evidence.weaker(b.evidence) };
-            let corner = Bound { value: function(a.value, b.value)?, evidence };
-            ends = Some(ends.map_or((corner, corner), |(low, high)| (low.lowest(corner), high.highest(corner))));
+            let evidence = if varies {
+                a.evidence.together(b.evidence)
+            } else {
+                a.evidence.weaker(b.evidence)
+            };
+            let corner = Bound {
+                value: function(a.value, b.value)?,
+                evidence,
+            };
+            ends = Some(ends.map_or((corner, corner), |(low, high)| {
+                (low.lowest(corner), high.highest(corner))
+            }));
         }
     }
     ends.map(|(low, high)| Range::between(low, high))

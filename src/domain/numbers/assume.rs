@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Bound, FAR, Fact, Feasible, Infeasible, Linear, MOST_FACTS, Numbers, Range, Symbol, divide_up};
+use super::{
+    Bound, FAR, Fact, Feasible, Infeasible, Linear, MOST_FACTS, Numbers, Range, Symbol, divide_up,
+};
 use crate::domain::Evidence;
 
 /// Two facts can shrink each other's ranges by one for ever, so propagation is cut off.
@@ -78,7 +80,12 @@ impl Numbers {
     }
 
     /// A new integer that is at least `low` and at most `high`.
-    pub fn fresh_between(&mut self, low: &Linear, high: &Linear, evidence: Evidence) -> Result<Linear, Infeasible> {
+    pub fn fresh_between(
+        &mut self,
+        low: &Linear,
+        high: &Linear,
+        evidence: Evidence,
+    ) -> Result<Linear, Infeasible> {
         self.assume(&(high - low), Evidence::EXACT)?;
         let ends = Range::between(self.lower_bound(low), self.upper_bound(high));
         if ends.low.value > ends.high.value {
@@ -99,8 +106,15 @@ impl Numbers {
             return right.clone();
         }
         let (a, b) = (self.bounds(left), self.bounds(right));
-        let lower = if a.high.value <= b.high.value { a.high } else { b.high };
-        let high = Bound { evidence: a.high.evidence.weaker(b.high.evidence), ..lower };
+        let lower = if a.high.value <= b.high.value {
+            a.high
+        } else {
+            b.high
+        };
+        let high = Bound {
+            evidence: a.high.evidence.weaker(b.high.evidence),
+            ..lower
+        };
         let least = self.fresh(Range::between(a.low.lowest(b.low), high));
         self.note(&(left - &least), high.evidence);
         self.note(&(right - &least), high.evidence);
@@ -112,23 +126,40 @@ impl Numbers {
         if form.terms().len() < 2 || self.interval_low(&form).value >= 0 {
             return;
         }
-        if let Some(same) = self.facts.iter_mut().find(|fact| fact.form.terms() == form.terms()) {
+        if let Some(same) = self
+            .facts
+            .iter_mut()
+            .find(|fact| fact.form.terms() == form.terms())
+        {
             if form.constant < same.form.constant {
                 *same = Fact { form, evidence };
             }
             return;
         }
         if self.facts.len() == MOST_FACTS {
-            let spare = self.facts.iter().position(|fact| self.interval_low(&fact.form).value >= 0);
+            let spare = self
+                .facts
+                .iter()
+                .position(|fact| self.interval_low(&fact.form).value >= 0);
             let doubtful = || self.facts.iter().position(|fact| fact.evidence.is_lost());
-            let longest = || (0..MOST_FACTS).rev().max_by_key(|index| self.facts[*index].form.terms().len());
-            self.facts.remove(spare.or_else(doubtful).or_else(longest).unwrap_or(0));
+            let longest = || {
+                (0..MOST_FACTS)
+                    .rev()
+                    .max_by_key(|index| self.facts[*index].form.terms().len())
+            };
+            self.facts
+                .remove(spare.or_else(doubtful).or_else(longest).unwrap_or(0));
         }
         self.facts.push(Fact { form, evidence });
     }
 
     /// Shrinks the range of each symbol of `form ≥ 0` to what the other symbols leave room for.
-    pub(super) fn tighten(&mut self, form: &Linear, evidence: Evidence, changed: &mut Changed) -> Feasible {
+    pub(super) fn tighten(
+        &mut self,
+        form: &Linear,
+        evidence: Evidence,
+        changed: &mut Changed,
+    ) -> Feasible {
         for &(symbol, coefficient) in form.terms() {
             // |coefficient| · (±symbol) ≥ needed
             let needed = self.interval_low(&-&form.filtered(|other, _| other != symbol));
@@ -143,8 +174,21 @@ impl Numbers {
             let before = if coefficient > 0 { old.low } else { old.high }.evidence;
             // Near the limit of a type it says nothing, unless input takes the value there.
             let is_by_input = matches!(needed.evidence, Evidence::Given(Some(_)));
-            let kept = if value.abs() >= FAR && !is_by_input { before } else { before.stronger(Evidence::Merged) };
-            let bound = Bound { value, evidence: needed.evidence.weaker(evidence).weaker(if let Evidence::Given(_) = kept { Evidence::EXACT } else { kept }) };
+            let kept = if value.abs() >= FAR && !is_by_input {
+                before
+            } else {
+                before.stronger(Evidence::Merged)
+            };
+            let bound = Bound {
+                value,
+                evidence: needed.evidence.weaker(evidence).weaker(
+                    if let Evidence::Given(_) = kept {
+                        Evidence::EXACT
+                    } else {
+                        kept
+                    },
+                ),
+            };
             let (low, high) = match coefficient > 0 {
                 true if value > old.low.value => (bound, old.high),
                 false if value < old.high.value => (old.low, bound),

@@ -39,7 +39,12 @@ impl Basis {
             first: aligner.sides[0].next.max(aligner.sides[1].next),
         };
         let mut order: Vec<(usize, &Pair)> = aligner.pairs.iter().enumerate().collect();
-        order.sort_by_key(|(_, pair)| pair.forms.iter().map(|form| form.as_ref().map_or(64, |form| form.terms().len())).sum::<usize>());
+        order.sort_by_key(|(_, pair)| {
+            pair.forms
+                .iter()
+                .map(|form| form.as_ref().map_or(64, |form| form.terms().len()))
+                .sum::<usize>()
+        });
         for (index, pair) in order {
             basis.forms[index] = match &pair.forms {
                 [Some(left), Some(right)] => basis.express([left, right], pair.slot),
@@ -77,13 +82,18 @@ impl Basis {
 
     /// A positive multiple of one side's form, over the join's symbols as far as they reach.
     pub fn rewritten(&self, form: &Linear, side: usize) -> Option<Linear> {
-        self.pivots[side].iter().try_fold(form.clone(), |form, (pivot, zero)| cancel(&form, *pivot, zero))
+        self.pivots[side]
+            .iter()
+            .try_fold(form.clone(), |form, (pivot, zero)| {
+                cancel(&form, *pivot, zero)
+            })
     }
 
     /// The form over the join's symbols that stands for exactly `form` on one side.
     fn translated(&self, form: &Linear, side: usize) -> Option<Linear> {
         let result = self.rewritten(form, side)?;
-        (result.symbols().all(|symbol| self.has(symbol)) && self.meaning(&result, side)? == *form).then_some(result)
+        (result.symbols().all(|symbol| self.has(symbol)) && self.meaning(&result, side)? == *form)
+            .then_some(result)
     }
 
     fn express(&mut self, forms: [&Linear; 2], slot: Slot) -> Linear {
@@ -92,21 +102,33 @@ impl Basis {
             (self.meaning(&form, 1 - side)? == *forms[1 - side]).then_some(form)
         });
         if let Some(form) = by_symbols.or_else(|| self.in_step(forms)) {
-            self.kept.extend(form.symbols().filter(|symbol| symbol.0 < self.first));
+            self.kept
+                .extend(form.symbols().filter(|symbol| symbol.0 < self.first));
             return form;
         }
         // What the sides share stays outside the new symbol, and so does their common stride.
         let [left, right] = forms;
-        let shared = left.filtered(|symbol, factor| self.kept.contains(&symbol) && right.coefficient(symbol) == factor.into());
+        let shared = left.filtered(|symbol, factor| {
+            self.kept.contains(&symbol) && right.coefficient(symbol) == factor.into()
+        });
         let rests = forms.map(|form| form - &shared);
         let mut stride = gcd(gcd(rests[0].stride(), rests[1].stride()), rests[1].constant);
         let steps = rests.iter().all(Linear::is_constant);
         if stride > 1 << 31 {
             stride = 1;
         }
-        let base = if steps && stride > 1 { shared.constant } else { shared.constant.rem_euclid(stride) };
+        let base = if steps && stride > 1 {
+            shared.constant
+        } else {
+            shared.constant.rem_euclid(stride)
+        };
         let meanings = rests.map(|rest| rest.plus(shared.constant - base).divided(stride));
-        self.add(meanings, &shared.without_constant().plus(base), stride, Some(slot))
+        self.add(
+            meanings,
+            &shared.without_constant().plus(base),
+            stride,
+            Some(slot),
+        )
     }
 
     /// A slot that differs between the sides by a multiple of what an earlier one does.
@@ -120,7 +142,8 @@ impl Basis {
                 None => change.constant.checked_div(step.constant)?,
             };
             let rest = forms[0].combined(1, left, -factor)?;
-            let replaced = |symbol: Symbol| self.pivots.iter().flatten().any(|pivot| pivot.0 == symbol);
+            let replaced =
+                |symbol: Symbol| self.pivots.iter().flatten().any(|pivot| pivot.0 == symbol);
             (step.times(factor)? == change && !rest.symbols().any(replaced))
                 .then(|| rest.combined(1, &dimension.symbol.into(), factor))?
         })
@@ -131,31 +154,57 @@ impl Basis {
         let range = aligner.sides[side].bounds(form);
         if let Some(translated) = self.translated(form, side) {
             // An offset is better off alone than tied to symbols that the other side loosens.
-            let elsewhere = self.meaning(&translated, 1 - side).map(|form| aligner.sides[1 - side].interval(&form).ends());
-            let stays = elsewhere.is_some_and(|(low, high)| range.low.value <= low && high <= range.high.value);
+            let elsewhere = self
+                .meaning(&translated, 1 - side)
+                .map(|form| aligner.sides[1 - side].interval(&form).ends());
+            let stays = elsewhere
+                .is_some_and(|(low, high)| range.low.value <= low && high <= range.high.value);
             if stays || !matches!(slot, Slot::Offset { .. }) {
                 return translated;
             }
         }
-        let stride = if form.stride() > 1 << 31 { 1 } else { form.stride() };
+        let stride = if form.stride() > 1 << 31 {
+            1
+        } else {
+            form.stride()
+        };
         let base = form.constant.rem_euclid(stride);
-        let mut meanings = [form.divided(stride), Linear::from(range.low.value).divided(stride)];
+        let mut meanings = [
+            form.divided(stride),
+            Linear::from(range.low.value).divided(stride),
+        ];
         meanings.rotate_left(side);
         self.add(meanings, &base.into(), stride, None)
     }
 
-    fn add(&mut self, meanings: [Linear; 2], base: &Linear, stride: i128, slot: Option<Slot>) -> Linear {
+    fn add(
+        &mut self,
+        meanings: [Linear; 2],
+        base: &Linear,
+        stride: i128,
+        slot: Option<Slot>,
+    ) -> Linear {
         let symbol = Symbol(self.next_symbol());
-        let form = base + &Linear::from(symbol).times(stride).expect("a stride fits 32 bits");
+        let form = base
+            + &Linear::from(symbol)
+                .times(stride)
+                .expect("a stride fits 32 bits");
         for (side, meaning) in meanings.iter().enumerate() {
-            let Some(zero) = self.rewritten(&(meaning - &symbol.into()), side) else { continue };
+            let Some(zero) = self.rewritten(&(meaning - &symbol.into()), side) else {
+                continue;
+            };
             let old = zero.terms().iter().filter(|term| !self.has(term.0));
             match old.min_by_key(|term| (term.1.abs(), std::cmp::Reverse(term.0))) {
                 Some(&(pivot, _)) => self.pivots[side].push((pivot, zero)),
                 None => self.equalities[side].push(zero),
             }
         }
-        self.dimensions.push(Dimension { symbol, meanings, form: form.clone(), slot });
+        self.dimensions.push(Dimension {
+            symbol,
+            meanings,
+            form: form.clone(),
+            slot,
+        });
         form
     }
 }

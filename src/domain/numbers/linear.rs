@@ -30,7 +30,11 @@ pub fn gcd(a: i128, b: i128) -> i128 {
 
 /// Rounds up. `divisor` is positive.
 pub fn divide_up(value: i128, divisor: i128) -> i128 {
-    if divisor == 1 { value } else { -(-value).div_euclid(divisor) }
+    if divisor == 1 {
+        value
+    } else {
+        -(-value).div_euclid(divisor)
+    }
 }
 
 impl Linear {
@@ -51,12 +55,17 @@ impl Linear {
     }
 
     pub fn coefficient(&self, symbol: Symbol) -> i128 {
-        self.terms.iter().find(|term| term.0 == symbol).map_or(0, |term| term.1.into())
+        self.terms
+            .iter()
+            .find(|term| term.0 == symbol)
+            .map_or(0, |term| term.1.into())
     }
 
     /// Any two values of the form differ by a multiple of this. It is 0 for a constant.
     pub fn stride(&self) -> i128 {
-        self.terms.iter().fold(0, |stride, term| gcd(term.1.into(), stride))
+        self.terms
+            .iter()
+            .fold(0, |stride, term| gcd(term.1.into(), stride))
     }
 
     pub fn is_multiple_of(&self, factor: i128) -> bool {
@@ -64,23 +73,38 @@ impl Linear {
     }
 
     pub fn plus(&self, constant: impl Into<i128>) -> Self {
-        Self { constant: self.constant + constant.into(), terms: self.terms.clone() }
+        Self {
+            constant: self.constant + constant.into(),
+            terms: self.terms.clone(),
+        }
     }
 
     pub fn without_constant(&self) -> Self {
-        Self { constant: 0, terms: self.terms.clone() }
+        Self {
+            constant: 0,
+            terms: self.terms.clone(),
+        }
     }
 
     /// Only the terms that `keep` accepts, and the constant.
     pub fn filtered(&self, keep: impl Fn(Symbol, i64) -> bool) -> Self {
-        let terms = self.terms.iter().copied().filter(|term| keep(term.0, term.1)).collect();
-        Self { constant: self.constant, terms }
+        let terms = self
+            .terms
+            .iter()
+            .copied()
+            .filter(|term| keep(term.0, term.1))
+            .collect();
+        Self {
+            constant: self.constant,
+            terms,
+        }
     }
 
     /// `self · own + other · theirs`, unless its numbers grow too large.
     pub fn combined(&self, own: i128, other: &Self, theirs: i128) -> Option<Self> {
         let sum = |a: i128, b: i128| a.checked_mul(own)?.checked_add(b.checked_mul(theirs)?);
-        let constant = sum(self.constant, other.constant).filter(|c| c.abs() <= LARGEST_CONSTANT)?;
+        let constant =
+            sum(self.constant, other.constant).filter(|c| c.abs() <= LARGEST_CONSTANT)?;
         let mut terms = SmallVec::new();
         for (symbol, a, b) in self.paired(other) {
             match sum(a.into(), b.into())? {
@@ -98,14 +122,27 @@ impl Linear {
 
     /// Multiplies by the size of a character or a pointer.
     pub fn in_units_of(&self, bytes: u8) -> Self {
-        let terms = self.terms.iter().map(|term| (term.0, term.1 * i64::from(bytes))).collect();
-        Self { constant: self.constant * i128::from(bytes), terms }
+        let terms = self
+            .terms
+            .iter()
+            .map(|term| (term.0, term.1 * i64::from(bytes)))
+            .collect();
+        Self {
+            constant: self.constant * i128::from(bytes),
+            terms,
+        }
     }
 
     /// Rounds the constant down. `divisor` is positive and divides every coefficient.
     pub fn divided(&self, divisor: i128) -> Self {
-        let terms = self.terms.iter().map(|term| (term.0, (i128::from(term.1) / divisor) as i64));
-        Self { constant: self.constant.div_euclid(divisor), terms: terms.collect() }
+        let terms = self
+            .terms
+            .iter()
+            .map(|term| (term.0, (i128::from(term.1) / divisor) as i64));
+        Self {
+            constant: self.constant.div_euclid(divisor),
+            terms: terms.collect(),
+        }
     }
 
     /// The simplest form that is non-negative for the same integers.
@@ -128,9 +165,16 @@ impl Linear {
 
     /// `rename` is one-to-one.
     pub fn renamed(&self, mut rename: impl FnMut(Symbol) -> Symbol) -> Self {
-        let mut terms: SmallVec<_> = self.terms.iter().map(|term| (rename(term.0), term.1)).collect();
+        let mut terms: SmallVec<_> = self
+            .terms
+            .iter()
+            .map(|term| (rename(term.0), term.1))
+            .collect();
         terms.sort_unstable();
-        Self { constant: self.constant, terms }
+        Self {
+            constant: self.constant,
+            terms,
+        }
     }
 
     /// Each symbol of either form, with its coefficient in both.
@@ -153,7 +197,9 @@ impl Linear {
     }
 
     fn add_signed(&self, other: &Self, sign: i64) -> Self {
-        let terms = self.paired(other).map(|(symbol, a, b)| (symbol, a + sign * b));
+        let terms = self
+            .paired(other)
+            .map(|(symbol, a, b)| (symbol, a + sign * b));
         Self {
             constant: self.constant + i128::from(sign) * other.constant,
             terms: terms.filter(|term| term.1 != 0).collect(),
@@ -163,13 +209,19 @@ impl Linear {
 
 impl From<i128> for Linear {
     fn from(constant: i128) -> Self {
-        Self { constant, terms: SmallVec::new() }
+        Self {
+            constant,
+            terms: SmallVec::new(),
+        }
     }
 }
 
 impl From<Symbol> for Linear {
     fn from(symbol: Symbol) -> Self {
-        Self { constant: 0, terms: smallvec::smallvec![(symbol, 1)] }
+        Self {
+            constant: 0,
+            terms: smallvec::smallvec![(symbol, 1)],
+        }
     }
 }
 
@@ -197,6 +249,8 @@ impl Neg for &Linear {
 impl fmt::Debug for Linear {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}", self.constant)?;
-        self.terms.iter().try_for_each(|(symbol, factor)| write!(out, "{factor:+}·s{}", symbol.0))
+        self.terms
+            .iter()
+            .try_for_each(|(symbol, factor)| write!(out, "{factor:+}·s{}", symbol.0))
     }
 }

@@ -11,12 +11,26 @@ const MOST_FOLLOWED: u8 = 24;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
     /// `result` is `source` wrapped into `window`.
-    Wrapped { result: Linear, source: Linear, window: Window },
+    Wrapped {
+        result: Linear,
+        source: Linear,
+        window: Window,
+    },
     /// `character` lies `distance` before a null, so it is 0 if the distance is. If that null is
     /// the `first`, the character is not 0 at any positive distance. This carries string loops.
-    Character { character: Linear, distance: Linear, first: bool },
+    Character {
+        character: Linear,
+        distance: Linear,
+        first: bool,
+    },
     /// `result` is `left operator right`, so that the same operation gives the same symbol again.
-    Computed { result: Linear, operator: Operator, bits: u8, left: Linear, right: Linear },
+    Computed {
+        result: Linear,
+        operator: Operator,
+        bits: u8,
+        left: Linear,
+        right: Linear,
+    },
 }
 
 impl Link {
@@ -24,10 +38,24 @@ impl Link {
     pub(super) fn parts(&self) -> (&Linear, impl Iterator<Item = Symbol> + '_) {
         let (result, first, second) = match self {
             Self::Wrapped { result, source, .. } => (result, source, None),
-            Self::Character { character, distance, .. } => (character, distance, None),
-            Self::Computed { result, left, right, .. } => (result, left, Some(right)),
+            Self::Character {
+                character,
+                distance,
+                ..
+            } => (character, distance, None),
+            Self::Computed {
+                result,
+                left,
+                right,
+                ..
+            } => (result, left, Some(right)),
         };
-        (result, first.symbols().chain(second.into_iter().flat_map(Linear::symbols)))
+        (
+            result,
+            first
+                .symbols()
+                .chain(second.into_iter().flat_map(Linear::symbols)),
+        )
     }
 
     pub(super) fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
@@ -37,15 +65,37 @@ impl Link {
 
     pub(super) fn mapped(&self, mut change: impl FnMut(&Linear) -> Linear) -> Self {
         match *self {
-            Self::Wrapped { ref result, ref source, window } => {
-                Self::Wrapped { result: change(result), source: change(source), window }
-            }
-            Self::Character { ref character, ref distance, first } => {
-                Self::Character { character: change(character), distance: change(distance), first }
-            }
-            Self::Computed { ref result, operator, bits, ref left, ref right } => {
-                Self::Computed { result: change(result), operator, bits, left: change(left), right: change(right) }
-            }
+            Self::Wrapped {
+                ref result,
+                ref source,
+                window,
+            } => Self::Wrapped {
+                result: change(result),
+                source: change(source),
+                window,
+            },
+            Self::Character {
+                ref character,
+                ref distance,
+                first,
+            } => Self::Character {
+                character: change(character),
+                distance: change(distance),
+                first,
+            },
+            Self::Computed {
+                ref result,
+                operator,
+                bits,
+                ref left,
+                ref right,
+            } => Self::Computed {
+                result: change(result),
+                operator,
+                bits,
+                left: change(left),
+                right: change(right),
+            },
         }
     }
 }
@@ -96,7 +146,8 @@ impl Numbers {
 
     fn settle_concerned(&mut self, changed: &[Symbol]) -> Feasible {
         let concerned = |link: &&Link| {
-            !matches!(link, Link::Computed { .. }) && link.symbols().any(|symbol| changed.contains(&symbol))
+            !matches!(link, Link::Computed { .. })
+                && link.symbols().any(|symbol| changed.contains(&symbol))
         };
         let waiting: Vec<Link> = self.links.iter().filter(concerned).cloned().collect();
         for link in waiting {
@@ -104,7 +155,9 @@ impl Numbers {
                 break;
             }
             self.followed += 1;
-            let Some(index) = self.links.iter().position(|other| *other == link) else { continue };
+            let Some(index) = self.links.iter().position(|other| *other == link) else {
+                continue;
+            };
             self.links.remove(index);
             if !self.settle(&link)? {
                 self.links.insert(index.min(self.links.len()), link);
@@ -116,7 +169,11 @@ impl Numbers {
     /// Draws what follows from a link, and says whether it has no more to tell.
     fn settle(&mut self, link: &Link) -> Result<bool, Infeasible> {
         match link {
-            Link::Wrapped { result, source, window } => {
+            Link::Wrapped {
+                result,
+                source,
+                window,
+            } => {
                 let modulus = window.modulus();
                 let (low, high) = self.interval(&(source - result)).ends();
                 let (fewest, most) = (divide_up(low, modulus), high.div_euclid(modulus));
@@ -129,12 +186,19 @@ impl Numbers {
                 let before = self.interval(source);
                 if !self.interval(result).contains(0) {
                     self.assume_nonzero(source)?;
-                } else if !before.contains(0) && -modulus < before.low.value && before.high.value < modulus {
+                } else if !before.contains(0)
+                    && -modulus < before.low.value
+                    && before.high.value < modulus
+                {
                     self.assume_nonzero(result)?;
                 }
                 Ok(fewest == most)
             }
-            Link::Character { character, distance, first } => {
+            Link::Character {
+                character,
+                distance,
+                first,
+            } => {
                 let value = self.interval(character);
                 if !value.contains(0) {
                     self.assume_nonzero(distance)?;

@@ -9,8 +9,14 @@ impl Numbers {
     /// The form of the value inside `window`, if it wraps the same way in every execution.
     pub fn fitted(&self, form: &Linear, window: Window) -> Option<Linear> {
         let shift = |range: Range| window.shift_for(range.low.value, range.high.value);
-        let by_facts = || (!self.facts.is_empty()).then(|| shift(self.bounds(form))).flatten();
-        shift(self.interval(form)).or_else(by_facts).map(|shift| form.plus(shift))
+        let by_facts = || {
+            (!self.facts.is_empty())
+                .then(|| shift(self.bounds(form)))
+                .flatten()
+        };
+        shift(self.interval(form))
+            .or_else(by_facts)
+            .map(|shift| form.plus(shift))
     }
 
     /// The value that the bits of `form` have in `window`.
@@ -20,18 +26,30 @@ impl Numbers {
             return fitted;
         }
         for link in self.links.iter().rev() {
-            if let Link::Wrapped { result, source, window: other } = link {
+            if let Link::Wrapped {
+                result,
+                source,
+                window: other,
+            } = link
+            {
                 if *source == form && *other == window {
                     return result.clone();
                 }
-                if *result == form && other.bits >= window.bits && let Some(fitted) = self.fitted(source, window) {
+                if *result == form
+                    && other.bits >= window.bits
+                    && let Some(fitted) = self.fitted(source, window)
+                {
                     return fitted;
                 }
             }
         }
         let result = self.fresh(self.wrapped_range(&form, window));
         // A new symbol contradicts nothing.
-        let _ = self.link(Link::Wrapped { result: result.clone(), source: form, window });
+        let _ = self.link(Link::Wrapped {
+            result: result.clone(),
+            source: form,
+            window,
+        });
         result
     }
 
@@ -43,17 +61,32 @@ impl Numbers {
             (true, false) => low.evidence,
             _ => high.evidence,
         };
-        let evidence = [low, high].into_iter().map(|end| end.evidence).find(|end| end.is_made_up()).unwrap_or(evidence);
+        let evidence = [low, high]
+            .into_iter()
+            .map(|end| end.evidence)
+            .find(|end| end.is_made_up())
+            .unwrap_or(evidence);
         let stride = gcd(form.stride(), window.modulus());
         let first = window.low() + (form.constant - window.low()).rem_euclid(stride);
         let last = first + window.modulus() - stride;
-        Range::between(Bound { value: first, evidence }, Bound { value: last, evidence }).with_stride(stride)
+        Range::between(
+            Bound {
+                value: first,
+                evidence,
+            },
+            Bound {
+                value: last,
+                evidence,
+            },
+        )
+        .with_stride(stride)
     }
 
     /// A window that both values fit, or else one that the left, or failing that the right, fits.
     pub fn common_window(&self, left: &Linear, right: &Linear, bits: u8) -> Window {
         let misfits = |window: &Window| {
-            2 * u8::from(self.fitted(left, *window).is_none()) + u8::from(self.fitted(right, *window).is_none())
+            2 * u8::from(self.fitted(left, *window).is_none())
+                + u8::from(self.fitted(right, *window).is_none())
         };
         let (signed, unsigned) = (Window::signed(bits), Window::unsigned(bits));
         match misfits(&signed) {
@@ -63,9 +96,17 @@ impl Numbers {
     }
 
     /// `right - left`, with both read as `predicate` reads them.
-    pub fn comparand(&mut self, predicate: Predicate, left: &Linear, right: &Linear, bits: u8) -> Linear {
+    pub fn comparand(
+        &mut self,
+        predicate: Predicate,
+        left: &Linear,
+        right: &Linear,
+        bits: u8,
+    ) -> Linear {
         let window = match predicate {
-            Predicate::Less { signed } | Predicate::LessOrEqual { signed } => Window { bits, signed },
+            Predicate::Less { signed } | Predicate::LessOrEqual { signed } => {
+                Window { bits, signed }
+            }
             Predicate::Equal | Predicate::NotEqual => self.common_window(left, right, bits),
         };
         let left = self.view(left, window);
@@ -73,10 +114,20 @@ impl Numbers {
     }
 
     /// Keeps the executions in which a comparison whose `comparand` is given comes out as `holds`.
-    pub fn assume_comparison(&mut self, predicate: Predicate, comparand: &Linear, holds: bool, evidence: Evidence) -> Feasible {
+    pub fn assume_comparison(
+        &mut self,
+        predicate: Predicate,
+        comparand: &Linear,
+        holds: bool,
+        evidence: Evidence,
+    ) -> Feasible {
         match (predicate, holds) {
-            (Predicate::Equal, true) | (Predicate::NotEqual, false) => self.assume_equal(comparand, &0.into(), evidence),
-            (Predicate::Equal, false) | (Predicate::NotEqual, true) => self.assume_nonzero(comparand),
+            (Predicate::Equal, true) | (Predicate::NotEqual, false) => {
+                self.assume_equal(comparand, &0.into(), evidence)
+            }
+            (Predicate::Equal, false) | (Predicate::NotEqual, true) => {
+                self.assume_nonzero(comparand)
+            }
             (Predicate::Less { .. }, true) => self.assume(&comparand.plus(-1), evidence),
             (Predicate::Less { .. }, false) => self.assume(&-comparand, evidence),
             (Predicate::LessOrEqual { .. }, true) => self.assume(comparand, evidence),

@@ -5,6 +5,8 @@ mod align;
 mod arithmetic;
 mod assume;
 mod basis;
+mod bits;
+mod exact;
 mod linear;
 mod link;
 mod machine;
@@ -12,6 +14,7 @@ mod project;
 mod prove;
 mod range;
 mod relate;
+mod widen;
 
 pub use align::{Aligner, Side, Slot};
 pub use linear::*;
@@ -60,8 +63,12 @@ impl Numbers {
             return self.fresh_symbol(range).into();
         }
         let (stride, low) = (i128::from(range.stride), range.low.value);
-        let steps = |bound: Bound| Bound { value: (bound.value - low) / stride, ..bound };
-        let step = Linear::from(self.fresh_symbol(Range::between(steps(range.low), steps(range.high))));
+        let steps = |bound: Bound| Bound {
+            value: (bound.value - low) / stride,
+            ..bound
+        };
+        let step =
+            Linear::from(self.fresh_symbol(Range::between(steps(range.low), steps(range.high))));
         step.times(stride).expect("a stride fits 32 bits").plus(low)
     }
 
@@ -89,8 +96,14 @@ impl Numbers {
 
     /// Whether some lost value can be huge, and no input can.
     pub fn only_lost_values_are_far(&self) -> bool {
-        let ends = || self.ranges.iter().flat_map(|entry| [entry.1.low, entry.1.high]).filter(|end| end.value.abs() >= FAR);
-        ends().any(|end| end.evidence.is_lost()) && !ends().any(|end| matches!(end.evidence, Evidence::Given(Some(_))))
+        let ends = || {
+            self.ranges
+                .iter()
+                .flat_map(|entry| [entry.1.low, entry.1.high])
+                .filter(|end| end.value.abs() >= FAR)
+        };
+        ends().any(|end| end.evidence.is_lost())
+            && !ends().any(|end| matches!(end.evidence, Evidence::Given(Some(_))))
     }
 
     pub fn knows(&self, form: &Linear) -> bool {
@@ -98,7 +111,9 @@ impl Numbers {
     }
 
     fn find(&self, symbol: Symbol) -> Option<usize> {
-        self.ranges.binary_search_by_key(&symbol, |entry| entry.0).ok()
+        self.ranges
+            .binary_search_by_key(&symbol, |entry| entry.0)
+            .ok()
     }
 
     fn range_of(&self, symbol: Symbol) -> &Range {
@@ -110,16 +125,20 @@ impl Numbers {
         let mut result = form.clone();
         for &(symbol, coefficient) in form.terms() {
             if let Some(value) = self.range_of(symbol).as_constant() {
-                result = result.filtered(|other, _| other != symbol).plus(value * i128::from(coefficient));
+                result = result
+                    .filtered(|other, _| other != symbol)
+                    .plus(value * i128::from(coefficient));
             }
         }
         result
     }
 
     pub fn constant(&self, form: &Linear) -> Option<i128> {
-        form.terms().iter().try_fold(form.constant, |sum, &(symbol, coefficient)| {
-            Some(sum + self.range_of(symbol).as_constant()? * i128::from(coefficient))
-        })
+        form.terms()
+            .iter()
+            .try_fold(form.constant, |sum, &(symbol, coefficient)| {
+                Some(sum + self.range_of(symbol).as_constant()? * i128::from(coefficient))
+            })
     }
 
     /// The least value that the ranges alone allow.
@@ -128,15 +147,26 @@ impl Numbers {
         let mut evidence: Option<Evidence> = None;
         for &(symbol, coefficient) in form.terms() {
             let range = self.range_of(symbol);
-            let end = if coefficient > 0 { range.low } else { range.high };
+            let end = if coefficient > 0 {
+                range.low
+            } else {
+                range.high
+            };
             value += end.value * i128::from(coefficient);
             if range.as_constant().is_none() {
                 // A merge forgets how a symbol goes with older ones. Newer ones came after it.
-                let own = if evidence.is_some() { end.evidence.together(Evidence::EXACT) } else { end.evidence };
+                let own = if evidence.is_some() {
+                    end.evidence.together(Evidence::EXACT)
+                } else {
+                    end.evidence
+                };
                 evidence = Some(evidence.map_or(own, |so_far| so_far.weaker(own)));
             }
         }
-        Bound { value, evidence: evidence.unwrap_or(Evidence::EXACT) }
+        Bound {
+            value,
+            evidence: evidence.unwrap_or(Evidence::EXACT),
+        }
     }
 
     /// The values that the ranges alone allow. It is quick; `bounds` also uses the facts.
@@ -144,13 +174,20 @@ impl Numbers {
         if let Some(constant) = form.as_constant() {
             return Range::constant(constant);
         }
-        self.shaped(form, self.interval_low(form), self.interval_low(&-form).negated())
+        self.shaped(
+            form,
+            self.interval_low(form),
+            self.interval_low(&-form).negated(),
+        )
     }
 
     /// The range between two bounds of `form`, with the stride and the hole that the form has.
     fn shaped(&self, form: &Linear, low: Bound, high: Bound) -> Range {
         // Bounds cross only in a state that no execution reaches, where any answer is right.
-        let high = Bound { value: high.value.max(low.value), ..high };
+        let high = Bound {
+            value: high.value.max(low.value),
+            ..high
+        };
         let range = Range::between(low, high).with_stride(form.stride());
         match *form.terms() {
             [(symbol, factor)] => self.range_of(symbol).hole.map_or(range, |hole| {

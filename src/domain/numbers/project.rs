@@ -11,19 +11,31 @@ impl Numbers {
     /// Forgets every symbol outside `live`, and keeps what its facts say of the others.
     pub fn retain(&mut self, mut live: FxHashSet<Symbol>) {
         self.keep_linked(&mut live);
-        self.links.retain(|link| link.symbols().all(|symbol| live.contains(&symbol)));
+        self.links
+            .retain(|link| link.symbols().all(|symbol| live.contains(&symbol)));
         let mut facts = std::mem::take(&mut self.facts);
-        facts.iter_mut().for_each(|fact| fact.form = self.simplified(&fact.form));
-        let first_dead = |facts: &[Fact]| facts.iter().flat_map(|fact| fact.form.symbols()).find(|symbol| !live.contains(symbol));
+        facts
+            .iter_mut()
+            .for_each(|fact| fact.form = self.simplified(&fact.form));
+        let first_dead = |facts: &[Fact]| {
+            facts
+                .iter()
+                .flat_map(|fact| fact.form.symbols())
+                .find(|symbol| !live.contains(symbol))
+        };
         while let Some(dead) = first_dead(&facts) {
             self.eliminate(dead, &mut facts);
         }
-        facts.into_iter().for_each(|fact| self.record(fact.form.reduced(), fact.evidence));
+        facts
+            .into_iter()
+            .for_each(|fact| self.record(fact.form.reduced(), fact.evidence));
         self.ranges.retain(|entry| live.contains(&entry.0));
     }
 
     pub fn has_constant_symbol(&self) -> bool {
-        self.ranges.iter().any(|entry| entry.1.as_constant().is_some())
+        self.ranges
+            .iter()
+            .any(|entry| entry.1.as_constant().is_some())
     }
 
     /// Whether `retain` would forget nothing.
@@ -35,11 +47,17 @@ impl Numbers {
     fn keep_linked(&self, live: &mut FxHashSet<Symbol>) {
         for link in self.links.iter().rev() {
             let (result, inputs) = link.parts();
-            if matches!(link, Link::Wrapped { .. }) && result.symbols().any(|symbol| live.contains(&symbol)) {
+            if matches!(link, Link::Wrapped { .. })
+                && result.symbols().any(|symbol| live.contains(&symbol))
+            {
                 live.extend(inputs);
             }
         }
-        for link in self.links.iter().filter(|link| !matches!(link, Link::Character { .. })) {
+        for link in self
+            .links
+            .iter()
+            .filter(|link| !matches!(link, Link::Character { .. }))
+        {
             let (result, mut inputs) = link.parts();
             if inputs.all(|symbol| live.contains(&symbol)) {
                 live.extend(result.symbols());
@@ -49,15 +67,22 @@ impl Numbers {
 
     /// One step of Fourier–Motzkin elimination.
     fn eliminate(&self, symbol: Symbol, facts: &mut Vec<Fact>) {
-        let involved: Vec<Fact> = facts.extract_if(.., |fact| fact.form.coefficient(symbol) != 0).collect();
-        let (below, above): (Vec<&Fact>, Vec<&Fact>) = involved.iter().partition(|fact| fact.form.coefficient(symbol) > 0);
+        let involved: Vec<Fact> = facts
+            .extract_if(.., |fact| fact.form.coefficient(symbol) != 0)
+            .collect();
+        let (below, above): (Vec<&Fact>, Vec<&Fact>) = involved
+            .iter()
+            .partition(|fact| fact.form.coefficient(symbol) > 0);
         let mut keep = |form: Linear, evidence| {
             if form.terms().len() >= 2 && self.interval_low(&form).value < 0 {
                 facts.push(Fact { form, evidence });
             }
         };
         if below.len() * above.len() <= MOST_PAIRS {
-            for (low, high) in below.iter().flat_map(|low| above.iter().map(move |high| (low, high))) {
+            for (low, high) in below
+                .iter()
+                .flat_map(|low| above.iter().map(move |high| (low, high)))
+            {
                 let (up, down) = (low.form.coefficient(symbol), -high.form.coefficient(symbol));
                 if let Some(form) = low.form.combined(down, &high.form, up) {
                     keep(form.reduced(), low.evidence.weaker(high.evidence));
@@ -68,7 +93,10 @@ impl Numbers {
         for fact in &involved {
             let factor = fact.form.coefficient(symbol);
             let end = if factor > 0 { range.high } else { range.low };
-            let rest = fact.form.filtered(|other, _| other != symbol).plus(factor * end.value);
+            let rest = fact
+                .form
+                .filtered(|other, _| other != symbol)
+                .plus(factor * end.value);
             keep(rest, fact.evidence.weaker(end.evidence));
         }
     }
@@ -82,31 +110,66 @@ impl Numbers {
         let listed: FxHashSet<Symbol> = symbols.iter().copied().collect();
         let mut part = self.clone();
         part.retain(listed.clone());
-        symbols.extend(part.ranges.iter().map(|entry| entry.0).filter(|symbol| !listed.contains(symbol)));
+        symbols.extend(
+            part.ranges
+                .iter()
+                .map(|entry| entry.0)
+                .filter(|symbol| !listed.contains(symbol)),
+        );
         let mut places: Vec<(Symbol, u32)> = symbols.iter().copied().zip(0..).collect();
         places.sort_unstable();
-        let rename = |symbol: Symbol| Symbol(places[places.partition_point(|place| place.0 < symbol)].1);
+        let rename =
+            |symbol: Symbol| Symbol(places[places.partition_point(|place| place.0 < symbol)].1);
         Self {
-            ranges: symbols.iter().map(|symbol| (rename(*symbol), *part.range_of(*symbol))).collect(),
-            facts: part.facts.iter().map(|fact| Fact { form: fact.form.renamed(rename), ..*fact }).collect(),
-            links: part.links.iter().map(|link| link.mapped(|form| form.renamed(rename))).collect(),
+            ranges: symbols
+                .iter()
+                .map(|symbol| (rename(*symbol), *part.range_of(*symbol)))
+                .collect(),
+            facts: part
+                .facts
+                .iter()
+                .map(|fact| Fact {
+                    form: fact.form.renamed(rename),
+                    ..*fact
+                })
+                .collect(),
+            links: part
+                .links
+                .iter()
+                .map(|link| link.mapped(|form| form.renamed(rename)))
+                .collect(),
             next: symbols.len() as u32,
             followed: 0,
         }
     }
 
     /// Adds what a callee learnt. Its first symbols are `passed`; `rename` gives the others' new names.
-    pub fn absorb(&mut self, callee: &Self, passed: &[Symbol], rename: impl Fn(Symbol) -> Symbol + Copy) -> Feasible {
-        for (symbol, range) in callee.ranges.iter().filter(|entry| entry.0.0 as usize >= passed.len()) {
+    pub fn absorb(
+        &mut self,
+        callee: &Self,
+        passed: &[Symbol],
+        rename: impl Fn(Symbol) -> Symbol + Copy,
+    ) -> Feasible {
+        for (symbol, range) in callee
+            .ranges
+            .iter()
+            .filter(|entry| entry.0.0 as usize >= passed.len())
+        {
             self.ranges.push((rename(*symbol), *range));
             self.next = rename(*symbol).0 + 1;
         }
-        for (symbol, range) in callee.ranges.iter().filter(|entry| (entry.0.0 as usize) < passed.len()) {
+        for (symbol, range) in callee
+            .ranges
+            .iter()
+            .filter(|entry| (entry.0.0 as usize) < passed.len())
+        {
             if self.range_of(rename(*symbol)) != range {
                 let own = Linear::from(rename(*symbol));
                 self.assume(&own.plus(-range.low.value), range.low.evidence)?;
                 self.assume(&(-&own).plus(range.high.value), range.high.evidence)?;
-                range.hole.map_or(Ok(()), |hole| self.assume_nonzero(&own.plus(-i128::from(hole))))?;
+                range.hole.map_or(Ok(()), |hole| {
+                    self.assume_nonzero(&own.plus(-i128::from(hole)))
+                })?;
             }
         }
         for fact in &callee.facts {
@@ -115,7 +178,10 @@ impl Numbers {
                 self.assume(&form, fact.evidence)?;
             }
         }
-        callee.links.iter().for_each(|link| self.remember(link.mapped(|form| form.renamed(rename))));
+        callee
+            .links
+            .iter()
+            .for_each(|link| self.remember(link.mapped(|form| form.renamed(rename))));
         Ok(())
     }
 }

@@ -69,8 +69,21 @@ impl Numbers {
         if enough != i128::MAX && -self.interval_low(&-form).value < enough {
             return best;
         }
-        let mut search = Search { numbers: self, form, stride: form.stride(), enough, best, attempts: 0 };
-        search.descend(&Attempt { rest: form.clone(), scale: 1, used: 0, settled: 0, evidence: Evidence::EXACT });
+        let mut search = Search {
+            numbers: self,
+            form,
+            stride: form.stride(),
+            enough,
+            best,
+            attempts: 0,
+        };
+        search.descend(&Attempt {
+            rest: form.clone(),
+            scale: 1,
+            used: 0,
+            settled: 0,
+            evidence: Evidence::EXACT,
+        });
         if search.attempts >= MOST_ATTEMPTS && search.best.value < enough {
             search.best.evidence = search.best.evidence.weaker(Evidence::Lost(Loss::Relation));
         }
@@ -102,27 +115,50 @@ impl Search<'_> {
             if settled & bit != 0 {
                 continue;
             }
-            for (index, fact) in self.numbers.facts.iter().enumerate().filter(|(index, _)| from.used & 1 << index == 0) {
+            for (index, fact) in self
+                .numbers
+                .facts
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| from.used & 1 << index == 0)
+            {
                 let theirs = fact.form.coefficient(symbol);
                 if theirs.signum() != own.signum().into() {
                     continue;
                 }
                 let common = gcd(own.into(), theirs);
                 let (scale, times) = (theirs.abs() / common, i128::from(own).abs() / common);
-                let (Some(rest), Some(scale)) = (from.rest.combined(scale, &fact.form, -times), from.scale.checked_mul(scale)) else { continue };
-                let attempt = Attempt { rest, scale, used: from.used | 1 << index, settled, evidence: from.evidence.weaker(fact.evidence) };
+                let (Some(rest), Some(scale)) = (
+                    from.rest.combined(scale, &fact.form, -times),
+                    from.scale.checked_mul(scale),
+                ) else {
+                    continue;
+                };
+                let attempt = Attempt {
+                    rest,
+                    scale,
+                    used: from.used | 1 << index,
+                    settled,
+                    evidence: from.evidence.weaker(fact.evidence),
+                };
                 self.weigh(&attempt);
                 if self.is_over() {
                     return;
                 }
-                if attempt.rest.terms().len() <= from.rest.terms().len() + 1 && attempt.rest.terms() != self.form.terms() && self.has_hope(&attempt) {
+                if attempt.rest.terms().len() <= from.rest.terms().len() + 1
+                    && attempt.rest.terms() != self.form.terms()
+                    && self.has_hope(&attempt)
+                {
                     following.push(attempt);
                 }
             }
             settled |= bit;
         }
         following.sort_by_key(|attempt| attempt.rest.terms().len());
-        for attempt in following.iter().filter(|attempt| attempt.used.count_ones() < MOST_FACTS_USED) {
+        for attempt in following
+            .iter()
+            .filter(|attempt| attempt.used.count_ones() < MOST_FACTS_USED)
+        {
             if !self.is_over() {
                 self.descend(attempt);
             }
@@ -131,18 +167,39 @@ impl Search<'_> {
 
     /// No further fact can lift the rest above the most that its ranges allow.
     fn has_hope(&self, attempt: &Attempt) -> bool {
-        let most = attempt.rest.terms().iter().fold(attempt.rest.constant, |sum, &(symbol, factor)| {
-            let range = self.numbers.range_of(symbol);
-            sum + i128::from(factor) * if factor > 0 { range.high.value } else { range.low.value }
-        });
-        divide_up(most, attempt.scale) + self.stride > if self.enough == i128::MAX { self.best.value + 1 } else { self.enough }
+        let most =
+            attempt
+                .rest
+                .terms()
+                .iter()
+                .fold(attempt.rest.constant, |sum, &(symbol, factor)| {
+                    let range = self.numbers.range_of(symbol);
+                    sum + i128::from(factor)
+                        * if factor > 0 {
+                            range.high.value
+                        } else {
+                            range.low.value
+                        }
+                });
+        divide_up(most, attempt.scale) + self.stride
+            > if self.enough == i128::MAX {
+                self.best.value + 1
+            } else {
+                self.enough
+            }
     }
 
     fn weigh(&mut self, attempt: &Attempt) {
         self.attempts += 1;
         let low = self.numbers.interval_low(&attempt.rest);
-        let steps = divide_up(divide_up(low.value, attempt.scale) - self.form.constant, self.stride);
-        let bound = Bound { value: self.form.constant + steps * self.stride, evidence: low.evidence.weaker(attempt.evidence) };
+        let steps = divide_up(
+            divide_up(low.value, attempt.scale) - self.form.constant,
+            self.stride,
+        );
+        let bound = Bound {
+            value: self.form.constant + steps * self.stride,
+            evidence: low.evidence.weaker(attempt.evidence),
+        };
         if bound.value > self.best.value {
             self.best = bound;
         } else if bound.value == self.best.value {

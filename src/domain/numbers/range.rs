@@ -13,7 +13,10 @@ pub struct Bound {
 
 impl Bound {
     pub fn negated(self) -> Self {
-        Self { value: -self.value, ..self }
+        Self {
+            value: -self.value,
+            ..self
+        }
     }
 
     /// The lower of two lower bounds.
@@ -21,7 +24,10 @@ impl Bound {
         match self.value.cmp(&other.value) {
             std::cmp::Ordering::Less => self,
             std::cmp::Ordering::Greater => other,
-            std::cmp::Ordering::Equal => Self { evidence: self.evidence.stronger(other.evidence), ..self },
+            std::cmp::Ordering::Equal => Self {
+                evidence: self.evidence.stronger(other.evidence),
+                ..self
+            },
         }
     }
 
@@ -44,7 +50,10 @@ impl Window {
     }
 
     pub fn unsigned(bits: u8) -> Self {
-        Self { bits, signed: false }
+        Self {
+            bits,
+            signed: false,
+        }
     }
 
     pub fn modulus(self) -> i128 {
@@ -52,7 +61,11 @@ impl Window {
     }
 
     pub fn low(self) -> i128 {
-        if self.signed { -(self.modulus() / 2) } else { 0 }
+        if self.signed {
+            -(self.modulus() / 2)
+        } else {
+            0
+        }
     }
 
     pub fn high(self) -> i128 {
@@ -88,11 +101,25 @@ pub struct Range {
 
 impl Range {
     pub fn new(low: i128, high: i128, evidence: Evidence) -> Self {
-        Self::between(Bound { value: low, evidence }, Bound { value: high, evidence })
+        Self::between(
+            Bound {
+                value: low,
+                evidence,
+            },
+            Bound {
+                value: high,
+                evidence,
+            },
+        )
     }
 
     pub fn between(low: Bound, high: Bound) -> Self {
-        Self { low, high, stride: u32::from(low.value != high.value), hole: None }
+        Self {
+            low,
+            high,
+            stride: u32::from(low.value != high.value),
+            hole: None,
+        }
     }
 
     pub fn constant(value: i128) -> Self {
@@ -104,13 +131,20 @@ impl Range {
         if self.as_constant().is_some() {
             return self;
         }
-        let fitting = u32::try_from(stride).unwrap_or_else(|_| 1 << stride.trailing_zeros().min(31));
-        Self { stride: fitting.max(1), ..self }
+        let fitting =
+            u32::try_from(stride).unwrap_or_else(|_| 1 << stride.trailing_zeros().min(31));
+        Self {
+            stride: fitting.max(1),
+            ..self
+        }
     }
 
     pub fn with_hole(self, hole: i128) -> Self {
         let inside = self.low.value < hole && hole < self.high.value;
-        Self { hole: i32::try_from(hole).ok().filter(|_| inside).or(self.hole), ..self }
+        Self {
+            hole: i32::try_from(hole).ok().filter(|_| inside).or(self.hole),
+            ..self
+        }
     }
 
     pub fn with_evidence(mut self, change: impl Fn(Evidence) -> Evidence) -> Self {
@@ -139,14 +173,25 @@ impl Range {
     }
 
     pub fn shifted(self, by: i128) -> Self {
-        let moved = |bound: Bound| Bound { value: bound.value + by, ..bound };
-        let range = Self { low: moved(self.low), high: moved(self.high), hole: None, ..self };
-        self.hole.map_or(range, |hole| range.with_hole(i128::from(hole) + by))
+        let moved = |bound: Bound| Bound {
+            value: bound.value + by,
+            ..bound
+        };
+        let range = Self {
+            low: moved(self.low),
+            high: moved(self.high),
+            hole: None,
+            ..self
+        };
+        self.hole
+            .map_or(range, |hole| range.with_hole(i128::from(hole) + by))
     }
 
     /// The same bit patterns inside `window`, where they make one interval there.
     pub fn inside(self, window: Window) -> Option<Self> {
-        window.shift_for(self.low.value, self.high.value).map(|shift| self.shifted(shift))
+        window
+            .shift_for(self.low.value, self.high.value)
+            .map(|shift| self.shifted(shift))
     }
 
     /// Joins two sets of bit patterns, in whichever of the signed and the unsigned view is tighter.
@@ -164,11 +209,17 @@ impl Range {
         let mut result = *joined;
         if joined.low.value < self.low.value {
             let steps = (joined.low.value - limits.0).max(0) / stride;
-            result.low = Bound { value: joined.low.value - steps * stride, evidence };
+            result.low = Bound {
+                value: joined.low.value - steps * stride,
+                evidence,
+            };
         }
         if joined.high.value > self.high.value {
             let steps = (limits.1 - joined.high.value).max(0) / stride;
-            result.high = Bound { value: joined.high.value + steps * stride, evidence };
+            result.high = Bound {
+                value: joined.high.value + steps * stride,
+                evidence,
+            };
         }
         result
     }
@@ -176,8 +227,17 @@ impl Range {
 
 impl fmt::Debug for Range {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { low, high, stride, hole } = self;
-        write!(out, "{} {:?}..={} {:?}", low.value, low.evidence, high.value, high.evidence)?;
+        let Self {
+            low,
+            high,
+            stride,
+            hole,
+        } = self;
+        write!(
+            out,
+            "{} {:?}..={} {:?}",
+            low.value, low.evidence, high.value, high.evidence
+        )?;
         if *stride > 1 {
             write!(out, " by {stride}")?;
         }
@@ -191,8 +251,14 @@ impl Lattice for Range {
         let hull = Self::between(self.low.lowest(other.low), self.high.highest(other.high))
             .with_stride(gcd(strides, self.low.value - other.low.value));
         let missing = |value: &i128| !self.contains(*value) && !other.contains(*value);
-        let shared_hole = self.hole.filter(|_| self.hole == other.hole).map(i128::from);
-        match Some(0).filter(|zero| missing(zero) && hull.contains(0)).or(shared_hole) {
+        let shared_hole = self
+            .hole
+            .filter(|_| self.hole == other.hole)
+            .map(i128::from);
+        match Some(0)
+            .filter(|zero| missing(zero) && hull.contains(0))
+            .or(shared_hole)
+        {
             Some(hole) => hull.with_hole(hole),
             None => hull,
         }

@@ -1,12 +1,12 @@
-//! The ranges and facts of a join or a widening. Candidates come from either side's facts, from
+//! The facts of a join or a widening. Candidates come from either side's facts, from
 //! symbols that move in step, and from guards. One is kept only as far as both sides prove it.
 
 use rustc_hash::FxHashSet;
 
 use super::assume::Changed;
-use super::basis::{Basis, Dimension, cancel};
-use super::{Aligner, Bound, FAR, Linear, Numbers, Range, Slot, Symbol, divide_up};
-use crate::domain::{Evidence, Lattice, Loss};
+use super::basis::{Basis, cancel};
+use super::{Aligner, Bound, FAR, Linear, Numbers, Symbol};
+use crate::domain::{Evidence, Loss};
 use crate::ir::LocationId;
 
 /// Pairs are tried among this many new symbols.
@@ -15,9 +15,6 @@ const MOST_TERMS_KEPT: usize = 4;
 const MOST_CANDIDATES: usize = 96;
 /// Steeper lines through two rounds of a loop are coincidence.
 const STEEPEST_SLOPE: i128 = 4096;
-const LONGEST_STEP: i128 = 4096;
-/// A range that grows by such a factor in one round soon meets whatever bounds it.
-const LEAP: i128 = 6;
 
 /// The difference of the operands of a comparison that a loop makes.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,12 +43,12 @@ impl Generalisation<'_> {
     }
 }
 
-struct Relator<'a> {
-    sides: &'a [Numbers; 2],
-    basis: &'a Basis,
-    mode: Generalisation<'a>,
-    is_guess: bool,
-    result: Numbers,
+pub(super) struct Relator<'a> {
+    pub sides: &'a [Numbers; 2],
+    pub basis: &'a Basis,
+    pub mode: Generalisation<'a>,
+    pub is_guess: bool,
+    pub result: Numbers,
     tried: FxHashSet<Linear>,
 }
 
@@ -64,31 +61,66 @@ pub struct Joined {
 impl Aligner {
     /// Chooses the symbols of the join. `kept` are those of the slots that are the same on both sides.
     pub fn solve(self, mut kept: FxHashSet<Symbol>, mode: Generalisation) -> Joined {
-        for link in self.sides[0].links.iter().filter(|link| self.sides[1].links.contains(link)) {
+        for link in self.sides[0]
+            .links
+            .iter()
+            .filter(|link| self.sides[1].links.contains(link))
+        {
             kept.extend(link.symbols());
         }
         // Slots that differ by constants alone can share one counter, if their own symbols stay.
-        let stepped = || self.pairs.iter().filter_map(|pair| pair.forms[0].as_ref().filter(|left| pair.forms[1].as_ref().is_some_and(|right| left.terms() == right.terms())));
+        let stepped = || {
+            self.pairs.iter().filter_map(|pair| {
+                pair.forms[0].as_ref().filter(|left| {
+                    pair.forms[1]
+                        .as_ref()
+                        .is_some_and(|right| left.terms() == right.terms())
+                })
+            })
+        };
         if stepped().any(|a| stepped().any(|b| a.terms() != b.terms())) {
             // When widening, the newest symbol of each is the counter itself.
-            let counters: Vec<Symbol> = stepped().filter(|_| mode.widens()).filter_map(|form| form.symbols().last()).collect();
-            kept.extend(stepped().filter(|form| form.terms().len() < MOST_TERMS_KEPT).flat_map(Linear::symbols).filter(|symbol| !counters.contains(symbol)));
+            let counters: Vec<Symbol> = stepped()
+                .filter(|_| mode.widens())
+                .filter_map(|form| form.symbols().last())
+                .collect();
+            kept.extend(
+                stepped()
+                    .filter(|form| form.terms().len() < MOST_TERMS_KEPT)
+                    .flat_map(Linear::symbols)
+                    .filter(|symbol| !counters.contains(symbol)),
+            );
         }
-        Joined { basis: Basis::new(&self, kept), aligner: self }
+        Joined {
+            basis: Basis::new(&self, kept),
+            aligner: self,
+        }
     }
 }
 
 impl Joined {
     /// The form of a slot in the join.
     pub fn form(&self, slot: &Linear) -> Linear {
-        Aligner::pair_index(slot).map_or(slot, |index| &self.basis.forms[index]).clone()
+        Aligner::pair_index(slot)
+            .map_or(slot, |index| &self.basis.forms[index])
+            .clone()
     }
 
     /// `margins` are forms that the program would like to be non-negative, such as the room
     /// behind a pointer.
     pub fn numbers(&self, mode: Generalisation, margins: &[Linear]) -> Numbers {
-        let result = Numbers { next: self.basis.next_symbol(), ..Numbers::default() };
-        let mut relator = Relator { sides: &self.aligner.sides, basis: &self.basis, mode, is_guess: self.aligner.is_guess, result, tried: FxHashSet::default() };
+        let result = Numbers {
+            next: self.basis.next_symbol(),
+            ..Numbers::default()
+        };
+        let mut relator = Relator {
+            sides: &self.aligner.sides,
+            basis: &self.basis,
+            mode,
+            is_guess: self.aligner.is_guess,
+            result,
+            tried: FxHashSet::default(),
+        };
         relator.ranges();
         let unbounded = relator.result.ranges.clone();
         // The most useful candidates come first, since only so many are tried.
@@ -101,121 +133,73 @@ impl Joined {
             relator.new_facts();
         }
         relator.note_entanglement(&unbounded);
-        if let Generalisation::Widen { by_input: true, guards } = mode {
+        if let Generalisation::Widen {
+            by_input: true,
+            guards,
+        } = mode
+        {
             relator.credit_growth(guards);
         }
         let [left, right] = &self.aligner.sides;
-        relator.result.links = left.links.iter().filter(|link| right.links.contains(link)).cloned().collect();
+        relator.result.links = left
+            .links
+            .iter()
+            .filter(|link| right.links.contains(link))
+            .cloned()
+            .collect();
         relator.result
     }
 }
 
 impl Relator<'_> {
-    fn ranges(&mut self) {
-        let mut kept: Vec<Symbol> = self.basis.kept.iter().copied().collect();
-        kept.sort_unstable();
-        for symbol in kept {
-            let [left, right] = [0, 1].map(|side| self.sides[side].range_of(symbol));
-            let hull = if left == right { *left } else { self.hull(left, right, Evidence::EXACT) };
-            // A symbol that stays is no counter, so its range seldom grows twice.
-            let range = if matches!(self.mode, Generalisation::Finish) { left.widened(&hull, (-1 << 64, 1 << 64)) } else { hull };
-            self.result.ranges.push((symbol, range));
-        }
-        for dimension in &self.basis.dimensions {
-            let [left, right] = [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
-            let hull = self.hull(&left, &right, Evidence::Merged);
-            // A slot that has only now begun to vary has met no guard yet.
-            let width = |range: &Range| range.high.value - range.low.value;
-            let waits = width(&left) == 0 || (width(&hull) >= LEAP * width(&left) && width(&hull) < FAR && width(&left) > LEAP);
-            let range = match dimension.slot.filter(|_| !waits || matches!(self.mode, Generalisation::Finish)) {
-                Some(slot) if self.mode.widens() => left.widened(&hull, self.limits(dimension, slot, &hull)),
-                _ => hull,
-            };
-            self.result.ranges.push((dimension.symbol, range));
-        }
-    }
-
-    /// An end that only one side reaches is at most `one_sided` evidence.
-    fn hull(&self, left: &Range, right: &Range, one_sided: Evidence) -> Range {
-        let one_sided = if self.is_guess { Evidence::Lost(Loss::Relation) } else { one_sided };
-        let mut hull = unit_stride(left.join(right));
-        if left.low.value != right.low.value {
-            hull.low.evidence = hull.low.evidence.weaker(one_sided);
-        }
-        if left.high.value != right.high.value {
-            hull.high.evidence = hull.high.evidence.weaker(one_sided);
-        }
-        // A first value that later rounds keep only by a guess may never leave the loop.
-        for (end, later) in [(&mut hull.low, right.low), (&mut hull.high, right.high)] {
-            if !matches!(self.mode, Generalisation::Join) && later.value == end.value && later.evidence == Evidence::Lost(Loss::Relation) {
-                end.evidence = later.evidence;
-            }
-        }
-        hull
-    }
-
-    /// The values of a dimension's symbol between which its slot stays inside its type.
-    fn limits(&self, dimension: &Dimension, slot: Slot, hull: &Range) -> (i128, i128) {
-        let stride = dimension.form.coefficient(dimension.symbol);
-        let (least, most) = self.result.interval(&dimension.form.filtered(|symbol, _| symbol != dimension.symbol)).ends();
-        let (low, high) = slot.limits(least + stride * hull.low.value, most + stride * hull.high.value);
-        (divide_up(low - most, stride), (high - least).div_euclid(stride))
-    }
-
-    /// Where several things grow in a loop, each can reach its guard, but perhaps not both at once.
-    fn note_entanglement(&mut self, unbounded: &[(Symbol, Range)]) {
-        let widened = |bound: Bound| bound.evidence == Evidence::Lost(Loss::Widening);
-        if self.basis.dimensions.len() < 2 || !self.mode.widens() {
-            return;
-        }
-        for ((_, range), (_, before)) in self.result.ranges.iter_mut().zip(unbounded) {
-            for (end, _) in [(&mut range.low, before.low), (&mut range.high, before.high)].into_iter().filter(|ends| widened(ends.1)) {
-                end.evidence = end.evidence.weaker(Evidence::Merged);
-            }
-        }
-    }
-
-    /// Nothing bounds what grows in this loop, so input can drive it as far as it likes.
-    fn credit_growth(&mut self, guards: &[Guard]) {
-        let has_grown = |symbol: Symbol| self.result.range_of(symbol).evidence() == Evidence::Lost(Loss::Widening);
-        if guards.iter().flat_map(|guard| self.spellings(&guard.form, 0)).any(|form| form.symbols().any(has_grown)) {
-            return;
-        }
-        for (symbol, range) in &mut self.result.ranges {
-            let counts = self.basis.dimensions.iter().find(|dimension| dimension.symbol == *symbol).is_some_and(|dimension| {
-                !self.sides[1].interval(&dimension.meanings[1]).evidence().is_lost()
-            });
-            if counts {
-                *range = range.with_evidence(|own| if own == Evidence::Lost(Loss::Widening) { Evidence::EXACT } else { own });
-            }
-        }
-    }
-
     fn inherited_facts(&mut self) {
         let [left, right] = self.sides;
         for fact in &left.facts {
-            if fact.form.symbols().all(|symbol| self.basis.has(symbol)) && right.facts.iter().any(|other| other.form == fact.form) {
+            if fact.form.symbols().all(|symbol| self.basis.has(symbol))
+                && right.facts.iter().any(|other| other.form == fact.form)
+            {
                 self.tried.insert(fact.form.without_constant());
                 self.result.record(fact.form.clone(), fact.evidence);
-            } else if fact.form.symbols().all(|symbol| self.basis.has(symbol)) && right.facts.iter().any(|other| other.form.terms() == fact.form.terms()) {
+            } else if fact.form.symbols().all(|symbol| self.basis.has(symbol))
+                && right
+                    .facts
+                    .iter()
+                    .any(|other| other.form.terms() == fact.form.terms())
+            {
                 self.consider_slope(&fact.form.without_constant());
             }
         }
-        let sides = if matches!(self.mode, Generalisation::Finish) { 0..1 } else { 0..2 };
+        let sides = if matches!(self.mode, Generalisation::Finish) {
+            0..1
+        } else {
+            0..2
+        };
         for side in sides {
             for fact in &self.sides[side].facts {
-                self.spellings(&fact.form, side).iter().for_each(|form| self.consider(form));
+                self.spellings(&fact.form, side)
+                    .iter()
+                    .for_each(|form| self.consider(form));
             }
         }
     }
 
     /// The forms over the join's symbols that one side's form suggests.
-    fn spellings(&self, form: &Linear, side: usize) -> Vec<Linear> {
-        let Some(plain) = self.basis.rewritten(form, side) else { return Vec::new() };
+    pub(super) fn spellings(&self, form: &Linear, side: usize) -> Vec<Linear> {
+        let Some(plain) = self.basis.rewritten(form, side) else {
+            return Vec::new();
+        };
         let plain = plain.filtered(|symbol, _| self.basis.has(symbol));
-        let others = self.basis.equalities[side].iter().filter(|zero| zero.terms().len() > 1).filter_map(|zero| {
-            cancel(&plain, zero.symbols().find(|symbol| plain.coefficient(*symbol) != 0)?, zero)
-        });
+        let others = self.basis.equalities[side]
+            .iter()
+            .filter(|zero| zero.terms().len() > 1)
+            .filter_map(|zero| {
+                cancel(
+                    &plain,
+                    zero.symbols()
+                        .find(|symbol| plain.coefficient(*symbol) != 0)?,
+                    zero,
+                )
+            });
         others.chain([plain.clone()]).collect()
     }
 
@@ -225,25 +209,46 @@ impl Relator<'_> {
             self.consider(margin);
             self.consider_slope(margin);
         }
-        for form in self.basis.forms.iter().filter(|form| form.terms().len() > 1) {
+        for form in self
+            .basis
+            .forms
+            .iter()
+            .filter(|form| form.terms().len() > 1)
+        {
             self.consider(form);
             self.consider(&-form);
         }
     }
 
     fn new_facts(&mut self) {
-        for zero in self.basis.equalities.iter().flatten().filter(|zero| zero.terms().len() > 1) {
+        for zero in self
+            .basis
+            .equalities
+            .iter()
+            .flatten()
+            .filter(|zero| zero.terms().len() > 1)
+        {
             self.consider(zero);
             self.consider(&-zero);
         }
         let related = &self.basis.dimensions[..self.basis.dimensions.len().min(MOST_RELATED)];
-        for (a, b) in related.iter().flat_map(|a| related.iter().map(move |b| (a, b))).filter(|(a, b)| a.symbol != b.symbol) {
+        for (a, b) in related
+            .iter()
+            .flat_map(|a| related.iter().map(move |b| (a, b)))
+            .filter(|(a, b)| a.symbol != b.symbol)
+        {
             self.consider_order(&(&a.form - &b.form));
             if !matches!(self.mode, Generalisation::Join) {
                 self.consider_order(&(&Linear::from(a.symbol) - &b.symbol.into()));
             }
         }
-        for symbol in self.result.ranges.iter().map(|entry| entry.0).collect::<Vec<_>>() {
+        for symbol in self
+            .result
+            .ranges
+            .iter()
+            .map(|entry| entry.0)
+            .collect::<Vec<_>>()
+        {
             let has_moved = match self.basis.is_new(symbol) {
                 true => matches!(self.mode, Generalisation::LoopJoin),
                 false => self.sides[0].range_of(symbol) != self.sides[1].range_of(symbol),
@@ -255,35 +260,9 @@ impl Relator<'_> {
         }
     }
 
-    /// Widening up to a guard `t`: tries `t ≥ 1`, `t ≥ 0` and `t ≥ -1`, and the same for `-t`.
-    fn thresholds(&mut self, margins: &[Linear]) {
-        let Generalisation::Widen { guards, .. } = self.mode else { return };
-        let mut forms: Vec<(Linear, Evidence)> = Vec::new();
-        for guard in guards {
-            for form in self.spellings(&guard.form, 0) {
-                forms.push((-&form, Evidence::Given(guard.at)));
-                forms.push((form, Evidence::Given(guard.at)));
-            }
-        }
-        let of_guards = forms.len();
-        forms.extend(margins.iter().map(|margin| (margin.clone(), Evidence::Lost(Loss::Widening))));
-        for (index, (form, evidence)) in forms.into_iter().enumerate() {
-            let step = form.stride();
-            if !form.symbols().any(|symbol| self.basis.is_new(symbol)) || self.result.interval_low(&form).value >= step {
-                continue;
-            }
-            let Some([left, right]) = self.lower_bounds(&form) else { continue };
-            let least = left.value.min(right.value);
-            // A round that starts inside a guard can end some way past it.
-            let overshoot = (index < of_guards && least >= -LONGEST_STEP && left.value >= -step).then_some(least);
-            if let Some(threshold) = [1, 0, -1, -step].into_iter().chain(overshoot).find(|threshold| *threshold <= least) {
-                self.add(&form.plus(-threshold), evidence);
-            }
-        }
-    }
-
-    fn lower_bounds(&self, form: &Linear) -> Option<[Bound; 2]> {
-        let bound = |side: usize| Some(self.sides[side].lower_bound(&self.basis.meaning(form, side)?));
+    pub(super) fn lower_bounds(&self, form: &Linear) -> Option<[Bound; 2]> {
+        let bound =
+            |side: usize| Some(self.sides[side].lower_bound(&self.basis.meaning(form, side)?));
         Some([bound(0)?, bound(1)?])
     }
 
@@ -292,23 +271,42 @@ impl Relator<'_> {
         if difference.terms().len() < 2 || self.result.interval_low(difference).value >= 0 {
             return;
         }
-        let holds = |side: usize| self.basis.meaning(difference, side).is_some_and(|form| self.sides[side].proves(&form));
-        if holds(0) && holds(1) && let Some([left, right]) = self.lower_bounds(difference) {
+        let holds = |side: usize| {
+            self.basis
+                .meaning(difference, side)
+                .is_some_and(|form| self.sides[side].proves(&form))
+        };
+        if holds(0)
+            && holds(1)
+            && let Some([left, right]) = self.lower_bounds(difference)
+        {
             let least = left.lowest(right);
-            self.add(&difference.plus(-least.value.clamp(0, 1)), credit(least.evidence));
+            self.add(
+                &difference.plus(-least.value.clamp(0, 1)),
+                credit(least.evidence),
+            );
         }
     }
 
     /// Keeps the best lower bound of `form` that both sides have.
     fn consider(&mut self, form: &Linear) {
         let form = form.without_constant().reduced();
-        if form.terms().len() < 2 || self.tried.len() > MOST_CANDIDATES || !self.tried.insert(form.clone()) {
+        if form.terms().len() < 2
+            || self.tried.len() > MOST_CANDIDATES
+            || !self.tried.insert(form.clone())
+        {
             return;
         }
-        let Some([left, right]) = self.lower_bounds(&form) else { return };
+        let Some([left, right]) = self.lower_bounds(&form) else {
+            return;
+        };
         if !self.mode.widens() || right.value >= left.value {
             let least = left.lowest(right);
-            let evidence = if self.is_guess && left.value != right.value { Evidence::Lost(Loss::Relation) } else { credit(least.evidence) };
+            let evidence = if self.is_guess && left.value != right.value {
+                Evidence::Lost(Loss::Relation)
+            } else {
+                credit(least.evidence)
+            };
             self.add(&form.plus(-least.value), evidence);
         }
     }
@@ -319,19 +317,29 @@ impl Relator<'_> {
             let [from, to] = [0, 1].map(|side| dimension.meanings[side].as_constant());
             Some((dimension.symbol, from?, to? - from?))
         });
-        let counter = counters.filter(|counter| counter.2 != 0 && !self.mode.widens()).min_by_key(|counter| counter.2.abs());
-        let Some(((symbol, from, distance), [left, right])) = counter.and_then(|counter| Some((counter, self.lower_bounds(form)?))) else { return };
+        let counter = counters
+            .filter(|counter| counter.2 != 0 && !self.mode.widens())
+            .min_by_key(|counter| counter.2.abs());
+        let Some(((symbol, from, distance), [left, right])) =
+            counter.and_then(|counter| Some((counter, self.lower_bounds(form)?)))
+        else {
+            return;
+        };
         let rise = right.value - left.value;
         if rise != 0
             && rise % distance == 0
             && (rise / distance).abs() <= STEEPEST_SLOPE
-            && let Some(line) = form.combined(1, &Linear::from(symbol).plus(-from), -rise / distance)
+            && let Some(line) =
+                form.combined(1, &Linear::from(symbol).plus(-from), -rise / distance)
         {
-            self.add(&line.plus(-left.value), credit(left.evidence.weaker(right.evidence)));
+            self.add(
+                &line.plus(-left.value),
+                credit(left.evidence.weaker(right.evidence)),
+            );
         }
     }
 
-    fn add(&mut self, form: &Linear, evidence: Evidence) {
+    pub(super) fn add(&mut self, form: &Linear, evidence: Evidence) {
         let form = form.reduced();
         let is_idle = evidence.is_lost() && form.constant >= FAR && form.terms().len() > 1;
         if is_idle || (form.terms().len() > 2 && self.result.proves(&form)) {
@@ -345,9 +353,9 @@ impl Relator<'_> {
 
 /// A fact is about one execution, so being merged does not weaken it.
 fn credit(evidence: Evidence) -> Evidence {
-    if evidence == Evidence::Merged { Evidence::EXACT } else { evidence }
-}
-
-fn unit_stride(range: Range) -> Range {
-    Range { stride: range.stride.min(1), ..range }
+    if evidence == Evidence::Merged {
+        Evidence::EXACT
+    } else {
+        evidence
+    }
 }

@@ -12,12 +12,23 @@ const MOST_AGES: u8 = 16;
 
 /// Hashes two numbers into the name of a site. Sites whose names collide are merely summarised together.
 pub fn mix(first: u32, second: u32) -> u32 {
-    ((u64::from(first) << 32 | u64::from(second)).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 32) as u32
+    ((u64::from(first) << 32 | u64::from(second))
+        .wrapping_add(1)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        .rotate_left(29)
+        .wrapping_mul(0xBF58_476D_1CE4_E5B9)
+        >> 32) as u32
 }
 
 impl State {
     /// Adds the most recent buffer of a site. Older ones stay apart if `keep_apart`, as in an unrolled loop.
-    pub fn allocate(&mut self, world: &World, site: u32, keep_apart: bool, buffer: Buffer) -> BufferId {
+    pub fn allocate(
+        &mut self,
+        world: &World,
+        site: u32,
+        keep_apart: bool,
+        buffer: Buffer,
+    ) -> BufferId {
         let id = self.retire(world, site, keep_apart);
         put(&mut self.buffers, id, Arc::new(buffer));
         id
@@ -32,15 +43,22 @@ impl State {
         if get(&self.buffers, recent).is_none() {
             return recent;
         }
-        let vacant = (1..=MOST_AGES).map(|age| BufferId::Own { site, age }).find(|id| get(&self.buffers, *id).is_none());
+        let vacant = (1..=MOST_AGES)
+            .map(|age| BufferId::Own { site, age })
+            .find(|id| get(&self.buffers, *id).is_none());
         if let Some(older) = vacant.filter(|_| keep_apart) {
             self.rename(recent, older);
             return recent;
         }
-        let summary = BufferId::Own { site, age: BufferId::SUMMARY };
+        let summary = BufferId::Own {
+            site,
+            age: BufferId::SUMMARY,
+        };
         let earlier = get(&self.buffers, summary).cloned();
         self.rename(recent, summary);
-        let newest = get(&self.buffers, summary).cloned().expect("it has just been renamed");
+        let newest = get(&self.buffers, summary)
+            .cloned()
+            .expect("it has just been renamed");
         let mut earlier = Arc::unwrap_or_clone(earlier.unwrap_or_else(|| newest.clone()));
         earlier.walk_mut(&mut renaming(recent, summary));
         let mut leaks = Vec::new();
@@ -58,27 +76,55 @@ impl State {
             let (_, buffer) = self.buffers.remove(index);
             put(&mut self.buffers, new, buffer);
         }
-        self.rewrite(|part| matches!(part, Part::Buffer(id) if id == old), renaming(old, new));
+        self.rewrite(
+            |part| matches!(part, Part::Buffer(id) if id == old),
+            renaming(old, new),
+        );
     }
 
     /// One buffer that stands for both. What it says must hold of each, so nothing that differs keeps a symbol.
-    fn fold(&self, world: &World, first: &Buffer, second: &Buffer, leaks: &mut Vec<BufferId>) -> Buffer {
+    fn fold(
+        &self,
+        world: &World,
+        first: &Buffer,
+        second: &Buffer,
+        leaks: &mut Vec<BufferId>,
+    ) -> Buffer {
         let numbers = self.numbers();
-        let least = |a: &Linear, b: &Linear| match (numbers.proves_at_most(a, b), numbers.proves_at_most(b, a)) {
+        let least = |a: &Linear, b: &Linear| match (
+            numbers.proves_at_most(a, b),
+            numbers.proves_at_most(b, a),
+        ) {
             (true, _) => a.clone(),
             (_, true) => b.clone(),
-            _ => numbers.lower_bound(a).value.min(numbers.lower_bound(b).value).into(),
+            _ => numbers
+                .lower_bound(a)
+                .value
+                .min(numbers.lower_bound(b).value)
+                .into(),
         };
         let terminated = |buffer: &Buffer| {
-            let by_mark = buffer.strings.marks.iter().any(|mark| mark.unit == 1 && mark.start == 0.into() && buffer.holds(numbers, &mark.end.plus(1)));
+            let by_mark = buffer.strings.marks.iter().any(|mark| {
+                mark.unit == 1 && mark.start == 0.into() && buffer.holds(numbers, &mark.end.plus(1))
+            });
             buffer.each_terminated || by_mark || matches!(buffer.life, Life::Freed(_))
         };
-        let mut blender = Blender { big_endian: world.program.target.big_endian, widen: false, leaks };
-        let contents = blender.join([&first.contents, &second.contents], [numbers; 2], |a, b| (a == b).then(|| a.clone()));
+        let mut blender = Blender {
+            big_endian: world.program.target.big_endian,
+            widen: false,
+            leaks,
+        };
+        let contents = blender.join([&first.contents, &second.contents], [numbers; 2], |a, b| {
+            (a == b).then(|| a.clone())
+        });
         Buffer {
             origin: first.origin.join(&second.origin),
             role: first.role.join(&second.role),
-            size: if first.size == second.size { first.size.clone() } else { Size::AtLeast(least(first.size.form(), second.size.form())) },
+            size: if first.size == second.size {
+                first.size.clone()
+            } else {
+                Size::AtLeast(least(first.size.form(), second.size.form()))
+            },
             life: first.life.join(&second.life),
             many: true,
             each_terminated: terminated(first) && terminated(second),

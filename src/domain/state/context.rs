@@ -26,7 +26,8 @@ pub struct Passed {
 impl Passed {
     /// The terms of a callee's form that are the caller's, in the caller's names.
     pub fn outer_part(&self, form: &Linear) -> Linear {
-        form.filtered(|symbol, _| (symbol.0 as usize) < self.symbols.len()).renamed(|symbol| self.symbols[symbol.0 as usize])
+        form.filtered(|symbol, _| (symbol.0 as usize) < self.symbols.len())
+            .renamed(|symbol| self.symbols[symbol.0 as usize])
     }
 }
 
@@ -35,16 +36,26 @@ const ARRIVING: u8 = BufferId::SUMMARY - 1;
 
 impl State {
     /// The state in which a callee starts. `globals` are those that it may name.
-    pub fn enter(&self, world: &World, arguments: Vec<(ValueId, Value)>, globals: &FixedBitSet) -> (Self, Passed) {
+    pub fn enter(
+        &self,
+        world: &World,
+        arguments: Vec<(ValueId, Value)>,
+        globals: &FixedBitSet,
+    ) -> (Self, Passed) {
         let mut passed = Passed::default();
-        let mut entry = Self { stale: self.stale.clone(), exposed_stale: self.exposed_stale, ..Self::default() };
+        let mut entry = Self {
+            stale: self.stale.clone(),
+            exposed_stale: self.exposed_stale,
+            ..Self::default()
+        };
         let mut reached = Vec::new();
         for (id, value) in arguments {
             value.list_pointees(&mut reached);
             entry.set(id, value);
         }
         for (id, buffer) in self.buffers.iter().take_while(|entry| entry.0.is_static()) {
-            let visible = |global: usize| globals.contains(global) || world.global_uses[global].exposed;
+            let visible =
+                |global: usize| globals.contains(global) || world.global_uses[global].exposed;
             if !matches!(id, BufferId::Global(global) if !visible(global.index())) {
                 buffer.list_pointees(&mut reached);
                 passed.statics.push(*id);
@@ -55,7 +66,10 @@ impl State {
         let mut next = 0;
         while let Some(&id) = reached.get(next) {
             next += 1;
-            if !id.is_static() && !names.contains_key(&id) && let Some(buffer) = get(&self.buffers, id) {
+            if !id.is_static()
+                && !names.contains_key(&id)
+                && let Some(buffer) = get(&self.buffers, id)
+            {
                 let name = BufferId::Inherited(passed.buffers.len() as u32);
                 names.insert(id, name);
                 passed.buffers.push(id);
@@ -75,12 +89,19 @@ impl State {
         });
         entry.numbers = Rc::new(self.numbers.extracted(&mut passed.symbols));
         entry.pinned = passed.symbols.len() as u32;
-        entry.translate(|id| names.get(&id).copied().unwrap_or(id), |symbol| numbering[&symbol]);
+        entry.translate(
+            |id| names.get(&id).copied().unwrap_or(id),
+            |symbol| numbering[&symbol],
+        );
         (entry, passed)
     }
 
     /// Renames buffers and symbols inside values and buffers, though not the keys of the buffer map.
-    fn translate(&mut self, buffer: impl Fn(BufferId) -> BufferId, symbol: impl Fn(Symbol) -> Symbol) {
+    fn translate(
+        &mut self,
+        buffer: impl Fn(BufferId) -> BufferId,
+        symbol: impl Fn(Symbol) -> Symbol,
+    ) {
         let affected = |part: Part| match part {
             Part::Form(form) => form.symbols().any(|own| symbol(own) != own),
             Part::Buffer(id) => buffer(id) != id,
@@ -93,10 +114,17 @@ impl State {
 
     /// Ends a call: only its results are left of its values, and its stack buffers are gone.
     pub fn leave(&mut self, results: Vec<Value>) {
-        self.values = results.into_iter().enumerate().map(|(index, value)| (ValueId::new(index), Rc::new(value))).collect();
+        self.values = results
+            .into_iter()
+            .enumerate()
+            .map(|(index, value)| (ValueId::new(index), Rc::new(value)))
+            .collect();
         self.drop_unreachable_buffers();
         for (id, buffer) in &mut self.buffers {
-            if matches!(id, BufferId::Own { .. }) && matches!(buffer.origin, Origin::Stack(_)) && buffer.life == Life::Live {
+            if matches!(id, BufferId::Own { .. })
+                && matches!(buffer.origin, Origin::Stack(_))
+                && buffer.life == Life::Live
+            {
                 let buffer = Arc::make_mut(buffer);
                 buffer.erase(Loss::MaybeFreed, &mut Vec::new());
                 buffer.life = Life::Freed(None);
@@ -106,42 +134,103 @@ impl State {
     }
 
     /// The caller's state after a callee has left in `exit`. The call is at `site`, and gives `results`.
-    pub fn resume(&self, world: &World, exit: &Self, passed: &Passed, results: &[ValueId], site: u32, keep_apart: bool) -> Result<Self, Infeasible> {
+    pub fn resume(
+        &self,
+        world: &World,
+        exit: &Self,
+        passed: &Passed,
+        results: &[ValueId],
+        site: u32,
+        keep_apart: bool,
+    ) -> Result<Self, Infeasible> {
         let mut state = self.clone();
         let first_new = self.numbers.next_symbol().0;
-        let symbol = |own: Symbol| passed.symbols.get(own.0 as usize).copied().unwrap_or(Symbol(first_new + own.0 - exit.pinned.min(own.0)));
+        let symbol = |own: Symbol| {
+            passed
+                .symbols
+                .get(own.0 as usize)
+                .copied()
+                .unwrap_or(Symbol(first_new + own.0 - exit.pinned.min(own.0)))
+        };
         let name = |id: BufferId| match id {
             BufferId::Inherited(index) => passed.buffers[index as usize],
-            BufferId::Own { site: inner, age } => BufferId::Own { site: mix(mix(inner, age.into()), site), age: ARRIVING },
+            BufferId::Own { site: inner, age } => BufferId::Own {
+                site: mix(mix(inner, age.into()), site),
+                age: ARRIVING,
+            },
             shared => shared,
         };
         if exit.numbers.weight() > 0 {
-            state.numbers_mut().absorb(&exit.numbers, &passed.symbols, symbol)?;
+            state
+                .numbers_mut()
+                .absorb(&exit.numbers, &passed.symbols, symbol)?;
         }
-        let mut given: Vec<BufferId> = passed.buffers.iter().chain(&passed.statics).copied().collect();
+        let mut given: Vec<BufferId> = passed
+            .buffers
+            .iter()
+            .chain(&passed.statics)
+            .copied()
+            .collect();
         given.sort_unstable();
-        state.buffers.retain(|entry| given.binary_search(&entry.0).is_err());
+        state
+            .buffers
+            .retain(|entry| given.binary_search(&entry.0).is_err());
         state.suffer(world, exit.reach);
-        exit.forks.iter().rev().for_each(|fork| state.forks.add(Fork { branch: mix(fork.branch, site), ..fork }));
+        exit.forks.iter().rev().for_each(|fork| {
+            state.forks.add(Fork {
+                branch: mix(fork.branch, site),
+                ..fork
+            })
+        });
         (state.stale, state.exposed_stale) = (exit.stale.clone(), exit.exposed_stale);
-        state.escape(world, exit.leaked.iter().copied().map(BufferId::Function).collect());
-        let mut back = Self { values: exit.values.clone(), buffers: exit.buffers.clone(), ..Self::default() };
+        state.escape(
+            world,
+            exit.leaked
+                .iter()
+                .copied()
+                .map(BufferId::Function)
+                .collect(),
+        );
+        let mut back = Self {
+            values: exit.values.clone(),
+            buffers: exit.buffers.clone(),
+            ..Self::default()
+        };
         back.translate(name, symbol);
         let mut arrivals = Vec::new();
         for (id, buffer) in back.buffers {
-            if let BufferId::Own { site, age: ARRIVING } = name(id) {
-                assert!(!arrivals.contains(&site), "two new buffers of one call have the same name");
+            if let BufferId::Own {
+                site,
+                age: ARRIVING,
+            } = name(id)
+            {
+                assert!(
+                    !arrivals.contains(&site),
+                    "two new buffers of one call have the same name"
+                );
                 arrivals.push(site);
             }
             put(&mut state.buffers, name(id), buffer);
         }
         for (index, result) in results.iter().enumerate() {
             let unknown = || Rc::new(Value::Unknown(Loss::Uninitialised));
-            put(&mut state.values, *result, back.values.get(index).map_or_else(unknown, |entry| entry.1.clone()));
+            put(
+                &mut state.values,
+                *result,
+                back.values
+                    .get(index)
+                    .map_or_else(unknown, |entry| entry.1.clone()),
+            );
         }
         for site in arrivals {
             let recent = state.retire(world, site, keep_apart);
-            state.rename(BufferId::Own { site, age: ARRIVING }, recent);
+            state.rename(
+                BufferId::Own {
+                    site,
+                    age: ARRIVING,
+                },
+                recent,
+            );
         }
         Ok(state)
     }

@@ -44,14 +44,20 @@ impl State {
     /// Lets unknown code reach what a buffer points to, though not the buffer itself.
     pub fn escape_contents(&mut self, world: &World, id: BufferId) {
         let mut pointees = Vec::new();
-        self.buffer(world, id).inspect(|buffer| buffer.list_pointees(&mut pointees));
+        self.buffer(world, id)
+            .inspect(|buffer| buffer.list_pointees(&mut pointees));
         self.escape(world, pointees);
     }
 
     /// Writes to one buffer, and forgets what that may change in buffers that could be the same memory.
     pub fn write(&mut self, world: &World, write: Write) {
         let id = write.target.buffer;
-        let Some((role, escaped)) = self.buffer(world, id).map(|buffer| (buffer.role, buffer.escaped)) else { return };
+        let Some((role, escaped)) = self
+            .buffer(world, id)
+            .map(|buffer| (buffer.role, buffer.escaped))
+        else {
+            return;
+        };
         if role == Role::Constant {
             // The write ends the execution, or the program has a fault that is reported elsewhere.
             return;
@@ -60,7 +66,9 @@ impl State {
         match &write.payload {
             Payload::Scalar(value) => value.list_pointees(&mut stored),
             Payload::Each(content) => content.list_pointees(&mut stored),
-            Payload::Row(row) => row.iter().for_each(|extent| extent.content.list_pointees(&mut stored)),
+            Payload::Row(row) => row
+                .iter()
+                .for_each(|extent| extent.content.list_pointees(&mut stored)),
         }
         // A function in memory can be found by code that starts from another state, such as an exit handler.
         stored.retain(|pointee| escaped || matches!(pointee, BufferId::Function(_)));
@@ -74,7 +82,10 @@ impl State {
         if keeps_last_null == Some(false) {
             let written = self.buffer(world, id);
             self.clobber(world, Loss::UnknownMemory);
-            written.into_iter().filter(|buffer| !buffer.many).for_each(|buffer| super::put(&mut self.buffers, id, buffer));
+            written
+                .into_iter()
+                .filter(|buffer| !buffer.many)
+                .for_each(|buffer| super::put(&mut self.buffers, id, buffer));
         } else {
             self.wrote(world, id, role, escaped);
         }
@@ -82,7 +93,9 @@ impl State {
 
     /// Forgets what one buffer holds, after a write to it that the analysis does not see.
     pub fn overwrite(&mut self, world: &World, id: BufferId, loss: Loss) {
-        let Some(old) = self.buffer(world, id) else { return };
+        let Some(old) = self.buffer(world, id) else {
+            return;
+        };
         if matches!(old.role, Role::SharedString | Role::StringVector) {
             return self.clobber(world, loss);
         }
@@ -96,15 +109,23 @@ impl State {
         match role {
             Role::Foreign => {
                 // It may be a shared string whose terminator is now gone.
-                for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.role == Role::SharedString) {
+                for (_, buffer) in self
+                    .buffers
+                    .iter_mut()
+                    .filter(|entry| entry.1.role == Role::SharedString)
+                {
                     Arc::make_mut(buffer).role = Role::Foreign;
                 }
-                self.forget_aliases(|other, buffer| other != id && matches!(buffer.role, Role::Foreign | Role::StringVector));
+                self.forget_aliases(|other, buffer| {
+                    other != id && matches!(buffer.role, Role::Foreign | Role::StringVector)
+                });
                 self.forget_exposed_globals(world);
                 self.reach.wrote_foreign = true;
             }
             Role::SharedString => {
-                self.forget_aliases(|other, buffer| other != id && matches!(buffer.role, Role::Foreign | Role::SharedString));
+                self.forget_aliases(|other, buffer| {
+                    other != id && matches!(buffer.role, Role::Foreign | Role::SharedString)
+                });
                 self.reach.wrote_string = true;
             }
             _ if escaped && matches!(id, BufferId::Global(_)) => self.wrote_exposed_global(),
@@ -121,15 +142,23 @@ impl State {
     pub fn reuse_results(&mut self, is_same: impl Fn(FunctionId, &Linear) -> bool) {
         self.reach.reused_results = true;
         for (_, buffer) in &mut self.buffers {
-            if matches!(buffer.origin, Origin::Returned { reused_by: Some(lender), .. } if is_same(lender, buffer.size.form())) && buffer.escaped {
+            if matches!(buffer.origin, Origin::Returned { reused_by: Some(lender), .. } if is_same(lender, buffer.size.form()))
+                && buffer.escaped
+            {
                 Arc::make_mut(buffer).forget(Loss::UnknownMemory, &mut Vec::new());
             }
         }
-        self.forget_aliases(|_, buffer| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed));
+        self.forget_aliases(|_, buffer| {
+            matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)
+        });
     }
 
     fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
-        for (_, buffer) in self.buffers.iter_mut().filter(|(id, buffer)| is_alias(*id, buffer) && !buffer.is_forgotten()) {
+        for (_, buffer) in self
+            .buffers
+            .iter_mut()
+            .filter(|(id, buffer)| is_alias(*id, buffer) && !buffer.is_forgotten())
+        {
             Arc::make_mut(buffer).forget_as_alias(Rc::make_mut(&mut self.numbers));
         }
     }
@@ -146,7 +175,11 @@ impl State {
     pub fn clobber(&mut self, world: &World, loss: Loss) {
         self.reach.wrote_escaped.get_or_insert(loss);
         self.forget_exposed_globals(world);
-        for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.escaped && !entry.1.is_forgotten()) {
+        for (_, buffer) in self
+            .buffers
+            .iter_mut()
+            .filter(|entry| entry.1.escaped && !entry.1.is_forgotten())
+        {
             // What an escaped buffer points to has escaped already.
             Arc::make_mut(buffer).forget(loss, &mut Vec::new());
         }
@@ -159,7 +192,8 @@ impl State {
         }
         let mut leaks = Vec::new();
         self.buffers.retain(|(id, buffer)| {
-            let written = matches!(id, BufferId::Global(global) if globals.contains(global.index()));
+            let written =
+                matches!(id, BufferId::Global(global) if globals.contains(global.index()));
             if written {
                 buffer.list_pointees(&mut leaks);
             }
@@ -169,7 +203,10 @@ impl State {
             Rc::make_mut(&mut self.stale).union_with(globals);
         }
         self.escape(world, leaks);
-        if globals.ones().any(|global| world.global_uses[global].exposed) {
+        if globals
+            .ones()
+            .any(|global| world.global_uses[global].exposed)
+        {
             self.wrote_exposed_global();
         }
     }
@@ -188,13 +225,20 @@ impl State {
     /// Any escaped buffer may have been freed.
     pub fn free_escaped(&mut self) {
         self.reach.freed_escaped = true;
-        for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| buffer.escaped && buffer.can_be_freed() && buffer.life == Life::Live) {
+        for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| {
+            buffer.escaped && buffer.can_be_freed() && buffer.life == Life::Live
+        }) {
             Arc::make_mut(buffer).life = Life::MaybeFreed;
         }
     }
 
     pub fn free(&mut self, world: &World, id: BufferId, at: Option<LocationId>) {
-        let Some(role) = get(&self.buffers, id).filter(|buffer| buffer.can_be_freed()).map(|buffer| buffer.role) else { return };
+        let Some(role) = get(&self.buffers, id)
+            .filter(|buffer| buffer.can_be_freed())
+            .map(|buffer| buffer.role)
+        else {
+            return;
+        };
         if role == Role::Foreign {
             self.free_escaped();
         }
@@ -210,9 +254,18 @@ impl State {
 
     /// Lets unknown code reach every buffer of the state.
     pub fn escape_all(&mut self, world: &World) {
-        let mut all: Vec<BufferId> = self.buffers.iter().map(|entry| entry.0).filter(|id| !id.is_static()).collect();
-        self.buffers.iter().for_each(|entry| entry.1.list_pointees(&mut all));
-        self.values.iter().for_each(|entry| entry.1.list_pointees(&mut all));
+        let mut all: Vec<BufferId> = self
+            .buffers
+            .iter()
+            .map(|entry| entry.0)
+            .filter(|id| !id.is_static())
+            .collect();
+        self.buffers
+            .iter()
+            .for_each(|entry| entry.1.list_pointees(&mut all));
+        self.values
+            .iter()
+            .for_each(|entry| entry.1.list_pointees(&mut all));
         self.escape(world, all);
     }
 

@@ -44,8 +44,12 @@ impl State {
             return;
         }
         let mut pending = Vec::new();
-        self.values.iter().for_each(|entry| entry.1.list_pointees(&mut pending));
-        roots.iter().for_each(|entry| entry.1.list_pointees(&mut pending));
+        self.values
+            .iter()
+            .for_each(|entry| entry.1.list_pointees(&mut pending));
+        roots
+            .iter()
+            .for_each(|entry| entry.1.list_pointees(&mut pending));
         let mut reached = vec![false; own.len()];
         while let Some(id) = pending.pop() {
             if let Ok(index) = own.binary_search_by_key(&id, |entry| entry.0)

@@ -6,6 +6,7 @@ mod context;
 mod escape;
 mod garbage;
 mod merge;
+mod merger;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -64,7 +65,9 @@ fn put<K: Ord + Copy, V>(map: &mut Vec<(K, V)>, key: K, value: V) {
 }
 
 fn get<K: Ord + Copy, V>(map: &[(K, V)], key: K) -> Option<&V> {
-    map.binary_search_by_key(&key, |entry| entry.0).ok().map(|index| &map[index].1)
+    map.binary_search_by_key(&key, |entry| entry.0)
+        .ok()
+        .map(|index| &map[index].1)
 }
 
 impl State {
@@ -82,7 +85,10 @@ impl State {
 
     pub fn evaluate(&self, world: &World, operand: &Operand) -> Value {
         match operand {
-            Operand::Value(id) => self.value(*id).cloned().unwrap_or(Value::Unknown(Loss::Relation)),
+            Operand::Value(id) => self
+                .value(*id)
+                .cloned()
+                .unwrap_or(Value::Unknown(Loss::Relation)),
             constant => world.constant(constant),
         }
     }
@@ -105,7 +111,13 @@ impl State {
 
     /// A measure of the work that it takes to walk the state.
     pub fn weight(&self) -> usize {
-        self.values.len() + self.numbers.weight() + self.buffers.iter().map(|entry| entry.1.contents.extent_count()).sum::<usize>()
+        self.values.len()
+            + self.numbers.weight()
+            + self
+                .buffers
+                .iter()
+                .map(|entry| entry.1.contents.extent_count())
+                .sum::<usize>()
     }
 
     /// The buffers that differ from how the program starts.
@@ -118,7 +130,9 @@ impl State {
         get(&self.buffers, id).cloned().or_else(|| match id {
             BufferId::Global(global) => {
                 let usage = world.global_uses[global.index()];
-                let stale = usage.volatile || self.stale.contains(global.index()) || (usage.exposed && self.exposed_stale);
+                let stale = usage.volatile
+                    || self.stale.contains(global.index())
+                    || (usage.exposed && self.exposed_stale);
                 Some(world.template(id, stale && !usage.immutable))
             }
             BufferId::Hidden { .. } => Some(world.template(id, self.exposed_stale)),
@@ -137,7 +151,12 @@ impl State {
     }
 
     /// Changes a buffer, and makes the buffers escape whose addresses the change loses track of.
-    pub fn update<T>(&mut self, world: &World, id: BufferId, change: impl FnOnce(&mut Buffer, &mut Numbers, &mut Vec<BufferId>) -> T) -> Option<T> {
+    pub fn update<T>(
+        &mut self,
+        world: &World,
+        id: BufferId,
+        change: impl FnOnce(&mut Buffer, &mut Numbers, &mut Vec<BufferId>) -> T,
+    ) -> Option<T> {
         let index = match self.buffers.binary_search_by_key(&id, |entry| entry.0) {
             Ok(index) => index,
             Err(index) => {
@@ -157,16 +176,28 @@ impl State {
 
     /// Changes the parts that are `affected`, and keeps sharing every value and buffer that has none.
     fn rewrite(&mut self, affected: impl Fn(Part) -> bool, mut change: impl FnMut(PartMut)) {
-        for (_, value) in self.values.iter_mut().filter(|entry| entry.1.has_part(&affected)) {
+        for (_, value) in self
+            .values
+            .iter_mut()
+            .filter(|entry| entry.1.has_part(&affected))
+        {
             Rc::make_mut(value).walk_mut(&mut change);
         }
-        for (_, buffer) in self.buffers.iter_mut().filter(|entry| entry.1.has_part(&affected)) {
+        for (_, buffer) in self
+            .buffers
+            .iter_mut()
+            .filter(|entry| entry.1.has_part(&affected))
+        {
             Arc::make_mut(buffer).walk_mut(&mut change);
         }
     }
 
     fn walk(&self, mut visit: impl FnMut(Part)) {
-        self.values.iter().for_each(|entry| entry.1.walk(&mut visit));
-        self.buffers.iter().for_each(|entry| entry.1.walk(&mut visit));
+        self.values
+            .iter()
+            .for_each(|entry| entry.1.walk(&mut visit));
+        self.buffers
+            .iter()
+            .for_each(|entry| entry.1.walk(&mut visit));
     }
 }

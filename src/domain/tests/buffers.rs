@@ -27,10 +27,14 @@ enum Edit {
 }
 
 fn edits() -> impl Strategy<Value = Vec<Edit>> {
-    let blurred = |most: usize| (0..most, prop_oneof![Just(0), 0..4usize]).prop_map(|(value, slack)| Blurred { value, slack });
+    let blurred = |most: usize| {
+        (0..most, prop_oneof![Just(0), 0..4usize])
+            .prop_map(|(value, slack)| Blurred { value, slack })
+    };
     let edit = prop_oneof![
         (blurred(20), 0..3u8).prop_map(|(at, byte)| Edit::Character(at, byte)),
-        (blurred(16), prop_oneof![0..3u32, any::<u32>()]).prop_map(|(at, value)| Edit::Integer(at, value)),
+        (blurred(16), prop_oneof![0..3u32, any::<u32>()])
+            .prop_map(|(at, value)| Edit::Integer(at, value)),
         (blurred(10), blurred(8), 0..3u8).prop_map(|(at, count, byte)| Edit::Fill(at, count, byte)),
         (blurred(10), blurred(7)).prop_map(|(at, length)| Edit::String(at, length)),
     ];
@@ -47,33 +51,88 @@ struct Run {
 impl Run {
     fn new(world: &World) -> Self {
         let mut state = State::default();
-        let id = state.allocate(world, 0, false, Buffer::zeroed(Origin::Library, SIZE as i128));
+        let id = state.allocate(
+            world,
+            0,
+            false,
+            Buffer::zeroed(Origin::Library, SIZE as i128),
+        );
         state.set(ValueId(0), Target::new(id, 0));
-        Self { state, id, bytes: [0; SIZE] }
+        Self {
+            state,
+            id,
+            bytes: [0; SIZE],
+        }
     }
 
     fn form(&mut self, number: Blurred) -> Linear {
-        let range = Range::new(number.value.saturating_sub(number.slack) as i128, (number.value + number.slack) as i128, Evidence::EXACT);
+        let range = Range::new(
+            number.value.saturating_sub(number.slack) as i128,
+            (number.value + number.slack) as i128,
+            Evidence::EXACT,
+        );
         self.state.numbers_mut().fresh(range)
     }
 
     fn then(mut self, world: &World, edits: &[Edit]) -> Self {
-        let of_byte = |byte: u8| if byte == 0 { Text::Zeros } else { Text::NonNull { unit: 1 } };
+        let of_byte = |byte: u8| {
+            if byte == 0 {
+                Text::Zeros
+            } else {
+                Text::NonNull { unit: 1 }
+            }
+        };
         for edit in edits {
-            let (Edit::Character(at, _) | Edit::Integer(at, _) | Edit::Fill(at, ..) | Edit::String(at, _)) = *edit;
+            let (Edit::Character(at, _)
+            | Edit::Integer(at, _)
+            | Edit::Fill(at, ..)
+            | Edit::String(at, _)) = *edit;
             let target = Target::new(self.id, self.form(at));
             let (real, bytes, payload, text) = match *edit {
-                Edit::Character(_, byte) => (vec![byte], 1.into(), Payload::Scalar(Value::integer(i128::from(byte), 8)), of_byte(byte)),
-                Edit::Integer(_, value) => (value.to_le_bytes().to_vec(), 4.into(), Payload::Scalar(Value::integer(i128::from(value), 32)), Text::Unknown(Evidence::EXACT)),
-                Edit::Fill(_, count, byte) => (vec![byte; count.value], self.form(count), Payload::Each(Background::repeat(byte).into()), of_byte(byte)),
+                Edit::Character(_, byte) => (
+                    vec![byte],
+                    1.into(),
+                    Payload::Scalar(Value::integer(i128::from(byte), 8)),
+                    of_byte(byte),
+                ),
+                Edit::Integer(_, value) => (
+                    value.to_le_bytes().to_vec(),
+                    4.into(),
+                    Payload::Scalar(Value::integer(i128::from(value), 32)),
+                    Text::Unknown(Evidence::EXACT),
+                ),
+                Edit::Fill(_, count, byte) => (
+                    vec![byte; count.value],
+                    self.form(count),
+                    Payload::Each(Background::repeat(byte).into()),
+                    of_byte(byte),
+                ),
                 Edit::String(_, count) => {
                     let length = self.form(count);
-                    let text = Text::String { unit: 1, null: &target.offset + &length };
-                    ([vec![b'a'; count.value], vec![0]].concat(), length.plus(1), Payload::Each(Background::LOST.into()), text)
+                    let text = Text::String {
+                        unit: 1,
+                        null: &target.offset + &length,
+                    };
+                    (
+                        [vec![b'a'; count.value], vec![0]].concat(),
+                        length.plus(1),
+                        Payload::Each(Background::LOST.into()),
+                        text,
+                    )
                 }
             };
             self.bytes[at.value..][..real.len()].copy_from_slice(&real);
-            self.state.write(world, Write { target: &target, bytes, payload, text, unit: Some(1), at: None });
+            self.state.write(
+                world,
+                Write {
+                    target: &target,
+                    bytes,
+                    payload,
+                    text,
+                    unit: Some(1),
+                    at: None,
+                },
+            );
         }
         self.state.collect_garbage();
         self
@@ -85,26 +144,60 @@ impl Run {
         (0..SIZE - 2).find_map(|position| {
             let (first, byte) = (position as i64, self.bytes[position]);
             let mut numbers = state.numbers().clone();
-            let end = buffer.mark_at(world, &mut numbers, &i128::from(first).into(), 1).end;
-            let real_end = (position..SIZE).find(|later| self.bytes[*later] == 0).expect("no edit reaches the last byte");
-            let pair = Probe { first, last: first, stride: 1, bytes: 2, signed: false, big_endian: false };
+            let end = buffer
+                .mark_at(world, &mut numbers, &i128::from(first).into(), 1)
+                .end;
+            let real_end = (position..SIZE)
+                .find(|later| self.bytes[*later] == 0)
+                .expect("no edit reaches the last byte");
+            let pair = Probe {
+                first,
+                last: first,
+                stride: 1,
+                bytes: 2,
+                signed: false,
+                big_endian: false,
+            };
             let real_pair = i128::from(u16::from_le_bytes([byte, self.bytes[position + 1]]));
             let mut allows = |form: &Linear, bits: u8, real: i128| {
                 let seen = numbers.view(form, Window::unsigned(bits));
                 numbers.bounds(&seen).contains(real)
             };
-            let gathered = buffer.contents.gather(Probe { bytes: 1, ..pair }, state.numbers());
+            let gathered = buffer
+                .contents
+                .gather(Probe { bytes: 1, ..pair }, state.numbers());
             let claims = [
-                ("null", !buffer.strings.nulls.covers(first, first + 1) || byte == 0),
-                ("non-null", !buffer.strings.non_nulls(1).covers(first, first + 1) || byte != 0),
+                (
+                    "null",
+                    !buffer.strings.nulls.covers(first, first + 1) || byte == 0,
+                ),
+                (
+                    "non-null",
+                    !buffer.strings.non_nulls(1).covers(first, first + 1) || byte != 0,
+                ),
                 ("end of the string", allows(&end, 64, real_end as i128)),
-                ("byte", gathered.unknown.is_some() || gathered.integers.is_some_and(|range| [0, 256].iter().any(|turn| range.contains(i128::from(byte) - turn)))),
+                (
+                    "byte",
+                    gathered.unknown.is_some()
+                        || gathered.integers.is_some_and(|range| {
+                            [0, 256]
+                                .iter()
+                                .any(|turn| range.contains(i128::from(byte) - turn))
+                        }),
+                ),
                 ("pair of bytes", {
                     let mut numbers = state.numbers().clone();
-                    buffer.contents.assembled(&mut numbers, pair).map(|form| numbers.view(&form, Window::unsigned(16))).is_none_or(|seen| numbers.bounds(&seen).contains(real_pair))
+                    buffer
+                        .contents
+                        .assembled(&mut numbers, pair)
+                        .map(|form| numbers.view(&form, Window::unsigned(16)))
+                        .is_none_or(|seen| numbers.bounds(&seen).contains(real_pair))
                 }),
             ];
-            claims.iter().find(|claim| !claim.1).map(|claim| format!("{} at {position} of {:?}: {state:?}", claim.0, self.bytes))
+            claims
+                .iter()
+                .find(|claim| !claim.1)
+                .map(|claim| format!("{} at {position} of {:?}: {state:?}", claim.0, self.bytes))
         })
     }
 }

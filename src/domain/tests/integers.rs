@@ -19,10 +19,31 @@ enum Step {
 
 fn steps() -> impl Strategy<Value = Vec<Step>> {
     let signs = |operator: fn(bool) -> Operator| [operator(false), operator(true)];
-    let mut operators = vec![Operator::Add, Operator::Add, Operator::Subtract, Operator::Multiply, Operator::ShiftLeft, Operator::And, Operator::Or, Operator::Xor];
-    operators.extend([signs(|signed| Operator::Divide { signed }), signs(|signed| Operator::Remainder { signed }), signs(|signed| Operator::ShiftRight { signed })].concat());
+    let mut operators = vec![
+        Operator::Add,
+        Operator::Add,
+        Operator::Subtract,
+        Operator::Multiply,
+        Operator::ShiftLeft,
+        Operator::And,
+        Operator::Or,
+        Operator::Xor,
+    ];
+    operators.extend(
+        [
+            signs(|signed| Operator::Divide { signed }),
+            signs(|signed| Operator::Remainder { signed }),
+            signs(|signed| Operator::ShiftRight { signed }),
+        ]
+        .concat(),
+    );
     let mut predicates = vec![Predicate::Equal];
-    predicates.extend([false, true].into_iter().flat_map(|signed| [Predicate::Less { signed }, Predicate::LessOrEqual { signed }]));
+    predicates.extend([false, true].into_iter().flat_map(|signed| {
+        [
+            Predicate::Less { signed },
+            Predicate::LessOrEqual { signed },
+        ]
+    }));
     let step = prop_oneof![
         1 => (-9..9i8).prop_map(Step::Constant),
         2 => (prop_oneof![any::<i8>(), 0..9i8], 0..20u8, 0..20u8).prop_map(|(value, below, above)| Step::Input(value, below, above)),
@@ -53,7 +74,13 @@ fn on_machine(operator: Operator, a: i8, b: i8) -> Option<i8> {
 }
 
 fn holds(predicate: Predicate, a: i8, b: i8) -> bool {
-    let order = |signed| if signed { a.cmp(&b) } else { (a as u8).cmp(&(b as u8)) };
+    let order = |signed| {
+        if signed {
+            a.cmp(&b)
+        } else {
+            (a as u8).cmp(&(b as u8))
+        }
+    };
     match predicate {
         Predicate::Equal => a == b,
         Predicate::NotEqual => a != b,
@@ -71,37 +98,66 @@ struct Run {
 
 impl Run {
     fn form(state: &State, index: usize) -> Linear {
-        let Some(Value::Integer { form, .. }) = state.value(ValueId::new(index)) else { panic!("value {index} is an integer") };
+        let Some(Value::Integer { form, .. }) = state.value(ValueId::new(index)) else {
+            panic!("value {index} is an integer")
+        };
         form.clone()
     }
 
     fn of(steps: &[Step]) -> Self {
-        Self { state: State::default(), values: Vec::new() }.then(&[Step::Input(3, 3, 9)]).then(steps)
+        Self {
+            state: State::default(),
+            values: Vec::new(),
+        }
+        .then(&[Step::Input(3, 3, 9)])
+        .then(steps)
     }
 
     fn then(mut self, steps: &[Step]) -> Self {
         for step in steps {
-            let pick = |index: &Index| (Self::form(&self.state, index.index(self.values.len())), *index.get(&self.values));
+            let pick = |index: &Index| {
+                (
+                    Self::form(&self.state, index.index(self.values.len())),
+                    *index.get(&self.values),
+                )
+            };
             let (form, value) = match step {
                 Step::Constant(value) => (i128::from(*value).into(), *value),
                 Step::Input(value, below, above) => {
-                    let range = Range::new(i128::from(*value) - i128::from(*below), i128::from(*value) + i128::from(*above), Evidence::EXACT);
+                    let range = Range::new(
+                        i128::from(*value) - i128::from(*below),
+                        i128::from(*value) + i128::from(*above),
+                        Evidence::EXACT,
+                    );
                     (self.state.numbers_mut().fresh(range), *value)
                 }
                 Step::Compute(operator, a, b) => {
                     let ((left, a), (right, b)) = (pick(a), pick(b));
-                    let Some(value) = on_machine(*operator, a, b) else { continue };
-                    (self.state.numbers_mut().binary(*operator, &left, &right, 8), value)
+                    let Some(value) = on_machine(*operator, a, b) else {
+                        continue;
+                    };
+                    (
+                        self.state.numbers_mut().binary(*operator, &left, &right, 8),
+                        value,
+                    )
                 }
                 Step::Guard(predicate, a, b) => {
                     let ((left, a), (right, b)) = (pick(a), pick(b));
                     let numbers = self.state.numbers_mut();
                     let comparand = numbers.comparand(*predicate, &left, &right, 8);
-                    numbers.assume_comparison(*predicate, &comparand, holds(*predicate, a, b), Evidence::EXACT).expect("the execution takes this branch");
+                    numbers
+                        .assume_comparison(
+                            *predicate,
+                            &comparand,
+                            holds(*predicate, a, b),
+                            Evidence::EXACT,
+                        )
+                        .expect("the execution takes this branch");
                     continue;
                 }
             };
-            self.state.set(ValueId::new(self.values.len()), Value::integer(form, 8));
+            self.state
+                .set(ValueId::new(self.values.len()), Value::integer(form, 8));
             self.values.push(value);
         }
         self
@@ -110,11 +166,20 @@ impl Run {
     /// Keeps only the last values, in reverse, as a block's phis might.
     fn last(mut self, count: usize) -> Self {
         let kept: Vec<usize> = (0..self.values.len()).rev().cycle().take(count).collect();
-        let forms: Vec<Linear> = kept.iter().map(|index| Self::form(&self.state, *index)).collect();
+        let forms: Vec<Linear> = kept
+            .iter()
+            .map(|index| Self::form(&self.state, *index))
+            .collect();
         self.state.retain_values(|_| false);
-        forms.into_iter().enumerate().for_each(|(index, form)| self.state.set(ValueId::new(index), Value::integer(form, 8)));
+        forms
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, form)| self.state.set(ValueId::new(index), Value::integer(form, 8)));
         self.state.collect_garbage();
-        Self { values: kept.iter().map(|index| self.values[*index]).collect(), ..self }
+        Self {
+            values: kept.iter().map(|index| self.values[*index]).collect(),
+            ..self
+        }
     }
 
     /// Whether the state can have all these values at once.
@@ -122,7 +187,10 @@ impl Run {
         let mut numbers = state.numbers().clone();
         self.values.iter().enumerate().all(|(index, value)| {
             let seen = numbers.view(&Self::form(state, index), Window::signed(8));
-            numbers.bounds(&seen).contains((*value).into()) && numbers.assume_equal(&seen, &i128::from(*value).into(), Evidence::EXACT).is_ok()
+            numbers.bounds(&seen).contains((*value).into())
+                && numbers
+                    .assume_equal(&seen, &i128::from(*value).into(), Evidence::EXACT)
+                    .is_ok()
         })
     }
 }
@@ -130,7 +198,13 @@ impl Run {
 #[test]
 fn a_state_does_not_allow_every_execution() {
     let run = Run::of(&[]);
-    assert!(!Run { values: vec![13], ..run.clone() }.is_allowed_by(&run.state));
+    assert!(
+        !Run {
+            values: vec![13],
+            ..run.clone()
+        }
+        .is_allowed_by(&run.state)
+    );
 }
 
 proptest! {

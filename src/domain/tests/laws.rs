@@ -12,11 +12,22 @@ use crate::domain::{Evidence, Fork, Forks, Lattice, Loss, Nullness};
 use crate::ir::GlobalId;
 
 /// `meaning` leaves out what only explains a finding, such as the order of forks.
-fn obeys_laws<T: Lattice + Debug, M: PartialEq + Debug>([a, b, c]: [T; 3], meaning: impl Fn(&T) -> M) {
+fn obeys_laws<T: Lattice + Debug, M: PartialEq + Debug>(
+    [a, b, c]: [T; 3],
+    meaning: impl Fn(&T) -> M,
+) {
     assert_eq!(meaning(&a.join(&a)), meaning(&a), "idempotent");
     assert_eq!(meaning(&a.join(&b)), meaning(&b.join(&a)), "commutative");
-    assert_eq!(meaning(&a.join(&b).join(&c)), meaning(&a.join(&b.join(&c))), "associative");
-    assert_eq!(meaning(&a.join(&b).join(&a)), meaning(&a.join(&b)), "an upper bound");
+    assert_eq!(
+        meaning(&a.join(&b).join(&c)),
+        meaning(&a.join(&b.join(&c))),
+        "associative"
+    );
+    assert_eq!(
+        meaning(&a.join(&b).join(&a)),
+        meaning(&a.join(&b)),
+        "an upper bound"
+    );
 }
 
 fn three<T: Debug>(one: impl Strategy<Value = T>) -> impl Strategy<Value = [T; 3]> {
@@ -24,7 +35,9 @@ fn three<T: Debug>(one: impl Strategy<Value = T>) -> impl Strategy<Value = [T; 3
 }
 
 fn range() -> impl Strategy<Value = Range> {
-    (-20..20i128, 0..6i128, 1..5i128).prop_map(|(low, steps, stride)| Range::new(low, low + steps * stride, Evidence::EXACT).with_stride(stride))
+    (-20..20i128, 0..6i128, 1..5i128).prop_map(|(low, steps, stride)| {
+        Range::new(low, low + steps * stride, Evidence::EXACT).with_stride(stride)
+    })
 }
 
 /// A set, and the same set as a table.
@@ -32,7 +45,11 @@ fn positions() -> impl Strategy<Value = (Positions, [bool; 32])> {
     prop::collection::vec((any::<bool>(), 0..24usize, 0..8usize), 0..8).prop_map(|edits| {
         let (mut set, mut table) = (Positions::default(), [false; 32]);
         for (inserts, start, length) in edits {
-            let edit = if inserts { Positions::insert } else { Positions::remove };
+            let edit = if inserts {
+                Positions::insert
+            } else {
+                Positions::remove
+            };
             edit(&mut set, start as i64, (start + length) as i64);
             table[start..start + length].fill(inserts);
         }
@@ -43,7 +60,9 @@ fn positions() -> impl Strategy<Value = (Positions, [bool; 32])> {
 fn forks() -> impl Strategy<Value = Forks> {
     prop::collection::vec((0..4u32, 0..2u16), 0..5).prop_map(|taken| {
         let mut forks = Forks::default();
-        taken.into_iter().for_each(|(branch, outcome)| forks.add(Fork { branch, outcome }));
+        taken
+            .into_iter()
+            .for_each(|(branch, outcome)| forks.add(Fork { branch, outcome }));
         forks
     })
 }

@@ -63,7 +63,13 @@ pub struct Effects {
 }
 
 impl Conduct {
-    pub const UNKNOWN: Self = Self { writes: Parameters::ALL, keeps: Parameters::ALL, writes_elsewhere: true, frees: true, runs_unknown_code: true };
+    pub const UNKNOWN: Self = Self {
+        writes: Parameters::ALL,
+        keeps: Parameters::ALL,
+        writes_elsewhere: true,
+        frees: true,
+        runs_unknown_code: true,
+    };
 }
 
 impl Effects {
@@ -71,23 +77,37 @@ impl Effects {
     pub fn apply(&self, world: &World, state: &mut State, arguments: &[Value], loss: Loss) {
         let mut clobbers = self.conduct.writes_elsewhere;
         let pointers = || {
-            arguments.iter().enumerate().filter_map(|(index, value)| match value {
-                Value::Pointer(pointer) => Some((index, pointer)),
-                _ => None,
-            })
+            arguments
+                .iter()
+                .enumerate()
+                .filter_map(|(index, value)| match value {
+                    Value::Pointer(pointer) => Some((index, pointer)),
+                    _ => None,
+                })
         };
-        for (index, target) in pointers().flat_map(|(index, pointer)| pointer.targets.iter().map(move |target| (index, target))) {
-            match self.conduct.keeps.contains(index) || matches!(target.buffer, BufferId::Function(_)) {
+        for (index, target) in pointers()
+            .flat_map(|(index, pointer)| pointer.targets.iter().map(move |target| (index, target)))
+        {
+            match self.conduct.keeps.contains(index)
+                || matches!(target.buffer, BufferId::Function(_))
+            {
                 true => state.escape(world, vec![target.buffer]),
                 false => state.escape_contents(world, target.buffer),
             }
         }
         state.escape_globals(world, &self.used);
-        for (_, value) in arguments.iter().enumerate().filter(|(index, _)| self.conduct.writes.contains(*index)) {
+        for (_, value) in arguments
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.conduct.writes.contains(*index))
+        {
             let pointer = value.to_pointer();
             clobbers |= pointer.unknown.is_some();
             // A callee may step back from a field to the struct around it, so the whole buffer goes.
-            pointer.targets.iter().for_each(|target| state.overwrite(world, target.buffer, loss));
+            pointer
+                .targets
+                .iter()
+                .for_each(|target| state.overwrite(world, target.buffer, loss));
         }
         state.overwrite_globals(world, &self.written);
         if clobbers {

@@ -43,11 +43,20 @@ impl<'a> Derivation<'a> {
     pub fn new(program: &'a Program, function: &'a Function, callees: &[Callee]) -> Self {
         let mut casts = FixedBitSet::with_capacity(function.values.len());
         for statement in &function.statements {
-            if let Operation::Assign { result, source: Operand::Value(source) } = statement.operation {
+            if let Operation::Assign {
+                result,
+                source: Operand::Value(source),
+            } = statement.operation
+            {
                 casts.set(result.index(), function.value(source).ty == Type::Pointer);
             }
         }
-        let mut derivation = Self { program, function, values: vec![Roots::default(); function.values.len()], casts };
+        let mut derivation = Self {
+            program,
+            function,
+            values: vec![Roots::default(); function.values.len()],
+            casts,
+        };
         for (index, parameter) in function.parameters.iter().enumerate() {
             derivation.values[parameter.value.index()].parameters = Parameters::only(index);
         }
@@ -58,7 +67,10 @@ impl<'a> Derivation<'a> {
     pub fn of(&self, operand: &Operand) -> Roots {
         match *operand {
             Operand::Value(id) => self.values[id.index()].clone(),
-            Operand::Global { global, .. } if !self.program.global(global).constant => Roots { globals: [global].into_iter().collect(), ..Roots::default() },
+            Operand::Global { global, .. } if !self.program.global(global).constant => Roots {
+                globals: [global].into_iter().collect(),
+                ..Roots::default()
+            },
             _ => Roots::default(),
         }
     }
@@ -82,26 +94,64 @@ impl<'a> Derivation<'a> {
                 let roots = self.union(phi.incoming.iter().map(|edge| &edge.1));
                 add(&mut self.values, phi.result.index(), &roots);
             }
-            for operation in block.statement_ids().map(|id| &self.function.statement(id).operation) {
+            for operation in block
+                .statement_ids()
+                .map(|id| &self.function.statement(id).operation)
+            {
                 let roots = self.of_result(operation, callees);
-                operation.results().iter().filter(|_| !roots.is_empty()).for_each(|result| add(&mut self.values, result.index(), &roots));
+                operation
+                    .results()
+                    .iter()
+                    .filter(|_| !roots.is_empty())
+                    .for_each(|result| add(&mut self.values, result.index(), &roots));
             }
         }
         changed
     }
 
     fn of_result(&self, operation: &Operation, callees: &[Callee]) -> Roots {
-        let elsewhere = Roots { elsewhere: true, ..Roots::default() };
+        let elsewhere = Roots {
+            elsewhere: true,
+            ..Roots::default()
+        };
         match operation {
-            Operation::Allocate { .. } | Operation::Compare { .. } | Operation::Overflows { .. } | Operation::Store { .. } | Operation::StartArguments { .. } => Roots::default(),
-            Operation::Offset { base: Operand::Null, index: base, .. } | Operation::Offset { base, .. } | Operation::Member { base, .. } => self.of(base),
-            Operation::Binary { operator: Operator::Subtract, left, right, .. } if self.is_address(right) && self.is_address(left) => Roots::default(),
-            Operation::Assign { .. } | Operation::Binary { .. } | Operation::Resize { .. } | Operation::Select { .. } => self.union(operation.operands()),
-            Operation::Call { callee: Operand::Function(callee), arguments, .. } => match &callees[callee.index()] {
+            Operation::Allocate { .. }
+            | Operation::Compare { .. }
+            | Operation::Overflows { .. }
+            | Operation::Store { .. }
+            | Operation::StartArguments { .. } => Roots::default(),
+            Operation::Offset {
+                base: Operand::Null,
+                index: base,
+                ..
+            }
+            | Operation::Offset { base, .. }
+            | Operation::Member { base, .. } => self.of(base),
+            Operation::Binary {
+                operator: Operator::Subtract,
+                left,
+                right,
+                ..
+            } if self.is_address(right) && self.is_address(left) => Roots::default(),
+            Operation::Assign { .. }
+            | Operation::Binary { .. }
+            | Operation::Resize { .. }
+            | Operation::Select { .. } => self.union(operation.operands()),
+            Operation::Call {
+                callee: Operand::Function(callee),
+                arguments,
+                ..
+            } => match &callees[callee.index()] {
                 Callee::Model(_, outline) => {
-                    let returned = arguments.iter().enumerate().filter(|(index, _)| outline.returns.contains(*index));
+                    let returned = arguments
+                        .iter()
+                        .enumerate()
+                        .filter(|(index, _)| outline.returns.contains(*index));
                     let roots = self.union(returned.map(|entry| entry.1));
-                    Roots { elsewhere: roots.elsewhere || outline.returns_elsewhere, ..roots }
+                    Roots {
+                        elsewhere: roots.elsewhere || outline.returns_elsewhere,
+                        ..roots
+                    }
                 }
                 _ => elsewhere,
             },
@@ -110,6 +160,9 @@ impl<'a> Derivation<'a> {
     }
 
     fn is_address(&self, operand: &Operand) -> bool {
-        operand.as_value().is_some_and(|id| self.casts.contains(id.index())) || matches!(operand, Operand::Global { .. })
+        operand
+            .as_value()
+            .is_some_and(|id| self.casts.contains(id.index()))
+            || matches!(operand, Operand::Global { .. })
     }
 }

@@ -29,34 +29,86 @@ impl Scan {
         let derivation = Derivation::new(program, function, callees);
         let mut scan = Self::default();
         for block in &function.blocks {
-            block.phis.iter().flat_map(|phi| &phi.incoming).for_each(|edge| scan.name(program, &edge.1));
-            block.phis.iter().for_each(|phi| scan.passed.extend(derivation.of(&Operand::Value(phi.result)).globals));
-            block.terminator.operands().iter().for_each(|operand| scan.name(program, operand));
+            block
+                .phis
+                .iter()
+                .flat_map(|phi| &phi.incoming)
+                .for_each(|edge| scan.name(program, &edge.1));
+            block.phis.iter().for_each(|phi| {
+                scan.passed
+                    .extend(derivation.of(&Operand::Value(phi.result)).globals)
+            });
+            block
+                .terminator
+                .operands()
+                .iter()
+                .for_each(|operand| scan.name(program, operand));
             if let Terminator::Return(results) = &block.terminator {
-                results.iter().for_each(|result| scan.keep(&derivation.of(result)));
+                results
+                    .iter()
+                    .for_each(|result| scan.keep(&derivation.of(result)));
             }
         }
         for statement in &function.statements {
-            let is_direct = matches!(statement.operation, Operation::Call { callee: Operand::Function(_), .. });
-            statement.operation.operands().skip(usize::from(is_direct)).for_each(|operand| scan.name(program, operand));
-            if !matches!(statement.operation, Operation::Offset { base: Operand::Value(_) | Operand::Global { .. }, .. } | Operation::Member { .. }) {
-                statement.operation.results().iter().for_each(|result| scan.passed.extend(derivation.of(&Operand::Value(*result)).globals));
+            let is_direct = matches!(
+                statement.operation,
+                Operation::Call {
+                    callee: Operand::Function(_),
+                    ..
+                }
+            );
+            statement
+                .operation
+                .operands()
+                .skip(usize::from(is_direct))
+                .for_each(|operand| scan.name(program, operand));
+            if !matches!(
+                statement.operation,
+                Operation::Offset {
+                    base: Operand::Value(_) | Operand::Global { .. },
+                    ..
+                } | Operation::Member { .. }
+            ) {
+                statement.operation.results().iter().for_each(|result| {
+                    scan.passed
+                        .extend(derivation.of(&Operand::Value(*result)).globals)
+                });
             }
-            scan.statement(program, &derivation, function, &statement.operation, callees);
+            scan.statement(
+                program,
+                &derivation,
+                function,
+                &statement.operation,
+                callees,
+            );
         }
         scan
     }
 
     fn name(&mut self, program: &Program, operand: &Operand) {
         match *operand {
-            Operand::Global { global, .. } if !program.global(global).constant => self.used.push(global),
+            Operand::Global { global, .. } if !program.global(global).constant => {
+                self.used.push(global)
+            }
             Operand::Function(function) => self.address_taken.push(function),
             _ => {}
         }
     }
 
-    fn statement(&mut self, program: &Program, derivation: &Derivation, function: &Function, operation: &Operation, callees: &[Callee]) {
-        let roots = |operands: &[Operand]| operands.iter().map(|operand| derivation.of(operand)).collect::<Vec<_>>();
+    fn statement(
+        &mut self,
+        program: &Program,
+        derivation: &Derivation,
+        function: &Function,
+        operation: &Operation,
+        callees: &[Callee],
+    ) {
+        let roots = |operands: &[Operand]| {
+            operands
+                .iter()
+                .map(|operand| derivation.of(operand))
+                .collect::<Vec<_>>()
+        };
         match operation {
             Operation::Store { address, value, .. } => {
                 self.write(&derivation.of(address));
@@ -64,11 +116,23 @@ impl Scan {
             }
             Operation::StartArguments { list } => {
                 self.write(&derivation.of(list));
-                self.conduct.keeps.add(Parameters::starting_at(function.parameters.len()));
+                self.conduct
+                    .keeps
+                    .add(Parameters::starting_at(function.parameters.len()));
             }
-            Operation::Opaque { inputs, touches_memory: true, .. } => self.call(&Conduct::UNKNOWN, &roots(inputs)),
-            Operation::Opaque { inputs, .. } => roots(inputs).iter().for_each(|input| self.keep(input)),
-            Operation::Call { callee: Operand::Function(id), arguments, .. } => {
+            Operation::Opaque {
+                inputs,
+                touches_memory: true,
+                ..
+            } => self.call(&Conduct::UNKNOWN, &roots(inputs)),
+            Operation::Opaque { inputs, .. } => {
+                roots(inputs).iter().for_each(|input| self.keep(input))
+            }
+            Operation::Call {
+                callee: Operand::Function(id),
+                arguments,
+                ..
+            } => {
                 self.named.push(*id);
                 match &callees[id.index()] {
                     Callee::Model(_, outline) => {
@@ -83,7 +147,8 @@ impl Scan {
                         if matches!(kind, Callee::Replaceable) {
                             self.call(&Conduct::UNKNOWN, &arguments);
                         }
-                        self.passed.extend(arguments.iter().flat_map(|argument| &argument.globals));
+                        self.passed
+                            .extend(arguments.iter().flat_map(|argument| &argument.globals));
                         self.calls.push((*id, arguments));
                     }
                 }
@@ -94,13 +159,29 @@ impl Scan {
     }
 
     fn note_handlers(&mut self, program: &Program, arguments: &[Operand], outline: &Outline) {
-        let named: Vec<_> = arguments.iter().filter_map(|argument| if let Operand::Function(id) = argument { Some(Some(*id)) } else { None }).collect();
+        let named: Vec<_> = arguments
+            .iter()
+            .filter_map(|argument| {
+                if let Operand::Function(id) = argument {
+                    Some(Some(*id))
+                } else {
+                    None
+                }
+            })
+            .collect();
         self.starts_thread |= !outline.interrupts;
-        if outline.keeps_loaded || (named.is_empty() && arguments.iter().any(|argument| argument.as_value().is_some())) {
+        if outline.keeps_loaded
+            || (named.is_empty()
+                && arguments
+                    .iter()
+                    .any(|argument| argument.as_value().is_some()))
+        {
             self.handlers.push(None);
         }
         // The program never sees what a signal handler did that does not return.
-        self.handlers.extend(named.into_iter().filter(|id| !outline.interrupts || id.is_some_and(|id| program.function(id).can_return())));
+        self.handlers.extend(named.into_iter().filter(|id| {
+            !outline.interrupts || id.is_some_and(|id| program.function(id).can_return())
+        }));
     }
 
     /// Takes on what a callee does with these arguments.

@@ -39,21 +39,42 @@ pub struct Summaries<'a> {
 impl<'a> Summaries<'a> {
     /// In a `library`, code outside the program may use whatever is exported.
     pub fn new(program: &'a Program, models: &'a Models, library: bool) -> Self {
-        let callees: Vec<Callee> = program.function_ids().map(|id| classify(program, models, id)).collect();
-        let scans: Vec<Scan> = program.functions.par_iter().map(|function| Scan::new(program, function, &callees)).collect();
+        let callees: Vec<Callee> = program
+            .function_ids()
+            .map(|id| classify(program, models, id))
+            .collect();
+        let scans: Vec<Scan> = program
+            .functions
+            .par_iter()
+            .map(|function| Scan::new(program, function, &callees))
+            .collect();
         let functions = |ids: &mut dyn Iterator<Item = FunctionId>| {
             let mut set = FixedBitSet::with_capacity(program.functions.len());
             set.extend(ids.map(FunctionId::index));
             set
         };
-        let stored = initial_addresses(program).filter_map(|(_, address)| if let Operand::Function(id) = address { Some(*id) } else { None });
+        let stored = initial_addresses(program).filter_map(|(_, address)| {
+            if let Operand::Function(id) = address {
+                Some(*id)
+            } else {
+                None
+            }
+        });
         let mut summaries = Self {
             program,
             callees,
             components: components(&scans),
             effects: vec![Effects::default(); scans.len()],
-            unknown_code: Effects { conduct: Conduct::UNKNOWN, ..Effects::default() },
-            address_taken: functions(&mut scans.iter().flat_map(|scan| scan.address_taken.iter().copied()).chain(stored)),
+            unknown_code: Effects {
+                conduct: Conduct::UNKNOWN,
+                ..Effects::default()
+            },
+            address_taken: functions(
+                &mut scans
+                    .iter()
+                    .flat_map(|scan| scan.address_taken.iter().copied())
+                    .chain(stored),
+            ),
             named: functions(&mut scans.iter().flat_map(|scan| scan.named.iter().copied())),
             scans,
             global_uses: Vec::new(),
@@ -81,12 +102,23 @@ impl<'a> Summaries<'a> {
 
     /// The defined functions that a pointer may point to, and whether it can point to no other.
     pub fn defined_targets(&self, pointer: &Pointer) -> (Vec<FunctionId>, bool) {
-        let defined = pointer.targets.iter().filter_map(|target| match target.buffer {
-            BufferId::Function(id) if matches!(self.callee(id), Callee::Defined | Callee::Replaceable) => Some(id),
-            _ => None,
-        });
+        let defined = pointer
+            .targets
+            .iter()
+            .filter_map(|target| match target.buffer {
+                BufferId::Function(id)
+                    if matches!(self.callee(id), Callee::Defined | Callee::Replaceable) =>
+                {
+                    Some(id)
+                }
+                _ => None,
+            });
         let functions: Vec<FunctionId> = defined.collect();
-        let is_complete = pointer.unknown.is_none() && functions.len() == pointer.targets.len() && functions.iter().all(|id| matches!(self.callee(*id), Callee::Defined));
+        let is_complete = pointer.unknown.is_none()
+            && functions.len() == pointer.targets.len()
+            && functions
+                .iter()
+                .all(|id| matches!(self.callee(*id), Callee::Defined));
         (functions, is_complete)
     }
 
@@ -106,7 +138,10 @@ impl<'a> Summaries<'a> {
     /// Whether it is exported though the program makes no use of it, and so is there for other code.
     pub fn is_for_outside(&self, id: FunctionId) -> bool {
         let function = self.program.function(id);
-        function.linkage != Linkage::Private && function.name != "main" && !self.named.contains(id.index()) && !self.is_address_taken(id)
+        function.linkage != Linkage::Private
+            && function.name != "main"
+            && !self.named.contains(id.index())
+            && !self.is_address_taken(id)
     }
 
     pub fn mutable_globals(&self) -> &FixedBitSet {
@@ -122,35 +157,59 @@ impl<'a> Summaries<'a> {
     pub fn functions_in_exposed_tables(&self) -> impl Iterator<Item = FunctionId> + '_ {
         initial_addresses(self.program).filter_map(|(global, address)| {
             let usage = self.global_uses[global.index()];
-            if let Operand::Function(id) = address { (usage.exposed || !usage.immutable).then_some(*id) } else { None }
+            if let Operand::Function(id) = address {
+                (usage.exposed || !usage.immutable).then_some(*id)
+            } else {
+                None
+            }
         })
     }
 
     pub fn world(&self) -> World<'a> {
         let mut world = World::new(self.program, self.global_uses.clone());
-        let is_wide = |id: usize| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_wide);
-        world.has_wide_strings = self.named.ones().chain(self.address_taken.ones()).any(is_wide);
-        world.concurrent = self.scans.iter().any(|scan| scan.starts_thread) || self.starts_handlers_unseen();
+        let is_wide =
+            |id: usize| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_wide);
+        world.has_wide_strings = self
+            .named
+            .ones()
+            .chain(self.address_taken.ones())
+            .any(is_wide);
+        world.concurrent =
+            self.scans.iter().any(|scan| scan.starts_thread) || self.starts_handlers_unseen();
         for handler in self.handlers() {
             let effects = self.of(handler);
-            world.concurrent |= effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();
-            effects.used.ones().for_each(|global| world.global_uses[global].volatile = !self.global_uses[global].immutable);
+            world.concurrent |=
+                effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();
+            effects.used.ones().for_each(|global| {
+                world.global_uses[global].volatile = !self.global_uses[global].immutable
+            });
         }
         if world.concurrent {
-            world.global_uses.iter_mut().for_each(|usage| usage.volatile |= usage.exposed && !usage.immutable);
+            world
+                .global_uses
+                .iter_mut()
+                .for_each(|usage| usage.volatile |= usage.exposed && !usage.immutable);
         }
         world
     }
 
     /// Whether a function like `pthread_create` can be called through a pointer.
     fn starts_handlers_unseen(&self) -> bool {
-        self.address_taken.ones().any(|id| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_concurrent))
+        self.address_taken.ones().any(
+            |id| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_concurrent),
+        )
     }
 
     /// The functions that may run as threads or as signal handlers.
     fn handlers(&self) -> Vec<FunctionId> {
-        let started: Option<Vec<FunctionId>> = self.scans.iter().flat_map(|scan| scan.handlers.iter().copied()).collect();
-        started.filter(|_| !self.starts_handlers_unseen()).unwrap_or_else(|| self.address_taken.ones().map(FunctionId::new).collect())
+        let started: Option<Vec<FunctionId>> = self
+            .scans
+            .iter()
+            .flat_map(|scan| scan.handlers.iter().copied())
+            .collect();
+        started
+            .filter(|_| !self.starts_handlers_unseen())
+            .unwrap_or_else(|| self.address_taken.ones().map(FunctionId::new).collect())
     }
 
     fn globals(&self, ids: impl Iterator<Item = GlobalId>) -> FixedBitSet {
@@ -161,7 +220,10 @@ impl<'a> Summaries<'a> {
 
     fn close_over_calls(&mut self) {
         for component in std::mem::take(&mut self.components) {
-            while component.iter().fold(false, |changed, id| self.take_on_callees(*id) | changed) {}
+            while component
+                .iter()
+                .fold(false, |changed, id| self.take_on_callees(*id) | changed)
+            {}
             let scans = || component.iter().map(|id| &self.scans[id.index()]);
             let mut used = self.globals(scans().flat_map(|scan| scan.used.iter().copied()));
             let mut written = self.globals(scans().flat_map(|scan| scan.written.iter().copied()));
@@ -170,7 +232,11 @@ impl<'a> Summaries<'a> {
                 written.union_with(&self.of(callee.0).written);
             }
             for id in &component {
-                self.effects[id.index()] = Effects { conduct: self.scans[id.index()].conduct, used: used.clone(), written: written.clone() };
+                self.effects[id.index()] = Effects {
+                    conduct: self.scans[id.index()].conduct,
+                    used: used.clone(),
+                    written: written.clone(),
+                };
             }
             self.components.push(component);
         }
@@ -192,20 +258,41 @@ impl<'a> Summaries<'a> {
     /// Unknown code may call back any function whose address is taken, or that is there for it.
     fn add_unknown_code(&mut self, library: bool) {
         for id in self.program.function_ids() {
-            if self.is_address_taken(id) || self.is_for_outside(id) || (library && self.program.function(id).linkage != Linkage::Private) {
-                self.unknown_code.used.union_with(&self.effects[id.index()].used);
-                self.unknown_code.written.union_with(&self.effects[id.index()].written);
+            if self.is_address_taken(id)
+                || self.is_for_outside(id)
+                || (library && self.program.function(id).linkage != Linkage::Private)
+            {
+                self.unknown_code
+                    .used
+                    .union_with(&self.effects[id.index()].used);
+                self.unknown_code
+                    .written
+                    .union_with(&self.effects[id.index()].written);
             }
         }
-        for effects in self.effects.iter_mut().filter(|effects| effects.conduct.runs_unknown_code) {
+        for effects in self
+            .effects
+            .iter_mut()
+            .filter(|effects| effects.conduct.runs_unknown_code)
+        {
             effects.used.union_with(&self.unknown_code.used);
             effects.written.union_with(&self.unknown_code.written);
         }
     }
 
     fn classify_globals(&mut self, library: bool) {
-        let gather = |list: fn(&Scan) -> &Vec<GlobalId>| self.globals(self.scans.iter().flat_map(|scan| list(scan).iter().copied()));
-        let (written, mut kept, passed) = (gather(|scan| &scan.written), gather(|scan| &scan.kept), gather(|scan| &scan.passed));
+        let gather = |list: fn(&Scan) -> &Vec<GlobalId>| {
+            self.globals(
+                self.scans
+                    .iter()
+                    .flat_map(|scan| list(scan).iter().copied()),
+            )
+        };
+        let (written, mut kept, passed) = (
+            gather(|scan| &scan.written),
+            gather(|scan| &scan.kept),
+            gather(|scan| &scan.passed),
+        );
         for (_, address) in initial_addresses(self.program) {
             if let Operand::Global { global, .. } = address {
                 kept.grow_and_insert(global.index());
@@ -216,13 +303,25 @@ impl<'a> Summaries<'a> {
             Callee::Model(_, outline) => outline.clobbers,
             Callee::Unknown | Callee::Replaceable => true,
         };
-        let is_open = library || self.named.ones().chain(self.address_taken.ones()).any(is_unknown);
+        let is_open = library
+            || self
+                .named
+                .ones()
+                .chain(self.address_taken.ones())
+                .any(is_unknown);
         for (index, global) in self.program.globals.iter().enumerate() {
             let is_weak = global.linkage == Linkage::Weak;
-            let is_loose = kept.contains(index) || global.initialiser.is_none() || is_weak || (is_open && global.linkage != Linkage::Private);
+            let is_loose = kept.contains(index)
+                || global.initialiser.is_none()
+                || is_weak
+                || (is_open && global.linkage != Linkage::Private);
             let immutable = (global.constant && !is_weak) || !(is_loose || written.contains(index));
             // The scan does not follow constants, so any of them may have been handed out.
-            self.global_uses.push(GlobalUse { immutable, exposed: is_loose || passed.contains(index) || global.constant, volatile: false });
+            self.global_uses.push(GlobalUse {
+                immutable,
+                exposed: is_loose || passed.contains(index) || global.constant,
+                volatile: false,
+            });
             if !immutable {
                 self.mutable.grow_and_insert(index);
             }
@@ -236,7 +335,9 @@ impl<'a> Summaries<'a> {
 fn classify<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Callee<'a> {
     let function = program.function(id);
     match models.get(&function.name) {
-        Some(model) if !function.is_defined() || models.overrides(&function.name) => Callee::Model(model, Outline::new(model)),
+        Some(model) if !function.is_defined() || models.overrides(&function.name) => {
+            Callee::Model(model, Outline::new(model))
+        }
         _ if !function.is_defined() => Callee::Unknown,
         _ if function.linkage == Linkage::Weak => Callee::Replaceable,
         _ => Callee::Defined,
@@ -244,16 +345,42 @@ fn classify<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Callee
 }
 
 fn initial_addresses(program: &Program) -> impl Iterator<Item = (GlobalId, &Operand)> {
-    program.globals.iter().enumerate().flat_map(|(index, global)| {
-        global.initialiser.iter().flatten().filter_map(move |(_, piece)| if let Piece::Address(address) = piece { Some((GlobalId::new(index), address)) } else { None })
-    })
+    program
+        .globals
+        .iter()
+        .enumerate()
+        .flat_map(|(index, global)| {
+            global
+                .initialiser
+                .iter()
+                .flatten()
+                .filter_map(move |(_, piece)| {
+                    if let Piece::Address(address) = piece {
+                        Some((GlobalId::new(index), address))
+                    } else {
+                        None
+                    }
+                })
+        })
 }
 
 fn components(scans: &[Scan]) -> Vec<Vec<FunctionId>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(scans.len(), 0);
     scans.iter().for_each(|_| _ = graph.add_node(()));
     for (caller, scan) in scans.iter().enumerate() {
-        graph.extend_with_edges(scan.calls.iter().map(|call| (NodeIndex::new(caller), NodeIndex::new(call.0.index()))));
+        graph.extend_with_edges(
+            scan.calls
+                .iter()
+                .map(|call| (NodeIndex::new(caller), NodeIndex::new(call.0.index()))),
+        );
     }
-    kosaraju_scc(&graph).into_iter().map(|component| component.into_iter().map(|node| FunctionId::new(node.index())).collect()).collect()
+    kosaraju_scc(&graph)
+        .into_iter()
+        .map(|component| {
+            component
+                .into_iter()
+                .map(|node| FunctionId::new(node.index()))
+                .collect()
+        })
+        .collect()
 }

@@ -24,10 +24,19 @@ impl Call<'_> {
             let argument = self.arguments.get(index).unwrap_or(&missing);
             let value = match kind {
                 ParameterKind::Ignored => continue,
-                ParameterKind::Pointer => Value::Pointer(self.scope.value(state, argument).to_pointer()),
+                ParameterKind::Pointer => {
+                    Value::Pointer(self.scope.value(state, argument).to_pointer())
+                }
                 ParameterKind::Signed | ParameterKind::Unsigned => {
                     let (form, bits) = self.scope.integer(state, argument);
-                    exact(self.scope.view(state, &form, Window { bits, signed: *kind == ParameterKind::Signed }))
+                    exact(self.scope.view(
+                        state,
+                        &form,
+                        Window {
+                            bits,
+                            signed: *kind == ParameterKind::Signed,
+                        },
+                    ))
                 }
             };
             state.set(slot(index), value);
@@ -46,20 +55,34 @@ impl Call<'_> {
     }
 
     pub(super) fn unit(&self, width: Width) -> u8 {
-        self.size_of(if width == Width::Wide { Scalar::Wchar } else { Scalar::Char })
+        self.size_of(if width == Width::Wide {
+            Scalar::Wchar
+        } else {
+            Scalar::Char
+        })
     }
 
     pub(super) fn evaluate(&self, path: &mut Path, expression: &Expression) -> Value {
         match expression {
             Expression::Integer(value) => exact(*value),
             Expression::Null => Value::Pointer(Pointer::null()),
-            Expression::Variable(variable) => path.state.value(slot(*variable)).cloned().unwrap_or(Value::Unknown(Loss::Relation)),
+            Expression::Variable(variable) => path
+                .state
+                .value(slot(*variable))
+                .cloned()
+                .unwrap_or(Value::Unknown(Loss::Relation)),
             Expression::SizeOf(ty) => exact(i128::from(self.size_of(*ty))),
             Expression::Add(left, right) | Expression::Subtract(left, right) => {
                 let (left, right) = (self.evaluate(path, left), self.integer(path, right));
-                let step = if matches!(expression, Expression::Add(..)) { right } else { -&right };
+                let step = if matches!(expression, Expression::Add(..)) {
+                    right
+                } else {
+                    -&right
+                };
                 match left {
-                    Value::Pointer(pointer) => Value::Pointer(moved(self.scope, &mut path.state, pointer, &step)),
+                    Value::Pointer(pointer) => {
+                        Value::Pointer(moved(self.scope, &mut path.state, pointer, &step))
+                    }
                     Value::Integer { form, .. } => exact(&form + &step),
                     other => other,
                 }
@@ -79,7 +102,11 @@ impl Call<'_> {
     pub(super) fn product(&self, path: &mut Path, left: &Linear, right: &Linear) -> Linear {
         let numbers = path.state.numbers_mut();
         numbers.product(left, right).unwrap_or_else(|| {
-            let least = if numbers.proves(left) && numbers.proves(right) { 0 } else { -1 << 66 };
+            let least = if numbers.proves(left) && numbers.proves(right) {
+                0
+            } else {
+                -1 << 66
+            };
             numbers.fresh(Range::new(least, 1 << 66, Evidence::Lost(Loss::Unmodelled)))
         })
     }
@@ -87,24 +114,50 @@ impl Call<'_> {
     pub(super) fn integer(&self, path: &mut Path, expression: &Expression) -> Linear {
         match self.evaluate(path, expression) {
             Value::Integer { form, .. } => path.state.numbers().simplified(&form),
-            _ => path.state.numbers_mut().fresh(Range::new(-1 << 66, 1 << 66, Evidence::Lost(Loss::Relation))),
+            _ => path.state.numbers_mut().fresh(Range::new(
+                -1 << 66,
+                1 << 66,
+                Evidence::Lost(Loss::Relation),
+            )),
         }
     }
 
     /// The evidence of what the call takes for input.
     pub(super) fn input_evidence(&self, path: &Path) -> Evidence {
-        path.evidence.filter(|_| !self.outline.has_input).map_or(self.scope.given(), |text| self.scope.given().weaker(text))
+        path.evidence
+            .filter(|_| !self.outline.has_input)
+            .map_or(self.scope.given(), |text| self.scope.given().weaker(text))
     }
 
-    pub(super) fn choose(&self, mut path: Path, result: Variable, ends: [&Expression; 2], input: bool) -> Option<Path> {
+    pub(super) fn choose(
+        &self,
+        mut path: Path,
+        result: Variable,
+        ends: [&Expression; 2],
+        input: bool,
+    ) -> Option<Path> {
         let [low, high] = ends.map(|end| self.integer(&mut path, end));
-        let evidence = if input { self.input_evidence(&path) } else { Evidence::Lost(Loss::LibraryResult) };
-        let chosen = path.state.numbers_mut().fresh_between(&low, &high, evidence).ok()?;
+        let evidence = if input {
+            self.input_evidence(&path)
+        } else {
+            Evidence::Lost(Loss::LibraryResult)
+        };
+        let chosen = path
+            .state
+            .numbers_mut()
+            .fresh_between(&low, &high, evidence)
+            .ok()?;
         path.state.set(slot(result), exact(chosen));
         Some(path)
     }
 
-    pub(super) fn require(&self, mut path: Path, left: &Expression, relation: Relation, right: &Expression) -> Option<Path> {
+    pub(super) fn require(
+        &self,
+        mut path: Path,
+        left: &Expression,
+        relation: Relation,
+        right: &Expression,
+    ) -> Option<Path> {
         if let (pointer, Expression::Null) | (Expression::Null, pointer) = (left, right) {
             return self.require_null(path, pointer, relation == Relation::Equal);
         }
@@ -113,7 +166,12 @@ impl Call<'_> {
             Relation::Less => self.assuming(path, &difference.plus(-1)),
             Relation::LessOrEqual => self.assuming(path, &difference),
             Relation::Equal => self.assuming(self.assuming(path, &difference)?, &-&difference),
-            Relation::NotEqual => path.state.numbers_mut().assume_nonzero(&difference).ok().map(|()| path),
+            Relation::NotEqual => path
+                .state
+                .numbers_mut()
+                .assume_nonzero(&difference)
+                .ok()
+                .map(|()| path),
         }
     }
 
@@ -124,7 +182,11 @@ impl Call<'_> {
         }
         let range = path.state.numbers().bounds(form);
         path.guessed |= range.high.evidence.is_lost();
-        path.state.numbers_mut().assume(form, range.low.evidence.weaker(range.high.evidence)).ok().map(|()| path)
+        path.state
+            .numbers_mut()
+            .assume(form, range.low.evidence.weaker(range.high.evidence))
+            .ok()
+            .map(|()| path)
     }
 
     fn require_null(&self, mut path: Path, expression: &Expression, is_null: bool) -> Option<Path> {
@@ -134,7 +196,10 @@ impl Call<'_> {
             (false, _) if pointer.is_null() => return None,
             (_, Nullness::Displaced) => return Some(path),
             (true, _) => Pointer::null(),
-            (false, _) => Pointer { null: Nullness::Never, ..pointer },
+            (false, _) => Pointer {
+                null: Nullness::Never,
+                ..pointer
+            },
         };
         if let Expression::Variable(variable) = expression {
             path.state.set(slot(*variable), Value::Pointer(narrowed));
@@ -148,31 +213,63 @@ impl Call<'_> {
             let pointer = self.evaluate(&mut path, expression).to_pointer();
             return vec![(path, pointer)];
         };
-        let whole = self.evaluate(&mut path, &Expression::Variable(variable)).to_pointer();
+        let whole = self
+            .evaluate(&mut path, &Expression::Variable(variable))
+            .to_pointer();
         let mut cases = whole.cases();
         if cases.is_empty() {
             cases.push(whole);
         }
         let narrow = |(mut path, case): (Path, Pointer)| {
-            if let Some(argument) = self.arguments.get(variable).filter(|_| case.guessed && variable < self.model.parameters.len()) {
+            if let Some(argument) = self
+                .arguments
+                .get(variable)
+                .filter(|_| case.guessed && variable < self.model.parameters.len())
+            {
                 self.scope.narrow(&mut path.state, argument, &case);
             }
             path.state.set(slot(variable), Value::Pointer(case));
             let pointer = self.evaluate(&mut path, expression).to_pointer();
             (path, pointer)
         };
-        std::iter::repeat_n(path, cases.len()).zip(cases).map(narrow).collect()
+        std::iter::repeat_n(path, cases.len())
+            .zip(cases)
+            .map(narrow)
+            .collect()
     }
 
     /// Records an access. Says whether the path goes on: it does not through a null pointer, unless no byte is touched.
-    pub(super) fn touch(&mut self, path: &mut Path, operand: Option<u32>, pointer: &Pointer, bytes: &Linear, direction: Direction) -> bool {
+    pub(super) fn touch(
+        &mut self,
+        path: &mut Path,
+        operand: Option<u32>,
+        pointer: &Pointer,
+        bytes: &Linear,
+        direction: Direction,
+    ) -> bool {
         let is_null = pointer.targets.is_empty() && pointer.unknown.is_none();
-        let goes_on = !is_null || path.state.numbers_mut().assume(&-bytes, Evidence::EXACT).is_ok();
+        let goes_on = !is_null
+            || path
+                .state
+                .numbers_mut()
+                .assume(&-bytes, Evidence::EXACT)
+                .is_ok();
         if let Some(operand) = operand {
-            let pointer = Pointer { guessed: pointer.guessed || path.guessed, ..pointer.clone() };
+            let pointer = Pointer {
+                guessed: pointer.guessed || path.guessed,
+                ..pointer.clone()
+            };
             let bytes = if goes_on { bytes.clone() } else { 1.into() };
             path.accesses.push(self.execution.accesses.len());
-            self.execution.accesses.push((path.state.clone(), Access { operand, pointer, bytes, direction }));
+            self.execution.accesses.push((
+                path.state.clone(),
+                Access {
+                    operand,
+                    pointer,
+                    bytes,
+                    direction,
+                },
+            ));
         }
         goes_on
     }

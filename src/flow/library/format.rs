@@ -21,12 +21,18 @@ pub(super) struct Argument {
 
 impl Call<'_> {
     /// Reads a format. Each path has its characters, where they are constant.
-    pub(super) fn read_format(&mut self, path: Path, format: &Expression, width: Width) -> Vec<(Path, Option<Vec<u32>>)> {
+    pub(super) fn read_format(
+        &mut self,
+        path: Path,
+        format: &Expression,
+        width: Width,
+    ) -> Vec<(Path, Option<Vec<u32>>)> {
         let unit = self.unit(width);
         let mut cases = Vec::new();
         for (path, pointer) in self.focus(path, format) {
             let evidence = path.evidence;
-            for (path, _) in self.measure(path, self.outline.operand(format), &pointer, None, unit) {
+            for (path, _) in self.measure(path, self.outline.operand(format), &pointer, None, unit)
+            {
                 let text = self.constant_text(&path.state, &pointer, unit);
                 cases.push((Path { evidence, ..path }, text));
             }
@@ -37,11 +43,23 @@ impl Call<'_> {
     fn constant_text(&self, state: &State, pointer: &Pointer, unit: u8) -> Option<Vec<u32>> {
         let target = pointer.single()?;
         let buffer = state.buffer(self.scope.world, target.buffer)?;
-        let start = clamped(state.numbers().constant(&target.offset).filter(|offset| *offset >= 0)?);
+        let start = clamped(
+            state
+                .numbers()
+                .constant(&target.offset)
+                .filter(|offset| *offset >= 0)?,
+        );
         let big_endian = self.scope.world.program.target.big_endian;
         let mut text = Vec::new();
         for first in (start..start + LONGEST_FORMAT).step_by(unit.into()) {
-            match buffer.contents.constant(Probe { first, last: first, stride: 1, bytes: unit.into(), signed: false, big_endian })? {
+            match buffer.contents.constant(Probe {
+                first,
+                last: first,
+                stride: 1,
+                bytes: unit.into(),
+                signed: false,
+                big_endian,
+            })? {
                 0 => return Some(text),
                 character => text.push(character as u32),
             }
@@ -55,13 +73,27 @@ impl Call<'_> {
     }
 
     /// Puts the arguments that a format uses into variables. One that is missing is unknown, and is checked on the format.
-    pub(super) fn bind_arguments(&mut self, path: &mut Path, format: &Expression, arguments: &FormatArguments, readings: &[Option<Reading>]) -> Vec<Argument> {
+    pub(super) fn bind_arguments(
+        &mut self,
+        path: &mut Path,
+        format: &Expression,
+        arguments: &FormatArguments,
+        readings: &[Option<Reading>],
+    ) -> Vec<Argument> {
         let first = self.model.parameters.len();
         let (values, shared_operand) = match arguments {
-            FormatArguments::Variadic => (self.arguments.iter().skip(first).map(|argument| self.scope.value(&path.state, argument)).collect(), None),
+            FormatArguments::Variadic => (
+                self.arguments
+                    .iter()
+                    .skip(first)
+                    .map(|argument| self.scope.value(&path.state, argument))
+                    .collect(),
+                None,
+            ),
             FormatArguments::List(list) => {
                 let pointer = self.evaluate(path, list).to_pointer();
-                let values = listed(self.scope, &mut path.state, &pointer, readings).unwrap_or_default();
+                let values =
+                    listed(self.scope, &mut path.state, &pointer, readings).unwrap_or_default();
                 self.use_up(path, &pointer);
                 (values, self.outline.operand(list))
             }
@@ -69,34 +101,73 @@ impl Call<'_> {
         let bind = |index: usize| {
             let variable = self.spare_variable(2 + index);
             let value: Option<&Value> = values.get(index);
-            path.state.set(slot(variable), value.cloned().unwrap_or(Value::Unknown(Loss::UnknownCaller)));
-            let own = value.map(|_| (first + index) as u32).or(self.outline.operand(format));
-            Argument { variable, operand: shared_operand.or(own) }
+            path.state.set(
+                slot(variable),
+                value
+                    .cloned()
+                    .unwrap_or(Value::Unknown(Loss::UnknownCaller)),
+            );
+            let own = value
+                .map(|_| (first + index) as u32)
+                .or(self.outline.operand(format));
+            Argument {
+                variable,
+                operand: shared_operand.or(own),
+            }
         };
         (0..readings.len()).map(bind).collect()
     }
 
     /// The callee moves a `va_list` on.
     fn use_up(&self, path: &mut Path, list: &Pointer) {
-        list.targets.iter().for_each(|target| path.state.overwrite(self.scope.world, target.buffer, Loss::UnknownCallee));
+        list.targets.iter().for_each(|target| {
+            path.state
+                .overwrite(self.scope.world, target.buffer, Loss::UnknownCallee)
+        });
     }
 
     /// A format that the analysis cannot read may do anything to its arguments, and may ask for more.
-    pub(super) fn unknown_format(&mut self, path: &mut Path, format: &Expression, arguments: &FormatArguments) {
+    pub(super) fn unknown_format(
+        &mut self,
+        path: &mut Path,
+        format: &Expression,
+        arguments: &FormatArguments,
+    ) {
         let world = self.scope.world;
         let lost = Pointer::unknown(Loss::UnknownFormat);
-        self.touch(path, self.outline.operand(format), &lost, &1.into(), Direction::Read);
+        self.touch(
+            path,
+            self.outline.operand(format),
+            &lost,
+            &1.into(),
+            Direction::Read,
+        );
         match arguments {
             FormatArguments::Variadic => {
-                for (index, argument) in self.arguments.iter().enumerate().skip(self.model.parameters.len()).filter(|entry| self.scope.type_of(entry.1) == Type::Pointer) {
+                for (index, argument) in self
+                    .arguments
+                    .iter()
+                    .enumerate()
+                    .skip(self.model.parameters.len())
+                    .filter(|entry| self.scope.type_of(entry.1) == Type::Pointer)
+                {
                     self.touch(path, Some(index as u32), &lost, &1.into(), Direction::Read);
                     let pointer = self.scope.value(&path.state, argument).to_pointer();
                     self.use_up(path, &pointer);
-                    pointer.unknown.into_iter().for_each(|_| path.state.clobber(world, Loss::UnknownFormat));
+                    pointer
+                        .unknown
+                        .into_iter()
+                        .for_each(|_| path.state.clobber(world, Loss::UnknownFormat));
                 }
             }
             FormatArguments::List(list) => {
-                self.touch(path, self.outline.operand(list), &lost, &1.into(), Direction::Read);
+                self.touch(
+                    path,
+                    self.outline.operand(list),
+                    &lost,
+                    &1.into(),
+                    Direction::Read,
+                );
                 let pointer = self.evaluate(path, list).to_pointer();
                 self.use_up(path, &pointer);
                 path.state.clobber(world, Loss::UnknownFormat);
@@ -119,6 +190,10 @@ impl Call<'_> {
 
     /// The size of the characters of a `%s` or a `%c`.
     pub(super) fn character_bytes(&self, modifier: Modifier) -> u8 {
-        self.unit(if modifier == Modifier::Long { Width::Wide } else { Width::Narrow })
+        self.unit(if modifier == Modifier::Long {
+            Width::Wide
+        } else {
+            Width::Narrow
+        })
     }
 }

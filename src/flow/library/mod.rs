@@ -39,7 +39,10 @@ struct Path {
 
 impl Path {
     fn note_text(&mut self, evidence: Evidence) {
-        self.evidence = Some(self.evidence.map_or(evidence, |known| known.stronger(evidence)));
+        self.evidence = Some(
+            self.evidence
+                .map_or(evidence, |known| known.stronger(evidence)),
+        );
     }
 }
 
@@ -75,9 +78,31 @@ struct Call<'a> {
     execution: Execution,
 }
 
-pub fn run(scope: &Scope, state: State, callee: FunctionId, (model, outline): (&Model, &Outline), arguments: &[Operand], results: &[ValueId]) -> Execution {
-    let mut call = Call { scope, callee, model, outline, arguments, results, execution: Execution::default() };
-    let mut path = Path { state, accesses: Vec::new(), evidence: None, guessed: false, measured: None, inner_null: false };
+pub fn run(
+    scope: &Scope,
+    state: State,
+    callee: FunctionId,
+    (model, outline): (&Model, &Outline),
+    arguments: &[Operand],
+    results: &[ValueId],
+) -> Execution {
+    let mut call = Call {
+        scope,
+        callee,
+        model,
+        outline,
+        arguments,
+        results,
+        execution: Execution::default(),
+    };
+    let mut path = Path {
+        state,
+        accesses: Vec::new(),
+        evidence: None,
+        guessed: false,
+        measured: None,
+        inner_null: false,
+    };
     call.bind_parameters(&mut path);
     for path in call.steps(vec![path], &model.steps) {
         call.finish(path, None);
@@ -93,7 +118,10 @@ impl Call<'_> {
     /// Gives the paths that have not returned.
     fn steps(&mut self, mut paths: Vec<Path>, steps: &[Step]) -> Vec<Path> {
         for step in steps {
-            paths = paths.into_iter().flat_map(|path| self.step(path, step)).collect();
+            paths = paths
+                .into_iter()
+                .flat_map(|path| self.step(path, step))
+                .collect();
             paths = self.thinned(paths, MOST_PATHS);
         }
         paths
@@ -101,7 +129,16 @@ impl Call<'_> {
 
     fn step(&mut self, mut path: Path, step: &Step) -> Vec<Path> {
         let world = self.scope.world;
-        if matches!(step, Step::Write { .. } | Step::Store { .. } | Step::Permute { .. } | Step::Scan { .. } | Step::Print { .. } | Step::Callback { .. } | Step::Clobber) {
+        if matches!(
+            step,
+            Step::Write { .. }
+                | Step::Store { .. }
+                | Step::Permute { .. }
+                | Step::Scan { .. }
+                | Step::Print { .. }
+                | Step::Callback { .. }
+                | Step::Clobber
+        ) {
             path.measured = None;
         }
         match step {
@@ -109,26 +146,103 @@ impl Call<'_> {
                 let value = self.evaluate(&mut path, value);
                 path.state.set(slot(*result), value);
             }
-            Step::Choose { result, low, high, input } => return self.choose(path, *result, [low, high], *input).into_iter().collect(),
-            Step::Require { left, relation, right } => return self.require(path, left, *relation, right).into_iter().collect(),
-            Step::Cases(cases) => return std::iter::repeat_n(path, cases.len()).zip(cases).flat_map(|(path, case)| self.steps(vec![path], case)).collect(),
-            Step::Length { result, string, limit, width } => return self.length(path, *result, string, limit.as_ref(), *width),
-            Step::Read { source, count, width } => return self.read(path, source, count, *width),
-            Step::Write { target, count, filling, width } => return self.write(path, target, count, filling, *width),
-            Step::Copy { target, source, count, width } => return self.copy(path, [target, source], count, *width),
-            Step::Permute { target, count, size } => return self.permute(path, target, count, size),
-            Step::Load { result, address, ty } => return self.load(path, *result, address, *ty),
-            Step::Store { address, value, ty } => return self.store(path, address, value, *ty),
-            Step::Allocate { result, bytes, owner } => {
-                let bytes = self.integer(&mut path, bytes);
-                return self.allocate(path, *result, &bytes, *owner).into_iter().collect();
+            Step::Choose {
+                result,
+                low,
+                high,
+                input,
+            } => {
+                return self
+                    .choose(path, *result, [low, high], *input)
+                    .into_iter()
+                    .collect();
             }
-            Step::Reallocate { result, old, bytes } => return self.reallocate(path, *result, old, bytes),
+            Step::Require {
+                left,
+                relation,
+                right,
+            } => {
+                return self
+                    .require(path, left, *relation, right)
+                    .into_iter()
+                    .collect();
+            }
+            Step::Cases(cases) => {
+                return std::iter::repeat_n(path, cases.len())
+                    .zip(cases)
+                    .flat_map(|(path, case)| self.steps(vec![path], case))
+                    .collect();
+            }
+            Step::Length {
+                result,
+                string,
+                limit,
+                width,
+            } => return self.length(path, *result, string, limit.as_ref(), *width),
+            Step::Read {
+                source,
+                count,
+                width,
+            } => return self.read(path, source, count, *width),
+            Step::Write {
+                target,
+                count,
+                filling,
+                width,
+            } => return self.write(path, target, count, filling, *width),
+            Step::Copy {
+                target,
+                source,
+                count,
+                width,
+            } => return self.copy(path, [target, source], count, *width),
+            Step::Permute {
+                target,
+                count,
+                size,
+            } => return self.permute(path, target, count, size),
+            Step::Load {
+                result,
+                address,
+                ty,
+            } => return self.load(path, *result, address, *ty),
+            Step::Store { address, value, ty } => return self.store(path, address, value, *ty),
+            Step::Allocate {
+                result,
+                bytes,
+                owner,
+            } => {
+                let bytes = self.integer(&mut path, bytes);
+                return self
+                    .allocate(path, *result, &bytes, *owner)
+                    .into_iter()
+                    .collect();
+            }
+            Step::Reallocate { result, old, bytes } => {
+                return self.reallocate(path, *result, old, bytes);
+            }
             Step::Free { pointer } => return self.free(path, pointer),
-            Step::Hidden { result, name } => path.state.set(slot(*result), memory::hidden(name, self.outline.spoils_hidden)),
-            Step::Print { result, format, arguments, width } => return self.print(path, *result, format, arguments, *width),
-            Step::Scan { result, format, arguments, longest, width } => return self.scan(path, *result, format, arguments, longest.as_ref(), *width),
-            Step::Callback { function, arguments } => self.callback(&mut path, function, arguments),
+            Step::Hidden { result, name } => path.state.set(
+                slot(*result),
+                memory::hidden(name, self.outline.spoils_hidden),
+            ),
+            Step::Print {
+                result,
+                format,
+                arguments,
+                width,
+            } => return self.print(path, *result, format, arguments, *width),
+            Step::Scan {
+                result,
+                format,
+                arguments,
+                longest,
+                width,
+            } => return self.scan(path, *result, format, arguments, longest.as_ref(), *width),
+            Step::Callback {
+                function,
+                arguments,
+            } => self.callback(&mut path, function, arguments),
             Step::Escape { pointer } => {
                 let value = self.evaluate(&mut path, pointer);
                 let is_bodiless = |target: &Target| matches!(target.buffer, BufferId::Function(id) if !world.program.function(id).is_defined());
@@ -138,7 +252,12 @@ impl Call<'_> {
                 path.state.escape_value(world, &value);
             }
             Step::Concurrent { .. } => {}
-            Step::Clobber => self.scope.summaries.unknown_code().apply(world, &mut path.state, &[], Loss::Shared),
+            Step::Clobber => {
+                self.scope
+                    .summaries
+                    .unknown_code()
+                    .apply(world, &mut path.state, &[], Loss::Shared)
+            }
             Step::Return(value) => {
                 let value = self.evaluate(&mut path, value);
                 self.finish(path, Some(value));
@@ -155,35 +274,57 @@ impl Call<'_> {
     /// The function runs any number of times, so it starts from a state that already has its effects.
     fn callback(&mut self, path: &mut Path, function: &Expression, expressions: &[Expression]) {
         let (world, summaries) = (self.scope.world, self.scope.summaries);
-        let arguments: Vec<Value> = expressions.iter().map(|argument| self.evaluate(path, argument)).collect();
+        let arguments: Vec<Value> = expressions
+            .iter()
+            .map(|argument| self.evaluate(path, argument))
+            .collect();
         let pointer = self.evaluate(path, function).to_pointer();
         let (functions, is_complete) = summaries.defined_targets(&pointer);
         if !is_complete {
             self.execution.calls_unknown = true;
             self.execution.calls_lost |= pointer.unknown.is_some();
-            expressions.iter().for_each(|argument| self.hand_to_unknown(path, argument));
-            summaries.unknown_code().apply(world, &mut path.state, &arguments, Loss::UnknownCallee);
+            expressions
+                .iter()
+                .for_each(|argument| self.hand_to_unknown(path, argument));
+            summaries
+                .unknown_code()
+                .apply(world, &mut path.state, &arguments, Loss::UnknownCallee);
         }
         for function in &functions {
-            summaries.of(*function).apply(world, &mut path.state, &arguments, Loss::UnknownMemory);
+            summaries
+                .of(*function)
+                .apply(world, &mut path.state, &arguments, Loss::UnknownMemory);
         }
-        let callbacks = functions.into_iter().map(|function| Callback { state: path.state.clone(), function, arguments: arguments.clone() });
+        let callbacks = functions.into_iter().map(|function| Callback {
+            state: path.state.clone(),
+            function,
+            arguments: arguments.clone(),
+        });
         self.execution.callbacks.extend(callbacks);
     }
 
     /// What a function with no body does with a pointer is not checked, so it is not proved.
     fn hand_to_unknown(&mut self, path: &mut Path, pointer: &Expression) {
-        self.touch(path, self.outline.operand(pointer), &Pointer::unknown(Loss::UnknownCallee), &1.into(), Direction::Read);
+        self.touch(
+            path,
+            self.outline.operand(pointer),
+            &Pointer::unknown(Loss::UnknownCallee),
+            &1.into(),
+            Direction::Read,
+        );
     }
 
     fn finish(&mut self, mut path: Path, value: Option<Value>) {
         self.share_lent_buffers(&mut path);
-        self.scope.forget(&mut path.state, self.results, Loss::LibraryResult);
+        self.scope
+            .forget(&mut path.state, self.results, Loss::LibraryResult);
         if let (Some(value), [result]) = (value, self.results) {
             let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
             match value {
                 Value::Integer { form, .. } => path.state.set(*result, Value::integer(form, bits)),
-                Value::Pointer(_) if bits != self.scope.world.pointer_bits() => path.state.escape_value(self.scope.world, &value),
+                Value::Pointer(_) if bits != self.scope.world.pointer_bits() => {
+                    path.state.escape_value(self.scope.world, &value)
+                }
                 other => path.state.set(*result, other),
             }
         }
@@ -202,10 +343,27 @@ impl Call<'_> {
             path
         });
         let joined = collected.reduce(|all, path| {
-            let mut state = all.state.join(&path.state, self.scope.world, Generalisation::Join);
+            let mut state = all
+                .state
+                .join(&path.state, self.scope.world, Generalisation::Join);
             state.collect_garbage();
-            let accesses = all.accesses.into_iter().filter(|access| path.accesses.contains(access)).collect();
-            Path { state, accesses, evidence: all.evidence.into_iter().chain(path.evidence).reduce(Evidence::weaker), guessed: all.guessed || path.guessed, measured: None, inner_null: all.inner_null || path.inner_null }
+            let accesses = all
+                .accesses
+                .into_iter()
+                .filter(|access| path.accesses.contains(access))
+                .collect();
+            Path {
+                state,
+                accesses,
+                evidence: all
+                    .evidence
+                    .into_iter()
+                    .chain(path.evidence)
+                    .reduce(Evidence::weaker),
+                guessed: all.guessed || path.guessed,
+                measured: None,
+                inner_null: all.inner_null || path.inner_null,
+            }
         });
         joined.into_iter().collect()
     }

@@ -3,7 +3,10 @@
 use crate::flow::effects::{Conduct, Parameters};
 use crate::ir::{Operand, Piece, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
-use crate::models::{Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable, Width};
+use crate::models::{
+    Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
+    Width,
+};
 
 /// Where the pointer in a variable comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,12 +50,21 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(model: &Model) -> Self {
-        let mut outline = Self { sources: vec![Source::Own; model.variables], ..Self::default() };
-        for (index, _) in model.parameters.iter().enumerate().filter(|entry| *entry.1 == ParameterKind::Pointer) {
+        let mut outline = Self {
+            sources: vec![Source::Own; model.variables],
+            ..Self::default()
+        };
+        for (index, _) in model
+            .parameters
+            .iter()
+            .enumerate()
+            .filter(|entry| *entry.1 == ParameterKind::Pointer)
+        {
             outline.sources[index] = Source::Parameter(index);
         }
         outline.steps(model, &model.steps);
-        outline.reuses_result &= !outline.reads_string && !outline.sources.contains(&Source::Hidden);
+        outline.reuses_result &=
+            !outline.reads_string && !outline.sources.contains(&Source::Hidden);
         outline.conduct.writes_elsewhere |= outline.reuses_result;
         outline
     }
@@ -60,15 +72,33 @@ impl Outline {
     /// Its conduct in one call: a literal format says which arguments it writes, and which addresses it prints.
     pub fn conduct_with(&self, program: &Program, arguments: &[Operand]) -> Conduct {
         let by_format = |(format, first): (usize, usize)| {
-            let Operand::Global { global, offset: 0 } = *arguments.get(format)? else { return None };
+            let Operand::Global { global, offset: 0 } = *arguments.get(format)? else {
+                return None;
+            };
             let global = program.global(global);
-            let [(0, Piece::Bytes(bytes))] = global.initialiser.as_deref().filter(|_| global.constant)? else { return None };
-            let text: Vec<u32> = bytes.iter().take_while(|byte| **byte != 0).map(|byte| (*byte).into()).collect();
-            let mut conduct = Conduct { writes: self.conduct.writes.before(first), keeps: self.conduct.keeps.before(first), ..self.conduct };
+            let [(0, Piece::Bytes(bytes))] =
+                global.initialiser.as_deref().filter(|_| global.constant)?
+            else {
+                return None;
+            };
+            let text: Vec<u32> = bytes
+                .iter()
+                .take_while(|byte| **byte != 0)
+                .map(|byte| (*byte).into())
+                .collect();
+            let mut conduct = Conduct {
+                writes: self.conduct.writes.before(first),
+                keeps: self.conduct.keeps.before(first),
+                ..self.conduct
+            };
             for piece in parse_print(&text)? {
                 match piece {
-                    PrintPiece::Field(field) if field.conversion == Conversion::Count => conduct.writes.add(Parameters::only(first + field.argument)),
-                    PrintPiece::Field(field) if field.conversion != Conversion::String => conduct.keeps.add(Parameters::only(first + field.argument)),
+                    PrintPiece::Field(field) if field.conversion == Conversion::Count => {
+                        conduct.writes.add(Parameters::only(first + field.argument))
+                    }
+                    PrintPiece::Field(field) if field.conversion != Conversion::String => {
+                        conduct.keeps.add(Parameters::only(first + field.argument))
+                    }
                     _ => {}
                 }
             }
@@ -102,7 +132,9 @@ impl Outline {
 
     fn read(&mut self, pointer: &Expression, width: Width) {
         self.is_wide |= width == Width::Wide;
-        self.operand(pointer).into_iter().for_each(|index| self.touches.add(Parameters::only(index as usize)));
+        self.operand(pointer)
+            .into_iter()
+            .for_each(|index| self.touches.add(Parameters::only(index as usize)));
     }
 
     fn write(&mut self, pointer: &Expression, width: Width) {
@@ -125,12 +157,20 @@ impl Outline {
     }
 
     /// Any argument of a format may be written: by `%n`, if by nothing else.
-    fn format(&mut self, model: &Model, format: &Expression, arguments: &FormatArguments, width: Width) {
+    fn format(
+        &mut self,
+        model: &Model,
+        format: &Expression,
+        arguments: &FormatArguments,
+        width: Width,
+    ) {
         self.read(format, width);
         self.has_format = true;
         match arguments {
             FormatArguments::Variadic => {
-                self.conduct.writes.add(Parameters::starting_at(model.parameters.len()));
+                self.conduct
+                    .writes
+                    .add(Parameters::starting_at(model.parameters.len()));
             }
             FormatArguments::List(list) => {
                 self.write(list, Width::Narrow);
@@ -148,20 +188,39 @@ impl Outline {
                     self.read(string, *width);
                 }
                 Step::Read { source, width, .. } => self.read(source, *width),
-                Step::Write { target, filling, width, .. } => {
-                    self.has_input |= matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
-                    self.spoils_hidden |= *filling == Filling::Unknown && self.source(target) == Source::Hidden;
+                Step::Write {
+                    target,
+                    filling,
+                    width,
+                    ..
+                } => {
+                    self.has_input |=
+                        matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
+                    self.spoils_hidden |=
+                        *filling == Filling::Unknown && self.source(target) == Source::Hidden;
                     self.write(target, *width);
                 }
-                Step::Copy { target, source, width, .. } => {
+                Step::Copy {
+                    target,
+                    source,
+                    width,
+                    ..
+                } => {
                     self.write(target, *width);
                     self.read(source, *width);
                 }
                 Step::Permute { target, .. } => self.write(target, Width::Narrow),
-                Step::Load { result, address, ty } => {
+                Step::Load {
+                    result,
+                    address,
+                    ty,
+                } => {
                     self.read(address, Width::Narrow);
                     if *ty == Scalar::Pointer {
-                        self.define(*result, Source::Loaded(self.operand(address).unwrap_or(0) as usize));
+                        self.define(
+                            *result,
+                            Source::Loaded(self.operand(address).unwrap_or(0) as usize),
+                        );
                     }
                 }
                 Step::Store { address, value, .. } => {
@@ -178,16 +237,36 @@ impl Outline {
                     self.keep(pointer);
                 }
                 Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
-                Step::Print { format, arguments, width, .. } => {
-                    if let (Expression::Variable(format), FormatArguments::Variadic, Width::Narrow, false) = (format, arguments, width, self.has_format) {
-                        self.printed = Some((*format, model.parameters.len())).filter(|(format, first)| format < first);
+                Step::Print {
+                    format,
+                    arguments,
+                    width,
+                    ..
+                } => {
+                    if let (
+                        Expression::Variable(format),
+                        FormatArguments::Variadic,
+                        Width::Narrow,
+                        false,
+                    ) = (format, arguments, width, self.has_format)
+                    {
+                        self.printed = Some((*format, model.parameters.len()))
+                            .filter(|(format, first)| format < first);
                     } else {
                         self.printed = None;
                     }
-                    self.conduct.keeps.add(Parameters::starting_at(model.parameters.len()));
+                    self.conduct
+                        .keeps
+                        .add(Parameters::starting_at(model.parameters.len()));
                     self.format(model, format, arguments, *width);
                 }
-                Step::Scan { format, arguments, width, longest, .. } => {
+                Step::Scan {
+                    format,
+                    arguments,
+                    width,
+                    longest,
+                    ..
+                } => {
                     self.printed = None;
                     self.has_input |= longest.is_none();
                     self.format(model, format, arguments, *width);
@@ -198,7 +277,9 @@ impl Outline {
                     self.calls_later = true;
                     self.keep(pointer);
                 }
-                Step::Concurrent { interrupts } => (self.is_concurrent, self.interrupts) = (true, *interrupts),
+                Step::Concurrent { interrupts } => {
+                    (self.is_concurrent, self.interrupts) = (true, *interrupts)
+                }
                 Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
                 Step::Return(value) => match self.source(value) {
                     Source::Parameter(index) => self.returns.add(Parameters::only(index)),

@@ -18,14 +18,33 @@ const MOST_PATHS: usize = 6;
 
 impl Call<'_> {
     /// The result is the length of the output, or -1 if a character cannot be converted.
-    pub(super) fn print(&mut self, path: Path, result: Variable, format: &Expression, arguments: &FormatArguments, width: Width) -> Vec<Path> {
+    pub(super) fn print(
+        &mut self,
+        path: Path,
+        result: Variable,
+        format: &Expression,
+        arguments: &FormatArguments,
+        width: Width,
+    ) -> Vec<Path> {
         let mut done = Vec::new();
         for (mut path, text) in self.read_format(path, format, width) {
-            let Some((pieces, readings)) = text.and_then(|text| parse_print(&text)).and_then(|pieces| self.readings(&pieces, arguments).map(|readings| (pieces, readings))) else {
+            let Some((pieces, readings)) =
+                text.and_then(|text| parse_print(&text)).and_then(|pieces| {
+                    self.readings(&pieces, arguments)
+                        .map(|readings| (pieces, readings))
+                })
+            else {
                 self.unknown_format(&mut path, format, arguments);
-                let length = path.state.numbers_mut().fresh(Range::new(-1, self.scope.world.largest_object(), Evidence::Lost(Loss::UnknownFormat)));
+                let length = path.state.numbers_mut().fresh(Range::new(
+                    -1,
+                    self.scope.world.largest_object(),
+                    Evidence::Lost(Loss::UnknownFormat),
+                ));
                 path.state.set(slot(result), exact(length));
-                done.push(Path { inner_null: true, ..path });
+                done.push(Path {
+                    inner_null: true,
+                    ..path
+                });
                 continue;
             };
             let arguments = self.bind_arguments(&mut path, format, arguments, &readings);
@@ -33,7 +52,12 @@ impl Call<'_> {
             let mut paths = vec![path];
             let mut may_fail = false;
             for piece in &pieces {
-                let lengths: Vec<(Path, Linear)> = paths.into_iter().flat_map(|path| self.piece(path, piece, &arguments, self.unit(width), &mut may_fail)).collect();
+                let lengths: Vec<(Path, Linear)> = paths
+                    .into_iter()
+                    .flat_map(|path| {
+                        self.piece(path, piece, &arguments, self.unit(width), &mut may_fail)
+                    })
+                    .collect();
                 let add = |(mut path, length): (Path, Linear)| {
                     let total = &self.integer(&mut path, &Expression::Variable(result)) + &length;
                     path.state.set(slot(result), exact(total));
@@ -44,7 +68,11 @@ impl Call<'_> {
             for mut path in paths {
                 path.evidence = Some(UNMODELLED);
                 if may_fail {
-                    let mut failed = Path { guessed: true, inner_null: true, ..path.clone() };
+                    let mut failed = Path {
+                        guessed: true,
+                        inner_null: true,
+                        ..path.clone()
+                    };
                     failed.state.set(slot(result), exact(-1));
                     done.push(failed);
                 }
@@ -55,50 +83,97 @@ impl Call<'_> {
     }
 
     /// How each argument is passed. `None` where a `va_list` cannot be followed.
-    fn readings(&self, pieces: &[PrintPiece], arguments: &FormatArguments) -> Option<Vec<Option<Reading>>> {
+    fn readings(
+        &self,
+        pieces: &[PrintPiece],
+        arguments: &FormatArguments,
+    ) -> Option<Vec<Option<Reading>>> {
         let mut readings = Vec::new();
         let mut put = |index: usize, reading| {
             readings.resize(readings.len().max(index + 1), Some(Reading::Pointer));
             readings[index] = reading;
         };
         for piece in pieces {
-            let PrintPiece::Field(field) = piece else { continue };
+            let PrintPiece::Field(field) = piece else {
+                continue;
+            };
             for amount in [field.width, field.precision] {
                 if let Some(Amount::Argument(index)) = amount {
                     put(index, Some(Reading::Integer(Window::signed(32))));
                 }
             }
             let reading = match field.conversion {
-                Conversion::Float(_) if field.modifier == Modifier::LongDouble && *arguments != FormatArguments::Variadic => return None,
+                Conversion::Float(_)
+                    if field.modifier == Modifier::LongDouble
+                        && *arguments != FormatArguments::Variadic =>
+                {
+                    return None;
+                }
                 Conversion::Float(_) => None,
-                Conversion::Integer { signed, .. } => Some(Reading::Integer(Window { bits: 8 * self.integer_bytes(field.modifier).max(4), signed })),
+                Conversion::Integer { signed, .. } => Some(Reading::Integer(Window {
+                    bits: 8 * self.integer_bytes(field.modifier).max(4),
+                    signed,
+                })),
                 Conversion::Character => Some(Reading::Integer(Window::signed(32))),
-                Conversion::String | Conversion::Pointer | Conversion::Count => Some(Reading::Pointer),
+                Conversion::String | Conversion::Pointer | Conversion::Count => {
+                    Some(Reading::Pointer)
+                }
             };
             put(field.argument, reading);
         }
         Some(readings)
     }
 
-    fn piece(&mut self, mut path: Path, piece: &PrintPiece, arguments: &[Argument], unit: u8, may_fail: &mut bool) -> Vec<(Path, Linear)> {
+    fn piece(
+        &mut self,
+        mut path: Path,
+        piece: &PrintPiece,
+        arguments: &[Argument],
+        unit: u8,
+        may_fail: &mut bool,
+    ) -> Vec<(Path, Linear)> {
         let field = match piece {
             PrintPiece::Literal(length) => return vec![(path, (*length as i128).into())],
             PrintPiece::ErrorText => {
-                let length = path.state.numbers_mut().fresh(Range::new(1, LONGEST_ERROR_TEXT, UNMODELLED));
+                let length =
+                    path.state
+                        .numbers_mut()
+                        .fresh(Range::new(1, LONGEST_ERROR_TEXT, UNMODELLED));
                 return vec![(path, length)];
             }
             PrintPiece::Field(field) => field,
         };
         let argument = &arguments[field.argument];
-        let precision = field.precision.map(|amount| self.amount(&mut path, amount, arguments));
-        let converts = matches!(field.conversion, Conversion::String | Conversion::Character) && self.character_bytes(field.modifier) != unit;
+        let precision = field
+            .precision
+            .map(|amount| self.amount(&mut path, amount, arguments));
+        let converts = matches!(field.conversion, Conversion::String | Conversion::Character)
+            && self.character_bytes(field.modifier) != unit;
         *may_fail |= converts;
         let bodies = match field.conversion {
-            Conversion::String => self.string(path, argument, precision, self.character_bytes(field.modifier), converts),
+            Conversion::String => self.string(
+                path,
+                argument,
+                precision,
+                self.character_bytes(field.modifier),
+                converts,
+            ),
             Conversion::Count => {
                 let bytes = i128::from(self.integer_bytes(field.modifier)).into();
                 let cases = self.focus(path, &Expression::Variable(argument.variable));
-                let paths: Vec<Path> = cases.into_iter().flat_map(|(path, pointer)| self.fill(path, argument.operand, &pointer, &bytes, &Filling::Unknown, 1)).collect();
+                let paths: Vec<Path> = cases
+                    .into_iter()
+                    .flat_map(|(path, pointer)| {
+                        self.fill(
+                            path,
+                            argument.operand,
+                            &pointer,
+                            &bytes,
+                            &Filling::Unknown,
+                            1,
+                        )
+                    })
+                    .collect();
                 return paths.into_iter().map(|path| (path, 0.into())).collect();
             }
             _ => {
@@ -111,11 +186,17 @@ impl Call<'_> {
             }
         };
         let pad = |(mut path, length): (Path, Linear)| {
-            let Some(width) = field.width else { return (path, length) };
+            let Some(width) = field.width else {
+                return (path, length);
+            };
             let width = self.amount(&mut path, width, arguments);
             let numbers = path.state.numbers_mut();
             // A negative width pads on the other side.
-            let width = if numbers.proves(&width) { width } else { -&numbers.minimum(&width, &-&width) };
+            let width = if numbers.proves(&width) {
+                width
+            } else {
+                -&numbers.minimum(&width, &-&width)
+            };
             let padded = -&numbers.minimum(&-&length, &-&width);
             (path, padded)
         };
@@ -124,40 +205,86 @@ impl Call<'_> {
 
     fn argument_in(&self, path: &mut Path, argument: &Argument, window: Window) -> Linear {
         match path.state.value(slot(argument.variable)).cloned() {
-            Some(Value::Integer { form, bits }) if bits >= window.bits => self.scope.view(&mut path.state, &form, window),
-            _ => path.state.numbers_mut().fresh(window.range(Evidence::Lost(Loss::UnknownMemory))),
+            Some(Value::Integer { form, bits }) if bits >= window.bits => {
+                self.scope.view(&mut path.state, &form, window)
+            }
+            _ => path
+                .state
+                .numbers_mut()
+                .fresh(window.range(Evidence::Lost(Loss::UnknownMemory))),
         }
     }
 
     fn amount(&self, path: &mut Path, amount: Amount, arguments: &[Argument]) -> Linear {
         match amount {
             Amount::Fixed(value) => i128::from(value).into(),
-            Amount::Argument(index) => self.argument_in(path, &arguments[index], Window::signed(32)),
+            Amount::Argument(index) => {
+                self.argument_in(path, &arguments[index], Window::signed(32))
+            }
         }
     }
 
     /// `%s`. A negative precision is none.
-    fn string(&mut self, mut path: Path, argument: &Argument, precision: Option<Linear>, unit: u8, converts: bool) -> Vec<(Path, Linear)> {
+    fn string(
+        &mut self,
+        mut path: Path,
+        argument: &Argument,
+        precision: Option<Linear>,
+        unit: u8,
+        converts: bool,
+    ) -> Vec<(Path, Linear)> {
         let string = Expression::Variable(argument.variable);
         let whole = self.evaluate(&mut path, &string).to_pointer();
         let mut lengths = Vec::new();
         if whole.null != Nullness::Never && whole.unknown.is_none() {
             // glibc prints "(null)", or nothing if that does not fit the precision.
-            let mut path = Path { guessed: true, ..path.clone() };
-            let length = path.state.numbers_mut().fresh(Range::new(if precision.is_some() { 0 } else { 6 }, 6, Evidence::Lost(Loss::NullPointer)));
+            let mut path = Path {
+                guessed: true,
+                ..path.clone()
+            };
+            let length = path.state.numbers_mut().fresh(Range::new(
+                if precision.is_some() { 0 } else { 6 },
+                6,
+                Evidence::Lost(Loss::NullPointer),
+            ));
             lengths.push((path, length));
         }
         let limits = match &precision {
-            Some(limit) => vec![(self.assuming(path.clone(), limit), Some(limit)), (self.assuming(path, &(-limit).plus(-1)), None)],
+            Some(limit) => vec![
+                (self.assuming(path.clone(), limit), Some(limit)),
+                (self.assuming(path, &(-limit).plus(-1)), None),
+            ],
             None => vec![(Some(path), None)],
         };
-        for (path, limit) in limits.into_iter().filter_map(|(path, limit)| Some((path?, limit))) {
+        for (path, limit) in limits
+            .into_iter()
+            .filter_map(|(path, limit)| Some((path?, limit)))
+        {
             for (path, pointer) in self.focus(path, &string) {
                 // The precision of a wide format counts characters, and each may take several bytes.
-                let limit = limit.map(|limit| if converts && unit == 1 { limit.in_units_of(LONGEST_CHARACTER as u8) } else { limit.clone() });
-                for (mut path, length) in self.measure(path, argument.operand, &pointer, limit.as_ref(), unit) {
-                    let most = if unit == 1 { length.clone() } else { length.in_units_of(LONGEST_CHARACTER as u8) };
-                    let converted = converts.then(|| path.state.numbers_mut().fresh_between(&0.into(), &most, UNMODELLED).ok()).flatten();
+                let limit = limit.map(|limit| {
+                    if converts && unit == 1 {
+                        limit.in_units_of(LONGEST_CHARACTER as u8)
+                    } else {
+                        limit.clone()
+                    }
+                });
+                for (mut path, length) in
+                    self.measure(path, argument.operand, &pointer, limit.as_ref(), unit)
+                {
+                    let most = if unit == 1 {
+                        length.clone()
+                    } else {
+                        length.in_units_of(LONGEST_CHARACTER as u8)
+                    };
+                    let converted = converts
+                        .then(|| {
+                            path.state
+                                .numbers_mut()
+                                .fresh_between(&0.into(), &most, UNMODELLED)
+                                .ok()
+                        })
+                        .flatten();
                     lengths.push((path, converted.unwrap_or(length)));
                 }
             }
@@ -166,31 +293,69 @@ impl Call<'_> {
     }
 
     /// The lengths of a number or a character, before padding.
-    fn scalar(&self, path: &mut Path, field: &PrintField, argument: &Argument, precision: Option<Linear>, converts: bool) -> Range {
+    fn scalar(
+        &self,
+        path: &mut Path,
+        field: &PrintField,
+        argument: &Argument,
+        precision: Option<Linear>,
+        converts: bool,
+    ) -> Range {
         let precision = precision.map(|precision| path.state.numbers().bounds(&precision));
         let range = match field.conversion {
             Conversion::Integer { signed, base } => {
-                let value = self.argument_in(path, argument, Window { bits: 8 * self.integer_bytes(field.modifier), signed });
+                let value = self.argument_in(
+                    path,
+                    argument,
+                    Window {
+                        bits: 8 * self.integer_bytes(field.modifier),
+                        signed,
+                    },
+                );
                 digits(&path.state.numbers().bounds(&value), base, field, precision)
             }
             Conversion::Character => {
-                let value = self.argument_in(path, argument, Window::signed(8 * self.character_bytes(field.modifier)));
+                let value = self.argument_in(
+                    path,
+                    argument,
+                    Window::signed(8 * self.character_bytes(field.modifier)),
+                );
                 path.inner_null |= !path.state.numbers().proves_nonzero(&value);
-                if converts { Range::new(0, LONGEST_CHARACTER, UNMODELLED) } else { Range::constant(1) }
+                if converts {
+                    Range::new(0, LONGEST_CHARACTER, UNMODELLED)
+                } else {
+                    Range::constant(1)
+                }
             }
             Conversion::Float(letter) => {
-                let decimals = precision.map_or(0, |precision| precision.high.value).max(if letter == 'a' { 28 } else { 6 });
-                let whole = if field.modifier == Modifier::LongDouble { 4933 } else { 309 };
+                let decimals = precision
+                    .map_or(0, |precision| precision.high.value)
+                    .max(if letter == 'a' { 28 } else { 6 });
+                let whole = if field.modifier == Modifier::LongDouble {
+                    4933
+                } else {
+                    309
+                };
                 // Sign, point, exponent and the rest take at most a dozen characters.
-                Range::new(1, decimals + if letter == 'f' { whole + 2 } else { 12 }, UNMODELLED)
+                Range::new(
+                    1,
+                    decimals + if letter == 'f' { whole + 2 } else { 12 },
+                    UNMODELLED,
+                )
             }
             _ => {
-                let digits = precision.map_or(0, |precision| precision.high.value).max(2 * i128::from(self.scope.world.pointer_bytes()));
+                let digits = precision
+                    .map_or(0, |precision| precision.high.value)
+                    .max(2 * i128::from(self.scope.world.pointer_bytes()));
                 Range::new(3, 3 + digits, UNMODELLED)
             }
         };
         match field.localised {
-            true => Range::new(range.low.value, range.high.value * 2 * LONGEST_CHARACTER, UNMODELLED),
+            true => Range::new(
+                range.low.value,
+                range.high.value * 2 * LONGEST_CHARACTER,
+                UNMODELLED,
+            ),
             false => range,
         }
     }
@@ -199,15 +364,38 @@ impl Call<'_> {
 /// The lengths of the integers of a range.
 fn digits(values: &Range, base: u8, field: &PrintField, precision: Option<Range>) -> Range {
     let length = |value: i128, precision: i128| {
-        let digits = value.unsigned_abs().checked_ilog(base.into()).map_or(0, |digits| i128::from(digits) + 1).max(if precision < 0 { 1 } else { precision });
+        let digits = value
+            .unsigned_abs()
+            .checked_ilog(base.into())
+            .map_or(0, |digits| i128::from(digits) + 1)
+            .max(if precision < 0 { 1 } else { precision });
         let signed = matches!(field.conversion, Conversion::Integer { signed: true, .. });
         digits + i128::from(value < 0 || (signed && field.always_signed))
     };
     let (fewest, most) = precision.map_or((1, 1), |precision| precision.ends());
-    let prefix = if field.alternate { if base == 8 { 1 } else { 2 } } else { 0 };
-    let trust = precision.map_or(Evidence::EXACT, |precision| precision.evidence()).weaker(if field.alternate && base == 8 { UNMODELLED } else { Evidence::EXACT });
-    let longest = |end: Bound| Bound { value: length(end.value, most).max(length(end.value, fewest)) + prefix, evidence: end.evidence.weaker(trust) };
+    let prefix = if field.alternate {
+        if base == 8 { 1 } else { 2 }
+    } else {
+        0
+    };
+    let trust = precision
+        .map_or(Evidence::EXACT, |precision| precision.evidence())
+        .weaker(if field.alternate && base == 8 {
+            UNMODELLED
+        } else {
+            Evidence::EXACT
+        });
+    let longest = |end: Bound| Bound {
+        value: length(end.value, most).max(length(end.value, fewest)) + prefix,
+        evidence: end.evidence.weaker(trust),
+    };
     let nearest = 0.clamp(values.low.value, values.high.value);
     let shortest = length(nearest, if fewest < 0 && most >= 0 { 0 } else { fewest });
-    Range::between(Bound { value: shortest, evidence: values.evidence().weaker(trust) }, longest(values.low).highest(longest(values.high)))
+    Range::between(
+        Bound {
+            value: shortest,
+            evidence: values.evidence().weaker(trust),
+        },
+        longest(values.low).highest(longest(values.high)),
+    )
 }

@@ -2,7 +2,9 @@
 
 use super::expression::exact;
 use super::{Call, Path, slot};
-use crate::domain::memory::{Background, Content, Lane, Life, Loose, Payload, Role, Text, Write, clamped};
+use crate::domain::memory::{
+    Background, Content, Lane, Life, Loose, Payload, Role, Text, Write, clamped,
+};
 use crate::domain::numbers::{Linear, Range};
 use crate::domain::{Direction, Evidence, Loss, Pointer, State, Target};
 use crate::flow::store::text_of;
@@ -13,13 +15,31 @@ const NO_EVIDENCE: Evidence = Evidence::Lost(Loss::Unmodelled);
 const LEFT_OPEN: Evidence = Evidence::Lost(Loss::LibraryResult);
 
 impl Call<'_> {
-    pub(super) fn length(&mut self, mut path: Path, result: Variable, string: &Expression, limit: Option<&Expression>, width: Width) -> Vec<Path> {
+    pub(super) fn length(
+        &mut self,
+        mut path: Path,
+        result: Variable,
+        string: &Expression,
+        limit: Option<&Expression>,
+        width: Width,
+    ) -> Vec<Path> {
         let limit = limit.map(|limit| self.integer(&mut path, limit));
         let mut paths = Vec::new();
         for (path, pointer) in self.focus(path, string) {
-            for (mut path, length) in self.measure(path, self.outline.operand(string), &pointer, limit.as_ref(), self.unit(width)) {
+            for (mut path, length) in self.measure(
+                path,
+                self.outline.operand(string),
+                &pointer,
+                limit.as_ref(),
+                self.unit(width),
+            ) {
                 if let (Expression::Variable(variable), None) = (string, &limit) {
-                    path.measured = Some((*variable, path.state.numbers().simplified(&length.in_units_of(self.unit(width)))));
+                    path.measured = Some((
+                        *variable,
+                        path.state
+                            .numbers()
+                            .simplified(&length.in_units_of(self.unit(width))),
+                    ));
                 }
                 path.state.set(slot(result), exact(length));
                 paths.push(path);
@@ -29,7 +49,14 @@ impl Call<'_> {
     }
 
     /// Reads a string. With a limit there are two paths: one meets the null, and one stops at the limit.
-    pub(super) fn measure(&mut self, mut path: Path, operand: Option<u32>, pointer: &Pointer, limit: Option<&Linear>, unit: u8) -> Vec<(Path, Linear)> {
+    pub(super) fn measure(
+        &mut self,
+        mut path: Path,
+        operand: Option<u32>,
+        pointer: &Pointer,
+        limit: Option<&Linear>,
+        unit: u8,
+    ) -> Vec<(Path, Linear)> {
         let length = match pointer.single() {
             Some(target) => self.string_length(&mut path, target, unit),
             None => None,
@@ -39,72 +66,157 @@ impl Call<'_> {
             path.note_text(loss);
             let numbers = path.state.numbers_mut();
             let length = numbers.fresh(Range::new(0, self.scope.world.largest_object(), loss));
-            let (length, least) = limit.map_or((length.clone(), 1.into()), |limit| (numbers.minimum(&length, limit), numbers.minimum(&1.into(), limit)));
-            return self.touch(&mut path, operand, pointer, &least, Direction::ReadString).then_some((path, length)).into_iter().collect();
+            let (length, least) = limit.map_or((length.clone(), 1.into()), |limit| {
+                (
+                    numbers.minimum(&length, limit),
+                    numbers.minimum(&1.into(), limit),
+                )
+            });
+            return self
+                .touch(&mut path, operand, pointer, &least, Direction::ReadString)
+                .then_some((path, length))
+                .into_iter()
+                .collect();
         };
         let (whole, cut) = match limit {
             None => (Some(path), None),
-            Some(limit) => (self.assuming(path.clone(), &(limit - &length).plus(-1)), self.assuming(path, &(&length - limit)).zip(Some(limit))),
+            Some(limit) => (
+                self.assuming(path.clone(), &(limit - &length).plus(-1)),
+                self.assuming(path, &(&length - limit)).zip(Some(limit)),
+            ),
         };
         let whole = whole.map(|path| (path, length.plus(1), length, Direction::ReadString));
         let cut = cut.map(|(path, limit)| (path, limit.clone(), limit.clone(), Direction::Read));
-        let read = |(mut path, characters, length, direction): (Path, Linear, Linear, Direction)| {
-            self.touch(&mut path, operand, pointer, &characters.in_units_of(unit), direction);
-            (path, length)
-        };
+        let read =
+            |(mut path, characters, length, direction): (Path, Linear, Linear, Direction)| {
+                self.touch(
+                    &mut path,
+                    operand,
+                    pointer,
+                    &characters.in_units_of(unit),
+                    direction,
+                );
+                (path, length)
+            };
         whole.into_iter().chain(cut).map(read).collect()
     }
 
     /// The string at an offset ends at the first null from there on.
     fn string_length(&self, path: &mut Path, target: &Target, unit: u8) -> Option<Linear> {
         let world = self.scope.world;
-        let buffer = path.state.buffer(world, target.buffer).filter(|buffer| !matches!(buffer.life, Life::Freed(_)))?;
+        let buffer = path
+            .state
+            .buffer(world, target.buffer)
+            .filter(|buffer| !matches!(buffer.life, Life::Freed(_)))?;
         let start = path.state.numbers().simplified(&target.offset);
         let mark = buffer.mark_at(world, path.state.numbers_mut(), &start, unit);
         let numbers = path.state.numbers();
-        let (first, end) = (clamped(numbers.interval(&start).low.value), clamped(numbers.interval(&mark.end).high.value));
+        let (first, end) = (
+            clamped(numbers.interval(&start).low.value),
+            clamped(numbers.interval(&mark.end).high.value),
+        );
         // What a function finds in a constant text is fixed, though its model cannot tell what.
         let is_fixed = buffer.role == Role::Constant || buffer.contents.is_constant(first, end);
-        let evidence = if is_fixed { NO_EVIDENCE } else { buffer.contents.evidence(first, end.min(buffer.limit(numbers)), numbers) };
+        let evidence = if is_fixed {
+            NO_EVIDENCE
+        } else {
+            buffer
+                .contents
+                .evidence(first, end.min(buffer.limit(numbers)), numbers)
+        };
         let bytes = numbers.simplified(&(&mark.end - &start));
         path.note_text(evidence);
         if !mark.end.is_constant() && !State::is_shared(world, target.buffer, &buffer) {
             drop(buffer);
-            path.state.update(world, target.buffer, |buffer, _, _| buffer.keep_mark(mark));
+            path.state
+                .update(world, target.buffer, |buffer, _, _| buffer.keep_mark(mark));
         }
         Some(match bytes.is_multiple_of(unit.into()) {
             true => bytes.divided(unit.into()),
-            false => path.state.numbers_mut().binary(Operator::Divide { signed: true }, &bytes, &i128::from(unit).into(), 64),
+            false => path.state.numbers_mut().binary(
+                Operator::Divide { signed: true },
+                &bytes,
+                &i128::from(unit).into(),
+                64,
+            ),
         })
     }
 
-    pub(super) fn write(&mut self, mut path: Path, target: &Expression, count: &Expression, filling: &Filling, width: Width) -> Vec<Path> {
+    pub(super) fn write(
+        &mut self,
+        mut path: Path,
+        target: &Expression,
+        count: &Expression,
+        filling: &Filling,
+        width: Width,
+    ) -> Vec<Path> {
         let count = self.integer(&mut path, count);
         let mut paths = Vec::new();
         for (path, pointer) in self.focus(path, target) {
-            paths.extend(self.fill(path, self.outline.operand(target), &pointer, &count, filling, self.unit(width)));
+            paths.extend(self.fill(
+                path,
+                self.outline.operand(target),
+                &pointer,
+                &count,
+                filling,
+                self.unit(width),
+            ));
         }
         paths
     }
 
     /// Writes `count` characters through a pointer with one target.
-    pub(super) fn fill(&mut self, mut path: Path, operand: Option<u32>, pointer: &Pointer, count: &Linear, filling: &Filling, unit: u8) -> Vec<Path> {
+    pub(super) fn fill(
+        &mut self,
+        mut path: Path,
+        operand: Option<u32>,
+        pointer: &Pointer,
+        count: &Linear,
+        filling: &Filling,
+        unit: u8,
+    ) -> Vec<Path> {
         let bytes = count.in_units_of(unit);
         if !self.touch(&mut path, operand, pointer, &bytes, Direction::Write) {
             return Vec::new();
         }
         let Some(target) = pointer.single() else {
-            pointer.unknown.into_iter().for_each(|_| path.state.clobber(self.scope.world, Loss::UnknownMemory));
+            pointer
+                .unknown
+                .into_iter()
+                .for_each(|_| path.state.clobber(self.scope.world, Loss::UnknownMemory));
             return vec![path];
         };
-        let (content, text) = self.filled(&mut path, filling, (&target.offset + &bytes).plus(-i128::from(unit)), unit);
+        let (content, text) = self.filled(
+            &mut path,
+            filling,
+            (&target.offset + &bytes).plus(-i128::from(unit)),
+            unit,
+        );
         // Whether a null is written at all decides where the string ends.
-        let paths = match matches!(text, Text::Zeros) && operand.is_some() && self.scope.splits() && !path.state.numbers().proves(&count.plus(-1)) {
-            true => [self.assuming(path.clone(), &count.plus(-1)), self.assuming(path, &-count)].into_iter().flatten().collect(),
+        let paths = match matches!(text, Text::Zeros)
+            && operand.is_some()
+            && self.scope.splits()
+            && !path.state.numbers().proves(&count.plus(-1))
+        {
+            true => [
+                self.assuming(path.clone(), &count.plus(-1)),
+                self.assuming(path, &-count),
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
             false => vec![path],
         };
-        let is_text = !matches!(text, Text::Unknown(Evidence::Lost(_))) && (operand.is_some() || !matches!(text, Text::Zeros));
-        let write = Write { target, bytes, payload: Payload::Each(content), text, unit: is_text.then_some(unit), at: self.scope.at };
+        let is_text = !matches!(text, Text::Unknown(Evidence::Lost(_)))
+            && (operand.is_some() || !matches!(text, Text::Zeros));
+        let write = Write {
+            target,
+            bytes,
+            payload: Payload::Each(content),
+            text,
+            unit: is_text.then_some(unit),
+            at: self.scope.at,
+        };
         let written = |mut path: Path| {
             path.state.write(self.scope.world, write.clone());
             path
@@ -113,15 +225,35 @@ impl Call<'_> {
     }
 
     /// What a filling leaves in the bytes, and what it says about nulls. `last` is the position of its last character.
-    fn filled(&self, path: &mut Path, filling: &Filling, last: Linear, unit: u8) -> (Content, Text) {
+    fn filled(
+        &self,
+        path: &mut Path,
+        filling: &Filling,
+        last: Linear,
+        unit: u8,
+    ) -> (Content, Text) {
         let evidence = self.input_evidence(path);
         let unknown = |evidence| Content::from(Background::unknown(evidence));
         match filling {
             Filling::Input => (unknown(evidence), Text::Unknown(evidence)),
             Filling::Unknown => (unknown(LEFT_OPEN), Text::Unknown(LEFT_OPEN)),
-            Filling::String if path.inner_null => (unknown(NO_EVIDENCE), Text::Terminated { unit, null: last, evidence: NO_EVIDENCE }),
+            Filling::String if path.inner_null => (
+                unknown(NO_EVIDENCE),
+                Text::Terminated {
+                    unit,
+                    null: last,
+                    evidence: NO_EVIDENCE,
+                },
+            ),
             Filling::String => (unknown(evidence), Text::String { unit, null: last }),
-            Filling::Line => (unknown(evidence), Text::Terminated { unit, null: last, evidence }),
+            Filling::Line => (
+                unknown(evidence),
+                Text::Terminated {
+                    unit,
+                    null: last,
+                    evidence,
+                },
+            ),
             Filling::Text => (unknown(evidence), Text::NonNull { unit }),
             Filling::Repeat(character) => {
                 let character = self.integer(path, character);
@@ -130,8 +262,16 @@ impl Call<'_> {
                     (_, Text::Zeros) => Background::repeat(0).into(),
                     (Some(byte), _) if unit == 1 => Background::repeat(byte as u8).into(),
                     (Some(value), _) => {
-                        let lane = Lane { phase: 0, bytes: unit.into(), value: Loose::integers(Range::constant(value), unit * 8) };
-                        Content::Array { stride: unit.into(), lanes: vec![lane], background: Background::NOTHING }
+                        let lane = Lane {
+                            phase: 0,
+                            bytes: unit.into(),
+                            value: Loose::integers(Range::constant(value), unit * 8),
+                        };
+                        Content::Array {
+                            stride: unit.into(),
+                            lanes: vec![lane],
+                            background: Background::NOTHING,
+                        }
                     }
                     (None, _) => unknown(NO_EVIDENCE),
                 };

@@ -105,7 +105,10 @@ fn wrong_models_are_caught() {
 
 /// Whether a real call could contradict it. These three only make the analysis forget.
 fn claims_something(step: &Step) -> bool {
-    !matches!(step, Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber)
+    !matches!(
+        step,
+        Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber
+    )
 }
 
 #[test]

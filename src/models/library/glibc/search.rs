@@ -328,7 +328,10 @@ impl<'a> Path<'a> {
                     Relation::LessOrEqual => left <= right,
                 })?;
             }
-            Step::Callback { .. } | Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber => {}
+            Step::Callback { .. }
+            | Step::Escape { .. }
+            | Step::Concurrent { .. }
+            | Step::Clobber => {}
             _ => unreachable!("{step:?} branches or ends a path"),
         }
         Ok(())

@@ -1,0 +1,272 @@
+//! Joining two values or two buffers. Numbers that differ get a placeholder from the aligner.
+
+use std::sync::Arc;
+
+use crate::domain::memory::{Blender, Buffer, Mark, Size};
+use crate::domain::numbers::{Aligner, Linear, Side, Slot};
+use crate::domain::{BufferId, Lattice, Loss, Part, Pointer, Target, Value, Walk, World};
+
+/// A pointer with more targets than this becomes unknown.
+const MOST_TARGETS: usize = 24;
+
+pub(super) struct Merger<'a> {
+    pub world: &'a World<'a>,
+    pub aligner: Aligner,
+    pub widen: bool,
+    /// A set of positions that shrinks by no more than this is widened away.
+    pub set_step: i64,
+    pub leaks: Vec<BufferId>,
+}
+
+impl Merger<'_> {
+    fn offset_slot(&self) -> Slot {
+        Slot::Offset {
+            bits: self.world.pointer_bits(),
+        }
+    }
+
+    fn extents(&mut self, left: &Linear, right: &Linear) -> Linear {
+        self.aligner.both(
+            left,
+            right,
+            Slot::Extent {
+                most: 2 * self.world.largest_object(),
+            },
+        )
+    }
+
+    pub fn values(&mut self, left: &Value, right: &Value) -> Value {
+        let is_address = |value: &Value| match value {
+            Value::Integer { form, .. } => form.as_constant() == Some(0),
+            other => matches!(other, Value::Pointer(_)),
+        };
+        match (left, right) {
+            _ if left == right => left.clone(),
+            (
+                Value::Integer { form: a, bits },
+                Value::Integer {
+                    form: b,
+                    bits: same,
+                },
+            ) if bits == same => Value::integer(
+                self.aligner.both(a, b, Slot::Integer { bits: *bits }),
+                *bits,
+            ),
+            _ if is_address(left) && is_address(right) => {
+                Value::Pointer(self.pointers(&left.to_pointer(), &right.to_pointer()))
+            }
+            _ => {
+                [left, right]
+                    .iter()
+                    .for_each(|value| value.list_pointees(&mut self.leaks));
+                match (left, right) {
+                    (Value::Unknown(loss), _) | (_, Value::Unknown(loss)) => Value::Unknown(*loss),
+                    _ => Value::Unknown(Loss::Relation),
+                }
+            }
+        }
+    }
+
+    /// One target for each shape. There are more after two buffers have become one summary.
+    fn squeezed(&mut self, side: Side, pointer: &Pointer) -> Pointer {
+        let numbers = &mut self.aligner.sides[side as usize];
+        let mut squeezed = Pointer {
+            targets: Default::default(),
+            ..pointer.clone()
+        };
+        for target in &pointer.targets {
+            match squeezed
+                .targets
+                .iter_mut()
+                .find(|known| known.buffer == target.buffer && known.field == target.field)
+            {
+                Some(known) if known.offset == target.offset => {}
+                Some(known) => {
+                    known.offset = numbers.fresh(
+                        numbers
+                            .bounds(&known.offset)
+                            .join(&numbers.bounds(&target.offset)),
+                    )
+                }
+                None => squeezed.targets.push(target.clone()),
+            }
+        }
+        squeezed
+    }
+
+    fn pointers(&mut self, left: &Pointer, right: &Pointer) -> Pointer {
+        let (left, right) = (
+            self.squeezed(Side::Left, left),
+            self.squeezed(Side::Right, right),
+        );
+        let null = left.null.join(&right.null);
+        let crowded =
+            (left.targets.len().max(right.targets.len()) > MOST_TARGETS).then_some(Loss::Relation);
+        if let Some(loss) = left.unknown.or(right.unknown).or(crowded) {
+            self.leaks.extend(
+                left.targets
+                    .iter()
+                    .chain(&right.targets)
+                    .map(|target| target.buffer),
+            );
+            return Pointer {
+                null,
+                ..Pointer::unknown(loss)
+            };
+        }
+        let slot = self.offset_slot();
+        let mut unmatched: Vec<&Target> = right.targets.iter().collect();
+        let mut pointer = Pointer {
+            null,
+            guessed: left.guessed || right.guessed,
+            ..Pointer::null()
+        };
+        for own in &left.targets {
+            let mut target = own.clone();
+            match unmatched.iter().position(|theirs| theirs.has_shape_of(own)) {
+                Some(index) => {
+                    let theirs = unmatched.remove(index);
+                    let mut forms = [&theirs.offset]
+                        .into_iter()
+                        .chain(theirs.fields().map(|field| &field.start));
+                    target.change_forms(|form| {
+                        self.aligner.both(
+                            form,
+                            forms.next().expect("the shapes are the same"),
+                            slot,
+                        )
+                    });
+                }
+                None => target.change_forms(|form| self.aligner.one(Side::Left, form, slot)),
+            }
+            pointer.targets.push(target);
+        }
+        for theirs in unmatched {
+            let mut target = theirs.clone();
+            target.change_forms(|form| self.aligner.one(Side::Right, form, slot));
+            pointer.targets.push(target);
+        }
+        pointer
+    }
+
+    pub fn lone_buffer(&mut self, side: Side, mut buffer: Arc<Buffer>) -> Arc<Buffer> {
+        if buffer.has_part(|part| matches!(part, Part::Form(form) if !form.is_constant())) {
+            let slot = Slot::Extent {
+                most: self.world.largest_object(),
+            };
+            Arc::make_mut(&mut buffer).change_forms(|form| self.aligner.one(side, form, slot));
+        }
+        buffer
+    }
+
+    pub fn buffers(&mut self, left: &Buffer, right: &Buffer) -> Buffer {
+        let size = self.extents(left.size.form(), right.size.form());
+        let many = left.many || right.many;
+        let mut strings = left.strings.join_sets(&right.strings);
+        if self.widen {
+            strings.widen_sets_from(&left.strings, self.set_step);
+        }
+        if !many {
+            strings.marks = self.marks(left, right);
+        }
+        let contents = if left.contents == right.contents {
+            left.contents.clone()
+        } else {
+            // Cells are paired first and joined after, since joining them adds symbols to the numbers.
+            let mut pairs = Vec::new();
+            let mut blender = Blender {
+                big_endian: self.world.program.target.big_endian,
+                widen: self.widen,
+                leaks: &mut self.leaks,
+            };
+            let [a, b] = &self.aligner.sides;
+            let mut contents = blender.join([&left.contents, &right.contents], [a, b], |a, b| {
+                pairs.push((a.clone(), b.clone()));
+                Some(Value::integer(0, 8))
+            });
+            let mut pairs = pairs.into_iter();
+            contents.change_scalars(|| {
+                pairs
+                    .next()
+                    .map(|(a, b)| self.values(&a, &b))
+                    .expect("each cell has its pair")
+            });
+            contents
+        };
+        let buffer = Buffer {
+            origin: left.origin.join(&right.origin),
+            role: left.role.join(&right.role),
+            size: if left.size.exact().and(right.size.exact()).is_some() {
+                Size::Exact(size)
+            } else {
+                Size::AtLeast(size)
+            },
+            life: left.life.join(&right.life),
+            many,
+            each_terminated: left.each_terminated && right.each_terminated,
+            escaped: left.escaped || right.escaped,
+            strings,
+            flags: left.flags & right.flags,
+            contents,
+            recent: left
+                .recent
+                .iter()
+                .filter(|recent| right.recent.contains(recent))
+                .cloned()
+                .collect(),
+            written: if left.contents.may_be_uninitialised()
+                && right.contents.may_be_uninitialised()
+            {
+                self.extents(&left.written, &right.written)
+            } else {
+                0.into()
+            },
+        };
+        if left.escaped != right.escaped {
+            buffer.list_pointees(&mut self.leaks);
+        }
+        buffer
+    }
+
+    /// The marks that both sides have, or can work out.
+    fn marks(&mut self, left: &Buffer, right: &Buffer) -> Vec<Mark> {
+        let like = |buffer: &Buffer, mark: &Mark| {
+            buffer
+                .strings
+                .marks
+                .iter()
+                .find(|own| own.unit == mark.unit && own.start == mark.start)
+                .cloned()
+        };
+        let added = right
+            .strings
+            .marks
+            .iter()
+            .filter(|mark| !self.widen && like(left, mark).is_none());
+        let wanted: Vec<&Mark> = left.strings.marks.iter().chain(added).take(4).collect();
+        let mut marks = Vec::new();
+        for mark in wanted {
+            let mut find = |side: usize, buffer: &Buffer| {
+                let derivable = mark.start.is_constant() && !buffer.is_forgotten();
+                like(buffer, mark).or_else(|| {
+                    derivable.then(|| {
+                        buffer.mark_at(
+                            self.world,
+                            &mut self.aligner.sides[side],
+                            &mark.start,
+                            mark.unit,
+                        )
+                    })
+                })
+            };
+            if let (Some(a), Some(b)) = (find(0, left), find(1, right)) {
+                marks.push(Mark {
+                    end: self.extents(&a.end, &b.end),
+                    null: self.extents(&a.null, &b.null),
+                    ..mark.clone()
+                });
+            }
+        }
+        marks
+    }
+}
