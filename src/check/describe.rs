@@ -106,10 +106,6 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
             is_call: false,
         }))
     };
-    step(
-        format!("{name} has {}", bytes(sight.size)),
-        buffer.place.clone(),
-    );
     step(format!("{name} is freed"), place(program, sight.freed_at));
     step(
         format!("a write runs past the end of {name}"),
@@ -146,15 +142,6 @@ fn count(bytes: impl Into<i128>) -> String {
     match bytes.into() {
         1 => "1 byte".into(),
         several => format!("{several} bytes"),
-    }
-}
-
-fn bytes(bounds: Bounds) -> String {
-    match (bounds.min, bounds.max) {
-        (Some(min), Some(max)) if min == max => count(max),
-        (Some(min), Some(max)) => format!("{min} to {max} bytes"),
-        (Some(min), None) if min > 0 => format!("at least {}", count(min)),
-        _ => "a size that is not a constant".into(),
     }
 }
 

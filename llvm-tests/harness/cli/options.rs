@@ -59,7 +59,7 @@ fn wrong_calls_are_refused() {
     for (arguments, cause) in [
         ("", "no input"),
         ("a.c --entry absent", "`absent` is not defined"),
-        ("a.c --exclude a.c", "nothing to analyse"),
+        ("a.c --exclude a.c", "patterns leave no C file"),
         ("a.c --models garbage", "garbage"),
         ("a.c --baseline garbage", "garbage"),
         ("a.c --effort 0", "--effort"),
