@@ -232,7 +232,8 @@ impl State {
         }
     }
 
-    pub fn free(&mut self, world: &World, id: BufferId, at: Option<LocationId>) {
+    /// A buffer that is only a `guess` among several may be another than the one that is really freed.
+    pub fn free(&mut self, world: &World, id: BufferId, guess: bool, at: Option<LocationId>) {
         let Some(role) = get(&self.buffers, id)
             .filter(|buffer| buffer.can_be_freed())
             .map(|buffer| buffer.role)
@@ -244,7 +245,7 @@ impl State {
         }
         self.update(world, id, |buffer, _, _| match buffer.life {
             Life::Freed(_) => {}
-            _ if buffer.many => buffer.life = Life::MaybeFreed,
+            _ if buffer.many || guess => buffer.life = Life::MaybeFreed,
             _ => {
                 buffer.erase(Loss::MaybeFreed, &mut Vec::new());
                 buffer.life = Life::Freed(at);

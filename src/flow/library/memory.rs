@@ -392,9 +392,12 @@ impl Call<'_> {
 
     fn release(&self, path: &mut Path, pointer: &Pointer) {
         match pointer.single() {
-            Some(target) => path
-                .state
-                .free(self.scope.world, target.buffer, self.scope.at),
+            Some(target) => path.state.free(
+                self.scope.world,
+                target.buffer,
+                pointer.guessed,
+                self.scope.at,
+            ),
             None if pointer.unknown.is_some() => path.state.free_escaped(),
             None => {}
         }
