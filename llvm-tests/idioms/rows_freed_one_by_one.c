@@ -4,9 +4,9 @@
 #include "../pick.h"
 
 int main(void) {
-    int *rows[6], last[2];
-    for (int row = 0; row < 6; row++) rows[row] = malloc(3 * sizeof(int));
-    for (int row = 0; row < 6; row++) {
+    int *rows[7], last[2];
+    for (int row = 0; row < 7; row++) rows[row] = malloc(3 * sizeof(int));
+    for (int row = 0; row < 7; row++) {
         for (int column = 0; column < 3; column++) rows[row][column] = column;
         free(rows[row]);
     }
