@@ -15,6 +15,8 @@ mod promises;
 mod record;
 mod roots;
 mod states;
+#[cfg(test)]
+mod tests;
 mod verdicts;
 
 use crate::check::Finding;
