@@ -85,7 +85,9 @@ def guarded_range(g: Builder) -> bool:
     buffer = fit(g, Need.fixed(size), "char")
     right = g.pick(f"{start} + {length} <= {size}", f"{length} <= {size} - {start}")
     wrong = (f"{start} + {length} <= {size + 1}", f"{length} - 1 <= {size} - {start}")
-    g.code(f"if ({g.either(right, *wrong)}):\n memset({buffer} + {start}, 1, {length});")
+    # On an array's own name, the bounds sanitizer would take the sum alone for an access.
+    place = f"({buffer.element} *)(void *){buffer} + {start}"
+    g.code(f"if ({g.either(right, *wrong)}):\n memset({place}, 1, {length});")
     return True
 
 

@@ -7,5 +7,6 @@
 
 /* A global has a redzone only after it. In a row, each has its neighbour's before it. */
 #define GLOBAL __attribute__((section(".data.programs")))
-GLOBAL char oracle_first_variable[1];
+/* Without an initialiser it would be laid out last. */
+GLOBAL char oracle_first_variable[1] = {1};
 const char oracle_first_constant[1] = {1};
