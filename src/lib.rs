@@ -33,6 +33,7 @@ mod frontend;
 mod input;
 mod ir;
 mod models;
+mod panics;
 mod report;
 mod solver;
 mod suite;

@@ -1,6 +1,5 @@
 //! Joins the loader, the solver and the report, on one pool of threads.
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -11,6 +10,7 @@ use super::{Analysis, Error, Options, Part};
 use crate::input::{self, Loaded, Loader, Request};
 use crate::ir::{Function, Program};
 use crate::models::Models;
+use crate::panics::panic_message;
 use crate::report::{Baseline, Collector};
 use crate::solver;
 
@@ -242,12 +242,4 @@ fn file_of<'a>(program: &'a Program, function: &str) -> &'a str {
         .files
         .get(file)
         .map_or("the program", |file| &file.path)
-}
-
-/// The text that a panic was raised with.
-pub(crate) fn panic_message(panic: &(dyn Any + Send)) -> &str {
-    let formatted = panic.downcast_ref::<String>().map(String::as_str);
-    formatted
-        .or_else(|| panic.downcast_ref::<&str>().copied())
-        .unwrap_or("no cause was given")
 }

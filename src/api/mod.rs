@@ -7,7 +7,7 @@ mod part;
 use std::fmt::Display;
 use std::path::Path;
 
-pub(crate) use analyser::{Analyser, Stage, panic_message};
+pub(crate) use analyser::{Analyser, Stage};
 pub use options::Options;
 pub(crate) use part::Part;
 

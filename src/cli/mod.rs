@@ -17,7 +17,8 @@ use std::process::ExitCode;
 
 use clap::FromArgMatches;
 
-use crate::api::{Error, panic_message};
+use crate::api::Error;
+use crate::panics::panic_message;
 use arguments::{Arguments, Subcommand};
 
 /// Set to anything, it brings back Rust's own panic messages and backtraces.

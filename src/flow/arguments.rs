@@ -58,6 +58,11 @@ pub fn extra_arguments(
     (COUNT.0..).map(ValueId).zip(values).collect()
 }
 
+fn extras_in(state: &State) -> Vec<Value> {
+    let extras = state.values().filter(|entry| entry.0 > COUNT);
+    extras.map(|entry| entry.1.clone()).collect()
+}
+
 /// The four members of a `va_list`.
 struct List {
     integer_offset: i128,
@@ -86,11 +91,7 @@ impl List {
 pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
     let world = scope.world;
     let pointer = scope.value(state, list).to_pointer();
-    let extras: Vec<Value> = state
-        .values()
-        .filter(|entry| entry.0 > COUNT)
-        .map(|entry| entry.1.clone())
-        .collect();
+    let extras = extras_in(state);
     let Some(place) = pointer
         .single()
         .filter(|_| state.value(COUNT) == Some(&Value::integer(extras.len() as i128, 32)))
@@ -154,12 +155,7 @@ pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
         );
     }
     // Read again, since making the areas may have renamed what they point to.
-    let extras: Vec<Value> = state
-        .values()
-        .filter(|entry| entry.0 > COUNT)
-        .map(|entry| entry.1.clone())
-        .collect();
-    for extra in extras {
+    for extra in extras_in(state) {
         let bytes = if let Value::Integer { bits, .. } = extra {
             u64::from(bits.div_ceil(8))
         } else {

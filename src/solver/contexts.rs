@@ -16,6 +16,7 @@ use crate::domain::State;
 use crate::domain::numbers::Guard;
 use crate::domain::state::Likeness;
 use crate::ir::FunctionId;
+use crate::panics::panic_message;
 
 /// A recursion whose entry state has grown so often is left to the analysis for any caller.
 const MOST_GROWTHS: usize = 10;
@@ -139,15 +140,11 @@ impl<'a> Solver<'a> {
         let own = self.budget.spent() - spent - (self.accounted - accounted);
         self.accounted += own;
         *self.costs.entry(function).or_default() += own;
-        let cause = |panic: Box<dyn std::any::Any + Send>| {
-            panic
-                .downcast_ref::<String>()
-                .cloned()
-                .or(panic.downcast_ref::<&str>().map(|text| (*text).into()))
-                .unwrap_or_default()
-        };
         result
-            .map_err(|panic| self.failures.push((function, cause(panic))))
+            .map_err(|panic| {
+                self.failures
+                    .push((function, panic_message(&*panic).into()))
+            })
             .ok()
     }
 

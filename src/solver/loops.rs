@@ -36,6 +36,18 @@ struct Head {
     round: Option<Round>,
 }
 
+impl Head {
+    fn new(shape: u64, state: State) -> Self {
+        Self {
+            shape,
+            state,
+            growths: 0,
+            goes_round: false,
+            round: None,
+        }
+    }
+}
+
 struct Round {
     pass: Pass,
     /// The states that come back to the head.
@@ -98,13 +110,7 @@ impl<'a> Solver<'a> {
         let mut heads: Vec<Head> = self
             .by_shape(frame, entering.clone(), most)
             .into_iter()
-            .map(|(shape, state)| Head {
-                shape,
-                state,
-                growths: 0,
-                goes_round: false,
-                round: None,
-            })
+            .map(|(shape, state)| Head::new(shape, state))
             .collect();
         let mut turn = 0;
         while let Some(index) = (turn..turn + heads.len())
@@ -199,13 +205,7 @@ impl<'a> Solver<'a> {
         let index = match heads.iter().position(|head| head.shape == shape) {
             Some(index) => index,
             None if heads.len() < most => {
-                return heads.push(Head {
-                    shape,
-                    state,
-                    growths: 0,
-                    goes_round: false,
-                    round: None,
-                });
+                return heads.push(Head::new(shape, state));
             }
             None => heads
                 .iter()
