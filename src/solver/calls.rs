@@ -350,7 +350,10 @@ impl Call<'_> {
             .map(|argument| scope.value(&state, argument))
             .collect();
         let is_data = |index: &usize| {
-            scope.type_of(&self.arguments[*index]) == Type::Pointer
+            // An address is one even where its C type is an integer.
+            let is_address =
+                matches!(&values[*index], Value::Pointer(pointer) if !pointer.targets.is_empty());
+            (is_address || scope.type_of(&self.arguments[*index]) == Type::Pointer)
                 && !matches!(self.arguments[*index], Operand::Null | Operand::Function(_))
         };
         (0..values.len()).filter(is_data).for_each(|index| {

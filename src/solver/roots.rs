@@ -192,7 +192,9 @@ fn solve_root(plans: &Plans, function: FunctionId, is_start: bool, is_entry: boo
         }
         ledger.add_root(&root);
     }
+    // A function whose analysis failed may have called anything.
     ledger.debts.calls_lost |= !solver.failures.is_empty();
+    ledger.debts.runs_unknown_code |= !solver.failures.is_empty();
     ledger.debts.tidy();
     ledger.needs.sort_unstable();
     ledger.needs.dedup();

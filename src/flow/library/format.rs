@@ -153,6 +153,9 @@ impl Call<'_> {
                 {
                     self.touch(path, Some(index as u32), &lost, &1.into(), Direction::Read);
                     let pointer = self.scope.value(&path.state, argument).to_pointer();
+                    // It may print the address.
+                    path.state
+                        .escape_value(world, &Value::Pointer(pointer.clone()));
                     self.use_up(path, &pointer);
                     pointer
                         .unknown
