@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::limits::Allowance;
 use super::search::find_executable;
 use crate::frontend;
+use crate::panics::panic_message;
 
 const WORKER_ARGUMENT: &str = "--bofa-llvm-worker";
 /// LLVM's reader and the lowering recurse over nested types and constants.
@@ -50,19 +51,13 @@ fn serve() -> io::Result<()> {
         let (cause, unit) = match std::panic::catch_unwind(|| frontend::lower(&module)) {
             Ok(Ok(unit)) => (String::new(), unit.to_bytes()),
             Ok(Err(cause)) => (cause, Vec::new()),
-            Err(panic) => {
-                let message = panic
-                    .downcast_ref::<String>()
-                    .map(String::as_str)
-                    .or(panic.downcast_ref::<&str>().copied());
-                (
-                    format!(
-                        "it is damaged, or has hit a bug in bofa-llvm: {}",
-                        message.unwrap_or("no message")
-                    ),
-                    Vec::new(),
-                )
-            }
+            Err(panic) => (
+                format!(
+                    "it is damaged, or has hit a bug in bofa-llvm: {}",
+                    panic_message(&*panic)
+                ),
+                Vec::new(),
+            ),
         };
         send(&mut answers, cause.as_bytes())?;
         send(&mut answers, &unit)?;
