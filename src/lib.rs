@@ -34,6 +34,7 @@ mod input;
 mod ir;
 mod models;
 mod panics;
+mod pointees;
 mod report;
 mod solver;
 mod suite;

@@ -6,6 +6,7 @@ use super::memory::{Background, Buffer, Content, Origin, Role, Size};
 use super::numbers::Window;
 use super::{BufferId, Evidence, Loss, Nullness, Pointer, Target, Value};
 use crate::ir::{GlobalId, Linkage, Operand, Piece, Program, Type};
+use crate::pointees::Pointees;
 
 /// How the program uses a global.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,6 +21,7 @@ pub struct GlobalUse {
 
 pub struct World<'a> {
     pub program: &'a Program,
+    pub pointees: &'a Pointees,
     pub global_uses: Vec<GlobalUse>,
     /// Whether the program calls a function on wide strings.
     pub has_wide_strings: bool,
@@ -32,10 +34,11 @@ pub struct World<'a> {
 const HIDDEN_BYTES: i128 = 64;
 
 impl<'a> World<'a> {
-    pub fn new(program: &'a Program, global_uses: Vec<GlobalUse>) -> Self {
+    pub fn new(program: &'a Program, pointees: &'a Pointees, global_uses: Vec<GlobalUse>) -> Self {
         let templates = global_uses.iter().map(|_| Default::default()).collect();
         Self {
             program,
+            pointees,
             global_uses,
             has_wide_strings: false,
             concurrent: false,
@@ -96,7 +99,7 @@ impl<'a> World<'a> {
         let global = self.program.global(id);
         let usage = self.global_uses[id.index()];
         let mut buffer = Buffer::zeroed(Origin::Global(id), global.size.unwrap_or(0).into());
-        buffer.escaped = usage.exposed;
+        (buffer.escaped, buffer.home) = (usage.exposed, self.pointees.global(id));
         if usage.immutable {
             buffer.role = Role::Constant;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Scope;
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Evidence, Field, Loss, Nullness, Pointer, State, Target, Value};
-use crate::ir::{Member, MemberId, Operand, Operation, ValueId};
+use crate::ir::{Member, MemberId, Operand, ValueId};
 
 pub fn offset(
     scope: &Scope,
@@ -105,17 +105,16 @@ pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand,
 /// The pointer of a load or a store. An index into a trailing array, by its name, is not meant to step back.
 pub fn accessed(scope: &Scope, state: &State, address: &Operand) -> Pointer {
     let mut pointer = scope.value(state, address).to_pointer();
-    let definition = |operand: &Operand| scope.definition(operand.as_value()?);
-    if let Some(Operation::Offset { base, .. }) = definition(address)
-        && let Some(Operation::Member { result, member, .. }) = definition(base)
-        && scope.function.value(*result).name.is_none()
+    let program = scope.world.program;
+    if let Some((_, member)) =
+        program.indexed_trailing_array(scope.function, address, |id| scope.definition(id))
     {
         let fields = pointer
             .targets
             .iter_mut()
             .filter_map(|target| target.field.as_mut());
         fields
-            .filter(|field| field.may_step_back && field.member == *member)
+            .filter(|field| field.may_step_back && field.member == member)
             .for_each(|field| Arc::make_mut(field).may_step_back = false);
     }
     pointer

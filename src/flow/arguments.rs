@@ -106,7 +106,7 @@ pub fn start(scope: &Scope, state: &mut State, list: &Operand) {
         return pointer
             .unknown
             .into_iter()
-            .for_each(|loss| state.clobber(world, loss));
+            .for_each(|loss| scope.clobber(state, loss));
     };
     let named = scope
         .function

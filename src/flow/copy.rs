@@ -21,7 +21,7 @@ pub fn copy(
         from.targets
             .iter()
             .for_each(|source| state.escape_contents(world, source.buffer));
-        state.clobber(world, Loss::UnknownMemory);
+        scope.clobber(&mut state, Loss::UnknownMemory);
         return vec![state];
     };
     let mut write = Write {

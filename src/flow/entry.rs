@@ -90,12 +90,16 @@ pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
             function: scope.site.0,
             parameter: index as u32,
         });
-        let buffer = Buffer::external(
+        let mut buffer = Buffer::external(
             origin,
             Role::Foreign,
             Size::AtLeast(0.into()),
             Evidence::Lost(Loss::MergedCallers),
         );
+        buffer.home = scope
+            .world
+            .pointees
+            .parameter(scope.site.0, parameter.value);
         let id = state.allocate(scope.world, parameter_site(scope, index), false, buffer);
         state.set(
             parameter.value,
@@ -104,6 +108,32 @@ pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
                 ..Target::new(id, 0).into()
             }),
         );
+    }
+    state
+}
+
+/// The same, for calls that start in these states: its integers have only the values that they have there.
+pub fn any_of_callers(scope: &Scope, entries: &[State]) -> State {
+    let mut state = any_caller(scope, false);
+    for parameter in &scope.function.parameters {
+        let window = scope.window_of(parameter.value);
+        let ends = |entry: &State| match entry.value(parameter.value)? {
+            Value::Integer { form, .. } => {
+                Some(entry.numbers().bounds(form).inside(window)?.ends())
+            }
+            _ => None,
+        };
+        let hull = entries.iter().map(ends).reduce(|all, own| {
+            let ((low, high), own) = (all?, own?);
+            Some((low.min(own.0), high.max(own.1)))
+        });
+        if let (Some((low, high)), Type::Int(bits)) =
+            (hull.flatten(), scope.function.value(parameter.value).ty)
+        {
+            let range = Range::new(low, high, Evidence::Lost(Loss::MergedCallers));
+            let form = state.numbers_mut().fresh(range);
+            state.set(parameter.value, Value::integer(form, bits));
+        }
     }
     state
 }

@@ -18,7 +18,7 @@ mod store;
 
 pub use arguments::{extra_arguments, is_extra_argument};
 pub use branch::{successors, take_phis};
-pub use entry::{any_caller, program_start};
+pub use entry::{any_caller, any_of_callers, program_start};
 pub use hints::Hints;
 pub use scope::{Scope, States};
 
@@ -215,7 +215,10 @@ fn allocate(
         scope.world,
         scope.site_name(0),
         scope.keep_apart,
-        Buffer::new(Origin::Stack(scope.site), size),
+        Buffer {
+            home: scope.world.pointees.allocated_at(scope.site),
+            ..Buffer::new(Origin::Stack(scope.site), size)
+        },
     );
     state.set(result, Target::new(id, 0));
 }

@@ -9,6 +9,7 @@ use crate::domain::numbers::{Linear, Window};
 use crate::domain::state::mix;
 use crate::domain::{Evidence, Fork, Loss, Nullness, Pointer, State, Value, World};
 use crate::ir::{Function, LocationId, Operand, Operation, Type, ValueId};
+use crate::pointees::Footprint;
 
 pub type States = Vec<State>;
 
@@ -29,6 +30,16 @@ pub struct Scope<'a> {
 impl Scope<'_> {
     pub fn value(&self, state: &State, operand: &Operand) -> Value {
         state.evaluate(self.world, operand)
+    }
+
+    /// What this statement may write and free. `None` is anything.
+    pub fn footprint(&self) -> Option<Footprint> {
+        self.world.pointees.of_statement(self.site)
+    }
+
+    /// After a write by this statement through a pointer that the analysis has lost.
+    pub fn clobber(&self, state: &mut State, loss: Loss) {
+        state.clobber_within(self.world, self.footprint().as_ref(), loss);
     }
 
     pub fn splits(&self) -> bool {

@@ -64,7 +64,7 @@ pub fn put(
 ) {
     let Some(target) = pointer.single() else {
         state.escape_value(scope.world, &value);
-        return state.clobber(scope.world, Loss::UnknownMemory);
+        return scope.clobber(state, Loss::UnknownMemory);
     };
     let unit = scope
         .world

@@ -5,8 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, FileId, FunctionId, GlobalId, LocationId, MemberId, Operand, Phi, Statement,
-    StatementId, Terminator, Type, ValueId,
+    BlockId, FileId, FunctionId, GlobalId, LocationId, MemberId, Operand, Operation, Phi,
+    Statement, StatementId, Terminator, Type, ValueId,
 };
 
 /// One lowered module, or several linked into one.
@@ -185,6 +185,52 @@ impl Program {
         &self.members[id.index()]
     }
 
+    /// The addresses in initialisers, each with the global that holds it.
+    pub fn initial_addresses(&self) -> impl Iterator<Item = (GlobalId, &Operand)> {
+        self.globals.iter().enumerate().flat_map(|(index, global)| {
+            let pieces = global.initialiser.iter().flatten();
+            pieces.filter_map(move |(_, piece)| match piece {
+                Piece::Address(address) => Some((GlobalId::new(index), address)),
+                _ => None,
+            })
+        })
+    }
+
+    /// The characters of a constant string that the operand points to the start of.
+    pub fn literal(&self, operand: &Operand) -> Option<Vec<u32>> {
+        let Operand::Global { global, offset: 0 } = *operand else {
+            return None;
+        };
+        let global = self.global(global);
+        let is_fixed = global.constant && global.linkage != Linkage::Weak;
+        let [(0, Piece::Bytes(bytes))] = global.initialiser.as_deref().filter(|_| is_fixed)? else {
+            return None;
+        };
+        let text = bytes.iter().take_while(|byte| **byte != 0);
+        Some(text.map(|byte| (*byte).into()).collect())
+    }
+
+    /// For an address like `p->last[i][j]`, the value of `p->last` and its member, if that is a trailing array.
+    pub fn indexed_trailing_array<'a>(
+        &self,
+        function: &Function,
+        address: &Operand,
+        definition: impl Fn(ValueId) -> Option<&'a Operation>,
+    ) -> Option<(ValueId, MemberId)> {
+        let (mut value, mut is_indexed) = (address.as_value()?, false);
+        loop {
+            match *definition(value)? {
+                // A pointer with a name of its own may be meant to step back.
+                _ if is_indexed && function.value(value).name.is_some() => return None,
+                Operation::Offset { base, .. } => (value, is_indexed) = (base.as_value()?, true),
+                Operation::Member { member, .. } if self.member(member).trailing_array => {
+                    return is_indexed.then_some((value, member));
+                }
+                _ => return None,
+            }
+        }
+    }
+
     pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
         (0..self.functions.len()).map(FunctionId::new)
     }
@@ -202,6 +248,16 @@ impl Function {
                 .iter()
                 .rev()
                 .any(|block| matches!(block.terminator, Terminator::Return(_)))
+    }
+
+    /// The operands of all its statements, phis and terminators.
+    pub fn operands(&self) -> impl Iterator<Item = &Operand> {
+        let in_blocks = self.blocks.iter().flat_map(|block| {
+            let edges = block.phis.iter().flat_map(|phi| &phi.incoming);
+            edges.map(|edge| &edge.1).chain(block.terminator.operands())
+        });
+        let statements = self.statements.iter();
+        in_blocks.chain(statements.flat_map(|statement| statement.operation.operands()))
     }
 
     pub fn block(&self, id: BlockId) -> &Block {

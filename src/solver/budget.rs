@@ -17,6 +17,10 @@ const LAVISH: u64 = 400;
 const TINY: u64 = 48;
 /// In a large program, callees beyond this size are analysed once for all callers.
 const SMALL: u64 = 400;
+/// A function is analysed for several kinds of entry state, as long as that comes to so many statements.
+const REPEATED: u64 = 1200;
+const MOST_KINDS: u64 = 6;
+const MOST_JOINED: u64 = 256;
 
 /// How much care is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +74,14 @@ impl Pace {
 
 pub fn is_small(plans: &Plans) -> bool {
     plans.program_size <= LARGE / 2
+}
+
+/// Whether a function is analysed once for each of so many `kinds` of entry state, joined from `states`.
+pub fn affords_entries(plans: &Plans, function: FunctionId, kinds: usize, states: usize) -> bool {
+    let own = size(plans.world.program.function(function));
+    let effort = u64::from(plans.settings.effort);
+    let most = (REPEATED / own).clamp(2, MOST_KINDS) * effort;
+    kinds as u64 <= most && states as u64 <= MOST_JOINED * effort
 }
 
 /// The budget of one root, with all the contexts under it.

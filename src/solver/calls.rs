@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::contexts::{Context, Solver};
-use super::record::{Followed, Pass, WHOLE_CALL};
+use super::paths::merge;
+use super::record::{Followed, Owed, Pass, WHOLE_CALL};
 use crate::check::{Judgement, Room, Supply, judge, supply};
 use crate::domain::memory::Promise;
 use crate::domain::numbers::{Guard, Range, Window};
@@ -17,6 +18,7 @@ use crate::ir::{FunctionId, Operand, Parameter, Type, ValueId};
 /// Calls deeper than this start a new root, which bounds the stack and the length of a chain.
 const DEEPEST: usize = 64;
 const MOST_UNROLLED: usize = 24;
+const MOST_TARGETS_APART: usize = 4;
 
 /// One call in one state.
 struct Call<'a> {
@@ -25,6 +27,8 @@ struct Call<'a> {
     results: &'a [ValueId],
     states: &'a mut States,
     pass: &'a mut Pass,
+    /// Whether the call graph has it.
+    is_foreseen: bool,
 }
 
 impl Solver<'_> {
@@ -52,12 +56,19 @@ impl Solver<'_> {
             results,
             states,
             pass,
+            is_foreseen: false,
         };
+        let is_direct = matches!(callee, Operand::Function(_));
+        let targets = (!is_direct)
+            .then(|| scope.world.pointees.targets(scope.site))
+            .flatten();
         for (state, pointer) in scope.dereference(state, callee) {
-            match pointer.single().map(|target| target.buffer) {
-                Some(BufferId::Function(function)) => {
-                    self.call_function(&mut call, state, function)
+            match (pointer.single().map(|target| target.buffer), &targets) {
+                (Some(BufferId::Function(id)), _) => {
+                    call.is_foreseen = is_direct || targets.iter().any(|all| all.contains(&id));
+                    self.call_function(&mut call, state, id)
                 }
+                (None, Some(targets)) => self.call_any(&mut call, state, targets),
                 _ => {
                     call.pass.record.debts.calls_lost = true;
                     call.unknown(state, true);
@@ -67,6 +78,32 @@ impl Solver<'_> {
         states[first..]
             .iter()
             .for_each(|state| pass.record.debts.note_leaks(state));
+    }
+
+    /// A call through a lost pointer, which the program sets only to these functions.
+    fn call_any(&mut self, call: &mut Call, mut state: State, targets: &[FunctionId]) {
+        let scope = call.scope;
+        // It may not have been set at all.
+        let unset = Judgement::Unknown(Loss::UnknownCallee);
+        let operand = call.arguments.len() as u32;
+        call.pass.record.judge(scope.site.1, operand, unset, &state);
+        call.is_foreseen = true;
+        for id in targets {
+            let (first, mut state) = (call.states.len(), state.clone());
+            if targets.len() > 1 {
+                scope.fork(&mut state, id.index());
+            }
+            self.call_function(call, state, *id);
+            if targets.len() > MOST_TARGETS_APART {
+                let after = call.states.split_off(first);
+                call.states
+                    .extend(merge(scope.world, &mut self.budget, after, 1));
+            }
+        }
+        if targets.is_empty() {
+            scope.forget(&mut state, call.results, Loss::UnknownCallee);
+            call.states.push(state);
+        }
     }
 
     fn call_function(&mut self, call: &mut Call, state: State, id: FunctionId) {
@@ -146,18 +183,24 @@ impl Solver<'_> {
         debts.calls_lost |= execution.calls_lost;
         debts.runs_unknown_code |= execution.calls_unknown;
         debts.calls_leaked |= execution.calls_unknown;
+        call.is_foreseen &= execution.callbacks.is_empty();
         for callback in execution.callbacks {
             let parameters = world.program.function(callback.function).parameters.iter();
             let typed = |(parameter, value): (&Parameter, &Value)| match value {
                 Value::Integer { .. } => (parameter.value, Value::Unknown(Loss::UnknownCaller)),
                 _ => (parameter.value, value.clone()),
             };
-            let arguments = parameters.zip(&callback.arguments).map(typed).collect();
+            let arguments: Vec<_> = parameters.zip(&callback.arguments).map(typed).collect();
             if self
-                .follow(call, &callback.state, callback.function, arguments)
+                .follow(call, &callback.state, callback.function, &arguments)
                 .is_err()
             {
-                call.owe(&callback.state, callback.function, &callback.arguments);
+                call.owe(
+                    &callback.state,
+                    callback.function,
+                    &callback.arguments,
+                    None,
+                );
             }
         }
         call.states.append(&mut execution.states);
@@ -194,14 +237,27 @@ impl Solver<'_> {
             }
             arguments.push((parameter.value, value.clone()));
         }
-        match self.follow(call, &state, id, arguments) {
-            Ok(Some((context, passed))) => call.resume(&state, &context, &passed),
+        match self.follow(call, &state, id, &arguments) {
+            Ok(Some((context, passed))) => call.resume(&state, id, &context, &passed),
             Ok(None) => call.summarise(state, id, &values),
             Err(NotFollowed) => {
-                call.owe(&state, id, &values);
+                let entry = (call.is_foreseen && self.plans.starts_from_calls(id))
+                    .then(|| self.enter(&state, id, &arguments).0);
+                call.owe(&state, id, &values, entry);
                 call.summarise(state, id, &values);
             }
         }
+    }
+
+    fn enter(
+        &mut self,
+        state: &State,
+        id: FunctionId,
+        arguments: &[(ValueId, Value)],
+    ) -> (State, Passed) {
+        self.budget.spend(4 + state.weight() / 4);
+        let used = &self.plans.summaries.of(id).used;
+        state.enter(self.plans.world, id, arguments.to_vec(), used)
     }
 
     /// Has the callee's checks made for this call. Gives its context, unless recursion leaves it without exits.
@@ -210,7 +266,7 @@ impl Solver<'_> {
         call: &mut Call,
         state: &State,
         id: FunctionId,
-        arguments: Vec<(ValueId, Value)>,
+        arguments: &[(ValueId, Value)],
     ) -> Result<Option<(Rc<Context>, Passed)>, NotFollowed> {
         let is_collected = self.stack.contains(&(id, true));
         let depth = self.stack.iter().filter(|frame| frame.0 == id).count();
@@ -227,12 +283,7 @@ impl Solver<'_> {
             && self.budget.pace().is_thorough()
             && self.budget.can_spare(16 * cost)
             && arguments.iter().any(|argument| has_few_values(&argument.1));
-        self.budget.spend(4 + state.weight() / 4);
-        let (entry, passed) = state.enter(
-            self.plans.world,
-            arguments,
-            &call.scope.summaries.of(id).used,
-        );
+        let (entry, passed) = self.enter(state, id, arguments);
         if is_collected {
             call.pass.record.recursions.push((id, entry));
             return Ok(None);
@@ -261,6 +312,7 @@ impl Solver<'_> {
             statement: call.scope.site.1,
             callee: context.clone(),
             forks: state.forks,
+            is_foreseen: call.is_foreseen,
         });
         Ok(has_exits.then_some((context, passed)))
     }
@@ -269,7 +321,7 @@ impl Solver<'_> {
 struct NotFollowed;
 
 impl Call<'_> {
-    fn resume(&mut self, state: &State, context: &Context, passed: &Passed) {
+    fn resume(&mut self, state: &State, id: FunctionId, context: &Context, passed: &Passed) {
         let scope = self.scope;
         context.guards.iter().for_each(|guard| {
             self.pass.add_guard(Guard {
@@ -289,6 +341,13 @@ impl Call<'_> {
             ) else {
                 continue;
             };
+            if let ([result], true) = (self.results, scope.world.pointees.is_wrapper(id)) {
+                state.give_home(
+                    scope.world,
+                    *result,
+                    scope.world.pointees.allocated_at(scope.site),
+                );
+            }
             // An old-style call can expect another type than the function returns.
             for result in self.results {
                 if matches!(state.value(*result), Some(Value::Integer { bits, .. }) if *bits != scope.bits_of(scope.function.value(*result).ty))
@@ -300,32 +359,33 @@ impl Call<'_> {
         }
     }
 
-    /// Asks for the callee to be analysed for any caller, and says what this call supplies.
-    fn owe(&mut self, state: &State, id: FunctionId, arguments: &[Value]) {
-        let (world, debts) = (self.scope.world, &mut self.pass.record.debts);
+    /// Leaves the callee's checks for later: in this `entry` state, or with what the call supplies.
+    fn owe(&mut self, state: &State, id: FunctionId, arguments: &[Value], entry: Option<State>) {
+        let world = self.scope.world;
         let callee = world.program.function(id);
-        debts.summarised.push(id);
-        for (index, _) in callee
-            .parameters
-            .iter()
-            .enumerate()
+        let mut supplies = Vec::new();
+        for (parameter, _) in (0..)
+            .zip(&callee.parameters)
             .filter(|(_, parameter)| callee.value(parameter.value).ty == Type::Pointer)
         {
             let limits = arguments
-                .get(index)
+                .get(parameter as usize)
                 .map_or(vec![Supply::Room(Room::NONE)], |argument| {
                     supply(world, state, argument)
                 });
-            debts.supplies.extend(limits.into_iter().map(|limit| {
-                (
-                    Promise {
-                        function: id,
-                        parameter: index as u32,
-                    },
-                    limit,
-                )
-            }));
+            let promise = Promise {
+                function: id,
+                parameter,
+            };
+            supplies.extend(limits.into_iter().map(|limit| (promise, limit)));
         }
+        self.pass.record.owed.push(Owed {
+            statement: self.scope.site.1,
+            callee: id,
+            entry,
+            supplies,
+            is_foreseen: self.is_foreseen,
+        });
     }
 
     fn summarise(&mut self, mut state: State, id: FunctionId, arguments: &[Value]) {
@@ -385,7 +445,7 @@ impl Call<'_> {
         state.overwrite_globals(scope.world, &scope.summaries.unknown_code().written);
         state.clobber(scope.world, Loss::UnknownMemory);
         if scope.summaries.of(scope.site.0).conduct.frees {
-            state.free_escaped();
+            state.free_escaped_within(scope.world, None);
         }
         scope.forget(&mut state, self.results, Loss::UnknownCallee);
         if let ([result], true) = (self.results, is_setjmp) {

@@ -34,6 +34,14 @@ pub struct Context {
     pub has_widened_fault: bool,
 }
 
+/// An entry state that can be joined with that of another call, whose symbols mean other things.
+pub fn generalised(mut state: State) -> State {
+    state.unpin();
+    state.numbers_mut().unlink();
+    state.collect_garbage();
+    state
+}
+
 /// A context with its entry state.
 type Solved = (State, Rc<Context>);
 
@@ -93,12 +101,6 @@ impl<'a> Solver<'a> {
         mut entry: State,
     ) -> Option<Rc<Context>> {
         let world = self.plans.world;
-        let generalised = |mut state: State| {
-            state.unpin();
-            state.numbers_mut().unlink();
-            state.collect_garbage();
-            state
-        };
         entry = generalised(entry);
         for growths in 0..MOST_GROWTHS {
             let mut context = self.solve(function, entry.clone(), true)?;

@@ -1,17 +1,21 @@
 //! From the judgements of all paths and contexts to one for each check: the worst, with its call chain.
 
-use std::collections::hash_map::Entry;
+use std::collections::hash_map;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contexts::Context;
+use super::demands::{Demand, Entry};
 use super::promises;
 use super::record::{Debts, Followed, Judged, Record};
 use crate::check::{Check, Judgement, Room};
 use crate::domain::memory::{Promise, Site};
 use crate::domain::{Forks, Loss};
 use crate::ir::FunctionId;
+
+/// A root gets at most so many of the calls that lead to it, so that deep chains stay cheap.
+const LONGEST_HANDED_ON: usize = 64;
 
 /// Calls from the outermost in, each with its callee.
 pub type Chain = Arc<[(Site, FunctionId)]>;
@@ -33,6 +37,14 @@ pub struct Ledger {
     pub lines: Vec<(Site, String)>,
     pub costs: FxHashMap<FunctionId, u64>,
     pub failures: Vec<(FunctionId, String)>,
+}
+
+/// A walk over the contexts under one root.
+#[derive(Default)]
+struct Walk {
+    calls: Vec<(Site, FunctionId)>,
+    seen: FxHashSet<*const Context>,
+    demands: Vec<Demand>,
 }
 
 /// Leaves one judgement for each check of a context, and gives the alarms in it and under it.
@@ -144,23 +156,26 @@ fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgem
 }
 
 impl Ledger {
-    pub fn add_root(&mut self, root: &Context) {
-        self.add_context(root, &mut Vec::new(), &mut FxHashSet::default());
-        root.alarms
-            .iter()
-            .for_each(|alarm| self.add_check(alarm.check, &alarm.judgement, &alarm.chain));
+    /// Takes a root that `calls` lead to, and gives what it leaves to its callees.
+    pub fn add_root(&mut self, root: &Context, calls: &Chain) -> Vec<Demand> {
+        let mut walk = Walk {
+            calls: calls.to_vec(),
+            ..Walk::default()
+        };
+        self.add_context(root, true, &mut walk);
+        for alarm in &root.alarms {
+            let chain = calls.iter().chain(&*alarm.chain).copied().collect();
+            self.add_check(alarm.check, &alarm.judgement, &chain);
+        }
+        walk.demands
     }
 
-    fn add_context(
-        &mut self,
-        context: &Context,
-        calls: &mut Vec<(Site, FunctionId)>,
-        seen: &mut FxHashSet<*const Context>,
-    ) {
-        if !seen.insert(context) {
+    /// A context `is_foreseen` if the call graph leads from the root to it.
+    fn add_context(&mut self, context: &Context, is_foreseen: bool, walk: &mut Walk) {
+        if !walk.seen.insert(context) {
             return;
         }
-        let (record, chain) = (&context.record, Chain::from(&calls[..]));
+        let (record, chain) = (&context.record, Chain::from(&walk.calls[..]));
         for Judged {
             statement,
             operand,
@@ -187,19 +202,35 @@ impl Ledger {
                 .iter()
                 .map(|(statement, text)| ((context.function, *statement), text.clone())),
         );
-        for Followed {
-            statement, callee, ..
-        } in &record.calls
-        {
-            calls.push(((context.function, *statement), callee.function));
-            self.add_context(callee, calls, seen);
-            calls.pop();
+        for owed in &record.owed {
+            if !(is_foreseen && owed.is_foreseen) {
+                self.debts.summarised.push(owed.callee);
+                self.debts.supplies.extend(&owed.supplies);
+                continue;
+            }
+            let last = ((context.function, owed.statement), owed.callee);
+            let kept = &walk.calls[walk.calls.len().saturating_sub(LONGEST_HANDED_ON)..];
+            walk.demands.push(Demand {
+                function: owed.callee,
+                entry: owed.entry.as_ref().map(|state| Entry {
+                    state: state.into(),
+                    chain: kept.iter().copied().chain([last]).collect(),
+                    order: Default::default(),
+                }),
+                supplies: owed.supplies.clone(),
+            });
+        }
+        for call in &record.calls {
+            let site = (context.function, call.statement);
+            walk.calls.push((site, call.callee.function));
+            self.add_context(&call.callee, is_foreseen && call.is_foreseen, walk);
+            walk.calls.pop();
         }
     }
 
     pub fn add_check(&mut self, check: Check, judgement: &Judgement, chain: &Chain) {
         match self.checks.entry(check) {
-            Entry::Occupied(known) if known.get().0.rank() >= judgement.rank() => {}
+            hash_map::Entry::Occupied(known) if known.get().0.rank() >= judgement.rank() => {}
             entry => _ = entry.insert_entry((judgement.clone(), chain.clone())),
         }
     }

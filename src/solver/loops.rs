@@ -369,10 +369,10 @@ impl<'a> Solver<'a> {
             .into_iter()
             .for_each(|id| state.set(id, Value::Unknown(Loss::Budget)));
         let effects = scope.summaries.of(frame.function);
-        state.overwrite_globals(scope.world, &effects.written);
-        state.clobber(scope.world, Loss::Budget);
+        state.overwrite_globals_within(scope.world, &effects.written, effects.footprint);
+        state.clobber_within(scope.world, effects.footprint, Loss::Budget);
         if effects.conduct.frees {
-            state.free_escaped();
+            state.free_escaped_within(scope.world, effects.footprint);
         }
         let mut round = self.round(frame, inside, vec![state], Pass::default());
         for state in &mut round.again {

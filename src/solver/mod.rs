@@ -5,6 +5,7 @@ mod blocks;
 mod budget;
 mod calls;
 mod contexts;
+mod demands;
 mod ledger;
 mod liveness;
 mod loops;
@@ -14,6 +15,7 @@ mod plan;
 mod promises;
 mod record;
 mod roots;
+mod schedule;
 mod states;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,7 @@ use crate::check::Finding;
 use crate::flow::effects::Summaries;
 use crate::ir::{FunctionId, Linkage, Program};
 use crate::models::Models;
+use crate::pointees::Pointees;
 use plan::Plans;
 
 /// How to analyse a program.
@@ -85,14 +88,15 @@ pub fn analyse(
 ) -> Result<Analysis, UnknownEntry> {
     let entries = entry_points(program, settings)?;
     let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
-    let summaries = Summaries::new(program, models, is_library);
+    let pointees = Pointees::new(program, models, &entries, is_library);
+    let summaries = Summaries::new(program, models, &pointees, is_library);
     let world = summaries.world();
-    let mut plans = Plans::new(&world, &summaries, settings);
-    let mut ledger = roots::solve(&plans, &entries, is_library, progress);
+    let mut plans = Plans::new(&world, &summaries, settings, &entries);
+    let mut ledger = roots::solve(&plans, is_library, progress);
     // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
     if budget::is_small(&plans) && ledger.has_open_checks() {
         plans.is_second_try = true;
-        ledger.take_proofs(&roots::solve(&plans, &entries, is_library, progress));
+        ledger.take_proofs(&roots::solve(&plans, is_library, progress));
     }
     Ok(verdicts::conclude(&plans, ledger, is_library))
 }

@@ -22,7 +22,11 @@ pub struct Plans<'a> {
     pub world: &'a World<'a>,
     pub summaries: &'a Summaries<'a>,
     pub settings: &'a Settings,
+    /// Sorted.
+    pub entries: &'a [FunctionId],
     plans: Vec<OnceLock<Plan>>,
+    /// The index of each function's component of the call graph.
+    components: Vec<usize>,
     /// The size of each function with its callees.
     costs: Vec<u64>,
     pub program_size: u64,
@@ -35,11 +39,17 @@ pub fn size(function: &Function) -> u64 {
 }
 
 impl<'a> Plans<'a> {
-    pub fn new(world: &'a World<'a>, summaries: &'a Summaries<'a>, settings: &'a Settings) -> Self {
+    pub fn new(
+        world: &'a World<'a>,
+        summaries: &'a Summaries<'a>,
+        settings: &'a Settings,
+        entries: &'a [FunctionId],
+    ) -> Self {
         let program = world.program;
         let program_size = program.functions.iter().map(size).sum();
         let mut costs = vec![0; program.functions.len()];
-        for component in summaries.components() {
+        let mut components = vec![0; program.functions.len()];
+        for (index, component) in summaries.components().iter().enumerate() {
             let mut callees: Vec<FunctionId> = component
                 .iter()
                 .flat_map(|id| summaries.called_by(*id))
@@ -49,12 +59,16 @@ impl<'a> Plans<'a> {
             let own: u64 = component.iter().map(|id| size(program.function(*id))).sum();
             let cost =
                 (own + callees.iter().map(|id| costs[id.index()]).sum::<u64>()).min(program_size);
-            component.iter().for_each(|id| costs[id.index()] = cost);
+            for id in component {
+                (costs[id.index()], components[id.index()]) = (cost, index);
+            }
         }
         Self {
             world,
             summaries,
             settings,
+            entries,
+            components,
             plans: costs.iter().map(|_| OnceLock::new()).collect(),
             costs,
             program_size,
@@ -68,6 +82,16 @@ impl<'a> Plans<'a> {
 
     pub fn cost(&self, id: FunctionId) -> u64 {
         self.costs[id.index()]
+    }
+
+    pub fn component(&self, id: FunctionId) -> usize {
+        self.components[id.index()]
+    }
+
+    /// Whether the states of its calls are worth keeping: it may well not be analysed for any caller.
+    pub fn starts_from_calls(&self, id: FunctionId) -> bool {
+        self.summaries.components()[self.component(id)].len() == 1
+            && self.entries.binary_search(&id).is_err()
     }
 
     /// The scope at the start of a function.

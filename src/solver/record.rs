@@ -18,7 +18,7 @@ pub const WHOLE_CALL: u32 = u32::MAX;
 /// What the calls that were not followed ask of the rest of the analysis.
 #[derive(Clone, Debug, Default)]
 pub struct Debts {
-    /// The functions that need an analysis for any caller.
+    /// The functions that need an analysis for any caller, though the call graph does not say so.
     pub summarised: Vec<FunctionId>,
     pub supplies: Vec<(Promise, Supply)>,
     /// The functions whose addresses have escaped.
@@ -86,12 +86,24 @@ pub struct Followed {
     pub statement: StatementId,
     pub callee: Rc<Context>,
     pub forks: Forks,
+    /// Whether the call graph has this call.
+    pub is_foreseen: bool,
+}
+
+/// A call on one path that was not followed.
+pub struct Owed {
+    pub statement: StatementId,
+    pub callee: FunctionId,
+    pub entry: Option<State>,
+    pub supplies: Vec<(Promise, Supply)>,
+    pub is_foreseen: bool,
 }
 
 #[derive(Default)]
 pub struct Record {
     pub checks: Vec<Judged>,
     pub calls: Vec<Followed>,
+    pub owed: Vec<Owed>,
     pub debts: Debts,
     /// The entry states of calls to functions whose recursion is being solved.
     pub recursions: Vec<(FunctionId, State)>,
@@ -195,6 +207,7 @@ impl Pass {
         self.returns.append(&mut inner.returns);
         self.record.checks.append(&mut inner.record.checks);
         self.record.calls.append(&mut inner.record.calls);
+        self.record.owed.append(&mut inner.record.owed);
         self.record.debts.add(&inner.record.debts);
         self.record.recursions.append(&mut inner.record.recursions);
         self.record.lines.append(&mut inner.record.lines);

@@ -1,32 +1,51 @@
-//! The roots: the start of the program, and each function that some call has left to be analysed for
-//! any caller. They are independent, so they run in parallel and in any order.
-
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+//! The roots: the start of the program, and each function that some call has left to be analysed later.
 
 use fixedbitset::FixedBitSet;
 
 use super::budget::Budget;
 use super::contexts::Solver;
-use super::ledger::Ledger;
-use super::plan::{Plans, size};
+use super::demands::{self, Demand};
+use super::ledger::{Chain, Ledger};
+use super::plan::Plans;
+use super::schedule::Schedule;
 use crate::check::{Room, Supply};
 use crate::domain::memory::Promise;
 use crate::flow;
 use crate::ir::FunctionId;
 
-pub fn solve(
-    plans: &Plans,
-    entries: &[FunctionId],
-    is_library: bool,
-    progress: &(dyn Fn(usize, usize) + Sync),
-) -> Ledger {
+/// After so many sweeps functions are analysed for any caller, which is needed only once.
+const SWEEPS_WITH_STATES: usize = 2;
+
+pub struct Root {
+    pub function: FunctionId,
+    pub start: Start,
+}
+
+pub enum Start {
+    Program,
+    Calls(Vec<Demand>),
+    AnyCaller,
+}
+
+impl Root {
+    /// Orders the roots of one sweep.
+    pub fn key(&self) -> (FunctionId, u8) {
+        let rank = match self.start {
+            Start::Program => 0,
+            Start::Calls(_) => 1,
+            Start::AnyCaller => 2,
+        };
+        (self.function, rank)
+    }
+}
+
+pub fn solve(plans: &Plans, is_library: bool, progress: &(dyn Fn(usize, usize) + Sync)) -> Ledger {
     let program = plans.world.program;
     let mut ledger = Ledger::default();
-    let mut start = None;
-    match (is_library, entries) {
-        (false, [main]) => start = Some(*main),
-        _ => entries
+    let mut main = None;
+    match (is_library, plans.entries) {
+        (false, [only]) => main = Some(*only),
+        (_, entries) => entries
             .iter()
             .for_each(|entry| owe_outside_call(plans, &mut ledger, *entry, true)),
     }
@@ -35,98 +54,28 @@ pub fn solve(
     for function in program.constructors.iter().chain(&program.destructors) {
         owe_outside_call(plans, &mut ledger, *function, false);
     }
-    let queue = Queue {
-        plans,
-        entries,
-        progress,
-        claimed: program
-            .functions
-            .iter()
-            .map(|_| AtomicBool::new(false))
-            .collect(),
-        counts: Mutex::default(),
-        found: Mutex::default(),
-    };
+    let schedule = Schedule::new(plans, progress);
     let mut opened = FixedBitSet::with_capacity(program.functions.len());
-    loop {
+    for sweep in 0.. {
         for function in called_from_outside(plans, &ledger, is_library)
             .into_iter()
             .filter(|id| !opened.put(id.index()))
         {
             owe_outside_call(plans, &mut ledger, function, false);
         }
-        rayon::scope(|scope| {
-            start
-                .take()
-                .into_iter()
-                .for_each(|main| queue.start(scope, main, true));
-            queue.claim(scope, &ledger.debts.summarised);
-        });
-        let mut found = std::mem::take(&mut *lock(&queue.found));
-        if found.is_empty() {
-            ledger.settle_promises();
-            return ledger;
+        let general = std::mem::take(&mut ledger.debts.summarised);
+        if !schedule.sweep(
+            main.take(),
+            &general,
+            sweep < SWEEPS_WITH_STATES,
+            &mut ledger,
+        ) {
+            break;
         }
-        // Which roots there are does not depend on the threads, and now their order does not either.
-        found.sort_unstable_by_key(|entry| entry.0);
-        found.into_iter().for_each(|entry| ledger.add(entry.1));
         ledger.debts.tidy();
     }
-}
-
-struct Queue<'a> {
-    plans: &'a Plans<'a>,
-    entries: &'a [FunctionId],
-    progress: &'a (dyn Fn(usize, usize) + Sync),
-    claimed: Vec<AtomicBool>,
-    /// How many roots are done, and how many have been started.
-    counts: Mutex<(usize, usize)>,
-    found: Mutex<Vec<((bool, FunctionId), Ledger)>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl<'a> Queue<'a> {
-    /// Starts those of the functions that no thread has yet.
-    fn claim<'s>(&'s self, scope: &rayon::Scope<'s>, functions: &[FunctionId])
-    where
-        'a: 's,
-    {
-        let program = self.plans.world.program;
-        let mut new: Vec<FunctionId> = functions
-            .iter()
-            .copied()
-            .filter(|id| {
-                program.function(*id).is_defined()
-                    && !self.claimed[id.index()].swap(true, Ordering::Relaxed)
-            })
-            .collect();
-        // A thread takes its own latest task first, and the largest should not be left to the end.
-        new.sort_unstable_by_key(|id| size(program.function(*id)));
-        new.into_iter().for_each(|id| self.start(scope, id, false));
-    }
-
-    fn start<'s>(&'s self, scope: &rayon::Scope<'s>, function: FunctionId, is_start: bool)
-    where
-        'a: 's,
-    {
-        lock(&self.counts).1 += 1;
-        scope.spawn(move |scope| {
-            let ledger = solve_root(
-                self.plans,
-                function,
-                is_start,
-                self.entries.binary_search(&function).is_ok(),
-            );
-            self.claim(scope, &ledger.debts.summarised);
-            lock(&self.found).push(((!is_start, function), ledger));
-            let mut counts = lock(&self.counts);
-            counts.0 += 1;
-            (self.progress)(counts.0, counts.1);
-        });
-    }
+    ledger.settle_promises();
+    ledger
 }
 
 /// The functions that may be called by code, or through pointers, that the analysis does not follow.
@@ -134,7 +83,7 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
     let (summaries, debts) = (plans.summaries, &ledger.debts);
     let is_called = |id: &FunctionId| {
         (debts.calls_lost && summaries.is_address_taken(*id))
-            || (debts.runs_unknown_code && !is_library && summaries.is_for_outside(*id))
+            || (debts.runs_unknown_code && !is_library && plans.world.pointees.is_for_outside(*id))
     };
     let mut functions: Vec<FunctionId> = plans
         .world
@@ -151,9 +100,10 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
                 .chain(summaries.functions_in_exposed_tables()),
         );
     }
+    functions.retain(|id| plans.world.pointees.is_open(*id));
     // What a function with a failed analysis calls is not known.
     for (function, _) in &ledger.failures {
-        functions.extend(summaries.called_by(*function));
+        functions.extend(plans.world.pointees.callees(*function));
     }
     functions
 }
@@ -176,31 +126,44 @@ fn owe_outside_call(plans: &Plans, ledger: &mut Ledger, function: FunctionId, is
     }
 }
 
-fn solve_root(plans: &Plans, function: FunctionId, is_start: bool, is_entry: bool) -> Ledger {
+/// Gives what the root has found, and the calls that it leaves to others.
+pub fn solve_root(plans: &Plans, root: Root) -> (Ledger, Vec<Demand>) {
+    let (function, key) = (root.function, root.key());
     let scope = plans.scope(function);
-    let entry = if is_start {
-        flow::program_start(&scope)
-    } else {
-        flow::any_caller(&scope, is_entry)
-    };
-    let mut solver = Solver::new(plans, Budget::new(plans, function, is_start));
+    let is_start = matches!(root.start, Start::Program);
+    let is_entry = plans.entries.binary_search(&function).is_ok();
     let mut ledger = Ledger::default();
-    if let Some(mut root) = solver.solve(function, entry, false) {
-        for exit in &mut root.exits {
-            exit.escape_all(plans.world);
-            ledger.debts.note_leaks(exit);
+    let entries = match root.start {
+        Start::Program => vec![(flow::program_start(&scope), Chain::from([]))],
+        Start::AnyCaller => vec![(flow::any_caller(&scope, is_entry), Chain::from([]))],
+        Start::Calls(calls) => {
+            demands::entry_states(plans, function, calls, &mut ledger.debts.supplies)
         }
-        ledger.add_root(&root);
+    };
+    let mut demands = Vec::new();
+    for (entry, calls) in entries {
+        let mut solver = Solver::new(plans, Budget::new(plans, function, is_start));
+        if let Some(mut context) = solver.solve(function, entry, false) {
+            for exit in &mut context.exits {
+                exit.escape_all(plans.world);
+                ledger.debts.note_leaks(exit);
+            }
+            demands.append(&mut ledger.add_root(&context, &calls));
+        }
+        // A function whose analysis failed may have called anything.
+        ledger.debts.calls_lost |= !solver.failures.is_empty();
+        ledger.debts.runs_unknown_code |= !solver.failures.is_empty();
+        ledger.add(Ledger {
+            costs: solver.costs,
+            failures: solver.failures,
+            ..Ledger::default()
+        });
     }
-    // A function whose analysis failed may have called anything.
-    ledger.debts.calls_lost |= !solver.failures.is_empty();
-    ledger.debts.runs_unknown_code |= !solver.failures.is_empty();
+    for entry in demands.iter_mut().flat_map(|demand| &mut demand.entry) {
+        entry.order = Some(key);
+    }
     ledger.debts.tidy();
     ledger.needs.sort_unstable();
     ledger.needs.dedup();
-    Ledger {
-        costs: solver.costs,
-        failures: solver.failures,
-        ..ledger
-    }
+    (ledger, demands)
 }

@@ -4,6 +4,7 @@ use super::{Background, Content, Contents, Extent, Mark, Strings, clamped};
 use crate::domain::numbers::{Linear, Numbers};
 use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::{FunctionId, GlobalId, LocationId, StatementId};
+use crate::pointees::Home;
 
 /// A statement of the program.
 pub type Site = (FunctionId, StatementId);
@@ -78,6 +79,8 @@ pub struct Recent {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Buffer {
     pub origin: Origin,
+    /// Its name in footprints. With none, any of them may reach it.
+    pub home: Option<Home>,
     pub role: Role,
     pub size: Size,
     pub life: Life,
@@ -144,6 +147,7 @@ impl Buffer {
     pub fn new(origin: Origin, size: Size) -> Self {
         Self {
             origin,
+            home: None,
             role: Role::Plain,
             size,
             life: Life::Live,
@@ -235,6 +239,47 @@ impl Buffer {
         if matches!(self.role, Role::StringVector | Role::SharedString) {
             self.role = Role::Foreign;
         }
+    }
+
+    /// Forgets what some ranges hold, after a write to them that the analysis does not see.
+    pub fn forget_ranges(
+        &mut self,
+        numbers: &Numbers,
+        ranges: &[(i64, i64)],
+        loss: Loss,
+        leaks: &mut Vec<BufferId>,
+    ) {
+        if self.role == Role::Constant {
+            return;
+        }
+        self.list_pointees(leaks);
+        let lost = Background::unknown(Evidence::Lost(loss));
+        for &(start, end) in ranges {
+            let is_apart = |from: &Linear, to: Linear| {
+                numbers.interval(&to).high.value <= start.into()
+                    || numbers.interval(from).low.value >= end.into()
+            };
+            self.contents.fill(start, end, lost.into(), leaks);
+            self.strings.erase(start, end);
+            let marks = &mut self.strings.marks;
+            marks.retain(|mark| is_apart(&mark.start, mark.null.plus(mark.unit)));
+            self.recent
+                .retain(|recent| is_apart(&recent.offset, recent.offset.plus(recent.bytes)));
+        }
+        self.each_terminated = false;
+    }
+
+    /// Whether `forget_ranges` would change nothing that matters.
+    pub fn has_forgotten(&self, ranges: &[(i64, i64)]) -> bool {
+        let is_lost = |&(start, end): &(i64, i64)| {
+            let mut extents = self.contents.overlapping(start, end).iter();
+            extents.all(Extent::is_lost)
+        };
+        ranges.is_empty()
+            || (self.recent.is_empty()
+                && !self.each_terminated
+                && self.strings == Strings::default()
+                && ranges.iter().all(is_lost))
     }
 
     /// Whether `forget` would change nothing that matters.

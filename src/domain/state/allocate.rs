@@ -119,6 +119,7 @@ impl State {
         });
         Buffer {
             origin: first.origin.join(&second.origin),
+            home: first.home.filter(|_| first.home == second.home),
             role: first.role.join(&second.role),
             size: if first.size == second.size {
                 first.size.clone()

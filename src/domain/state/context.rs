@@ -11,11 +11,12 @@ use super::{State, get, mix, put};
 use crate::domain::memory::{Life, Origin};
 use crate::domain::numbers::{Infeasible, Linear, Symbol};
 use crate::domain::{BufferId, Fork, Loss, Part, PartMut, Value, Walk, World};
-use crate::ir::ValueId;
+use crate::ir::{FunctionId, ValueId};
 
 /// The caller's names for what a callee was given.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Passed {
+    callee: FunctionId,
     /// By the number of `BufferId::Inherited`.
     buffers: Vec<BufferId>,
     statics: Vec<BufferId>,
@@ -39,13 +40,20 @@ impl State {
     pub fn enter(
         &self,
         world: &World,
+        callee: FunctionId,
         arguments: Vec<(ValueId, Value)>,
         globals: &FixedBitSet,
     ) -> (Self, Passed) {
-        let mut passed = Passed::default();
+        let mut passed = Passed {
+            callee,
+            buffers: Vec::new(),
+            statics: Vec::new(),
+            symbols: Vec::new(),
+        };
         let mut entry = Self {
             stale: self.stale.clone(),
             exposed_stale: self.exposed_stale,
+            hidden_stale: self.hidden_stale,
             ..Self::default()
         };
         let mut reached = Vec::new();
@@ -175,7 +183,7 @@ impl State {
         state
             .buffers
             .retain(|entry| given.binary_search(&entry.0).is_err());
-        state.suffer(world, exit.reach);
+        state.suffer(world, exit.reach, world.pointees.of_function(passed.callee));
         exit.forks.iter().rev().for_each(|fork| {
             state.forks.add(Fork {
                 branch: mix(fork.branch, site),
@@ -183,6 +191,7 @@ impl State {
             })
         });
         (state.stale, state.exposed_stale) = (exit.stale.clone(), exit.exposed_stale);
+        state.hidden_stale = exit.hidden_stale;
         state.escape(
             world,
             exit.leaked

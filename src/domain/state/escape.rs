@@ -12,6 +12,7 @@ use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write};
 use crate::domain::numbers::Linear;
 use crate::domain::{BufferId, Loss, Value, Walk, World};
 use crate::ir::{FunctionId, LocationId};
+use crate::pointees::Footprint;
 
 impl State {
     /// Lets unknown code reach these buffers, and all that they point to.
@@ -105,7 +106,7 @@ impl State {
         self.wrote(world, id, old.role, old.escaped);
     }
 
-    fn wrote(&mut self, world: &World, id: BufferId, role: Role, escaped: bool) {
+    pub(super) fn wrote(&mut self, world: &World, id: BufferId, role: Role, escaped: bool) {
         match role {
             Role::Foreign => {
                 // It may be a shared string whose terminator is now gone.
@@ -133,7 +134,7 @@ impl State {
         }
     }
 
-    fn wrote_exposed_global(&mut self) {
+    pub(super) fn wrote_exposed_global(&mut self) {
         self.forget_aliases(|_, buffer| buffer.role == Role::Foreign);
         self.reach.wrote_global = true;
     }
@@ -164,7 +165,7 @@ impl State {
     }
 
     fn forget_exposed_globals(&mut self, world: &World) {
-        self.exposed_stale = true;
+        (self.exposed_stale, self.hidden_stale) = (true, true);
         self.buffers.retain(|(id, _)| match id {
             BufferId::Global(global) => !world.global_uses[global.index()].exposed,
             other => !other.is_static(),
@@ -199,9 +200,7 @@ impl State {
             }
             !written
         });
-        if !globals.is_subset(&self.stale) {
-            Rc::make_mut(&mut self.stale).union_with(globals);
-        }
+        self.make_stale(globals);
         self.escape(world, leaks);
         if globals
             .ones()
@@ -222,18 +221,15 @@ impl State {
         self.escape(world, pointees);
     }
 
-    /// Any escaped buffer may have been freed.
-    pub fn free_escaped(&mut self) {
-        self.reach.freed_escaped = true;
-        for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| {
-            buffer.escaped && buffer.can_be_freed() && buffer.life == Life::Live
-        }) {
-            Arc::make_mut(buffer).life = Life::MaybeFreed;
-        }
-    }
-
     /// A buffer that is only a `guess` among several may be another than the one that is really freed.
-    pub fn free(&mut self, world: &World, id: BufferId, guess: bool, at: Option<LocationId>) {
+    pub fn free(
+        &mut self,
+        world: &World,
+        id: BufferId,
+        guess: bool,
+        footprint: Option<&Footprint>,
+        at: Option<LocationId>,
+    ) {
         let Some(role) = get(&self.buffers, id)
             .filter(|buffer| buffer.can_be_freed())
             .map(|buffer| buffer.role)
@@ -241,7 +237,7 @@ impl State {
             return;
         };
         if role == Role::Foreign {
-            self.free_escaped();
+            self.free_escaped_within(world, footprint);
         }
         self.update(world, id, |buffer, _, _| match buffer.life {
             Life::Freed(_) => {}
@@ -271,15 +267,15 @@ impl State {
     }
 
     /// Repeats on this state what a callee did to memory that it was not given.
-    pub(super) fn suffer(&mut self, world: &World, reach: Reach) {
+    pub(super) fn suffer(&mut self, world: &World, reach: Reach, footprint: Option<&Footprint>) {
         if let Some(loss) = reach.wrote_escaped {
-            self.clobber(world, loss);
+            self.clobber_within(world, footprint, loss);
         }
         if reach.reused_results {
             self.reuse_results(|_, _| true);
         }
         if reach.freed_escaped {
-            self.free_escaped();
+            self.free_escaped_within(world, footprint);
         }
         // No buffer that is left here has this name.
         let elsewhere = BufferId::Inherited(u32::MAX);

@@ -169,6 +169,7 @@ impl State {
             Rc::make_mut(&mut state.stale).union_with(&other.stale);
         }
         state.exposed_stale |= other.exposed_stale;
+        state.hidden_stale |= other.hidden_stale;
         state.forks = self.forks.join(&other.forks);
         state.reach = self.reach.join(&other.reach);
         state.escape(world, merger.leaks);

@@ -195,6 +195,7 @@ impl Merger<'_> {
         };
         let buffer = Buffer {
             origin: left.origin.join(&right.origin),
+            home: left.home.filter(|_| left.home == right.home),
             role: left.role.join(&right.role),
             size: if left.size.exact().and(right.size.exact()).is_some() {
                 Size::Exact(size)

@@ -3,7 +3,9 @@
 
 mod allocate;
 mod context;
+mod detach;
 mod escape;
+mod footprint;
 mod garbage;
 mod merge;
 mod merger;
@@ -15,6 +17,7 @@ use fixedbitset::FixedBitSet;
 
 pub use allocate::mix;
 pub use context::Passed;
+pub use detach::Detached;
 pub use merge::Likeness;
 
 use super::memory::{Buffer, Role};
@@ -49,6 +52,8 @@ pub struct State {
     stale: Rc<FixedBitSet>,
     /// Whether that holds for every exposed global.
     exposed_stale: bool,
+    /// The same for what the library keeps between calls.
+    hidden_stale: bool,
     reach: Reach,
     /// The functions whose addresses have escaped since the current call began, sorted.
     leaked: Vec<FunctionId>,
@@ -135,7 +140,7 @@ impl State {
                     || (usage.exposed && self.exposed_stale);
                 Some(world.template(id, stale && !usage.immutable))
             }
-            BufferId::Hidden { .. } => Some(world.template(id, self.exposed_stale)),
+            BufferId::Hidden { .. } => Some(world.template(id, self.hidden_stale)),
             _ => None,
         })
     }

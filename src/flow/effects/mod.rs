@@ -10,6 +10,7 @@ use fixedbitset::FixedBitSet;
 pub use summaries::{Callee, Summaries};
 
 use crate::domain::{BufferId, Loss, State, Value, World};
+use crate::pointees::Footprint;
 
 /// A set of parameters. The last bit stands for all from there on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,11 +56,13 @@ pub struct Conduct {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Effects {
+pub struct Effects<'a> {
     pub conduct: Conduct,
     /// The globals that it or its callees name, less the constants.
     pub used: FixedBitSet,
     pub written: FixedBitSet,
+    /// A second limit on what it writes and frees, by allocation site and field.
+    pub footprint: Option<&'a Footprint>,
 }
 
 impl Conduct {
@@ -72,7 +75,7 @@ impl Conduct {
     };
 }
 
-impl Effects {
+impl Effects<'_> {
     /// Forgets whatever the call may change.
     pub fn apply(&self, world: &World, state: &mut State, arguments: &[Value], loss: Loss) {
         let mut clobbers = self.conduct.writes_elsewhere;
@@ -103,18 +106,17 @@ impl Effects {
         {
             let pointer = value.to_pointer();
             clobbers |= pointer.unknown.is_some();
-            // A callee may step back from a field to the struct around it, so the whole buffer goes.
-            pointer
-                .targets
-                .iter()
-                .for_each(|target| state.overwrite(world, target.buffer, loss));
+            // A callee may step back from a field to the struct around it, so the offset says nothing.
+            pointer.targets.iter().for_each(|target| {
+                state.overwrite_within(world, target.buffer, self.footprint, loss)
+            });
         }
-        state.overwrite_globals(world, &self.written);
+        state.overwrite_globals_within(world, &self.written, self.footprint);
         if clobbers {
-            state.clobber(world, loss);
+            state.clobber_within(world, self.footprint, loss);
         }
         if self.conduct.frees {
-            state.free_escaped();
+            state.free_escaped_within(world, self.footprint);
         }
     }
 }

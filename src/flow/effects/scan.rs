@@ -3,7 +3,10 @@
 use super::roots::{Derivation, Roots};
 use super::{Callee, Conduct, Parameters};
 use crate::flow::library::Outline;
-use crate::ir::{Function, FunctionId, GlobalId, Operand, Operation, Program, Terminator};
+use crate::ir::{
+    Function, FunctionId, GlobalId, Operand, Operation, Program, StatementId, Terminator,
+};
+use crate::pointees::Pointees;
 
 #[derive(Default)]
 pub struct Scan {
@@ -25,7 +28,8 @@ pub struct Scan {
 }
 
 impl Scan {
-    pub fn new(program: &Program, function: &Function, callees: &[Callee]) -> Self {
+    pub fn new(program: &Program, pointees: &Pointees, id: FunctionId, callees: &[Callee]) -> Self {
+        let function = program.function(id);
         let derivation = Derivation::new(program, function, callees);
         let mut scan = Self::default();
         for block in &function.blocks {
@@ -49,7 +53,7 @@ impl Scan {
                     .for_each(|result| scan.keep(&derivation.of(result)));
             }
         }
-        for statement in &function.statements {
+        for (index, statement) in function.statements.iter().enumerate() {
             let is_direct = matches!(
                 statement.operation,
                 Operation::Call {
@@ -80,6 +84,7 @@ impl Scan {
                 function,
                 &statement.operation,
                 callees,
+                || pointees.targets((id, StatementId::new(index))),
             );
         }
         scan
@@ -102,6 +107,7 @@ impl Scan {
         function: &Function,
         operation: &Operation,
         callees: &[Callee],
+        targets: impl Fn() -> Option<Vec<FunctionId>>,
     ) {
         let roots = |operands: &[Operand]| {
             operands
@@ -134,27 +140,54 @@ impl Scan {
                 ..
             } => {
                 self.named.push(*id);
-                match &callees[id.index()] {
-                    Callee::Model(_, outline) => {
-                        self.call(&outline.conduct_with(program, arguments), &roots(arguments));
-                        if outline.is_concurrent {
-                            self.note_handlers(program, arguments, outline);
-                        }
-                    }
-                    Callee::Unknown => self.call(&Conduct::UNKNOWN, &roots(arguments)),
-                    kind @ (Callee::Defined | Callee::Replaceable) => {
-                        let arguments = roots(arguments);
-                        if matches!(kind, Callee::Replaceable) {
-                            self.call(&Conduct::UNKNOWN, &arguments);
-                        }
-                        self.passed
-                            .extend(arguments.iter().flat_map(|argument| &argument.globals));
-                        self.calls.push((*id, arguments));
-                    }
+                self.call_function(
+                    program,
+                    *id,
+                    &callees[id.index()],
+                    arguments,
+                    roots(arguments),
+                );
+            }
+            Operation::Call { arguments, .. } => match targets() {
+                Some(targets) => targets.into_iter().for_each(|id| {
+                    self.call_function(
+                        program,
+                        id,
+                        &callees[id.index()],
+                        arguments,
+                        roots(arguments),
+                    )
+                }),
+                None => self.call(&Conduct::UNKNOWN, &roots(arguments)),
+            },
+            _ => {}
+        }
+    }
+
+    fn call_function(
+        &mut self,
+        program: &Program,
+        id: FunctionId,
+        callee: &Callee,
+        arguments: &[Operand],
+        roots: Vec<Roots>,
+    ) {
+        match callee {
+            Callee::Model(_, outline) => {
+                self.call(&outline.conduct_with(program, arguments), &roots);
+                if outline.is_concurrent {
+                    self.note_handlers(program, arguments, outline);
                 }
             }
-            Operation::Call { arguments, .. } => self.call(&Conduct::UNKNOWN, &roots(arguments)),
-            _ => {}
+            Callee::Unknown => self.call(&Conduct::UNKNOWN, &roots),
+            Callee::Defined | Callee::Replaceable => {
+                if matches!(callee, Callee::Replaceable) {
+                    self.call(&Conduct::UNKNOWN, &roots);
+                }
+                self.passed
+                    .extend(roots.iter().flat_map(|argument| &argument.globals));
+                self.calls.push((id, roots));
+            }
         }
     }
 

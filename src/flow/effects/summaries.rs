@@ -9,8 +9,9 @@ use super::scan::Scan;
 use super::{Conduct, Effects};
 use crate::domain::{BufferId, GlobalUse, Pointer, World};
 use crate::flow::library::Outline;
-use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Piece, Program};
+use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Program};
 use crate::models::{Model, Models};
+use crate::pointees::{Pointees, model_of};
 
 /// What stands behind a function's name.
 pub enum Callee<'a> {
@@ -23,12 +24,13 @@ pub enum Callee<'a> {
 
 pub struct Summaries<'a> {
     program: &'a Program,
+    pointees: &'a Pointees,
     callees: Vec<Callee<'a>>,
     scans: Vec<Scan>,
     /// The strongly connected components of the call graph, callees first.
     components: Vec<Vec<FunctionId>>,
-    effects: Vec<Effects>,
-    unknown_code: Effects,
+    effects: Vec<Effects<'a>>,
+    unknown_code: Effects<'a>,
     address_taken: FixedBitSet,
     named: FixedBitSet,
     global_uses: Vec<GlobalUse>,
@@ -38,7 +40,12 @@ pub struct Summaries<'a> {
 
 impl<'a> Summaries<'a> {
     /// In a `library`, code outside the program may use whatever is exported.
-    pub fn new(program: &'a Program, models: &'a Models, library: bool) -> Self {
+    pub fn new(
+        program: &'a Program,
+        models: &'a Models,
+        pointees: &'a Pointees,
+        library: bool,
+    ) -> Self {
         let callees: Vec<Callee> = program
             .function_ids()
             .map(|id| classify(program, models, id))
@@ -46,14 +53,15 @@ impl<'a> Summaries<'a> {
         let scans: Vec<Scan> = program
             .functions
             .par_iter()
-            .map(|function| Scan::new(program, function, &callees))
+            .enumerate()
+            .map(|(id, _)| Scan::new(program, pointees, FunctionId::new(id), &callees))
             .collect();
         let functions = |ids: &mut dyn Iterator<Item = FunctionId>| {
             let mut set = FixedBitSet::with_capacity(program.functions.len());
             set.extend(ids.map(FunctionId::index));
             set
         };
-        let stored = initial_addresses(program).filter_map(|(_, address)| {
+        let stored = program.initial_addresses().filter_map(|(_, address)| {
             if let Operand::Function(id) = address {
                 Some(*id)
             } else {
@@ -62,11 +70,13 @@ impl<'a> Summaries<'a> {
         });
         let mut summaries = Self {
             program,
+            pointees,
             callees,
             components: components(&scans),
             effects: vec![Effects::default(); scans.len()],
             unknown_code: Effects {
                 conduct: Conduct::UNKNOWN,
+                footprint: Some(pointees.of_unknown_code()),
                 ..Effects::default()
             },
             address_taken: functions(
@@ -91,12 +101,12 @@ impl<'a> Summaries<'a> {
         &self.callees[id.index()]
     }
 
-    pub fn of(&self, id: FunctionId) -> &Effects {
+    pub fn of(&self, id: FunctionId) -> &Effects<'a> {
         &self.effects[id.index()]
     }
 
     /// The effects of code that the analysis does not see, with those of whatever it may call back.
-    pub fn unknown_code(&self) -> &Effects {
+    pub fn unknown_code(&self) -> &Effects<'a> {
         &self.unknown_code
     }
 
@@ -126,22 +136,13 @@ impl<'a> Summaries<'a> {
         &self.components
     }
 
-    /// The defined functions that a function calls by name.
+    /// The defined functions that a function calls, by name or through pointers that are not lost.
     pub fn called_by(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> + '_ {
         self.scans[id.index()].calls.iter().map(|call| call.0)
     }
 
     pub fn is_address_taken(&self, id: FunctionId) -> bool {
         self.address_taken.contains(id.index())
-    }
-
-    /// Whether it is exported though the program makes no use of it, and so is there for other code.
-    pub fn is_for_outside(&self, id: FunctionId) -> bool {
-        let function = self.program.function(id);
-        function.linkage != Linkage::Private
-            && function.name != "main"
-            && !self.named.contains(id.index())
-            && !self.is_address_taken(id)
     }
 
     pub fn mutable_globals(&self) -> &FixedBitSet {
@@ -155,18 +156,20 @@ impl<'a> Summaries<'a> {
 
     /// The functions in initialisers from which unknown code, or a load that the analysis loses, may take them.
     pub fn functions_in_exposed_tables(&self) -> impl Iterator<Item = FunctionId> + '_ {
-        initial_addresses(self.program).filter_map(|(global, address)| {
-            let usage = self.global_uses[global.index()];
-            if let Operand::Function(id) = address {
-                (usage.exposed || !usage.immutable).then_some(*id)
-            } else {
-                None
-            }
-        })
+        self.program
+            .initial_addresses()
+            .filter_map(|(global, address)| {
+                let usage = self.global_uses[global.index()];
+                if let Operand::Function(id) = address {
+                    (usage.exposed || !usage.immutable).then_some(*id)
+                } else {
+                    None
+                }
+            })
     }
 
     pub fn world(&self) -> World<'a> {
-        let mut world = World::new(self.program, self.global_uses.clone());
+        let mut world = World::new(self.program, self.pointees, self.global_uses.clone());
         let is_wide =
             |id: usize| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_wide);
         world.has_wide_strings = self
@@ -236,6 +239,7 @@ impl<'a> Summaries<'a> {
                     conduct: self.scans[id.index()].conduct,
                     used: used.clone(),
                     written: written.clone(),
+                    footprint: self.pointees.of_function(*id),
                 };
             }
             self.components.push(component);
@@ -259,7 +263,7 @@ impl<'a> Summaries<'a> {
     fn add_unknown_code(&mut self, library: bool) {
         for id in self.program.function_ids() {
             if self.is_address_taken(id)
-                || self.is_for_outside(id)
+                || self.pointees.is_for_outside(id)
                 || (library && self.program.function(id).linkage != Linkage::Private)
             {
                 self.unknown_code
@@ -293,7 +297,7 @@ impl<'a> Summaries<'a> {
             gather(|scan| &scan.kept),
             gather(|scan| &scan.passed),
         );
-        for (_, address) in initial_addresses(self.program) {
+        for (_, address) in self.program.initial_addresses() {
             if let Operand::Global { global, .. } = address {
                 kept.grow_and_insert(global.index());
             }
@@ -334,34 +338,12 @@ impl<'a> Summaries<'a> {
 
 fn classify<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Callee<'a> {
     let function = program.function(id);
-    match models.get(&function.name) {
-        Some(model) if !function.is_defined() || models.overrides(&function.name) => {
-            Callee::Model(model, Outline::new(model))
-        }
+    match model_of(program, models, id) {
+        Some(model) => Callee::Model(model, Outline::new(model)),
         _ if !function.is_defined() => Callee::Unknown,
         _ if function.linkage == Linkage::Weak => Callee::Replaceable,
         _ => Callee::Defined,
     }
-}
-
-fn initial_addresses(program: &Program) -> impl Iterator<Item = (GlobalId, &Operand)> {
-    program
-        .globals
-        .iter()
-        .enumerate()
-        .flat_map(|(index, global)| {
-            global
-                .initialiser
-                .iter()
-                .flatten()
-                .filter_map(move |(_, piece)| {
-                    if let Piece::Address(address) = piece {
-                        Some((GlobalId::new(index), address))
-                    } else {
-                        None
-                    }
-                })
-        })
 }
 
 fn components(scans: &[Scan]) -> Vec<Vec<FunctionId>> {

@@ -44,14 +44,7 @@ impl Call<'_> {
     }
 
     pub(super) fn size_of(&self, ty: Scalar) -> u8 {
-        let target = &self.scope.world.program.target;
-        match ty {
-            Scalar::Char => 1,
-            Scalar::Wchar => target.wchar_bytes,
-            Scalar::Int => 4,
-            Scalar::Long => target.long_bytes,
-            Scalar::Size | Scalar::Pointer => target.pointer_bytes,
-        }
+        crate::pointees::size_of(&self.scope.world.program.target, ty)
     }
 
     pub(super) fn unit(&self, width: Width) -> u8 {

@@ -160,7 +160,7 @@ impl Call<'_> {
                     pointer
                         .unknown
                         .into_iter()
-                        .for_each(|_| path.state.clobber(world, Loss::UnknownFormat));
+                        .for_each(|_| self.scope.clobber(&mut path.state, Loss::UnknownFormat));
                 }
             }
             FormatArguments::List(list) => {
@@ -173,7 +173,7 @@ impl Call<'_> {
                 );
                 let pointer = self.evaluate(path, list).to_pointer();
                 self.use_up(path, &pointer);
-                path.state.clobber(world, Loss::UnknownFormat);
+                self.scope.clobber(&mut path.state, Loss::UnknownFormat);
             }
         }
     }

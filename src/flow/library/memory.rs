@@ -190,7 +190,7 @@ impl Call<'_> {
                     );
                 }
                 (Some((target, _)), _) => state.overwrite(world, target.buffer, Loss::Summary),
-                (None, _) => state.clobber(world, Loss::UnknownMemory),
+                (None, _) => self.scope.clobber(state, Loss::UnknownMemory),
             }
             paths.push(path);
         }
@@ -301,7 +301,10 @@ impl Call<'_> {
                 callee == self.callee || (size.is_constant() && size == bytes)
             });
         }
-        let buffer = Buffer::new(origin, Size::Exact(path.state.numbers().simplified(bytes)));
+        let mut buffer = Buffer::new(origin, Size::Exact(path.state.numbers().simplified(bytes)));
+        if owner == Owner::Heap {
+            buffer.home = world.pointees.allocated_at(self.scope.site);
+        }
         let id = path.state.allocate(
             world,
             self.scope.site_name(result as u32 + 2),
@@ -391,14 +394,18 @@ impl Call<'_> {
     }
 
     fn release(&self, path: &mut Path, pointer: &Pointer) {
+        let footprint = self.scope.footprint();
         match pointer.single() {
             Some(target) => path.state.free(
                 self.scope.world,
                 target.buffer,
                 pointer.guessed,
+                footprint.as_ref(),
                 self.scope.at,
             ),
-            None if pointer.unknown.is_some() => path.state.free_escaped(),
+            None if pointer.unknown.is_some() => path
+                .state
+                .free_escaped_within(self.scope.world, footprint.as_ref()),
             None => {}
         }
     }

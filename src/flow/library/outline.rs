@@ -1,7 +1,7 @@
 //! What can be said of a model without running it.
 
 use crate::flow::effects::{Conduct, Parameters};
-use crate::ir::{Operand, Piece, Program};
+use crate::ir::{Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
     Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
@@ -72,20 +72,7 @@ impl Outline {
     /// Its conduct in one call: a literal format says which arguments it writes, and which addresses it prints.
     pub fn conduct_with(&self, program: &Program, arguments: &[Operand]) -> Conduct {
         let by_format = |(format, first): (usize, usize)| {
-            let Operand::Global { global, offset: 0 } = *arguments.get(format)? else {
-                return None;
-            };
-            let global = program.global(global);
-            let [(0, Piece::Bytes(bytes))] =
-                global.initialiser.as_deref().filter(|_| global.constant)?
-            else {
-                return None;
-            };
-            let text: Vec<u32> = bytes
-                .iter()
-                .take_while(|byte| **byte != 0)
-                .map(|byte| (*byte).into())
-                .collect();
+            let text = program.literal(arguments.get(format)?)?;
             let mut conduct = Conduct {
                 writes: self.conduct.writes.before(first),
                 keeps: self.conduct.keeps.before(first),

@@ -183,7 +183,7 @@ impl Call<'_> {
             pointer
                 .unknown
                 .into_iter()
-                .for_each(|_| path.state.clobber(self.scope.world, Loss::UnknownMemory));
+                .for_each(|_| self.scope.clobber(&mut path.state, Loss::UnknownMemory));
             return vec![path];
         };
         let (content, text) = self.filled(

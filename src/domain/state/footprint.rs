@@ -1,0 +1,137 @@
+//! Writes and frees that the analysis does not see, but whose footprint it knows. With no footprint they may
+//! reach anything.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+use super::State;
+use crate::domain::memory::{Buffer, Life, Role};
+use crate::domain::{BufferId, Loss, Walk, World};
+use crate::ir::ValueId;
+use crate::pointees::{Damage, Footprint, Home};
+
+impl State {
+    /// Any escaped buffer may have been written.
+    pub fn clobber_within(&mut self, world: &World, footprint: Option<&Footprint>, loss: Loss) {
+        let Some(footprint) = footprint else {
+            return self.clobber(world, loss);
+        };
+        self.reach.wrote_escaped.get_or_insert(loss);
+        self.hidden_stale |= footprint.writes_outside();
+        self.make_stale(footprint.globals());
+        self.suffer_damage(world, footprint, loss, |_, buffer| buffer.escaped);
+    }
+
+    /// One buffer may have been written.
+    pub fn overwrite_within(
+        &mut self,
+        world: &World,
+        id: BufferId,
+        footprint: Option<&Footprint>,
+        loss: Loss,
+    ) {
+        let Some(old) = self.buffer(world, id) else {
+            return;
+        };
+        match footprint.map(|footprint| world.pointees.damage(footprint, old.home)) {
+            Some(Damage::Ranges(ranges)) if ranges.is_empty() => {}
+            Some(Damage::Ranges(ranges)) => {
+                self.update(world, id, |buffer, numbers, leaks| {
+                    buffer.forget_ranges(numbers, &ranges, loss, leaks)
+                });
+                self.wrote(world, id, old.role, old.escaped);
+            }
+            _ if matches!(old.role, Role::SharedString | Role::StringVector) => {
+                self.clobber_within(world, footprint, loss)
+            }
+            _ => self.overwrite(world, id, loss),
+        }
+    }
+
+    /// These globals may have been written.
+    pub fn overwrite_globals_within(
+        &mut self,
+        world: &World,
+        globals: &FixedBitSet,
+        footprint: Option<&Footprint>,
+    ) {
+        let Some(footprint) = footprint else {
+            return self.overwrite_globals(world, globals);
+        };
+        let mut written = globals.clone();
+        written.intersect_with(footprint.globals());
+        self.make_stale(&written);
+        self.suffer_damage(
+            world,
+            footprint,
+            Loss::UnknownMemory,
+            |id, _| matches!(id, BufferId::Global(global) if written.contains(global.index())),
+        );
+        if written.ones().any(|id| world.global_uses[id].exposed) {
+            self.wrote_exposed_global();
+        }
+    }
+
+    /// Any escaped buffer may have been freed.
+    pub fn free_escaped_within(&mut self, world: &World, footprint: Option<&Footprint>) {
+        self.reach.freed_escaped = true;
+        for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| {
+            buffer.escaped
+                && buffer.can_be_freed()
+                && buffer.life == Life::Live
+                && footprint.is_none_or(|footprint| world.pointees.may_free(footprint, buffer.home))
+        }) {
+            Arc::make_mut(buffer).life = Life::MaybeFreed;
+        }
+    }
+
+    /// Names the new buffers that a wrapper of an allocator has returned in `result`.
+    pub fn give_home(&mut self, world: &World, result: ValueId, home: Option<Home>) {
+        let mut buffers = Vec::new();
+        self.value(result)
+            .inspect(|value| value.list_pointees(&mut buffers));
+        for id in buffers {
+            self.update(world, id, |buffer, _, _| buffer.home = home);
+        }
+    }
+
+    pub(super) fn make_stale(&mut self, globals: &FixedBitSet) {
+        if !globals.is_subset(&self.stale) {
+            Rc::make_mut(&mut self.stale).union_with(globals);
+        }
+    }
+
+    /// A global that is written all over leaves the state, so it must be stale already.
+    fn suffer_damage(
+        &mut self,
+        world: &World,
+        footprint: &Footprint,
+        loss: Loss,
+        is_reached: impl Fn(BufferId, &Buffer) -> bool,
+    ) {
+        let (mut leaks, numbers) = (Vec::new(), &self.numbers);
+        // A callee's stale globals replace its caller's, and it does not see those that only escaped here.
+        let can_leave = |id: BufferId, buffer: &Buffer| matches!(id, BufferId::Global(global) if !buffer.escaped || world.global_uses[global.index()].exposed);
+        self.buffers.retain_mut(|(id, buffer)| {
+            if !is_reached(*id, buffer) || (buffer.is_forgotten() && !id.is_static()) {
+                return true;
+            }
+            match world.pointees.damage(footprint, buffer.home) {
+                _ if matches!(id, BufferId::Hidden { .. }) => return !footprint.writes_outside(),
+                Damage::Ranges(ranges) if buffer.has_forgotten(&ranges) => {}
+                Damage::Ranges(ranges) => {
+                    Arc::make_mut(buffer).forget_ranges(numbers, &ranges, loss, &mut leaks)
+                }
+                Damage::Whole if can_leave(*id, buffer) => {
+                    buffer.list_pointees(&mut leaks);
+                    return false;
+                }
+                Damage::Whole => Arc::make_mut(buffer).forget(loss, &mut leaks),
+            }
+            true
+        });
+        self.escape(world, leaks);
+    }
+}

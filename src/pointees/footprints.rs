@@ -1,0 +1,247 @@
+//! What each statement, and each function with its callees, may write and free.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use smallvec::SmallVec;
+
+use super::graph::{Node, Set};
+use super::place::{FAR, ObjectId, Region};
+use super::program::Deed;
+use super::{Home, Pointees, Site};
+use crate::ir::{FunctionId, GlobalId};
+
+/// How much of the lost memory something touches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Lost {
+    #[default]
+    None,
+    /// Only the lost objects that it lists.
+    Listed,
+    All,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Footprint {
+    /// Indices of `Pointees::regions`.
+    written: FixedBitSet,
+    freed: FixedBitSet,
+    globals: FixedBitSet,
+    writes_lost: Lost,
+    frees_lost: Lost,
+}
+
+/// What a footprint does to the bytes of one buffer.
+pub enum Damage {
+    /// These ranges at most, in order and apart. There may be none.
+    Ranges(SmallVec<[(i64, i64); 4]>),
+    Whole,
+}
+
+impl Footprint {
+    /// The globals that it writes in part or whole.
+    pub fn globals(&self) -> &FixedBitSet {
+        &self.globals
+    }
+
+    /// Whether it may write memory outside the program's own objects.
+    pub fn writes_outside(&self) -> bool {
+        self.writes_lost != Lost::None
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.written.union_with(&other.written);
+        self.freed.union_with(&other.freed);
+        self.globals.union_with(&other.globals);
+        self.writes_lost = self.writes_lost.max(other.writes_lost);
+        self.frees_lost = self.frees_lost.max(other.frees_lost);
+    }
+}
+
+impl Pointees {
+    /// What a function may do. `None` is anything.
+    pub fn of_function(&self, id: FunctionId) -> Option<&Footprint> {
+        self.functions.get(id.index())?.as_deref()
+    }
+
+    /// What code outside the program may do, with all that it may call back.
+    pub fn of_unknown_code(&self) -> &Footprint {
+        &self.unknown_code
+    }
+
+    /// What a statement may do. `None` is anything.
+    pub fn of_statement(&self, site: Site) -> Option<Footprint> {
+        let mut footprint = Footprint::default();
+        self.frames.get(site.0.index())?.as_ref()?;
+        for deed in self.deeds_at(site) {
+            match deed {
+                Deed::Call(id) => self
+                    .of_function(id)
+                    .into_iter()
+                    .for_each(|callee| footprint.add(callee)),
+                Deed::RunUnknownCode => footprint.add(&self.unknown_code),
+                _ => self.note(&mut footprint, deed),
+            }
+        }
+        Some(footprint)
+    }
+
+    pub fn damage(&self, footprint: &Footprint, home: Option<Home>) -> Damage {
+        let mut ranges = SmallVec::<[(i64, i64); 4]>::new();
+        let Some(set) = home.map(|home| self.set(home.0)) else {
+            return match footprint.writes_outside() || !footprint.written.is_clear() {
+                true => Damage::Whole,
+                false => Damage::Ranges(ranges),
+            };
+        };
+        if self.meets_lost(set, footprint.writes_lost) {
+            return Damage::Whole;
+        }
+        for place in &set.places {
+            let first = self.regions.partition_point(|own| own.0 < place.object);
+            let own = (first..).zip(&self.regions[first..]);
+            for (_, (_, region)) in own
+                .take_while(|(_, own)| own.0 == place.object)
+                .filter(|(index, _)| footprint.written.contains(*index))
+            {
+                match place.exact() {
+                    Some(start) if region.low > start || region.high < FAR => {
+                        ranges.push(((region.low - start).max(0), (region.high - start).max(0)))
+                    }
+                    _ => return Damage::Whole,
+                }
+            }
+        }
+        ranges.retain(|range| range.0 < range.1);
+        ranges.sort_unstable();
+        ranges.dedup_by(|next, range| {
+            let touches = next.0 <= range.1;
+            if touches {
+                range.1 = range.1.max(next.1);
+            }
+            touches
+        });
+        Damage::Ranges(ranges)
+    }
+
+    pub fn may_free(&self, footprint: &Footprint, home: Option<Home>) -> bool {
+        let Some(set) = home.map(|home| self.set(home.0)) else {
+            return footprint.frees_lost != Lost::None || !footprint.freed.is_clear();
+        };
+        self.meets_lost(set, footprint.frees_lost)
+            || (set.places.iter()).any(|place| footprint.freed.contains(place.object.index()))
+    }
+
+    fn meets_lost(&self, set: &Set, touched: Lost) -> bool {
+        let lists_lost = || set.places.iter().any(|own| self.lost[own.object.index()]);
+        match touched {
+            Lost::None => false,
+            Lost::Listed => set.has_lost,
+            Lost::All => set.has_lost || lists_lost(),
+        }
+    }
+
+    fn regions_of(&self, address: Node, bytes: i64) -> impl Iterator<Item = (ObjectId, Region)> {
+        let set = self.set(address);
+        set.places
+            .iter()
+            .filter(|place| !(set.has_lost && self.lost[place.object.index()]))
+            .map(move |place| (place.object, place.region(bytes)))
+    }
+
+    fn lost_part(&self, address: Node) -> Lost {
+        match self.set(address) {
+            set if set.has_lost => Lost::All,
+            set if self.meets_lost(set, Lost::All) => Lost::Listed,
+            _ => Lost::None,
+        }
+    }
+
+    fn note(&self, footprint: &mut Footprint, deed: Deed) {
+        match deed {
+            Deed::Write { address, bytes } => {
+                let lost = self.lost_part(address);
+                if lost == Lost::All && footprint.writes_lost != Lost::All {
+                    footprint.globals.union_with(&self.lost_globals);
+                }
+                footprint.writes_lost = footprint.writes_lost.max(lost);
+                for region in self.regions_of(address, bytes) {
+                    let index = self.regions.binary_search(&region);
+                    footprint
+                        .written
+                        .grow_and_insert(index.expect("every write is in the table"));
+                    if region.0.index() < self.global_homes.len() {
+                        footprint.globals.grow_and_insert(region.0.index());
+                    }
+                }
+            }
+            Deed::Free(address) => {
+                footprint.frees_lost = footprint.frees_lost.max(self.lost_part(address));
+                for place in &self.set(address).places {
+                    footprint.freed.grow_and_insert(place.object.index());
+                }
+            }
+            Deed::Call(_) | Deed::RunUnknownCode => {}
+        }
+    }
+
+    /// Unknown code is one more function, which writes and frees all that is lost and calls what is `open`.
+    pub(super) fn gather_footprints(&mut self, open: &[FunctionId]) {
+        let mut regions: Vec<(ObjectId, Region)> = Vec::new();
+        for (_, deed) in &self.deeds {
+            if let Deed::Write { address, bytes } = *deed {
+                regions.extend(self.regions_of(address, bytes));
+            }
+        }
+        regions.sort_unstable();
+        regions.dedup();
+        self.regions = regions;
+        let globals = (0..self.global_homes.len()).map(GlobalId::new);
+        self.lost_globals = globals
+            .map(GlobalId::index)
+            .filter(|id| self.lost[*id])
+            .collect();
+
+        let unknown = self.frames.len();
+        let mut own = vec![Footprint::default(); unknown + 1];
+        let mut calls = DiGraph::<(), ()>::new();
+        own.iter().for_each(|_| _ = calls.add_node(()));
+        let mut call = |from: usize, to: usize| {
+            calls.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+        };
+        for ((function, _), deed) in &self.deeds {
+            match deed {
+                Deed::Call(callee) => call(function.index(), callee.index()),
+                Deed::RunUnknownCode => call(function.index(), unknown),
+                _ => self.note(&mut own[function.index()], *deed),
+            }
+        }
+        open.iter().for_each(|id| call(unknown, id.index()));
+        let (address, bytes) = (Node::LOST, FAR);
+        self.note(&mut own[unknown], Deed::Write { address, bytes });
+        self.note(&mut own[unknown], Deed::Free(address));
+
+        let mut closed: Vec<Option<Arc<Footprint>>> = vec![None; unknown + 1];
+        for component in kosaraju_scc(&calls) {
+            let mut all = Footprint::default();
+            for function in &component {
+                all.add(&std::mem::take(&mut own[function.index()]));
+                let callees = calls.neighbors(*function);
+                callees
+                    .filter_map(|callee| closed[callee.index()].as_deref())
+                    .for_each(|callee| all.add(callee));
+            }
+            let all = Arc::new(all);
+            for function in &component {
+                closed[function.index()] = Some(all.clone());
+            }
+        }
+        self.unknown_code = closed.pop().flatten().unwrap_or_default();
+        let reached = closed.into_iter().zip(&self.frames);
+        self.functions = reached
+            .map(|(footprint, frame)| footprint.filter(|_| frame.is_some()))
+            .collect();
+    }
+}

@@ -1,0 +1,402 @@
+//! The constraints of one call to a model.
+
+use super::graph::{Node, Use};
+use super::place::{FAR, Motion};
+use super::program::{Argument, Builder, Call, Deed};
+use crate::ir::{Operand, Target};
+use crate::models::format::{Conversion, PrintPiece, parse_print};
+use crate::models::{
+    Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
+    Width,
+};
+
+/// The bytes of a C type that a model names.
+pub fn size_of(target: &Target, ty: Scalar) -> u8 {
+    match ty {
+        Scalar::Char => 1,
+        Scalar::Wchar => target.wchar_bytes,
+        Scalar::Int => 4,
+        Scalar::Long => target.long_bytes,
+        Scalar::Size | Scalar::Pointer => target.pointer_bytes,
+    }
+}
+
+pub fn any_step(steps: &[Step], test: &impl Fn(&Step) -> bool) -> bool {
+    steps.iter().any(|step| match step {
+        Step::Cases(cases) => cases.iter().any(|case| any_step(case, test)),
+        _ => test(step),
+    })
+}
+
+/// Whether no path runs off the end, which gives an unknown result.
+fn always_returns(steps: &[Step]) -> bool {
+    steps.iter().any(|step| match step {
+        Step::Cases(cases) => cases.iter().all(|case| always_returns(case)),
+        _ => matches!(step, Step::Return(_) | Step::Exit),
+    })
+}
+
+/// Whether it returns null or a new heap buffer, and leaves its address nowhere else.
+pub fn returns_new_buffer(model: &Model) -> bool {
+    fn is_new(model: &Model, value: &Expression) -> bool {
+        let Expression::Variable(variable) = *value else {
+            return *value == Expression::Null;
+        };
+        let is_other = |step: &Step| match step {
+            Step::Let { result, value } => *result == variable && !is_new(model, value),
+            Step::Allocate { result, owner, .. } => *result == variable && *owner != Owner::Heap,
+            Step::Choose { result, .. }
+            | Step::Length { result, .. }
+            | Step::Load { result, .. }
+            | Step::Hidden { result, .. } => *result == variable,
+            _ => false,
+        };
+        variable >= model.parameters.len() && !any_step(&model.steps, &is_other)
+    }
+    always_returns(&model.steps)
+        && !any_step(&model.steps, &|step| match step {
+            Step::Return(value) => !is_new(model, value),
+            _ => may_keep_address(step),
+        })
+}
+
+pub fn may_keep_address(step: &Step) -> bool {
+    matches!(
+        step,
+        Step::Store { .. }
+            | Step::Escape { .. }
+            | Step::Callback { .. }
+            | Step::Print { .. }
+            | Step::Scan { .. }
+    )
+}
+
+struct Run<'a, 'b> {
+    builder: &'b mut Builder<'a>,
+    model: &'b Model,
+    call: &'b Call,
+    /// The node of the first variable after the parameters.
+    first: Node,
+}
+
+impl Builder<'_> {
+    pub fn call_model(&mut self, model: &Model, call: &Call) {
+        for (kind, argument) in model.parameters.iter().zip(&call.arguments) {
+            if matches!(kind, ParameterKind::Signed | ParameterKind::Unsigned) {
+                self.graph.flow(argument.node, Node::LOST);
+            }
+        }
+        let is_returned = call.results.len() == 1 && always_returns(&model.steps);
+        for result in call.results.iter().filter(|_| !is_returned) {
+            self.graph.flow(Node::LOST, *result);
+        }
+        let first = self.graph.nodes(model.variables - model.parameters.len());
+        let mut run = Run {
+            builder: self,
+            model,
+            call,
+            first,
+        };
+        model.steps.iter().for_each(|step| run.step(step));
+    }
+}
+
+impl<'b> Run<'_, 'b> {
+    fn variable(&self, variable: Variable) -> Node {
+        match variable.checked_sub(self.model.parameters.len()) {
+            Some(index) => Node(self.first.0 + index as u32),
+            None => (self.call.arguments.get(variable)).map_or(Node::LOST, |own| own.node),
+        }
+    }
+
+    fn set(&mut self, variable: Variable, value: Node) {
+        self.builder.graph.flow(value, self.variable(variable));
+    }
+
+    /// The operand, if the expression is one of the call's arguments.
+    fn operand(&self, expression: &Expression) -> Option<Operand> {
+        match *expression {
+            Expression::Variable(index) if index < self.model.parameters.len() => {
+                self.call.arguments.get(index)?.operand
+            }
+            _ => None,
+        }
+    }
+
+    /// The value, if the call fixes it and it is not negative.
+    fn constant(&self, expression: &Expression) -> Option<i64> {
+        match (expression, self.operand(expression)) {
+            (_, Some(Operand::Int { value, .. })) => Some(value),
+            (Expression::Integer(value), _) => i64::try_from(*value).ok(),
+            (Expression::SizeOf(ty), _) => Some(self.size_of(*ty)),
+            (Expression::Multiply(a, b), _) => self.constant(a)?.checked_mul(self.constant(b)?),
+            _ => None,
+        }
+        .filter(|value| (0..FAR).contains(value))
+    }
+
+    fn size_of(&self, ty: Scalar) -> i64 {
+        size_of(&self.builder.program.target, ty).into()
+    }
+
+    fn bytes(&self, count: &Expression, width: Width) -> i64 {
+        let unit = self.size_of(match width {
+            Width::Narrow => Scalar::Char,
+            Width::Wide => Scalar::Wchar,
+        });
+        self.constant(count)
+            .map_or(FAR, |count| count.saturating_mul(unit).min(FAR))
+    }
+
+    fn node(&mut self, expression: &Expression) -> Node {
+        let (base, motion) = match expression {
+            Expression::Null | Expression::Integer(0) => return Node::NULL,
+            Expression::Variable(variable) => return self.variable(*variable),
+            Expression::Add(base, by) => (base, self.motion(by, 1)),
+            Expression::Subtract(base, by) => (base, self.motion(by, -1)),
+            _ => return Node::LOST,
+        };
+        match self.node(base) {
+            Node::NULL | Node::LOST => Node::LOST,
+            base => self.moved(base, motion),
+        }
+    }
+
+    fn motion(&self, by: &Expression, sign: i64) -> Motion {
+        match (self.constant(by), by) {
+            (Some(bytes), _) => Motion::Bytes(sign * bytes),
+            (None, Expression::Multiply(_, size)) => {
+                Motion::Elements(self.constant(size).unwrap_or(1))
+            }
+            (None, _) => Motion::Elements(1),
+        }
+    }
+
+    fn moved(&mut self, base: Node, motion: Motion) -> Node {
+        let moved = self.builder.graph.nodes(1);
+        self.builder.graph.add_use(base, Use::Move(moved, motion));
+        moved
+    }
+
+    /// An address among the bytes may leave the program and come back.
+    fn read(&mut self, source: Node, bytes: i64) {
+        let result = Node::LOST;
+        self.builder
+            .graph
+            .add_use(source, Use::Load { result, bytes });
+    }
+
+    fn write(&mut self, target: Node, bytes: i64, value: Node) {
+        self.builder.write(self.call.site, target, bytes, value);
+    }
+
+    /// The bytes pass through an object of their own, so that sources and targets need not be paired.
+    fn copy(&mut self, target: Node, source: Node, bytes: i64) {
+        let graph = &mut self.builder.graph;
+        let object = graph.object();
+        graph.add_use(source, Use::CopyTo { object, bytes });
+        graph.add_use(target, Use::CopyFrom { object, bytes });
+        self.write(target, bytes, Node::NULL);
+    }
+
+    fn free(&mut self, pointer: Node) {
+        self.builder
+            .deeds
+            .push((self.call.site, Deed::Free(pointer)));
+    }
+
+    fn step(&mut self, step: &Step) {
+        match step {
+            Step::Let { result, value } => {
+                let value = self.node(value);
+                self.set(*result, value)
+            }
+            Step::Choose { result, .. } | Step::Length { result, .. } => {
+                self.set(*result, Node::LOST)
+            }
+            Step::Read {
+                source,
+                count,
+                width,
+            } => {
+                let source = self.node(source);
+                self.read(source, self.bytes(count, *width))
+            }
+            Step::Write {
+                target,
+                count,
+                filling,
+                width,
+            } => {
+                let value = match filling {
+                    Filling::Repeat(character) if self.constant(character) == Some(0) => Node::NULL,
+                    _ => Node::LOST,
+                };
+                let target = self.node(target);
+                self.write(target, self.bytes(count, *width), value)
+            }
+            Step::Copy {
+                target,
+                source,
+                count,
+                width,
+            } => {
+                let (target, source) = (self.node(target), self.node(source));
+                self.copy(target, source, self.bytes(count, *width))
+            }
+            Step::Permute { target, size, .. } => {
+                let size = self.constant(size).filter(|size| *size > 0).unwrap_or(1);
+                let start = self.node(target);
+                let element = self.moved(start, Motion::Elements(size));
+                self.copy(element, element, size)
+            }
+            Step::Load {
+                result,
+                address,
+                ty,
+            } => {
+                let (address, bytes) = (self.node(address), self.size_of(*ty));
+                if *ty == Scalar::Pointer {
+                    let result = self.variable(*result);
+                    self.builder
+                        .graph
+                        .add_use(address, Use::Load { result, bytes });
+                } else {
+                    self.read(address, bytes);
+                    self.set(*result, Node::LOST);
+                }
+            }
+            Step::Store { address, value, ty } => {
+                let (address, value) = (self.node(address), self.node(value));
+                self.write(address, self.size_of(*ty), value)
+            }
+            Step::Allocate {
+                result,
+                owner: Owner::Heap,
+                ..
+            } => {
+                let new = self.builder.allocation(self.call.site).0;
+                self.set(*result, new)
+            }
+            Step::Allocate { result, .. } => {
+                // The library may use again what it lent before.
+                self.write(Node::LOST, FAR, Node::NULL);
+                self.set(*result, Node::LOST)
+            }
+            Step::Reallocate { result, old, .. } => {
+                let (old, (new, object)) =
+                    (self.node(old), self.builder.allocation(self.call.site));
+                self.builder
+                    .graph
+                    .add_use(old, Use::CopyTo { object, bytes: FAR });
+                self.free(old);
+                self.set(*result, new)
+            }
+            Step::Free { pointer } => {
+                let pointer = self.node(pointer);
+                self.free(pointer)
+            }
+            Step::Hidden { result, .. } => self.set(*result, self.builder.hidden),
+            Step::Print {
+                result,
+                format,
+                arguments,
+                width,
+            } => {
+                self.set(*result, Node::LOST);
+                match arguments {
+                    FormatArguments::Variadic => self.print(format, *width),
+                    FormatArguments::List(list) => self.use_list(list),
+                }
+            }
+            Step::Scan {
+                result, arguments, ..
+            } => {
+                self.set(*result, Node::LOST);
+                match arguments {
+                    FormatArguments::Variadic => self
+                        .extras()
+                        .iter()
+                        .for_each(|extra| self.write(extra.node, FAR, Node::LOST)),
+                    FormatArguments::List(list) => self.use_list(list),
+                }
+            }
+            Step::Callback {
+                function,
+                arguments,
+            } => self.callback(function, arguments),
+            Step::Escape { pointer } => {
+                let pointer = self.node(pointer);
+                self.builder.graph.flow(pointer, Node::LOST)
+            }
+            Step::Clobber => self.builder.run_unknown_code(self.call.site),
+            Step::Cases(cases) => cases.iter().flatten().for_each(|step| self.step(step)),
+            Step::Return(value) => {
+                let value = self.node(value);
+                for result in &self.call.results {
+                    self.builder.graph.flow(value, *result);
+                }
+            }
+            Step::Concurrent { .. } | Step::Require { .. } | Step::Exit => {}
+        }
+    }
+
+    fn extras(&self) -> &'b [Argument] {
+        let extras = self.call.arguments.get(self.model.parameters.len()..);
+        extras.unwrap_or_default()
+    }
+
+    /// All that a `va_list` holds is lost, and a format may write through it.
+    fn use_list(&mut self, list: &Expression) {
+        let list = self.node(list);
+        self.write(list, FAR, Node::LOST);
+        self.write(Node::LOST, FAR, Node::LOST);
+    }
+
+    fn print(&mut self, format: &Expression, width: Width) {
+        let text = self.operand(format).filter(|_| width == Width::Narrow);
+        let pieces = text
+            .and_then(|operand| self.builder.program.literal(&operand))
+            .and_then(|text| parse_print(&text));
+        for (index, extra) in self.extras().iter().enumerate() {
+            let is_converted_by = |test: fn(Conversion) -> bool| {
+                pieces.as_ref().is_none_or(|pieces| {
+                    pieces.iter().any(|piece| {
+                        matches!(piece, PrintPiece::Field(field) if field.argument == index && test(field.conversion))
+                    })
+                })
+            };
+            if is_converted_by(|conversion| conversion != Conversion::String) {
+                self.builder.graph.flow(extra.node, Node::LOST);
+            }
+            if is_converted_by(|conversion| conversion == Conversion::Count)
+                && (extra.is_pointer || pieces.is_some())
+            {
+                self.write(extra.node, FAR, Node::LOST);
+            }
+        }
+    }
+
+    fn callback(&mut self, function: &Expression, arguments: &[Expression]) {
+        let argument = |expression: &Expression| Argument {
+            node: self.node(expression),
+            operand: None,
+            is_pointer: true,
+        };
+        let call = Call {
+            arguments: arguments.iter().map(argument).collect(),
+            site: self.call.site,
+            results: [Node::LOST].into(),
+        };
+        match self.operand(function) {
+            Some(Operand::Function(id)) if self.builder.models[id.index()].is_none() => {
+                self.builder.call(id, &call)
+            }
+            _ => {
+                let function = self.node(function);
+                self.builder.graph.flow(function, Node::LOST);
+                self.builder.call_unknown(&call)
+            }
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! What each pointer may point to, whatever the path and the caller: an inclusion-based analysis over
+//! allocation sites and their fields.
+//!
+//! It proves no access. It says what a call through a pointer may call, and which buffers and fields a
+//! write or a `free` cannot reach, so that the solver need not forget them.
+
+mod allocators;
+mod footprints;
+mod graph;
+mod library;
+mod place;
+mod program;
+mod statements;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+pub use footprints::{Damage, Footprint};
+use graph::{Node, Set};
+pub use library::size_of;
+use place::{ObjectId, Place, Region};
+use program::{Builder, Deed, Frame, function_object, global_object};
+
+use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Program, StatementId, ValueId};
+use crate::models::{Model, Models};
+
+type Site = (FunctionId, StatementId);
+
+/// The objects that a buffer may be, and where in each it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Home(Node);
+
+/// The default knows nothing of any function.
+#[derive(Default)]
+pub struct Pointees {
+    sets: Vec<Set>,
+    /// By object.
+    lost: Vec<bool>,
+    frames: Vec<Option<Frame>>,
+    wrappers: Vec<Option<FixedBitSet>>,
+    allocations: FxHashMap<Site, Home>,
+    global_homes: Vec<Home>,
+    /// Sorted by site.
+    deeds: Vec<(Site, Deed)>,
+    /// All that any statement writes, sorted.
+    regions: Vec<(ObjectId, Region)>,
+    lost_globals: FixedBitSet,
+    functions: Vec<Option<Arc<Footprint>>>,
+    unknown_code: Arc<Footprint>,
+    open: FixedBitSet,
+    for_outside: FixedBitSet,
+}
+
+/// The model that runs when a function is called, if one does.
+pub fn model_of<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Option<&'a Model> {
+    let function = program.function(id);
+    models
+        .get(&function.name)
+        .filter(|_| !function.is_defined() || models.overrides(&function.name))
+}
+
+impl Pointees {
+    /// In a `library`, code outside the program may use whatever is exported.
+    pub fn new(program: &Program, models: &Models, entries: &[FunctionId], library: bool) -> Self {
+        let models: Vec<Option<&Model>> = program
+            .function_ids()
+            .map(|id| model_of(program, models, id))
+            .collect();
+        let for_outside = for_outside(program);
+        let mut builder = Builder::new(program, &models, &for_outside, library);
+        builder.solve(entries);
+        let globals = (0..program.globals.len()).map(GlobalId::new);
+        let global_homes = globals
+            .map(|id| Home(builder.graph.pointer_to(Place::start(global_object(id)))))
+            .collect();
+        let open: Vec<FunctionId> = program
+            .function_ids()
+            .filter(|id| builder.graph.is_lost(function_object(program, *id)))
+            .collect();
+        // A buffer on its way out of a wrapper is about to get the name of the wrapper's call.
+        let is_passing = |(function, statement): Site| {
+            let results = program
+                .function(function)
+                .statement(statement)
+                .operation
+                .results();
+            builder.wrappers[function.index()]
+                .as_ref()
+                .is_some_and(|returned| results.iter().any(|id| returned.contains(id.index())))
+        };
+        let allocations = (builder.allocations.iter())
+            .filter(|entry| !is_passing(*entry.0))
+            .map(|(site, node)| (*site, Home(*node)))
+            .collect();
+        builder.deeds.sort_by_key(|entry| entry.0);
+        let (sets, lost) = builder.graph.finish();
+        let mut pointees = Self {
+            sets,
+            lost,
+            frames: builder.frames,
+            wrappers: builder.wrappers,
+            allocations,
+            global_homes,
+            deeds: builder.deeds,
+            open: open.iter().map(|id| id.index()).collect(),
+            for_outside,
+            ..Self::default()
+        };
+        pointees.gather_footprints(&open);
+        pointees
+    }
+
+    /// The home of what a statement allocates, itself or through a wrapper.
+    pub fn allocated_at(&self, site: Site) -> Option<Home> {
+        self.allocations.get(&site).copied()
+    }
+
+    pub fn global(&self, id: GlobalId) -> Option<Home> {
+        self.global_homes.get(id.index()).copied()
+    }
+
+    /// The home of what a pointer parameter points to.
+    pub fn parameter(&self, function: FunctionId, value: ValueId) -> Option<Home> {
+        let frame = self.frames.get(function.index())?.as_ref()?;
+        Some(Home(Node(frame.first_value + value.0)))
+    }
+
+    /// Whether all that the function returns is a new buffer.
+    pub fn is_wrapper(&self, id: FunctionId) -> bool {
+        matches!(self.wrappers.get(id.index()), Some(Some(_)))
+    }
+
+    /// Whether unknown code, or a call through a lost pointer, may get hold of the function.
+    pub fn is_open(&self, id: FunctionId) -> bool {
+        self.open.contains(id.index())
+    }
+
+    /// Whether it is exported though the program makes no use of it, and so is there for other code.
+    pub fn is_for_outside(&self, id: FunctionId) -> bool {
+        self.for_outside.contains(id.index())
+    }
+
+    /// The functions that a call through a pointer may call, sorted. `None` if it may call unknown code.
+    pub fn targets(&self, site: Site) -> Option<Vec<FunctionId>> {
+        self.frames.get(site.0.index())?.as_ref()?;
+        let mut targets = Vec::new();
+        for deed in self.deeds_at(site) {
+            match deed {
+                Deed::Call(id) => targets.push(id),
+                Deed::RunUnknownCode => return None,
+                Deed::Write { .. } | Deed::Free(_) => {}
+            }
+        }
+        targets.sort_unstable();
+        targets.dedup();
+        Some(targets)
+    }
+
+    /// All that a function calls: by name, through pointers that are not lost, or through the library.
+    pub fn callees(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> {
+        let first = self.deeds.partition_point(|entry| entry.0.0 < id);
+        let own = self.deeds[first..].iter();
+        own.take_while(move |entry| entry.0.0 == id)
+            .filter_map(|entry| match entry.1 {
+                Deed::Call(callee) => Some(callee),
+                _ => None,
+            })
+    }
+
+    fn set(&self, node: Node) -> &Set {
+        &self.sets[node.0 as usize]
+    }
+
+    fn deeds_at(&self, site: Site) -> impl Iterator<Item = Deed> {
+        let first = self.deeds.partition_point(|entry| entry.0 < site);
+        let own = self.deeds[first..].iter();
+        own.take_while(move |entry| entry.0 == site)
+            .map(|entry| entry.1)
+    }
+}
+
+fn for_outside(program: &Program) -> FixedBitSet {
+    let is_exported = |id: &FunctionId| {
+        program.function(*id).linkage != Linkage::Private && program.function(*id).name != "main"
+    };
+    let exported = program.function_ids().filter(is_exported);
+    let mut unused: FixedBitSet = exported.map(FunctionId::index).collect();
+    unused.grow(program.functions.len());
+    let in_code = program.functions.iter().flat_map(|own| own.operands());
+    for operand in in_code.chain(program.initial_addresses().map(|entry| entry.1)) {
+        if let Operand::Function(id) = operand {
+            unused.remove(id.index());
+        }
+    }
+    unused
+}

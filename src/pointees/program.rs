@@ -1,0 +1,389 @@
+//! The constraints of a whole program: its globals, the functions that calls reach, and the outside world.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::graph::{Event, Graph, Node, Use};
+use super::place::{FAR, Motion, ObjectId, Place, Region, limited};
+use super::{Site, allocators};
+use crate::ir::{
+    FunctionId, GlobalId, Linkage, Operand, Piece, Program, Terminator, Type, ValueId,
+};
+use crate::models::Model;
+
+/// Constant bytes beyond this many count as numbers throughout, though they may hold null pointers.
+const MOST_BYTES_SEARCHED: usize = 4096;
+
+/// What a statement does that its callers must know of.
+#[derive(Clone, Copy, Debug)]
+pub enum Deed {
+    Write {
+        address: Node,
+        bytes: i64,
+    },
+    Free(Node),
+    /// A call of a function that has a body or a model.
+    Call(FunctionId),
+    RunUnknownCode,
+}
+
+#[derive(Clone, Copy)]
+pub struct Argument {
+    pub node: Node,
+    /// `None` for a value that a model has made.
+    pub operand: Option<Operand>,
+    pub is_pointer: bool,
+}
+
+#[derive(Clone)]
+pub struct Call {
+    pub site: Site,
+    pub arguments: SmallVec<[Argument; 4]>,
+    /// Where each result goes. One that is no pointer goes to `Node::LOST`.
+    pub results: SmallVec<[Node; 1]>,
+}
+
+/// The nodes of a function that is reached.
+#[derive(Clone, Default)]
+pub struct Frame {
+    pub first_value: u32,
+    results: Vec<Node>,
+}
+
+pub struct Builder<'a> {
+    pub program: &'a Program,
+    pub models: &'a [Option<&'a Model>],
+    is_library: bool,
+    pub graph: Graph,
+    pub frames: Vec<Option<Frame>>,
+    pub wrappers: Vec<Option<FixedBitSet>>,
+    /// A pointer to the start of the object of each allocation site.
+    pub allocations: FxHashMap<Site, Node>,
+    pub deeds: Vec<(Site, Deed)>,
+    /// The pairs of pointers that are subtracted as integers.
+    pub differences: Vec<[Node; 2]>,
+    /// What the library keeps between calls.
+    pub hidden: Node,
+    addresses: FxHashMap<Operand, Node>,
+    indirect_calls: Vec<(Call, Node)>,
+    unvisited: Vec<FunctionId>,
+    for_outside: &'a FixedBitSet,
+    has_shared_globals: bool,
+    has_unknown_code: bool,
+}
+
+/// The objects of the globals come first, and those of the functions next.
+pub fn global_object(id: GlobalId) -> ObjectId {
+    ObjectId(id.0)
+}
+
+pub fn function_object(program: &Program, id: FunctionId) -> ObjectId {
+    ObjectId(program.globals.len() as u32 + id.0)
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(
+        program: &'a Program,
+        models: &'a [Option<&'a Model>],
+        for_outside: &'a FixedBitSet,
+        is_library: bool,
+    ) -> Self {
+        let mut graph = Graph::new();
+        program.globals.iter().for_each(|_| _ = graph.object());
+        for _ in &program.functions {
+            let code = graph.object();
+            graph.freeze(code);
+        }
+        let library = graph.object();
+        graph.lose(library);
+        let mut builder = Self {
+            program,
+            models,
+            is_library,
+            hidden: graph.pointer_to(Place::start(library)),
+            graph,
+            frames: vec![None; models.len()],
+            wrappers: allocators::wrappers(program, models),
+            allocations: FxHashMap::default(),
+            deeds: Vec::new(),
+            differences: Vec::new(),
+            addresses: FxHashMap::default(),
+            indirect_calls: Vec::new(),
+            unvisited: Vec::new(),
+            for_outside,
+            has_shared_globals: false,
+            has_unknown_code: false,
+        };
+        (0..program.globals.len()).for_each(|index| builder.initialise(GlobalId::new(index)));
+        builder
+    }
+
+    pub fn solve(&mut self, entries: &[FunctionId]) {
+        let program = self.program;
+        if self.is_library {
+            self.share_globals();
+        }
+        for id in [entries, &program.constructors, &program.destructors].concat() {
+            self.call_from_outside(id);
+        }
+        loop {
+            if let Some(id) = self.unvisited.pop() {
+                self.visit(id);
+            } else if let Some(event) = self.graph.next_event() {
+                self.answer(event);
+            } else if !self.lose_distant_differences() {
+                return;
+            }
+        }
+    }
+
+    fn initialise(&mut self, id: GlobalId) {
+        let (global, object) = (self.program.global(id), global_object(id));
+        let word = usize::from(self.program.target.pointer_bytes);
+        let region = |offset: u64, bytes: usize| {
+            let place = Place::start(object).moved(Motion::Bytes(limited(offset)));
+            place.region(limited(bytes as u64))
+        };
+        for (offset, piece) in global.initialiser.iter().flatten() {
+            match piece {
+                Piece::Address(address) => {
+                    let value = self.address(address);
+                    self.graph.store(object, region(*offset, word), value)
+                }
+                Piece::Bytes(bytes) if bytes.len() <= MOST_BYTES_SEARCHED && !global.constant => {
+                    let mut start = *offset;
+                    for run in bytes.chunk_by(|a, b| (*a == 0) == (*b == 0)) {
+                        if run[0] != 0 {
+                            self.graph
+                                .store(object, region(start, run.len()), Node::LOST);
+                        }
+                        start += run.len() as u64;
+                    }
+                }
+                Piece::Bytes(bytes) => {
+                    let used = bytes.iter().rposition(|byte| *byte != 0);
+                    let first = bytes.iter().position(|byte| *byte != 0);
+                    if let Some((first, last)) = first.zip(used) {
+                        let numbers = region(offset + first as u64, last + 1 - first);
+                        self.graph.store(object, numbers, Node::LOST);
+                    }
+                }
+                Piece::Unknown(bytes) => {
+                    self.graph
+                        .store(object, region(*offset, *bytes as usize), Node::LOST)
+                }
+            }
+        }
+        if global.initialiser.is_none() || global.linkage == Linkage::Weak {
+            self.graph.store(object, Region::WHOLE, Node::LOST);
+            self.graph.lose(object);
+        }
+        if global.constant && global.linkage != Linkage::Weak {
+            self.graph.freeze(object);
+        }
+    }
+
+    /// The node of a constant.
+    pub fn address(&mut self, operand: &Operand) -> Node {
+        let place = match *operand {
+            Operand::Global { global, offset } => {
+                Place::start(global_object(global)).moved(Motion::Bytes(offset))
+            }
+            Operand::Function(id) => Place::start(function_object(self.program, id)),
+            Operand::Null | Operand::Int { value: 0, .. } | Operand::Unknown(_) => {
+                return Node::NULL;
+            }
+            Operand::Int { .. } | Operand::Value(_) => return Node::LOST,
+        };
+        *self
+            .addresses
+            .entry(*operand)
+            .or_insert_with(|| self.graph.pointer_to(place))
+    }
+
+    /// A value that is no pointer is `Node::LOST`.
+    pub fn value(&mut self, function: FunctionId, value: ValueId) -> Node {
+        match self.program.function(function).value(value).ty {
+            Type::Pointer => Node(self.frame(function).first_value + value.0),
+            _ => Node::LOST,
+        }
+    }
+
+    fn frame(&mut self, id: FunctionId) -> &mut Frame {
+        self.frames[id.index()].get_or_insert_with(|| {
+            self.unvisited.push(id);
+            Frame {
+                first_value: self.graph.nodes(self.program.function(id).values.len()).0,
+                results: Vec::new(),
+            }
+        })
+    }
+
+    pub fn returned(&mut self, id: FunctionId, index: usize) -> Node {
+        while self.frame(id).results.len() <= index {
+            let node = self.graph.nodes(1);
+            self.frame(id).results.push(node);
+        }
+        self.frame(id).results[index]
+    }
+
+    /// A pointer to the object of an allocation site.
+    pub fn allocation(&mut self, site: Site) -> (Node, ObjectId) {
+        let node = *self.allocations.entry(site).or_insert_with(|| {
+            let object = self.graph.object();
+            self.graph.pointer_to(Place::start(object))
+        });
+        (node, self.graph.set(node).places[0].object)
+    }
+
+    pub fn write(&mut self, site: Site, address: Node, bytes: i64, value: Node) {
+        self.deeds.push((site, Deed::Write { address, bytes }));
+        if value != Node::NULL {
+            self.graph.add_use(address, Use::Store { value, bytes });
+        }
+    }
+
+    pub fn call_through(&mut self, callee: Node, call: Call) {
+        let number = self.indirect_calls.len() as u32;
+        self.indirect_calls.push((call, callee));
+        self.graph.add_use(callee, Use::Call(number));
+    }
+
+    pub fn call(&mut self, id: FunctionId, call: &Call) {
+        let function = self.program.function(id);
+        if function.returns_twice {
+            // A signal handler may make the jump.
+            self.deeds.push((call.site, Deed::RunUnknownCode));
+        }
+        if let Some(model) = self.models[id.index()] {
+            self.deeds.push((call.site, Deed::Call(id)));
+            return self.call_model(model, call);
+        }
+        if !function.is_defined() || function.linkage == Linkage::Weak {
+            self.call_unknown(call);
+        }
+        self.deeds.push((call.site, Deed::Call(id)));
+        if !function.is_defined() {
+            return;
+        }
+        self.frame(id);
+        for index in 0..call.arguments.len().max(function.parameters.len()) {
+            let argument = call.arguments.get(index).map_or(Node::LOST, |own| own.node);
+            let parameter = function.parameters.get(index);
+            let parameter = parameter.map_or(Node::LOST, |own| self.value(id, own.value));
+            self.graph.flow(argument, parameter);
+        }
+        for (index, result) in call.results.iter().enumerate() {
+            let mut returned = self.returned(id, index);
+            if self.wrappers[id.index()].is_some() {
+                let (new, object) = self.allocation(call.site);
+                self.graph
+                    .add_use(returned, Use::CopyTo { object, bytes: FAR });
+                returned = new;
+            }
+            self.graph.flow(returned, *result);
+        }
+    }
+
+    pub fn call_unknown(&mut self, call: &Call) {
+        for argument in &call.arguments {
+            self.graph.flow(argument.node, Node::LOST);
+        }
+        for result in &call.results {
+            self.graph.flow(Node::LOST, *result);
+        }
+        self.run_unknown_code(call.site);
+        if !std::mem::replace(&mut self.has_unknown_code, true) {
+            let program = self.program;
+            for id in program.function_ids() {
+                let is_exported = program.function(id).linkage != Linkage::Private;
+                if self.for_outside.contains(id.index()) || (self.is_library && is_exported) {
+                    self.graph.lose(function_object(program, id));
+                }
+            }
+        }
+    }
+
+    pub fn run_unknown_code(&mut self, site: Site) {
+        self.deeds.push((site, Deed::RunUnknownCode));
+        self.share_globals();
+    }
+
+    fn share_globals(&mut self) {
+        if !std::mem::replace(&mut self.has_shared_globals, true) {
+            for (index, global) in self.program.globals.iter().enumerate() {
+                if global.linkage != Linkage::Private {
+                    self.graph.lose(global_object(GlobalId::new(index)));
+                }
+            }
+        }
+    }
+
+    fn call_from_outside(&mut self, id: FunctionId) {
+        let function = self.program.function(id);
+        if !function.is_defined() {
+            return;
+        }
+        self.frame(id);
+        for parameter in &function.parameters {
+            let node = self.value(id, parameter.value);
+            self.graph.flow(Node::LOST, node);
+        }
+        let results = function.blocks.iter().map(|block| match &block.terminator {
+            Terminator::Return(results) => results.len(),
+            _ => 0,
+        });
+        for index in 0..results.max().unwrap_or(0) {
+            let node = self.returned(id, index);
+            self.graph.flow(node, Node::LOST);
+        }
+    }
+
+    fn function_of(&self, object: ObjectId) -> Option<FunctionId> {
+        let index = object.index().checked_sub(self.program.globals.len())?;
+        (index < self.models.len()).then(|| FunctionId::new(index))
+    }
+
+    fn answer(&mut self, event: Event) {
+        match event {
+            Event::Lost(object) => self
+                .function_of(object)
+                .into_iter()
+                .for_each(|id| self.call_from_outside(id)),
+            Event::Called(number, object) => {
+                let call = self.indirect_calls[number as usize].0.clone();
+                match self.function_of(object) {
+                    Some(id) => self.call(id, &call),
+                    None => self.call_unknown(&call),
+                }
+            }
+            Event::CalledLost(number) => {
+                let (call, callee) = self.indirect_calls[number as usize].clone();
+                // The solver takes the whole call as one to unknown code.
+                self.graph.flow(callee, Node::LOST);
+                self.call_unknown(&call);
+            }
+        }
+    }
+
+    /// The distance between two objects leads from one to the other. Says whether there was one.
+    fn lose_distant_differences(&mut self) -> bool {
+        let graph = &self.graph;
+        let reaches = |from: Node, to: Node| {
+            let other = graph.set(to);
+            graph.set(from).places.iter().any(|place| {
+                other.places.iter().any(|own| own.object == place.object)
+                    || (other.has_lost && graph.is_lost(place.object))
+            })
+        };
+        let distant: Vec<[Node; 2]> = self
+            .differences
+            .extract_if(.., |[a, b]| !reaches(*a, *b) && !reaches(*b, *a))
+            .collect();
+        for node in distant.iter().flatten() {
+            self.graph.flow(*node, Node::LOST);
+        }
+        !distant.is_empty()
+    }
+}
