@@ -21,6 +21,10 @@ impl Forks {
         self.0.iter().flatten().copied()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0[0].is_none()
+    }
+
     pub fn add(&mut self, fork: Fork) {
         let replaced = self
             .0

@@ -9,6 +9,8 @@ const ALLOWANCE: u64 = 600_000;
 const LARGE: u64 = 6000;
 /// What each statement adds.
 const PER_STATEMENT: u64 = 30;
+/// What any root may spend on its loops beyond its share, since to give one up loses most of a state.
+const LEAN_RESERVE: u64 = 50_000;
 /// A pass over a function and its callees is taken to cost so many times their size.
 const ROUNDS: u64 = 6;
 /// A root is lavish if its budget is so many times its cost.
@@ -17,6 +19,8 @@ const LAVISH: u64 = 400;
 const TINY: u64 = 48;
 /// In a large program, callees beyond this size are analysed once for all callers.
 const SMALL: u64 = 400;
+/// Callees up to this size are worth a context if they allocate.
+const BUILDER: u64 = 1000;
 /// A function is analysed for several kinds of entry state, as long as that comes to so many statements.
 const REPEATED: u64 = 1200;
 const MOST_KINDS: u64 = 6;
@@ -72,6 +76,16 @@ impl Pace {
     }
 }
 
+/// What a caller loses if it goes on with its callee's summary.
+#[derive(Clone, Copy)]
+pub enum Worth {
+    /// The callee never returns.
+    Nothing,
+    Values,
+    /// The callee allocates, and nothing would be known of the new buffers.
+    Buffers,
+}
+
 pub fn is_small(plans: &Plans) -> bool {
     plans.program_size <= LARGE / 2
 }
@@ -93,6 +107,8 @@ pub struct Budget {
     lavish_until: u64,
     thorough_until: u64,
     is_plain: bool,
+    /// Whether the whole program can be followed from here.
+    is_ample: bool,
 }
 
 impl Budget {
@@ -100,8 +116,11 @@ impl Budget {
     pub fn new(plans: &Plans, root: FunctionId, is_start: bool) -> Self {
         let own = size(plans.world.program.function(root));
         let allowance = ALLOWANCE * LARGE / plans.program_size.max(LARGE);
-        let share = if is_start {
+        let is_ample = is_start && plans.program_size <= LARGE;
+        let share = if is_ample {
             allowance
+        } else if is_start {
+            allowance / 4
         } else {
             allowance * own / plans.program_size.max(1)
         };
@@ -113,6 +132,7 @@ impl Budget {
             spent: 0,
             limit,
             largest_callee,
+            is_ample,
             is_plain: plans.is_second_try,
             lavish_until: if limit >= LAVISH * plans.cost(root) {
                 limit / 8
@@ -136,7 +156,7 @@ impl Budget {
             spent if spent < self.thorough_until && self.is_plain => Pace::Plain,
             spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
-            spent if spent < 3 * self.limit => Pace::Lean,
+            spent if spent < 3 * self.limit + LEAN_RESERVE => Pace::Lean,
             _ => Pace::Spent,
         }
     }
@@ -147,8 +167,12 @@ impl Budget {
     }
 
     /// Whether a callee of this cost gets a context of its own.
-    pub fn can_follow(&self, cost: u64) -> bool {
-        (cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit)
-            || (cost <= TINY && self.spent < 2 * self.limit)
+    pub fn can_follow(&self, cost: u64, worth: Worth) -> bool {
+        let is_affordable = cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit;
+        match worth {
+            Worth::Nothing => is_affordable && self.is_ample,
+            Worth::Values => is_affordable || (cost <= TINY && self.spent < 2 * self.limit),
+            Worth::Buffers => is_affordable || (cost <= BUILDER && self.pace() != Pace::Spent),
+        }
     }
 }

@@ -241,8 +241,11 @@ impl Solver<'_> {
             Ok(Some((context, passed))) => call.resume(&state, id, &context, &passed),
             Ok(None) => call.summarise(state, id, &values),
             Err(NotFollowed) => {
-                let entry = (call.is_foreseen && self.plans.starts_from_calls(id))
-                    .then(|| self.enter(&state, id, &arguments).0);
+                let entry = (call.is_foreseen && self.plans.starts_from_calls(id)).then(|| {
+                    let mut entry = self.enter(&state, id, &arguments).0;
+                    entry.drop_bystanders(&scope.summaries.of(id).used);
+                    entry
+                });
                 call.owe(&state, id, &values, entry);
                 call.summarise(state, id, &values);
             }
@@ -271,7 +274,9 @@ impl Solver<'_> {
         let is_collected = self.stack.contains(&(id, true));
         let depth = self.stack.iter().filter(|frame| frame.0 == id).count();
         let cost = self.plans.cost(id);
-        if !is_collected && (self.stack.len() >= DEEPEST || !self.budget.can_follow(cost)) {
+        if !is_collected
+            && (self.stack.len() >= DEEPEST || !self.budget.can_follow(cost, self.plans.worth(id)))
+        {
             return Err(NotFollowed);
         }
         let has_few_values = |value: &Value| match value {
@@ -382,6 +387,7 @@ impl Call<'_> {
         self.pass.record.owed.push(Owed {
             statement: self.scope.site.1,
             callee: id,
+            forks: state.forks,
             entry,
             supplies,
             is_foreseen: self.is_foreseen,

@@ -11,9 +11,9 @@ use super::ledger::Chain;
 use super::paths::join_alike;
 use super::plan::Plans;
 use crate::check::Supply;
-use crate::domain::State;
 use crate::domain::memory::{Origin, Promise};
-use crate::domain::state::{Detached, Likeness};
+use crate::domain::state::Detached;
+use crate::domain::{State, Value};
 use crate::flow;
 use crate::ir::FunctionId;
 
@@ -27,9 +27,17 @@ pub struct Demand {
 
 pub struct Entry {
     pub state: Detached,
-    pub chain: Chain,
+    pub way: Way,
     /// The root that has made the call.
     pub order: Option<(FunctionId, u8)>,
+}
+
+/// How an execution gets to a root.
+#[derive(Default)]
+pub struct Way {
+    pub calls: Chain,
+    /// Whether it takes no branch on a lost value, and its state is no join of several calls.
+    pub is_sure: bool,
 }
 
 impl Demand {
@@ -42,14 +50,14 @@ impl Demand {
     }
 }
 
-/// The states in which a function is analysed for these calls, each with a chain that leads to it.
+/// The states in which a function is analysed for these calls, each with a way that leads to it.
 /// What the calls supply is added to `supplies` if a state rests on it.
 pub fn entry_states(
     plans: &Plans,
     function: FunctionId,
     demands: Vec<Demand>,
     supplies: &mut Vec<(Promise, Supply)>,
-) -> Vec<(State, Chain)> {
+) -> Vec<(State, Way)> {
     let (mut entries, mut supplied) = (Vec::new(), Vec::new());
     for mut demand in demands {
         entries.extend(demand.entry);
@@ -57,9 +65,9 @@ pub fn entry_states(
     }
     // The calls of one root arrive together and in order.
     entries.sort_by_key(|entry| entry.order);
-    let (states, chains): (Vec<State>, Vec<Chain>) = entries
+    let (states, ways): (Vec<State>, Vec<Way>) = entries
         .into_iter()
-        .map(|entry| (State::from(entry.state), entry.chain))
+        .map(|entry| (State::from(entry.state), entry.way))
         .unzip();
     let fitting = [true, false].into_iter().find_map(|is_fine| {
         let keys: Vec<u64> = states.iter().map(|state| kind(state, is_fine)).collect();
@@ -69,25 +77,24 @@ pub fn entry_states(
     let Some(keys) = fitting else {
         supplies.append(&mut supplied);
         let state = flow::any_of_callers(&plans.scope(function), &states);
-        return vec![(state, Chain::from([]))];
+        return vec![(state, Way::default())];
     };
-    let mut groups: Vec<(u64, Vec<State>, Chain)> = Vec::new();
-    for ((key, state), chain) in keys.into_iter().zip(states).zip(chains) {
+    let mut groups: Vec<(u64, Vec<State>, Way)> = Vec::new();
+    for ((key, state), way) in keys.into_iter().zip(states).zip(ways) {
         match groups.iter_mut().find(|group| group.0 == key) {
             Some(group) => group.1.push(state),
-            None => groups.push((key, vec![state], chain)),
+            None => groups.push((key, vec![state], way)),
         }
     }
     let mut budget = Budget::new(plans, function, false);
-    let joined = |(_, mut states, chain): (u64, Vec<State>, Chain)| {
+    let joined = |(_, mut states, mut way): (u64, Vec<State>, Way)| {
         states.dedup();
         if states.len() > 1 {
+            way.is_sure = false;
             let loose = states.into_iter().map(generalised).collect();
             states = join_alike(plans.world, &mut budget, loose, |_| 0, |_, _| true);
         }
-        let mut state = states.pop().expect("a group has a state");
-        state.unpin();
-        (state, chain)
+        (states.pop().expect("a group has a state"), way)
     };
     groups.into_iter().map(joined).collect()
 }
@@ -95,8 +102,21 @@ pub fn entry_states(
 /// States of one kind lose little in a join. Promises never survive one.
 fn kind(state: &State, is_fine: bool) -> u64 {
     let mut hasher = FxHasher::default();
-    state.signature(Likeness::Shape).hash(&mut hasher);
-    for (id, buffer) in state.buffers().filter(|entry| !entry.0.is_static()) {
+    let own = || state.buffers().filter(|entry| !entry.0.is_static());
+    let cells = own().flat_map(|(_, buffer)| buffer.contents.scalars());
+    let parameters = state.values().map(|(id, value)| (i64::from(id.0), value));
+    for (slot, value) in parameters.chain(cells) {
+        if let Value::Pointer(pointer) = value {
+            for target in &pointer.targets {
+                (
+                    slot,
+                    Some(target.buffer).filter(|id| is_fine || !id.is_static()),
+                )
+                    .hash(&mut hasher);
+            }
+        }
+    }
+    for (id, buffer) in own() {
         if let Origin::Promised(promise) = buffer.origin {
             (id, promise).hash(&mut hasher);
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contexts::Context;
-use super::demands::{Demand, Entry};
+use super::demands::{Demand, Entry, Way};
 use super::promises;
 use super::record::{Debts, Followed, Judged, Record};
 use crate::check::{Check, Judgement, Room};
@@ -25,6 +25,22 @@ pub struct Alarm {
     check: Check,
     judgement: Judgement,
     chain: Chain,
+    /// Whether some path to it takes no branch on a lost value.
+    is_sure: bool,
+}
+
+impl Alarm {
+    /// Whether it may rest on nothing but a state that no execution has, given whether the way `there` is sure.
+    pub fn is_doubtful(&self, there: bool) -> bool {
+        !(there && self.is_sure)
+    }
+
+    /// Takes the verdict that it has among the alarms for any caller, and is unproven if it is not one of them.
+    pub fn confirm(&mut self, general: &[Self]) {
+        let same = general.iter().find(|own| own.check == self.check);
+        let is_definite = same.is_some_and(|own| own.judgement.is_definite());
+        self.judgement = self.judgement.clone().settled(is_definite, same.is_none());
+    }
 }
 
 /// All that the roots have found.
@@ -66,6 +82,7 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
         },
         judgement: judged.judgement.clone(),
         chain: [].into(),
+        is_sure: judged.forks.is_empty(),
     };
     let mut alarms: Vec<Alarm> = record
         .checks
@@ -91,6 +108,7 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
                 alarms.push(Alarm {
                     judgement: settle_under(calls, call.callee.function, alarm),
                     chain,
+                    is_sure: alarm.is_sure && call.forks.is_empty(),
                     ..*alarm
                 });
             }
@@ -156,22 +174,28 @@ fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgem
 }
 
 impl Ledger {
-    /// Takes a root that `calls` lead to, and gives what it leaves to its callees.
-    pub fn add_root(&mut self, root: &Context, calls: &Chain) -> Vec<Demand> {
+    /// Takes a root that this `way` leads to, and gives what it leaves to its callees.
+    pub fn add_root(&mut self, root: &Context, way: &Way) -> Vec<Demand> {
         let mut walk = Walk {
-            calls: calls.to_vec(),
+            calls: way.calls.to_vec(),
             ..Walk::default()
         };
-        self.add_context(root, true, &mut walk);
+        self.add_context(root, true, way.is_sure, &mut walk);
         for alarm in &root.alarms {
-            let chain = calls.iter().chain(&*alarm.chain).copied().collect();
+            let chain = way.calls.iter().chain(&*alarm.chain).copied().collect();
             self.add_check(alarm.check, &alarm.judgement, &chain);
         }
         walk.demands
     }
 
     /// A context `is_foreseen` if the call graph leads from the root to it.
-    fn add_context(&mut self, context: &Context, is_foreseen: bool, walk: &mut Walk) {
+    fn add_context(
+        &mut self,
+        context: &Context,
+        is_foreseen: bool,
+        is_sure: bool,
+        walk: &mut Walk,
+    ) {
         if !walk.seen.insert(context) {
             return;
         }
@@ -214,7 +238,10 @@ impl Ledger {
                 function: owed.callee,
                 entry: owed.entry.as_ref().map(|state| Entry {
                     state: state.into(),
-                    chain: kept.iter().copied().chain([last]).collect(),
+                    way: Way {
+                        calls: kept.iter().copied().chain([last]).collect(),
+                        is_sure: is_sure && owed.forks.is_empty(),
+                    },
                     order: Default::default(),
                 }),
                 supplies: owed.supplies.clone(),
@@ -223,7 +250,12 @@ impl Ledger {
         for call in &record.calls {
             let site = (context.function, call.statement);
             walk.calls.push((site, call.callee.function));
-            self.add_context(&call.callee, is_foreseen && call.is_foreseen, walk);
+            self.add_context(
+                &call.callee,
+                is_foreseen && call.is_foreseen,
+                is_sure && call.forks.is_empty(),
+                walk,
+            );
             walk.calls.pop();
         }
     }

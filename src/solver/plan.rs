@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Settings;
+use super::budget::Worth;
 use super::liveness::Liveness;
 use super::order::{Order, Position};
 use crate::domain::World;
@@ -82,6 +83,16 @@ impl<'a> Plans<'a> {
 
     pub fn cost(&self, id: FunctionId) -> u64 {
         self.costs[id.index()]
+    }
+
+    pub fn worth(&self, id: FunctionId) -> Worth {
+        if !self.world.program.function(id).can_return() {
+            Worth::Nothing
+        } else if self.summaries.of(id).conduct.allocates {
+            Worth::Buffers
+        } else {
+            Worth::Values
+        }
     }
 
     pub fn component(&self, id: FunctionId) -> usize {

@@ -94,6 +94,7 @@ pub struct Followed {
 pub struct Owed {
     pub statement: StatementId,
     pub callee: FunctionId,
+    pub forks: Forks,
     pub entry: Option<State>,
     pub supplies: Vec<(Promise, Supply)>,
     pub is_foreseen: bool,

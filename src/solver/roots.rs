@@ -1,11 +1,13 @@
 //! The roots: the start of the program, and each function that some call has left to be analysed later.
 
+use std::cell::LazyCell;
+
 use fixedbitset::FixedBitSet;
 
 use super::budget::Budget;
 use super::contexts::Solver;
-use super::demands::{self, Demand};
-use super::ledger::{Chain, Ledger};
+use super::demands::{self, Demand, Way};
+use super::ledger::{Alarm, Ledger};
 use super::plan::Plans;
 use super::schedule::Schedule;
 use crate::check::{Room, Supply};
@@ -126,29 +128,44 @@ fn owe_outside_call(plans: &Plans, ledger: &mut Ledger, function: FunctionId, is
     }
 }
 
+/// The faults that a function has by itself, whatever its callers do.
+fn alarms_for_any_caller(plans: &Plans, function: FunctionId) -> Vec<Alarm> {
+    let entry = flow::any_caller(&plans.scope(function), false);
+    let mut solver = Solver::new(plans, Budget::new(plans, function, false));
+    let context = solver.solve(function, entry, false);
+    context.map_or_else(Vec::new, |context| context.alarms)
+}
+
 /// Gives what the root has found, and the calls that it leaves to others.
 pub fn solve_root(plans: &Plans, root: Root) -> (Ledger, Vec<Demand>) {
     let (function, key) = (root.function, root.key());
     let scope = plans.scope(function);
     let is_start = matches!(root.start, Start::Program);
     let is_entry = plans.entries.binary_search(&function).is_ok();
+    let is_called = matches!(root.start, Start::Calls(_));
     let mut ledger = Ledger::default();
     let entries = match root.start {
-        Start::Program => vec![(flow::program_start(&scope), Chain::from([]))],
-        Start::AnyCaller => vec![(flow::any_caller(&scope, is_entry), Chain::from([]))],
+        Start::Program => vec![(flow::program_start(&scope), Way::default())],
+        Start::AnyCaller => vec![(flow::any_caller(&scope, is_entry), Way::default())],
         Start::Calls(calls) => {
             demands::entry_states(plans, function, calls, &mut ledger.debts.supplies)
         }
     };
     let mut demands = Vec::new();
-    for (entry, calls) in entries {
+    let general_alarms = LazyCell::new(|| alarms_for_any_caller(plans, function));
+    for (entry, way) in entries {
         let mut solver = Solver::new(plans, Budget::new(plans, function, is_start));
         if let Some(mut context) = solver.solve(function, entry, false) {
             for exit in &mut context.exits {
                 exit.escape_all(plans.world);
                 ledger.debts.note_leaks(exit);
             }
-            demands.append(&mut ledger.add_root(&context, &calls));
+            for alarm in &mut context.alarms {
+                if is_called && alarm.is_doubtful(way.is_sure) {
+                    alarm.confirm(&general_alarms);
+                }
+            }
+            demands.append(&mut ledger.add_root(&context, &way));
         }
         // A function whose analysis failed may have called anything.
         ledger.debts.calls_lost |= !solver.failures.is_empty();

@@ -7,6 +7,7 @@ use crate::domain::memory::{Background, Buffer, Origin, Payload, Probe, Text, Wr
 use crate::domain::numbers::{Generalisation, Linear, Range, Window};
 use crate::domain::{BufferId, Evidence, State, Target, Value, World};
 use crate::ir::{Program, ValueId};
+use crate::pointees::Pointees;
 
 const SIZE: usize = 24;
 
@@ -204,8 +205,8 @@ impl Run {
 
 #[test]
 fn a_buffer_does_not_allow_any_bytes() {
-    let program = Program::default();
-    let world = World::new(&program, Vec::new());
+    let (program, pointees) = (Program::default(), Pointees::default());
+    let world = World::new(&program, &pointees, Vec::new());
     let mut run = Run::new(&world);
     run.bytes[5] = 1;
     assert!(run.contradiction(&world, &run.state).is_some());
@@ -216,8 +217,8 @@ proptest! {
 
     #[test]
     fn writes_and_joins_agree_with_real_bytes(start in edits(), left in edits(), right in edits()) {
-        let program = Program::default();
-        let world = World::new(&program, Vec::new());
+        let (program, pointees) = (Program::default(), Pointees::default());
+        let world = World::new(&program, &pointees, Vec::new());
         let start = Run::new(&world).then(&world, &start);
         let [left, right] = [left, right].map(|edits| start.clone().then(&world, &edits));
         prop_assert_eq!(left.contradiction(&world, &left.state), None);

@@ -7,6 +7,7 @@ use super::seeded;
 use crate::domain::numbers::{Generalisation, Linear, Range, Window};
 use crate::domain::{Evidence, State, Value, World};
 use crate::ir::{Operator, Predicate, Program, ValueId};
+use crate::pointees::Pointees;
 
 #[derive(Clone, Debug)]
 enum Step {
@@ -220,8 +221,8 @@ proptest! {
 
     #[test]
     fn joins_and_widenings_allow_both_executions(start in steps(), left in steps(), right in steps(), length in 0..4usize) {
-        let program = Program::default();
-        let world = World::new(&program, Vec::new());
+        let (program, pointees) = (Program::default(), Pointees::default());
+        let world = World::new(&program, &pointees, Vec::new());
         let [left, right] = [left, right].map(|steps| Run::of(&start).then(&steps[..length]).last(4));
         for mode in [Generalisation::Join, Generalisation::LoopJoin, Generalisation::Widen { guards: &[], by_input: false }, Generalisation::Finish] {
             let joined = left.state.join(&right.state, &world, mode);

@@ -52,6 +52,7 @@ pub struct Conduct {
     pub keeps: Parameters,
     pub writes_elsewhere: bool,
     pub frees: bool,
+    pub allocates: bool,
     pub runs_unknown_code: bool,
 }
 
@@ -71,6 +72,7 @@ impl Conduct {
         keeps: Parameters::ALL,
         writes_elsewhere: true,
         frees: true,
+        allocates: false,
         runs_unknown_code: true,
     };
 }

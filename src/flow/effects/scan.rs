@@ -229,6 +229,7 @@ impl Scan {
         }
         self.conduct.writes_elsewhere |= callee.writes_elsewhere;
         self.conduct.frees |= callee.frees;
+        self.conduct.allocates |= callee.allocates;
         self.conduct.runs_unknown_code |= callee.runs_unknown_code;
     }
 

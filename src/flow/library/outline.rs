@@ -215,6 +215,7 @@ impl Outline {
                     self.keep(value);
                 }
                 Step::Allocate { owner, .. } => {
+                    self.conduct.allocates |= *owner == Owner::Heap;
                     self.has_input |= *owner == Owner::Library;
                     self.reuses_result |= *owner == Owner::Library;
                     self.returns_elsewhere |= *owner == Owner::Library;
