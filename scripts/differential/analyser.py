@@ -46,6 +46,7 @@ class Analyser:
     binary: Path
     clang: str
     folder: Path
+    options: tuple[str, ...] = ()
 
     def analyse(self, programs: Sequence[Program]) -> list[Verdicts]:
         """One run. A single program keeps its `main`; several are an entry point each."""
@@ -58,4 +59,5 @@ class Analyser:
             flags = [*LANGUAGE_FLAGS, "-w", "-g", "-c", "-emit-llvm"]
             run([self.clang, *flags, source, "-o", bitcode])
             options = ["--format", "json", "--show", "all", "--no-cache", "--jobs", "1"]
+            options += self.options
             return split(run([self.binary, *options, *entries, bitcode], statuses=(0, 1)), starts)

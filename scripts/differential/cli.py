@@ -59,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     which("--quick", action="store_true", help="the fixed seeds of CI, each analysed alone")
     which("--print", type=int, metavar="SEED", help="print one program and stop")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
+    add("--summarise-calls", action="store_true", help="treat calls as in a large program")
     add("--time-limit", type=_positive, metavar="SECONDS", help="start no batch after this long")
     add("-j", "--jobs", type=_positive, default=os.cpu_count() or 1, help="default: all cores")
     add(
@@ -96,7 +97,8 @@ def _campaign(judge: Judge, seeds: range, jobs: int, seconds: int | None) -> Ite
 def _test(options: argparse.Namespace, folder: Path) -> int:
     binary = options.binary.absolute()
     run([binary, "--version"])
-    analyser = Analyser(binary, options.clang, folder)
+    extra = ("--summarise-calls",) if options.summarise_calls else ()
+    analyser = Analyser(binary, options.clang, folder, extra)
     judge = Judge(Oracle.build(options.clang, folder), analyser, options.alone or options.quick)
     seeds = QUICK_SEEDS if options.quick else options.seeds
     results = []

@@ -200,6 +200,7 @@ impl Analyser {
             entries,
             effort: self.options.effort.get(),
             record_states: self.record_states,
+            summarises_calls: self.options.summarises_calls,
         };
         let solve = || solver::analyse(program, &self.models, &settings, progress);
         // The solver contains a panic inside one function. One outside it costs one program.

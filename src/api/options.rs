@@ -34,6 +34,7 @@ pub struct Options {
     pub jobs: Option<NonZeroUsize>,
     /// Whether to read and write the cache of compiled files. Default: yes.
     pub cache: bool,
+    pub(crate) summarises_calls: bool,
 }
 
 impl Default for Options {
@@ -51,6 +52,7 @@ impl Default for Options {
             effort: NonZeroU32::MIN,
             jobs: None,
             cache: true,
+            summarises_calls: false,
         }
     }
 }

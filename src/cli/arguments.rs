@@ -160,6 +160,9 @@ pub(super) struct Common {
     /// Neither read nor write the cache
     #[arg(long, help_heading = "Analysis")]
     pub no_cache: bool,
+    /// For tests: treat a small program's calls as those of a large one
+    #[arg(long, hide = true)]
+    pub summarise_calls: bool,
     /// Passed to clang for every C source
     #[arg(last = true, value_name = "CLANG ARGS")]
     pub clang_arguments: Vec<String>,
@@ -181,6 +184,7 @@ impl Common {
         options.clang = self.clang;
         options.jobs = self.jobs;
         options.cache = !self.no_cache;
+        options.summarises_calls = self.summarise_calls;
     }
 }
 

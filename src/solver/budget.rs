@@ -109,6 +109,7 @@ pub struct Budget {
     is_plain: bool,
     /// Whether the whole program can be followed from here.
     is_ample: bool,
+    summarises_calls: bool,
 }
 
 impl Budget {
@@ -133,6 +134,7 @@ impl Budget {
             limit,
             largest_callee,
             is_ample,
+            summarises_calls: plans.settings.summarises_calls,
             is_plain: plans.is_second_try,
             lavish_until: if limit >= LAVISH * plans.cost(root) {
                 limit / 8
@@ -170,6 +172,7 @@ impl Budget {
     pub fn can_follow(&self, cost: u64, worth: Worth) -> bool {
         let is_affordable = cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit;
         match worth {
+            Worth::Nothing | Worth::Values if self.summarises_calls => false,
             Worth::Nothing => is_affordable && self.is_ample,
             Worth::Values => is_affordable || (cost <= TINY && self.spent < 2 * self.limit),
             Worth::Buffers => is_affordable || (cost <= BUILDER && self.pace() != Pace::Spent),

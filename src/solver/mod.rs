@@ -37,6 +37,8 @@ pub struct Settings {
     pub effort: u32,
     /// Whether to fill `Analysis::states`.
     pub record_states: bool,
+    /// Whether to follow only the calls that allocate, as a large program may have to.
+    pub summarises_calls: bool,
 }
 
 impl Default for Settings {
@@ -45,6 +47,7 @@ impl Default for Settings {
             entries: Vec::new(),
             effort: 1,
             record_states: false,
+            summarises_calls: false,
         }
     }
 }

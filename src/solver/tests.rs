@@ -3,8 +3,8 @@
 use super::{Settings, analyse};
 use crate::check::Verdict;
 use crate::ir::{
-    Block, Function, FunctionId, Linkage, MemberId, Operand, Operation, Program, Statement,
-    Terminator, Type, ValueId, ValueInfo,
+    Block, Function, FunctionId, Linkage, Operand, Operation, Program, Statement, Terminator, Type,
+    ValueId, ValueInfo,
 };
 use crate::models::Models;
 
@@ -60,11 +60,11 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
         callee: Operand::Function(FunctionId(1)),
         arguments: Vec::new(),
     };
-    // The program has no such member, which the flow function does not expect.
-    let broken = Operation::Member {
-        result: ValueId(1),
-        base: Operand::Value(ValueId(0)),
-        member: MemberId(7),
+    // No front end makes a store this wide, and the flow function overflows on it.
+    let broken = Operation::Store {
+        address: Operand::Value(ValueId(0)),
+        value: Operand::Int { value: 0, bits: 8 },
+        bytes: u64::MAX,
     };
     let program = Program {
         functions: vec![function("main", call), function("broken", broken)],
@@ -86,6 +86,6 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
         ("main", Verdict::Safe, None),
         ("broken", Verdict::Unproven, Some("internal error")),
     );
-    assert_eq!(verdicts, [spared, spared, lost, lost]);
+    assert_eq!(verdicts, [spared, spared, lost, lost, lost]);
     assert!(matches!(&analysis.failures[..], [(name, _)] if name == "broken"));
 }

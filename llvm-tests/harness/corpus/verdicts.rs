@@ -10,13 +10,46 @@ use crate::run::{BINARY, Sandbox, in_repository};
 
 #[test]
 fn every_line_has_its_expected_verdict() {
-    super::judge_all(|program, variant| match analyse(program, variant) {
+    super::judge_all(|program, variant| match analyse(program, variant, &[]) {
         Ok(findings) => compare(program, variant, &findings),
         Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
     });
 }
 
-fn analyse(program: &Program, variant: Option<&str>) -> Result<Vec<Value>, String> {
+/// Large programs take this way for most of their calls. It proves less, and must be as sound.
+#[test]
+fn no_fault_is_proved_when_calls_are_summarised() {
+    super::judge_all(|program, variant| {
+        let flag = ["--summarise-calls"];
+        let is_given = program.options.iter().any(|option| option == flag[0]);
+        match analyse(program, variant, if is_given { &[] } else { &flag }) {
+            Ok(findings) => proved_faults(program, variant, &findings),
+            Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
+        }
+    });
+}
+
+fn proved_faults(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
+    let is_proof = |verdict: &str| VERDICTS[..2].contains(&verdict);
+    let lines = by_line(program, findings);
+    let faults = program.expectations.iter().filter(|expectation| {
+        expectation.holds_in(variant) && !expectation.verdicts.iter().any(|own| is_proof(own))
+    });
+    faults
+        .filter_map(|fault| {
+            let check = lines.get(&fault.place()).and_then(|checks| worst(checks));
+            check
+                .is_none_or(|check| is_proof(text(check, "verdict")))
+                .then(|| complaint(&fault.place(), "not-safe", check))
+        })
+        .collect()
+}
+
+fn analyse(
+    program: &Program,
+    variant: Option<&str>,
+    options: &[&str],
+) -> Result<Vec<Value>, String> {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(BINARY);
     command.current_dir(in_repository("")).args([
@@ -29,6 +62,7 @@ fn analyse(program: &Program, variant: Option<&str>) -> Result<Vec<Value>, Strin
         "1",
     ]);
     command
+        .args(options)
         .args(&program.options)
         .args(program.files.iter().map(|file| short(file)));
     let output = command
@@ -48,8 +82,7 @@ fn analyse(program: &Program, variant: Option<&str>) -> Result<Vec<Value>, Strin
     serde_json::from_value(report["findings"].take()).map_err(|error| error.to_string())
 }
 
-/// A line's verdict is the worst of its checks.
-fn compare(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
+fn by_line<'a>(program: &Program, findings: &'a [Value]) -> BTreeMap<String, Vec<&'a Value>> {
     let mut lines: BTreeMap<String, Vec<&Value>> = BTreeMap::new();
     for finding in findings {
         let location = &finding["location"];
@@ -61,6 +94,12 @@ fn compare(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<
             .or_default()
             .push(finding);
     }
+    lines
+}
+
+/// A line's verdict is the worst of its checks.
+fn compare(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
+    let mut lines = by_line(program, findings);
     let mut complaints = Vec::new();
     let (holding, others): (Vec<_>, Vec<_>) = program
         .expectations
@@ -165,4 +204,8 @@ fn the_comparison_fails_where_it_should() {
     assert_eq!(complaints(None, &[("unproven", "access"), safe]), 1);
     assert_eq!(complaints(None, &[safe, ("unreachable", "access")]), 1);
     assert_eq!(complaints(None, &[]), 1);
+    for (verdict, count) in [("unreachable", 1), ("safe", 1), ("unproven", 0)] {
+        let finding = json!({"verdict": verdict, "location": {"file": "t.c", "line": 2}});
+        assert_eq!(proved_faults(&program, bad, &[finding]).len(), count);
+    }
 }
