@@ -64,7 +64,9 @@ pub fn supply(world: &World, state: &State, argument: &Value) -> Vec<Supply> {
                 skipped: numbers.upper_bound(&target.offset).value,
                 after_free: life != Life::Live,
             },
-            (_, Life::Live) => up_to(buffer.size.form(), !buffer.can_be_freed()),
+            (_, Life::Live) if !buffer.lenders.can_free() => {
+                up_to(buffer.size.form(), !buffer.can_be_freed())
+            }
             _ => Supply::Room(Room::NONE),
         });
     }

@@ -3,6 +3,7 @@
 use super::Scope;
 use crate::domain::memory::{Buffer, Mark, Origin, Promise, Role, Size};
 use crate::domain::numbers::{Linear, Range};
+use crate::domain::state::Lenders;
 use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Target, Value};
 use crate::ir::Type;
 
@@ -29,12 +30,15 @@ pub fn program_start(scope: &Scope) -> State {
             (0, Type::Int(bits)) => Value::integer(count.clone(), bits),
             (1 | 2, Type::Pointer) => {
                 let size = Size::Exact(count.plus(1).in_units_of(scope.world.pointer_bytes()));
-                let vector = Buffer::external(
+                let mut vector = Buffer::external(
                     Origin::ArgumentVector,
                     Role::StringVector,
                     size,
                     Evidence::Lost(Loss::UnknownMemory),
                 );
+                if index == 2 {
+                    vector.lenders = Lenders::ENVIRONMENT;
+                }
                 count = state
                     .numbers_mut()
                     .fresh(Range::new(0, MOST_ARGUMENTS, scope.given()));

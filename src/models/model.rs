@@ -100,6 +100,59 @@ pub enum FormatArguments {
     List(Expression),
 }
 
+/// Who can take back a buffer that the library has lent.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Lender {
+    /// A part of the library's own state, like the locale. It frees only text.
+    Named(String),
+    /// What `Custody::Handle` gave. Any other pointer may be any handle.
+    Handle(Expression),
+}
+
+/// The steps on memory that is in the library's hands between calls.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Custody {
+    /// Null, or a new opaque object. With a name it is told from others only if something is attached under that.
+    Handle {
+        result: Variable,
+        name: Option<String>,
+    },
+    /// Says whose the buffer is that has just been lent.
+    Lend {
+        pointer: Expression,
+        lender: Lender,
+    },
+    /// All that it has lent may be freed.
+    Reclaim(Lender),
+    /// The vector of the environment may hold other strings, and fewer.
+    ChangeEnvironment,
+    /// Keeps a pointer for later calls to read through.
+    Keep {
+        name: String,
+        pointer: Expression,
+    },
+    /// Null, or any pointer but to a constant that was kept under the name.
+    Kept {
+        result: Variable,
+        name: String,
+    },
+    /// Keeps bytes for later calls to write, until the handle is detached.
+    Attach {
+        name: String,
+        handle: Expression,
+        pointer: Expression,
+        bytes: Expression,
+    },
+    /// Writes anything to all that is attached under the name.
+    Rewrite {
+        name: String,
+    },
+    Detach {
+        name: String,
+        handle: Expression,
+    },
+}
+
 /// One step. A step that touches memory is checked, on the parameter that its pointer derives from.
 /// The path ends where that pointer is null.
 #[derive(Clone, Debug, PartialEq)]
@@ -205,6 +258,7 @@ pub enum Step {
     Escape {
         pointer: Expression,
     },
+    Custody(Custody),
     /// Functions that have escaped may from now on run at any moment: as a thread, or as a signal
     /// handler, which `interrupts` the program until it returns.
     Concurrent {

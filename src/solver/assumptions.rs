@@ -19,7 +19,7 @@ const ADDRESS_SPACE: Assumption = Assumption {
 };
 const LIBRARY_MODELS: Assumption = Assumption {
     id: "library-models",
-    text: "Library functions do what their models say. What the library lends stays allocated, and what it is given to keep, like the environment, changes only in the calls that name it.",
+    text: "Library functions do what their models say. A stream's buffer is alive when `main` returns, and a `putenv` string whenever the library reads it in passing. Only modelled functions give the library memory to keep, and the program stores nothing in `envp`.",
 };
 const PROGRAM_START: Assumption = Assumption {
     id: "program-start",

@@ -384,6 +384,10 @@ impl Call<'_> {
         // A signal handler can make the jump too.
         state.overwrite_globals(scope.world, &scope.summaries.unknown_code().written);
         state.clobber(scope.world, Loss::UnknownMemory);
+        state.reclaim(
+            scope.world,
+            scope.summaries.of(scope.site.0).conduct.reclaims,
+        );
         if scope.summaries.of(scope.site.0).conduct.frees {
             state.free_escaped();
         }

@@ -2,6 +2,7 @@
 
 use super::{Background, Content, Contents, Extent, Mark, Strings, clamped};
 use crate::domain::numbers::{Linear, Numbers};
+use crate::domain::state::Lenders;
 use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::{FunctionId, GlobalId, LocationId, StatementId};
 
@@ -81,6 +82,8 @@ pub struct Buffer {
     pub role: Role,
     pub size: Size,
     pub life: Life,
+    /// Who in the library can take it back.
+    pub lenders: Lenders,
     /// Whether it stands for several buffers, so that no update is strong.
     pub many: bool,
     /// For several buffers: each holds a narrow string that ends inside it.
@@ -147,6 +150,7 @@ impl Buffer {
             role: Role::Plain,
             size,
             life: Life::Live,
+            lenders: Lenders::NONE,
             many: false,
             each_terminated: false,
             escaped: false,

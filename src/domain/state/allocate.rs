@@ -126,6 +126,7 @@ impl State {
                 Size::AtLeast(least(first.size.form(), second.size.form()))
             },
             life: first.life.join(&second.life),
+            lenders: first.lenders | second.lenders,
             many: true,
             each_terminated: terminated(first) && terminated(second),
             escaped: first.escaped || second.escaped,

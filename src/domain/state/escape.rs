@@ -278,6 +278,7 @@ impl State {
         if reach.reused_results {
             self.reuse_results(|_, _| true);
         }
+        self.reclaim(world, reach.reclaimed);
         if reach.freed_escaped {
             self.free_escaped();
         }

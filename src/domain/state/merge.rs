@@ -245,6 +245,7 @@ impl Lattice for Reach {
             wrote_foreign: self.wrote_foreign || other.wrote_foreign,
             wrote_string: self.wrote_string || other.wrote_string,
             reused_results: self.reused_results || other.reused_results,
+            reclaimed: self.reclaimed | other.reclaimed,
             wrote_global: self.wrote_global || other.wrote_global,
         }
     }

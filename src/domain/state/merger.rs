@@ -202,6 +202,7 @@ impl Merger<'_> {
                 Size::AtLeast(size)
             },
             life: left.life.join(&right.life),
+            lenders: left.lenders | right.lenders,
             many,
             each_terminated: left.each_terminated && right.each_terminated,
             escaped: left.escaped || right.escaped,

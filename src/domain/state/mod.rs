@@ -5,6 +5,7 @@ mod allocate;
 mod context;
 mod escape;
 mod garbage;
+mod lending;
 mod merge;
 mod merger;
 
@@ -15,6 +16,7 @@ use fixedbitset::FixedBitSet;
 
 pub use allocate::mix;
 pub use context::Passed;
+pub use lending::Lenders;
 pub use merge::Likeness;
 
 use super::memory::{Buffer, Role};
@@ -35,6 +37,8 @@ struct Reach {
     wrote_global: bool,
     /// The library may have used again a buffer that it lent.
     reused_results: bool,
+    /// These may have taken back what they lent.
+    reclaimed: Lenders,
 }
 
 /// Cloning is cheap: values, buffers and numbers are shared until they change.

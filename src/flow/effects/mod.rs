@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 
 pub use summaries::{Callee, Summaries};
 
+use crate::domain::state::Lenders;
 use crate::domain::{BufferId, Loss, State, Value, World};
 
 /// A set of parameters. The last bit stands for all from there on.
@@ -51,6 +52,7 @@ pub struct Conduct {
     pub keeps: Parameters,
     pub writes_elsewhere: bool,
     pub frees: bool,
+    pub reclaims: Lenders,
     pub runs_unknown_code: bool,
 }
 
@@ -68,6 +70,7 @@ impl Conduct {
         keeps: Parameters::ALL,
         writes_elsewhere: true,
         frees: true,
+        reclaims: Lenders::ALL,
         runs_unknown_code: true,
     };
 }
@@ -113,6 +116,7 @@ impl Effects {
         if clobbers {
             state.clobber(world, loss);
         }
+        state.reclaim(world, self.conduct.reclaims);
         if self.conduct.frees {
             state.free_escaped();
         }

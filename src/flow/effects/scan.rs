@@ -196,6 +196,7 @@ impl Scan {
         }
         self.conduct.writes_elsewhere |= callee.writes_elsewhere;
         self.conduct.frees |= callee.frees;
+        self.conduct.reclaims |= callee.reclaims;
         self.conduct.runs_unknown_code |= callee.runs_unknown_code;
     }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::scan::Scan;
 use super::{Conduct, Effects};
 use crate::domain::{BufferId, GlobalUse, Pointer, World};
-use crate::flow::library::Outline;
+use crate::flow::library::{Holdings, Outline};
 use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Piece, Program};
 use crate::models::{Model, Models};
 
@@ -39,9 +39,10 @@ pub struct Summaries<'a> {
 impl<'a> Summaries<'a> {
     /// In a `library`, code outside the program may use whatever is exported.
     pub fn new(program: &'a Program, models: &'a Models, library: bool) -> Self {
+        let holdings = Holdings::new(program, models);
         let callees: Vec<Callee> = program
             .function_ids()
-            .map(|id| classify(program, models, id))
+            .map(|id| classify(program, models, &holdings, id))
             .collect();
         let scans: Vec<Scan> = program
             .functions
@@ -83,7 +84,7 @@ impl<'a> Summaries<'a> {
         };
         summaries.close_over_calls();
         summaries.add_unknown_code(library);
-        summaries.classify_globals(library);
+        summaries.classify_globals(library, &holdings);
         summaries
     }
 
@@ -280,7 +281,7 @@ impl<'a> Summaries<'a> {
         }
     }
 
-    fn classify_globals(&mut self, library: bool) {
+    fn classify_globals(&mut self, library: bool, holdings: &Holdings) {
         let gather = |list: fn(&Scan) -> &Vec<GlobalId>| {
             self.globals(
                 self.scans
@@ -311,7 +312,9 @@ impl<'a> Summaries<'a> {
                 .any(is_unknown);
         for (index, global) in self.program.globals.iter().enumerate() {
             let is_weak = global.linkage == Linkage::Weak;
+            let volatile = holdings.changes(GlobalId::new(index));
             let is_loose = kept.contains(index)
+                || volatile
                 || global.initialiser.is_none()
                 || is_weak
                 || (is_open && global.linkage != Linkage::Private);
@@ -320,7 +323,7 @@ impl<'a> Summaries<'a> {
             self.global_uses.push(GlobalUse {
                 immutable,
                 exposed: is_loose || passed.contains(index) || global.constant,
-                volatile: false,
+                volatile,
             });
             if !immutable {
                 self.mutable.grow_and_insert(index);
@@ -332,11 +335,16 @@ impl<'a> Summaries<'a> {
     }
 }
 
-fn classify<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Callee<'a> {
+fn classify<'a>(
+    program: &Program,
+    models: &'a Models,
+    holdings: &Holdings,
+    id: FunctionId,
+) -> Callee<'a> {
     let function = program.function(id);
     match models.get(&function.name) {
         Some(model) if !function.is_defined() || models.overrides(&function.name) => {
-            Callee::Model(model, Outline::new(model))
+            Callee::Model(model, Outline::new(model, holdings))
         }
         _ if !function.is_defined() => Callee::Unknown,
         _ if function.linkage == Linkage::Weak => Callee::Replaceable,

@@ -314,7 +314,7 @@ impl Call<'_> {
 
     /// What the library lends may be the same memory as what it lent before.
     pub(super) fn share_lent_buffers(&self, path: &mut Path) {
-        if !self.outline.returns_elsewhere {
+        if !self.outline.lends {
             return;
         }
         let is_new = |buffer: &Buffer| {

@@ -1,13 +1,16 @@
 //! Running a model: its steps take each path through a library call to the states after it.
 
+mod custody;
 mod expression;
 mod format;
+mod holdings;
 mod memory;
 mod outline;
 mod print;
 mod scan;
 mod strings;
 
+pub use holdings::Holdings;
 pub use outline::Outline;
 
 use super::Scope;
@@ -251,6 +254,7 @@ impl Call<'_> {
                 }
                 path.state.escape_value(world, &value);
             }
+            Step::Custody(step) => return self.custody(path, step),
             Step::Concurrent { .. } => {}
             Step::Clobber => {
                 self.scope

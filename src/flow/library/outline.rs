@@ -1,11 +1,13 @@
 //! What can be said of a model without running it.
 
+use super::Holdings;
+use crate::domain::state::Lenders;
 use crate::flow::effects::{Conduct, Parameters};
 use crate::ir::{Operand, Piece, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
-    Width,
+    Custody, Expression, Filling, FormatArguments, Lender, Model, Owner, ParameterKind, Scalar,
+    Step, Variable, Width,
 };
 
 /// Where the pointer in a variable comes from.
@@ -22,11 +24,13 @@ enum Source {
 #[derive(Debug, Default)]
 pub struct Outline {
     sources: Vec<Source>,
+    pub(super) holdings: Holdings,
     pub conduct: Conduct,
     /// The parameters that are checked.
     pub touches: Parameters,
     pub returns: Parameters,
     pub returns_elsewhere: bool,
+    pub(super) lends: bool,
     /// Whether it keeps a pointer that it has loaded.
     pub keeps_loaded: bool,
     /// Whether the library calls what it keeps.
@@ -49,9 +53,10 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, holdings: &Holdings) -> Self {
         let mut outline = Self {
             sources: vec![Source::Own; model.variables],
+            holdings: holdings.clone(),
             ..Self::default()
         };
         for (index, _) in model
@@ -63,6 +68,8 @@ impl Outline {
             outline.sources[index] = Source::Parameter(index);
         }
         outline.steps(model, &model.steps);
+        // An unknown result may point to anything that has escaped.
+        outline.returns_elsewhere |= outline.lends || can_end(&model.steps);
         outline.reuses_result &=
             !outline.reads_string && !outline.sources.contains(&Source::Hidden);
         outline.conduct.writes_elsewhere |= outline.reuses_result;
@@ -179,6 +186,32 @@ impl Outline {
         }
     }
 
+    fn custody(&mut self, step: &Custody) {
+        match step {
+            Custody::Handle { .. } => self.returns_elsewhere = true,
+            Custody::Reclaim(Lender::Named(name)) => self.conduct.reclaims |= Lenders::named(name),
+            Custody::Reclaim(Lender::Handle(_)) => self.conduct.reclaims |= Lenders::ANY_HANDLE,
+            Custody::ChangeEnvironment => {
+                self.conduct.reclaims |= Lenders::ENVIRONMENT;
+                self.conduct.writes_elsewhere |= self.holdings.replaces_environment;
+            }
+            Custody::Keep { name, pointer } | Custody::Attach { name, pointer, .. } => {
+                self.keep(pointer);
+                self.conduct.writes_elsewhere |= self.holdings.follows(name);
+            }
+            Custody::Kept { result, name } if self.holdings.follows(name) => {
+                self.define(*result, Source::Loaded(0))
+            }
+            Custody::Rewrite { name } => {
+                if self.holdings.attaches_globals {
+                    self.conduct.reclaims |= Lenders::ATTACHED;
+                }
+                self.conduct.writes_elsewhere |= self.holdings.follows(name)
+            }
+            Custody::Lend { .. } | Custody::Kept { .. } | Custody::Detach { .. } => {}
+        }
+    }
+
     fn steps(&mut self, model: &Model, steps: &[Step]) {
         for step in steps {
             match step {
@@ -230,7 +263,7 @@ impl Outline {
                 Step::Allocate { owner, .. } => {
                     self.has_input |= *owner == Owner::Library;
                     self.reuses_result |= *owner == Owner::Library;
-                    self.returns_elsewhere |= *owner == Owner::Library;
+                    self.lends |= *owner == Owner::Library;
                 }
                 Step::Reallocate { old: pointer, .. } | Step::Free { pointer } => {
                     self.conduct.frees = true;
@@ -277,6 +310,7 @@ impl Outline {
                     self.calls_later = true;
                     self.keep(pointer);
                 }
+                Step::Custody(step) => self.custody(step),
                 Step::Concurrent { interrupts } => {
                     (self.is_concurrent, self.interrupts) = (true, *interrupts)
                 }
@@ -291,6 +325,15 @@ impl Outline {
             }
         }
     }
+}
+
+/// Whether a path may reach the end of these steps.
+fn can_end(steps: &[Step]) -> bool {
+    steps.iter().all(|step| match step {
+        Step::Return(_) | Step::Exit => false,
+        Step::Cases(cases) => cases.iter().any(|case| can_end(case)),
+        _ => true,
+    })
 }
 
 /// The variable that a pointer is computed from.

@@ -7,7 +7,7 @@ use super::syntax::{
 use super::value::{Value, combine, nodes};
 use super::{MAX_DEPTH, MAX_MODEL_SIZE, Mistake, Outcome, mistake};
 use crate::models::{
-    Expression, FormatArguments, Model, ParameterKind, Relation, Step, Variable, Width,
+    Custody, Expression, FormatArguments, Model, ParameterKind, Relation, Step, Variable, Width,
 };
 
 /// Where a `return` sends its value.
@@ -59,7 +59,9 @@ pub fn expand(definition: &Definition) -> Outcome<(Model, usize)> {
         } else {
             let variable = Expression::Variable(expander.fresh());
             let (kind, value) = match ty {
-                ParameterType::Pointer => (ParameterKind::Pointer, Value::Pointer(variable)),
+                ParameterType::Pointer | ParameterType::Handle => {
+                    (ParameterKind::Pointer, Value::Pointer(variable))
+                }
                 ParameterType::Signed => (ParameterKind::Signed, Value::Integer(variable)),
                 ParameterType::Unsigned => (ParameterKind::Unsigned, Value::Integer(variable)),
                 ParameterType::Ignored => (ParameterKind::Ignored, Value::Ignored),
@@ -270,7 +272,10 @@ impl<'a> Expander<'a> {
             return Ok(goes_on);
         }
         let (value, is_pointer) = self.scalar(term)?;
-        if self.returns_pointer.replace(is_pointer) == Some(!is_pointer) {
+        // A handle is as opaque as an unknown result, so it goes with either kind.
+        let is_opaque = !matches!(destination, Destination::Variable(_))
+            && matches!(self.steps.last(), Some(Step::Custody(Custody::Handle { result, .. })) if value == Expression::Variable(*result));
+        if !is_opaque && self.returns_pointer.replace(is_pointer) == Some(!is_pointer) {
             return mistake(term.line, "the model returns both a pointer and an integer");
         }
         match destination {
@@ -304,6 +309,10 @@ impl<'a> Expander<'a> {
                 ParameterType::Signed | ParameterType::Unsigned => {
                     Value::Integer(self.integer(argument)?)
                 }
+                ParameterType::Handle => match self.value(argument)? {
+                    pointer @ Value::Pointer(_) => pointer,
+                    _ => Value::Pointer(Expression::Null),
+                },
                 ParameterType::List => Value::List(self.list(argument)?),
                 ParameterType::Ignored => self.value(argument).map(|_| Value::Ignored)?,
             };

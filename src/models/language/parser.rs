@@ -179,10 +179,11 @@ impl<'a> Parser<'a> {
         }
         let ty = match self.next().text {
             "pointer" => ParameterType::Pointer,
+            "handle" => ParameterType::Handle,
             "signed" => ParameterType::Signed,
             "unsigned" => ParameterType::Unsigned,
             "va_list" => ParameterType::List,
-            _ => return self.expected("`pointer`, `signed`, `unsigned` or `va_list`"),
+            _ => return self.expected("`pointer`, `signed`, `unsigned`, `handle` or `va_list`"),
         };
         self.advance();
         Ok((name, ty))

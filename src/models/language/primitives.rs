@@ -4,10 +4,10 @@ use super::expand::Expander;
 use super::syntax::{Application, Operator, Term, TermKind};
 use super::value::Value;
 use super::{Outcome, mistake};
-use crate::models::{Expression, Filling, Owner, Scalar, Step, Variable, Width};
+use crate::models::{Custody, Expression, Filling, Lender, Owner, Scalar, Step, Variable, Width};
 
 /// How each is written, for the message when it is written otherwise.
-const USAGES: [&str; 25] = [
+const USAGES: [&str; 33] = [
     "min(a, b)",
     "sizeof(type)",
     "input(low, high)",
@@ -21,7 +21,15 @@ const USAGES: [&str; 25] = [
     "load(address, type)",
     "store(address, value, type)",
     "allocate(bytes)",
-    "lend(bytes)",
+    "lend(bytes[, lender])",
+    "reclaim(lender)",
+    "handle([name])",
+    "keep(name, pointer)",
+    "kept(name)",
+    "attach(name, handle, buffer, bytes)",
+    "rewrite(name)",
+    "detach(name, handle)",
+    "change_environment()",
     "reallocate(old, bytes)",
     "free(pointer)",
     "hidden(name)",
@@ -87,6 +95,30 @@ impl<'a> Expander<'a> {
                     result,
                     bytes,
                     owner,
+                })
+            }
+            ("lend", [bytes, lender]) => {
+                let (bytes, lender) = (self.integer(bytes)?, self.lender(lender)?);
+                let (result, owner) = (self.fresh(), Owner::Library);
+                self.emit(Step::Allocate {
+                    result,
+                    bytes,
+                    owner,
+                });
+                let pointer = Expression::Variable(result);
+                self.emit(Step::Custody(Custody::Lend { pointer, lender }));
+                Ok(Value::Pointer(Expression::Variable(result)))
+            }
+            ("handle", [] | [_]) if arguments.iter().all(|name| !word(name).is_empty()) => {
+                let name = arguments.first().map(|name| word(name).to_owned());
+                self.yielding(Value::Pointer, |result| {
+                    Step::Custody(Custody::Handle { result, name })
+                })
+            }
+            ("kept", [name]) if !word(name).is_empty() => {
+                let name = word(name).to_owned();
+                self.yielding(Value::Pointer, |result| {
+                    Step::Custody(Custody::Kept { result, name })
                 })
             }
             ("reallocate", [old, bytes]) => {
@@ -187,8 +219,49 @@ impl<'a> Expander<'a> {
             ("interrupts", []) => Step::Concurrent { interrupts: true },
             ("clobber", []) => Step::Clobber,
             ("exit", []) => Step::Exit,
-            (name, _) => return misused(line, name),
+            _ => Step::Custody(self.custody(line, application)?),
         })
+    }
+
+    fn custody(&mut self, line: u32, application: &'a Application) -> Outcome<Custody> {
+        let arguments = &application.arguments[..];
+        let name = arguments.first().map_or("", word).to_owned();
+        Ok(match (&*application.name, arguments) {
+            ("reclaim", [lender]) => Custody::Reclaim(self.lender(lender)?),
+            ("change_environment", []) => Custody::ChangeEnvironment,
+            (step, _) if name.is_empty() => return misused(line, step),
+            ("keep", [_, pointer]) => Custody::Keep {
+                name,
+                pointer: self.pointer(pointer)?,
+            },
+            ("attach", [_, handle, pointer, bytes]) => Custody::Attach {
+                name,
+                handle: self.pointer(handle)?,
+                pointer: self.pointer(pointer)?,
+                bytes: self.integer(bytes)?,
+            },
+            ("rewrite", [_]) => Custody::Rewrite { name },
+            ("detach", [_, handle]) => Custody::Detach {
+                name,
+                handle: self.pointer(handle)?,
+            },
+            (step, _) => return misused(line, step),
+        })
+    }
+
+    /// `hidden(name)`, or a handle.
+    fn lender(&mut self, term: &'a Term) -> Outcome<Lender> {
+        if let TermKind::Apply(application) = &term.kind
+            && let ("hidden", None, [name]) = (
+                &*application.name,
+                &application.callee,
+                &application.arguments[..],
+            )
+            && !word(name).is_empty()
+        {
+            return Ok(Lender::Named(word(name).to_owned()));
+        }
+        self.pointer(term).map(Lender::Handle)
     }
 
     fn yielding(

@@ -18,6 +18,8 @@ pub struct Definition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ParameterType {
     Pointer,
+    /// A pointer that only names an object. A model that calls this one may pass anything for it.
+    Handle,
     Signed,
     Unsigned,
     /// A `va_list`, or `...`.

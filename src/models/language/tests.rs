@@ -105,7 +105,8 @@ fn the_result_of_a_call_is_set_in_each_case() {
 
 #[test]
 fn a_va_list_stands_in_for_the_remaining_arguments() {
-    let first = steps("fn f(format: pointer, list: va_list) = printf(format, list)").remove(0);
+    let first =
+        steps("fn f(format: pointer, list: va_list) = sprintf(null, format, list)").remove(0);
     assert!(matches!(
         first,
         Step::Print {
@@ -113,6 +114,15 @@ fn a_va_list_stands_in_for_the_remaining_arguments() {
             ..
         }
     ));
+}
+
+#[test]
+fn a_handle_takes_whatever_an_unused_parameter_takes() {
+    let text = b"models 1
+        fn a(directory) = closedir(directory)
+        fn b(number: signed) = fclose(number)
+        fn c(path: pointer) { either { return call opendir(path) } or { return 0 } }";
+    load(text).unwrap();
 }
 
 #[test]

@@ -14,7 +14,7 @@ macro_rules! embed {
 /// A file may use the names of those before it.
 const FILES: &[(&str, &str)] = &embed![
     "common", "string", "strings", "ctype", "stdlib", "stdio", "wchar", "math", "time", "unistd",
-    "socket", "signal", "pthread", "runtime", "fortify"
+    "socket", "signal", "pthread", "runtime", "files", "process", "language", "fortify"
 ];
 
 pub fn table() -> &'static Table {

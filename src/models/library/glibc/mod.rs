@@ -15,7 +15,7 @@ use trace::{End, Trace};
 static TRACES: LazyLock<Vec<Trace>> = LazyLock::new(trace::record);
 
 /// The functions that no case calls although their models claim something, and why.
-const NOT_CALLED: [(&str, &str); 4] = [
+const NOT_CALLED: [(&str, &str); 5] = [
     (
         "llvm.memcpy llvm.memmove llvm.memset",
         "intrinsics, which share the models of their functions",
@@ -27,6 +27,10 @@ const NOT_CALLED: [(&str, &str); 4] = [
     (
         "syslog vsyslog __syslog_chk __vsyslog_chk",
         "they would write to the system's log",
+    ),
+    (
+        "daemon",
+        "the process that returns is one that the probe cannot wait for",
     ),
     (
         "__ctype_b_loc __ctype_tolower_loc __ctype_toupper_loc",
@@ -103,11 +107,11 @@ fn wrong_models_are_caught() {
     }
 }
 
-/// Whether a real call could contradict it. These three only make the analysis forget.
+/// Whether a real call could contradict it. The others only make the analysis forget, or bear on later calls.
 fn claims_something(step: &Step) -> bool {
     !matches!(
         step,
-        Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber
+        Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber | Step::Custody(_)
     )
 }
 

@@ -20,11 +20,11 @@
 
 #include "probe.h"
 
-enum { MAX_BUFFERS = 8, MAX_BLOCKS = 256, MAX_ARGUMENTS = 8, ROOM = 4 * 4096, LENT = 512, SECONDS = 20 };
+enum { MAX_BUFFERS = 8, MAX_BLOCKS = 256, MAX_ARGUMENTS = 8, ROOM = 4 * 4096, LENT = 512, WORDS = 6, SECONDS = 20 };
 /* How a run ended. The child notes `EXITED` before its call, in case that never returns. */
 enum end { BROKEN, ABSENT, EXITED, RETURNED, FAULTED };
 static const char *const end_names[] = {"broken", "absent", "exited", "returned", "faulted"};
-static const int result_bits[] = {[VOID] = 0, [SHORT] = 16, [INT] = 32, [LONG] = 64, [POINTER] = 64};
+static const int result_bits[] = {[VOID] = 0, [SHORT] = 16, [INT] = 32, [LONG] = 64, [POINTER] = 64, [RECORD] = 64};
 
 typedef long function(long, ...);
 
@@ -158,10 +158,15 @@ static void describe(long value) {
     fputs("],\"callbacks\":[", out);
     for (int i = 0; i < callback_count; i++) fprintf(out, "%s[%ld,%ld]", i ? "," : "", callbacks[i][0], callbacks[i][1]);
     fputc(']', out);
-    struct region lent = readable(this_call.result == POINTER ? (unsigned char *)value : NULL);
+    struct region lent[1 + WORDS] = {readable(this_call.result >= POINTER ? (unsigned char *)value : NULL)};
+    int lent_count = lent[0].size > 0;
+    for (int i = 0; this_call.result == RECORD && value && i < WORDS; i++) {
+        lent[lent_count] = readable(((unsigned char **)value)[i]);
+        lent_count += lent[lent_count].size > 0;
+    }
     print_regions(out, "buffers", watched, watched_count);
     print_regions(out, "allocated", blocks, block_count);
-    print_regions(out, "lent", &lent, lent.size > 0);
+    print_regions(out, "lent", lent, lent_count);
     fclose(out);
 }
 
@@ -272,5 +277,6 @@ int main(void) {
     prctl(PR_SET_DUMPABLE, 0);
     run_text_cases();
     run_system_cases();
+    run_tool_cases();
     return 0;
 }

@@ -3,7 +3,8 @@
 #include <stddef.h>
 #include <wchar.h>
 
-enum result { VOID, SHORT, INT, LONG, POINTER };
+/* A `RECORD` is a pointer to a structure whose first words may point to more of the library's memory. */
+enum result { VOID, SHORT, INT, LONG, POINTER, RECORD };
 
 /* Stands for a floating-point argument. */
 #define REAL LONG_MIN
@@ -30,3 +31,4 @@ long comparison(void);
 
 void run_text_cases(void);
 void run_system_cases(void);
+void run_tool_cases(void);

@@ -6,7 +6,7 @@ use super::memory::{Memory, Stop, little_endian};
 use super::trace::Trace;
 use crate::models::format::{Conversion, Modifier, PrintPiece, parse_print};
 use crate::models::{
-    Expression, Filling, Model, Owner, ParameterKind, Relation, Scalar, Step, Width,
+    Custody, Expression, Filling, Model, Owner, ParameterKind, Relation, Scalar, Step, Width,
 };
 
 /// How many values are tried from the low end of a choice.
@@ -328,7 +328,13 @@ impl<'a> Path<'a> {
                     Relation::LessOrEqual => left <= right,
                 })?;
             }
+            Step::Custody(Custody::Handle { result, .. }) => {
+                self.variables[*result] = self.trace.result.into()
+            }
+            // A case is one call, so nothing has been kept before it.
+            Step::Custody(Custody::Kept { result, .. }) => self.variables[*result] = 0,
             Step::Callback { .. }
+            | Step::Custody(_)
             | Step::Escape { .. }
             | Step::Concurrent { .. }
             | Step::Clobber => {}

@@ -5,12 +5,13 @@ use std::{fmt, fs};
 
 use serde::Deserialize;
 
-const SOURCES: [(&str, &str); 5] = [
+const SOURCES: [(&str, &str); 6] = [
     ("probe.h", include_str!("probe.h")),
     ("probe.c", include_str!("probe.c")),
     ("arguments.h", include_str!("arguments.h")),
     ("text_cases.c", include_str!("text_cases.c")),
     ("system_cases.c", include_str!("system_cases.c")),
+    ("tool_cases.c", include_str!("tool_cases.c")),
 ];
 
 #[derive(Default, Deserialize)]
@@ -70,6 +71,19 @@ impl Trace {
             for offset in [changed, null, Some(after.len())].into_iter().flatten() {
                 values.extend([offset as i128 + 1, offset as i128]);
             }
+        }
+        // The names in a `struct utsname`.
+        for field in self
+            .buffers
+            .iter()
+            .flat_map(|region| region.after.chunks_exact(65).take(6))
+        {
+            values.extend(
+                field
+                    .iter()
+                    .position(|&byte| byte == 0)
+                    .map(|null| null as i128 + 1),
+            );
         }
         // The fields of a `struct tm`.
         for region in self.buffers.iter().chain(&self.lent) {

@@ -1,0 +1,159 @@
+//! What a whole program gives the library to keep. Most give it nothing, and then no call has to look.
+
+use crate::ir::{Function, GlobalId, Linkage, Operand, Operation, Piece, Program};
+use crate::models::{Custody, Expression, Models, Step};
+
+/// The name under which `putenv` keeps its strings.
+pub const ENVIRONMENT: &str = "environment";
+/// The library's variable, even where the program defines it.
+const ENVIRON: [&str; 3] = ["environ", "_environ", "__environ"];
+/// Any function on local time may set them.
+const TIME_ZONE: [&str; 3] = ["tzname", "timezone", "daylight"];
+
+#[derive(Clone, Debug, Default)]
+pub struct Holdings {
+    /// The names under which the states have to follow what is kept.
+    followed: Vec<String>,
+    /// The globals that the library may write in any call.
+    changing: Vec<GlobalId>,
+    /// Whether some of those are attached, like the buffer of a stream.
+    pub attaches_globals: bool,
+    /// Whether the program may put a vector of its own in `environ`.
+    pub replaces_environment: bool,
+}
+
+impl Holdings {
+    pub fn new(program: &Program, models: &Models) -> Self {
+        let mut holdings = Self::default();
+        let mut environs = Vec::new();
+        for (index, global) in program.globals.iter().enumerate() {
+            if ENVIRON.contains(&&*global.symbol) && global.linkage != Linkage::Private {
+                environs.push(GlobalId::new(index));
+            } else if TIME_ZONE.contains(&&*global.symbol) && global.initialiser.is_none() {
+                holdings.changing.push(GlobalId::new(index));
+            }
+        }
+        let keepers: Vec<Keeper> = program
+            .functions
+            .iter()
+            .map(|function| Keeper::new(models, function))
+            .collect();
+        let note_use = |holdings: &mut Self, operand: &Operand| match operand {
+            Operand::Function(id) => holdings.note_call(program, &keepers[id.index()], &[]),
+            Operand::Global { global, .. } => {
+                holdings.replaces_environment |= environs.contains(global)
+            }
+            _ => {}
+        };
+        for function in &program.functions {
+            for statement in &function.statements {
+                let skipped = match &statement.operation {
+                    Operation::Load { .. } => continue,
+                    Operation::Call {
+                        callee: Operand::Function(id),
+                        arguments,
+                        ..
+                    } => {
+                        holdings.note_call(program, &keepers[id.index()], arguments);
+                        1
+                    }
+                    _ => 0,
+                };
+                for operand in statement.operation.operands().skip(skipped) {
+                    note_use(&mut holdings, operand);
+                }
+            }
+            for block in &function.blocks {
+                let edges = block.phis.iter().flat_map(|phi| &phi.incoming);
+                edges.for_each(|edge| note_use(&mut holdings, &edge.1));
+                for operand in block.terminator.operands().iter() {
+                    note_use(&mut holdings, operand);
+                }
+            }
+        }
+        let initialisers = program
+            .globals
+            .iter()
+            .flat_map(|global| &global.initialiser);
+        for (_, piece) in initialisers.flatten() {
+            if let Piece::Address(address) = piece {
+                note_use(&mut holdings, address);
+            }
+        }
+        holdings.changing.extend(environs);
+        if holdings.replaces_environment {
+            holdings.follow(ENVIRONMENT);
+        }
+        holdings
+    }
+
+    pub fn follows(&self, name: &str) -> bool {
+        self.followed.iter().any(|followed| followed == name)
+    }
+
+    pub fn changes(&self, global: GlobalId) -> bool {
+        self.changing.contains(&global)
+    }
+
+    fn follow(&mut self, name: &str) {
+        if !self.follows(name) {
+            self.followed.push(name.to_owned());
+        }
+    }
+
+    /// A constant never changes, and a global outlives whatever it is attached to.
+    fn note_call(&mut self, program: &Program, keeper: &Keeper, arguments: &[Operand]) {
+        for step in &keeper.steps {
+            let (Custody::Keep { name, pointer } | Custody::Attach { name, pointer, .. }) = step
+            else {
+                continue;
+            };
+            let argument = match pointer {
+                Expression::Null => continue,
+                Expression::Variable(index) if *index < keeper.parameters => arguments.get(*index),
+                _ => None,
+            };
+            match argument {
+                Some(Operand::Null) => {}
+                Some(Operand::Global { global, .. }) if program.global(*global).constant => {}
+                Some(Operand::Global { global, .. }) if matches!(step, Custody::Attach { .. }) => {
+                    self.changing.push(*global);
+                    self.attaches_globals = true;
+                }
+                _ => self.follow(name),
+            }
+        }
+    }
+}
+
+/// The steps of a function's model that keep a pointer.
+#[derive(Default)]
+struct Keeper<'a> {
+    parameters: usize,
+    steps: Vec<&'a Custody>,
+}
+
+impl<'a> Keeper<'a> {
+    fn new(models: &'a Models, function: &Function) -> Self {
+        let mut keeper = Self::default();
+        if let Some(model) = models.get(&function.name)
+            && (!function.is_defined() || models.overrides(&function.name))
+        {
+            keeper.parameters = model.parameters.len();
+            keeper.collect(&model.steps);
+        }
+        keeper
+    }
+
+    fn collect(&mut self, steps: &'a [Step]) {
+        for step in steps {
+            match step {
+                Step::Custody(step @ (Custody::Keep { .. } | Custody::Attach { .. })) => {
+                    self.steps.push(step)
+                }
+                Step::Cases(cases) => cases.iter().for_each(|case| self.collect(case)),
+                _ => {}
+            }
+        }
+    }
+}
