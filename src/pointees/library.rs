@@ -6,7 +6,7 @@ use super::program::{Argument, Builder, Call, Deed};
 use crate::ir::{Operand, Target};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
+    Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
     Width,
 };
 
@@ -68,6 +68,7 @@ pub fn may_keep_address(step: &Step) -> bool {
             | Step::Callback { .. }
             | Step::Print { .. }
             | Step::Scan { .. }
+            | Step::Custody(_)
     )
 }
 
@@ -329,6 +330,7 @@ impl<'b> Run<'_, 'b> {
                 let pointer = self.node(pointer);
                 self.builder.graph.flow(pointer, Node::LOST)
             }
+            Step::Custody(step) => self.custody(step),
             Step::Clobber => self.builder.run_unknown_code(self.call.site),
             Step::Cases(cases) => cases.iter().flatten().for_each(|step| self.step(step)),
             Step::Return(value) => {
@@ -338,6 +340,23 @@ impl<'b> Run<'_, 'b> {
                 }
             }
             Step::Concurrent { .. } | Step::Require { .. } | Step::Exit => {}
+        }
+    }
+
+    /// All that is in the library's hands between calls is lost.
+    fn custody(&mut self, step: &Custody) {
+        match step {
+            Custody::Handle { result, .. } | Custody::Kept { result, .. } => {
+                self.set(*result, Node::LOST)
+            }
+            Custody::Keep { pointer, .. } | Custody::Attach { pointer, .. } => {
+                let pointer = self.node(pointer);
+                self.write(Node::LOST, FAR, pointer)
+            }
+            Custody::ChangeEnvironment | Custody::Rewrite { .. } | Custody::Detach { .. } => {
+                self.write(Node::LOST, FAR, Node::NULL)
+            }
+            Custody::Lend { .. } | Custody::Reclaim(_) => {}
         }
     }
 

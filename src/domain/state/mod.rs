@@ -7,6 +7,7 @@ mod detach;
 mod escape;
 mod footprint;
 mod garbage;
+mod lending;
 mod merge;
 mod merger;
 
@@ -18,6 +19,7 @@ use fixedbitset::FixedBitSet;
 pub use allocate::mix;
 pub use context::Passed;
 pub use detach::Detached;
+pub use lending::Lenders;
 pub use merge::Likeness;
 
 use super::memory::{Buffer, Role};
@@ -38,6 +40,8 @@ struct Reach {
     wrote_global: bool,
     /// The library may have used again a buffer that it lent.
     reused_results: bool,
+    /// These may have taken back what they lent.
+    reclaimed: Lenders,
 }
 
 /// Cloning is cheap: values, buffers and numbers are shared until they change.

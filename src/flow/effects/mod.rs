@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 
 pub use summaries::{Callee, Summaries};
 
+use crate::domain::state::Lenders;
 use crate::domain::{BufferId, Loss, State, Value, World};
 use crate::pointees::Footprint;
 
@@ -53,6 +54,7 @@ pub struct Conduct {
     pub writes_elsewhere: bool,
     pub frees: bool,
     pub allocates: bool,
+    pub reclaims: Lenders,
     pub runs_unknown_code: bool,
 }
 
@@ -73,6 +75,7 @@ impl Conduct {
         writes_elsewhere: true,
         frees: true,
         allocates: false,
+        reclaims: Lenders::ALL,
         runs_unknown_code: true,
     };
 }
@@ -117,6 +120,7 @@ impl Effects<'_> {
         if clobbers {
             state.clobber_within(world, self.footprint, loss);
         }
+        state.reclaim(world, self.conduct.reclaims);
         if self.conduct.frees {
             state.free_escaped_within(world, self.footprint);
         }
