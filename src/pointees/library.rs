@@ -6,8 +6,8 @@ use super::program::{Argument, Builder, Call, Deed};
 use crate::ir::{Operand, Target};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step, Variable,
-    Width,
+    Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step,
+    Variable, Width,
 };
 
 /// The bytes of a C type that a model names.
