@@ -1,6 +1,7 @@
 //! Operators on integers, and on addresses that are held as integers.
 
 use super::address::moved;
+use super::sieve::sharpen;
 use super::{Scope, States, split};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Value};
@@ -53,6 +54,7 @@ pub fn binary(
     for mut state in split::by_value(scope, state, &[&left, &right]) {
         let form = state.numbers_mut().binary(operator, &left, &right, bits);
         state.set(result, Value::integer(form, bits));
+        sharpen(scope, &mut state, result);
         states.push(state);
     }
 }
@@ -128,8 +130,12 @@ pub fn resize(
     }
     let window = Window { bits: from, signed };
     for mut state in split::by_wrapping(scope, state, &form, window) {
+        let first_new = state.numbers().next_symbol();
         let form = scope.view(&mut state, &form, window);
         state.set(result, Value::integer(form, to));
+        if state.numbers().next_symbol() != first_new {
+            sharpen(scope, &mut state, result);
+        }
         states.push(state);
     }
 }

@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::sieve::{sieves, sift};
 use super::{Guarded, Scope};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{State, Value};
@@ -18,6 +19,7 @@ pub fn decide(
     if let Some(constant) = form.as_constant() {
         return smallvec![(state, constant != 0)];
     }
+    let sieves = sieves(scope, &state, condition);
     let sides = [(state.clone(), true, form.plus(-1)), (state, false, -&form)];
     sides
         .into_iter()
@@ -26,6 +28,7 @@ pub fn decide(
                 .numbers_mut()
                 .assume(&form, scope.given())
                 .ok()
+                .filter(|()| sift(&sieves, &mut state))
                 .map(|()| (state, holds))
         })
         .collect()
@@ -81,6 +84,7 @@ fn switch(
     cases.sort_unstable();
     let values = state.numbers().interval(&form);
     cases.retain(|case| values.contains(case.0));
+    let sieves = sieves(scope, &state, value);
     let mut next = SmallVec::new();
     for run in cases.chunk_by(|a, b| a.1 == b.1 && a.0 + 1 == b.0) {
         let mut state = state.clone();
@@ -88,6 +92,7 @@ fn switch(
         if ends
             .iter()
             .all(|end| state.numbers_mut().assume(end, scope.given()).is_ok())
+            && sift(&sieves, &mut state)
         {
             next.push((run[0].1, state));
         }
@@ -98,6 +103,7 @@ fn switch(
         .iter()
         .chain(cases.iter().rev())
         .all(|case| numbers.assume_nonzero(&form.plus(-case.0)).is_ok())
+        && sift(&sieves, &mut state)
     {
         next.push((default, state));
     }

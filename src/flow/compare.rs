@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::sieve::{Sieve, sieves, sift};
 use super::{Guarded, Outcome, Scope};
 use crate::domain::memory::{Life, Role};
 use crate::domain::numbers::Linear;
@@ -55,7 +56,11 @@ pub fn compare(
     let comparand = state
         .numbers_mut()
         .comparand(predicate, &left, &right, bits);
-    comparison.by_difference(state, &comparand);
+    let sieves: Vec<Sieve> = operands
+        .into_iter()
+        .flat_map(|operand| sieves(scope, &state, operand))
+        .collect();
+    comparison.by_difference(state, &comparand, &sieves);
 }
 
 impl Comparison<'_> {
@@ -68,7 +73,7 @@ impl Comparison<'_> {
         self.outcome.states.push(state);
     }
 
-    fn by_difference(&mut self, state: State, comparand: &Linear) {
+    fn by_difference(&mut self, state: State, comparand: &Linear, sieves: &[Sieve]) {
         let numbers = state.numbers();
         self.outcome
             .guards
@@ -83,6 +88,7 @@ impl Comparison<'_> {
                 .numbers_mut()
                 .assume_comparison(self.predicate, comparand, holds, self.scope.given())
                 .is_ok()
+                && sift(sieves, &mut state)
             {
                 self.conclude(state, holds);
             }
@@ -197,7 +203,7 @@ impl Comparison<'_> {
 
     fn by_relation(&mut self, state: State, relation: Relation) {
         match relation {
-            Relation::Offsets(difference) => self.by_difference(state, &difference),
+            Relation::Offsets(difference) => self.by_difference(state, &difference, &[]),
             Relation::Unequal if self.is_equality() => {
                 self.conclude(state, self.predicate == Predicate::NotEqual)
             }

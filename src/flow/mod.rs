@@ -13,6 +13,7 @@ mod hints;
 pub mod library;
 mod load;
 mod scope;
+mod sieve;
 mod split;
 mod store;
 

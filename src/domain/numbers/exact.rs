@@ -38,7 +38,7 @@ pub(super) fn linear(
 }
 
 /// The result on constants, in the signed window. `None` where C leaves it undefined.
-pub(super) fn fold(operator: Operator, left: i128, right: i128, bits: u8) -> Option<i128> {
+pub fn fold(operator: Operator, left: i128, right: i128, bits: u8) -> Option<i128> {
     let view = |signed| {
         let window = Window { bits, signed };
         (window.wrap(left), window.wrap(right))

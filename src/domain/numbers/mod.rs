@@ -17,6 +17,7 @@ mod relate;
 mod widen;
 
 pub use align::{Aligner, Side, Slot};
+pub use exact::fold;
 pub use linear::*;
 pub use link::Link;
 pub use range::*;
