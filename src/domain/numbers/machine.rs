@@ -35,11 +35,15 @@ impl Numbers {
                 if *source == form && *other == window {
                     return result.clone();
                 }
-                if *result == form
-                    && other.bits >= window.bits
-                    && let Some(fitted) = self.fitted(source, window)
-                {
-                    return fitted;
+                // Both have the same low bits, and a guard may have bounded only one.
+                for (same, twin) in [(result, source), (source, result)] {
+                    if same.terms() == form.terms()
+                        && other.bits >= window.bits
+                        && let Some(fitted) =
+                            self.fitted(&twin.plus(form.constant - same.constant), window)
+                    {
+                        return fitted;
+                    }
                 }
             }
         }
