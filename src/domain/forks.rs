@@ -31,6 +31,10 @@ impl Forks {
         self.0[0] = Some(fork);
     }
 
+    pub fn has(&self, fork: Fork) -> bool {
+        self.0.contains(&Some(fork))
+    }
+
     pub fn contradicts(&self, fork: Fork) -> bool {
         self.iter()
             .any(|own| own.branch == fork.branch && own.outcome != fork.outcome)
@@ -54,7 +58,7 @@ impl Lattice for Forks {
         let mut shared = Self::default();
         self.iter()
             .rev()
-            .filter(|fork| other.0.contains(&Some(*fork)))
+            .filter(|fork| other.has(*fork))
             .for_each(|fork| shared.add(fork));
         shared
     }

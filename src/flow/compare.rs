@@ -63,6 +63,24 @@ pub fn compare(
     comparison.by_difference(state, &comparand, &sieves);
 }
 
+/// Notes that a case of a library model needs some value of `form`, if the analysis has lost it.
+pub fn note_requirement(scope: &Scope, state: &mut State, form: &Linear) {
+    let range = state.numbers().interval(form);
+    if range.low.evidence.is_made_up() && range.high.evidence.is_made_up() {
+        scope.fork(state, 1);
+    }
+}
+
+/// The other cases of such a call are the other outcome of that test.
+pub fn note_other_cases(scope: &Scope, states: &mut [State]) {
+    let has_required = |state: &State| state.forks.has(scope.fork_to(1));
+    if states.iter().any(has_required) {
+        (states.iter_mut())
+            .filter(|state| !has_required(state))
+            .for_each(|state| scope.fork(state, 0));
+    }
+}
+
 impl Comparison<'_> {
     fn is_equality(&self) -> bool {
         matches!(self.predicate, Predicate::Equal | Predicate::NotEqual)

@@ -47,10 +47,14 @@ impl Scope<'_> {
 
     /// Notes that the path takes this outcome of a test that the analysis cannot decide.
     pub fn fork(&self, state: &mut State, outcome: usize) {
-        state.forks.add(Fork {
+        state.forks.add(self.fork_to(outcome));
+    }
+
+    pub(super) fn fork_to(&self, outcome: usize) -> Fork {
+        Fork {
             branch: self.site_name(self.at.map_or(0, |at| at.0)),
             outcome: outcome as u16,
-        });
+        }
     }
 
     pub fn type_of(&self, operand: &Operand) -> Type {

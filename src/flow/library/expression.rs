@@ -162,6 +162,7 @@ impl Call<'_> {
             return self.require_null(path, pointer, relation == Relation::Equal);
         }
         let difference = &self.integer(&mut path, right) - &self.integer(&mut path, left);
+        crate::flow::compare::note_requirement(self.scope, &mut path.state, &difference);
         match relation {
             Relation::Less => self.assuming(path, &difference.plus(-1)),
             Relation::LessOrEqual => self.assuming(path, &difference),

@@ -107,6 +107,7 @@ pub fn run(
     for path in call.steps(vec![path], &model.steps) {
         call.finish(path, None);
     }
+    super::compare::note_other_cases(scope, &mut call.execution.states);
     call.execution
 }
 
