@@ -45,9 +45,13 @@ pub fn store(
                     .filter(|offset| (0..128).contains(offset))?,
             ))
         }) {
-            state.update(scope.world, target.buffer, |buffer, _, _| {
-                buffer.flags = buffer.flags & !(1 << offset) | u128::from(is_flag) << offset
-            });
+            let was_flag = (state.buffer(scope.world, target.buffer))
+                .is_some_and(|buffer| buffer.flags >> offset & 1 == 1);
+            if is_flag != was_flag {
+                state.update(scope.world, target.buffer, |buffer, _, _| {
+                    buffer.flags ^= 1 << offset
+                });
+            }
         }
         states.push(state);
     }
