@@ -247,6 +247,8 @@ impl<'a> Solver<'a> {
                 is_constant: form.is_constant(),
                 can_exit,
                 is_on_input,
+                is_limit: super::doubt::is_limit(&range),
+                is_made_up: range.evidence().is_made_up() && range.contains(0),
             });
             pass.add_guard(Guard { form, at: scope.at });
         }

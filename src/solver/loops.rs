@@ -1,10 +1,13 @@
 //! Loops. The first rounds are unrolled, and the rest are joined and widened to a fixed point.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::blocks::Frame;
 use super::budget::Pace;
 use super::contexts::Solver;
+use super::doubt::{Rounds, is_doubtful};
+use super::nest::Nest;
 use super::order::Position;
 use super::paths::{join_alike, join_work, merge};
 use super::record::{Pass, Test};
@@ -24,6 +27,16 @@ const SEARCHED_PATHS: usize = 6;
 const MOST_WIDENINGS: usize = 6;
 /// A head that has grown so often is given up.
 const MOST_GROWTHS: usize = 16;
+
+/// One loop, from the time that states enter it until all have left.
+struct Visit<'a> {
+    frame: Frame<'a>,
+    inside: Range<Position>,
+    nest: Rc<Nest>,
+    rounds: Rounds,
+    /// Whether the next round runs only by a guess.
+    is_doubtful: bool,
+}
 
 /// The state at a loop's head, for one shape.
 struct Head {
@@ -86,32 +99,62 @@ impl<'a> Solver<'a> {
         inside: Range<Position>,
         outer: &mut Pass,
     ) {
+        let nest = outer.nest.clone().unwrap_or_else(|| {
+            let depth = frame.plan.order.depth(inside.clone());
+            Rc::new(Nest::new(depth, &self.budget))
+        });
         let mut entering = outer.pending.remove(&inside.start).unwrap_or_default();
         let mut side_entries = Pass::default();
         side_entries
             .pending
             .extend(outer.pending.extract_if(inside.clone(), |_, _| true));
+        let mut visit = Visit {
+            frame,
+            rounds: Rounds::new(frame.function, inside.start),
+            inside,
+            nest,
+            is_doubtful: false,
+        };
         if !side_entries.pending.is_empty() {
-            let mut round = self.round(frame, &inside, Vec::new(), side_entries);
+            let mut round = self.round(&visit, Vec::new(), side_entries);
             entering.append(&mut round.again);
             outer.commit(round.pass);
         }
+        let mut trial = None;
         if self.budget.pace().is_thorough() && !entering.is_empty() {
-            entering = self.unroll(frame, &inside, entering, outer);
+            (entering, trial) = self.unroll(&mut visit, entering, outer);
         }
-        if entering.is_empty() {
-            return;
+        if !entering.is_empty() {
+            visit.frame.is_unrolled = false;
+            self.iterate(&mut visit, entering, trial, outer);
         }
-        let frame = Frame {
-            is_unrolled: false,
-            ..frame
+    }
+
+    /// Finds the fixed point. `trial` is a round from `entering`, if one has been run.
+    fn iterate(
+        &mut self,
+        visit: &mut Visit<'a>,
+        entering: Vec<State>,
+        mut trial: Option<Round>,
+        outer: &mut Pass,
+    ) {
+        let is_hurried = visit.nest.is_hurried(&self.budget);
+        let pace = if is_hurried {
+            Pace::Lean
+        } else {
+            self.budget.pace()
         };
-        let most = self.budget.pace().heads();
         let mut heads: Vec<Head> = self
-            .by_shape(frame, entering.clone(), most)
+            .by_shape(visit.frame, entering.clone(), pace)
             .into_iter()
             .map(|(shape, state)| Head::new(shape, state))
             .collect();
+        if let Some(earlier) = visit.nest.take_head(visit.inside.start) {
+            let Head { shape, state, .. } = std::mem::replace(&mut heads[0], Head::new(0, earlier));
+            self.feed(visit, &mut heads, pace, (shape, state), false);
+            trial = None;
+        }
+        trial.take_if(|_| heads.len() > 1);
         let mut turn = 0;
         while let Some(index) = (turn..turn + heads.len())
             .map(|index| index % heads.len())
@@ -119,19 +162,18 @@ impl<'a> Solver<'a> {
         {
             turn = index + 1;
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
-                return self.give_up(
-                    frame,
-                    &inside,
-                    heads.into_iter().map(|head| head.state).collect(),
-                    outer,
-                );
+                let states = heads.into_iter().map(|head| head.state).collect();
+                return self.give_up(visit, states, outer);
             }
-            let mut round = self.round(
-                frame,
-                &inside,
-                vec![heads[index].state.clone()],
-                Pass::default(),
-            );
+            let is_trial = trial.is_some();
+            let mut round = trial.take().unwrap_or_else(|| {
+                self.round(visit, vec![heads[index].state.clone()], Pass::default())
+            });
+            if visit.is_doubtful {
+                visit.rounds.mark(&mut round.pass, true);
+            }
+            // After that, widening itself makes values up.
+            visit.is_doubtful |= heads[index].growths < 2 && is_doubtful(&round.pass, &round.again);
             if heads[index].growths == 0 {
                 round
                     .pass
@@ -140,7 +182,7 @@ impl<'a> Solver<'a> {
                     .for_each(|guard| outer.add_guard(guard.clone()));
             }
             heads[index].goes_round |= !round.again.is_empty();
-            let again = self.by_shape(frame, std::mem::take(&mut round.again), most);
+            let again = self.by_shape(visit.frame, std::mem::take(&mut round.again), pace);
             let exits = || {
                 round
                     .pass
@@ -151,21 +193,30 @@ impl<'a> Solver<'a> {
             let by_input = round.pass.has_input
                 && exits().next().is_some()
                 && exits().all(|test| test.is_on_input);
+            // A trial keeps the buffers of one site apart, so other shapes may come back than from the head.
+            if is_trial && again.iter().any(|back| back.0 != heads[index].shape) {
+                continue;
+            }
             // Before any widening, a finding still has the evidence that later rounds lose.
             if heads[index].growths < 2 {
                 outer.record.copy_alarms(&round.pass.record);
             }
             heads[index].round = Some(round);
-            for (shape, state) in again {
-                self.feed(&mut heads, most, shape, state, by_input);
+            for back in again {
+                self.feed(visit, &mut heads, pace, back, by_input);
             }
+            // It only suggests how the head grows: a proof needs a round from the head itself.
+            heads[index].round.take_if(|_| is_trial);
+        }
+        if is_hurried {
+            (visit.nest).keep_head(visit.inside.start, heads[0].state.clone());
         }
         let rounds: Vec<Round> = heads.into_iter().filter_map(|head| head.round).collect();
         if rounds
             .iter()
             .any(|round| round.pass.record.has_widened_fault())
         {
-            self.seek_evidence(frame, &inside, entering, outer);
+            self.seek_evidence(visit, entering, outer);
         }
         rounds
             .into_iter()
@@ -173,19 +224,17 @@ impl<'a> Solver<'a> {
     }
 
     /// Widening has left a check open. Runs further rounds one by one, to see whether it really fails.
-    fn seek_evidence(
-        &mut self,
-        frame: Frame<'a>,
-        inside: &Range<Position>,
-        mut states: Vec<State>,
-        outer: &mut Pass,
-    ) {
+    fn seek_evidence(&mut self, visit: &Visit<'a>, mut states: Vec<State>, outer: &mut Pass) {
         for _ in 0..MOST_SEARCHED {
-            if states.is_empty() || self.budget.pace() != Pace::Lavish {
+            if states.is_empty()
+                || visit.is_doubtful
+                || self.budget.pace() != Pace::Lavish
+                || visit.nest.is_hurried(&self.budget)
+            {
                 return;
             }
             states = merge(self.plans.world, &mut self.budget, states, SEARCHED_PATHS);
-            let round = self.round(frame, inside, states, Pass::default());
+            let round = self.round(visit, states, Pass::default());
             if outer.record.copy_alarms(&round.pass.record) {
                 return;
             }
@@ -196,15 +245,15 @@ impl<'a> Solver<'a> {
     /// Makes some head allow a state that has come back.
     fn feed(
         &mut self,
+        visit: &Visit,
         heads: &mut Vec<Head>,
-        most: usize,
-        shape: u64,
-        state: State,
+        pace: Pace,
+        (shape, mut state): (u64, State),
         by_input: bool,
     ) {
         let index = match heads.iter().position(|head| head.shape == shape) {
             Some(index) => index,
-            None if heads.len() < most => {
+            None if heads.len() < pace.heads() => {
                 return heads.push(Head::new(shape, state));
             }
             None => heads
@@ -224,6 +273,10 @@ impl<'a> Solver<'a> {
         let mode = guards.as_ref().map_or(Generalisation::LoopJoin, |guards| {
             generalisation(head.growths, guards, by_input)
         });
+        if visit.is_doubtful {
+            head.state.forks.add(visit.rounds.first);
+            state.forks.add(visit.rounds.later);
+        }
         self.budget.spend(2 * join_work(&head.state, &state));
         if let Some(grown) = head.state.grown_by(&state, self.plans.world, mode) {
             *head = Head {
@@ -235,17 +288,19 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// At most `most` states, one for each shape.
-    fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, most: usize) -> Vec<(u64, State)> {
-        let world = self.plans.world;
+    /// As many states as the pace allows at a head, one for each shape.
+    fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, pace: Pace) -> Vec<(u64, State)> {
+        let (world, most) = (self.plans.world, pace.heads());
         for state in &mut states {
             state.numbers_mut().unlink();
             state.collect_garbage();
         }
-        let shape = |state: &State| match most {
-            1 => 0,
-            2 => state.signature(Likeness::Shape),
-            _ => state.signature(Likeness::Flags(&frame.plan.hints.flags)),
+        let shape = |state: &State| match pace {
+            Pace::Lean | Pace::Spent => 0,
+            Pace::Plain => state.signature(Likeness::Shape),
+            Pace::Lavish | Pace::Thorough => {
+                state.signature(Likeness::Flags(&frame.plan.hints.flags))
+            }
         };
         let keys: [&dyn Fn(&State) -> u64; 3] =
             [&shape, &|state| state.signature(Likeness::Shape), &|_| 0];
@@ -263,13 +318,9 @@ impl<'a> Solver<'a> {
             .collect()
     }
 
-    fn round(
-        &mut self,
-        frame: Frame<'a>,
-        inside: &Range<Position>,
-        states: Vec<State>,
-        mut pass: Pass,
-    ) -> Round {
+    fn round(&mut self, visit: &Visit<'a>, states: Vec<State>, mut pass: Pass) -> Round {
+        let (frame, inside) = (visit.frame, &visit.inside);
+        pass.nest = Some(visit.nest.clone());
         let before = self.budget.spent();
         let frame = Frame {
             first_of_round: states
@@ -290,23 +341,27 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Runs the first round on its own, and further rounds while the end of the loop is in sight. Gives the states that are left.
+    /// Runs the first round on its own, and further rounds while the end of the loop is in sight.
+    /// Gives the states that are left, and the round from them that put the end out of sight.
     fn unroll(
         &mut self,
-        frame: Frame<'a>,
-        inside: &Range<Position>,
+        visit: &mut Visit<'a>,
         mut states: Vec<State>,
         outer: &mut Pass,
-    ) -> Vec<State> {
+    ) -> (Vec<State>, Option<Round>) {
         let mut earlier: Vec<Test> = Vec::new();
         for done in 0..MOST_COUNTED {
+            if visit.nest.is_hurried(&self.budget) {
+                break;
+            }
             let most = self.budget.pace().paths();
             states = merge(self.plans.world, &mut self.budget, states, most);
-            let mut round = self.round(frame, inside, states.clone(), Pass::default());
+            let mut round = self.round(visit, states.clone(), Pass::default());
             let has_exits = !round.pass.pending.is_empty() || !round.pass.returns.is_empty();
+            let left = rounds_left(&earlier, &round.pass.tests, self.budget.pace());
             let goes_on = done == 0
                 || round.again.is_empty()
-                || match rounds_left(&earlier, &round.pass.tests, self.budget.pace()) {
+                || match left {
                     Some(left) if done + left < MOST_UNROLLED => {
                         self.budget.can_spare(round.work * left as u64)
                     }
@@ -322,7 +377,13 @@ impl<'a> Solver<'a> {
                     }
                 };
             if !goes_on {
-                break;
+                return (states, Some(round));
+            }
+            // Even a lost value allows only so many rounds, as when it is divided in each.
+            let is_later = visit.is_doubtful && left.is_none();
+            visit.is_doubtful = is_later || is_doubtful(&round.pass, &round.again);
+            if visit.is_doubtful {
+                visit.rounds.mark(&mut round.pass, is_later);
             }
             round
                 .pass
@@ -337,17 +398,12 @@ impl<'a> Solver<'a> {
                 break;
             }
         }
-        states
+        (states, None)
     }
 
     /// One round from a state that allows anything that the loop could do.
-    fn give_up(
-        &mut self,
-        frame: Frame<'a>,
-        inside: &Range<Position>,
-        mut states: Vec<State>,
-        outer: &mut Pass,
-    ) {
+    fn give_up(&mut self, visit: &Visit<'a>, mut states: Vec<State>, outer: &mut Pass) {
+        let (frame, inside) = (visit.frame, &visit.inside);
         let scope = self.plans.scope(frame.function);
         states
             .iter_mut()
@@ -374,7 +430,7 @@ impl<'a> Solver<'a> {
         if effects.conduct.frees {
             state.free_escaped();
         }
-        let mut round = self.round(frame, inside, vec![state], Pass::default());
+        let mut round = self.round(visit, vec![state], Pass::default());
         for state in &mut round.again {
             state.escape_all(scope.world);
             round.pass.record.debts.note_leaks(state);

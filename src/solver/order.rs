@@ -110,6 +110,17 @@ impl Order {
         self.loop_ends[head].map(|end| head..end)
     }
 
+    /// How many loops lie one inside another among these positions.
+    pub fn depth(&self, positions: Range<Position>) -> usize {
+        let mut ends: Vec<Position> = Vec::new();
+        let depth_at = |position: Position| {
+            while ends.pop_if(|end| *end == position).is_some() {}
+            ends.extend(self.loop_ends[position]);
+            ends.len()
+        };
+        positions.map(depth_at).max().unwrap_or(0)
+    }
+
     pub fn innermost_loop(&self, position: Position) -> Option<Range<Position>> {
         self.loop_at(self.heads[position]?)
     }

@@ -69,6 +69,10 @@ pub struct Test {
     pub can_exit: bool,
     /// Whether it is on something that the outside world has chosen in this round.
     pub is_on_input: bool,
+    /// Whether the program gave a distance between its operands, beyond that of a flag.
+    pub is_limit: bool,
+    /// Whether its outcome is open for want of a value that the analysis has lost.
+    pub is_made_up: bool,
 }
 
 /// A check on one path.
@@ -153,6 +157,8 @@ pub struct Pass {
     pub tests: Vec<Test>,
     /// Whether anything has come in from outside.
     pub has_input: bool,
+    /// The outermost loop that it is in.
+    pub nest: Option<Rc<super::nest::Nest>>,
 }
 
 impl Pass {
@@ -178,6 +184,8 @@ impl Pass {
                 known.reach = known.reach.max(test.reach);
                 known.is_constant &= test.is_constant;
                 known.is_on_input &= test.is_on_input;
+                known.is_limit |= test.is_limit;
+                known.is_made_up |= test.is_made_up;
             }
             None => self.tests.push(test),
         }
