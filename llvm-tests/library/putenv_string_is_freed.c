@@ -2,20 +2,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include "../pick.h"
 
 int main(void) {
     char *entry = strdup("CASE_NAME=a");
     if (!entry) return 1;
     putenv(entry);
-#ifdef EARLY
-    free(entry);
-#endif
-    char *value = getenv("CASE_NAME"); // expect(EARLY): not-safe
-#ifdef LATE
-    free(entry);
-#endif
-#ifndef EARLY
-    if (value) puts(value); // expect(LATE): not-safe
-#endif
+    char *value = getenv("CASE_NAME");
+    if (PICK(1, 0)) free(entry);
+    if (value) puts(value); // expect(BAD): not-safe
     return 0;
 }

@@ -1,11 +1,11 @@
 //! What a whole program gives the library to keep. Most give it nothing, and then no call has to look.
 
-use crate::ir::{Function, GlobalId, Linkage, Operand, Operation, Piece, Program};
+use crate::ir::{Function, GlobalId, Operand, Operation, Piece, Program};
 use crate::models::{Custody, Expression, Models, Step};
 
 /// The name under which `putenv` keeps its strings.
 pub const ENVIRONMENT: &str = "environment";
-/// The library's variable, even where the program defines it.
+/// The names of the variable that points to the environment.
 const ENVIRON: [&str; 3] = ["environ", "_environ", "__environ"];
 /// Any function on local time may set them.
 const TIME_ZONE: [&str; 3] = ["tzname", "timezone", "daylight"];
@@ -27,9 +27,12 @@ impl Holdings {
         let mut holdings = Self::default();
         let mut environs = Vec::new();
         for (index, global) in program.globals.iter().enumerate() {
-            if ENVIRON.contains(&&*global.symbol) && global.linkage != Linkage::Private {
+            if global.initialiser.is_some() {
+                continue;
+            }
+            if ENVIRON.contains(&&*global.symbol) {
                 environs.push(GlobalId::new(index));
-            } else if TIME_ZONE.contains(&&*global.symbol) && global.initialiser.is_none() {
+            } else if TIME_ZONE.contains(&&*global.symbol) {
                 holdings.changing.push(GlobalId::new(index));
             }
         }

@@ -13,6 +13,7 @@
 #include <pwd.h>
 #include <regex.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/inotify.h>
@@ -27,6 +28,7 @@
 #include <sys/times.h>
 #include <sys/uio.h>
 #include <sys/utsname.h>
+#include <sys/xattr.h>
 #include <termios.h>
 #include <utime.h>
 
@@ -169,6 +171,11 @@ static long attributes(void) {
 static void processes(void) {
     CALL(INT, "execv execvp execve execvpe", narrow("./absent"), strings(), strings());
     CALL(INT, "execl execlp execle", narrow("./absent"), narrow("name"), 0, 0);
+    CALL(INT, "posix_spawn posix_spawnp", VALUE(int, 0), narrow("./absent"), VALUE(posix_spawn_file_actions_t, 0),
+         VALUE(posix_spawnattr_t, 0), strings(), strings());
+    CALL(INT, "posix_spawn_file_actions_init posix_spawn_file_actions_destroy posix_spawn_file_actions_addclose "
+              "posix_spawn_file_actions_adddup2", VALUE(posix_spawn_file_actions_t, 0), 1, 2);
+    CALL(INT, "posix_spawn_file_actions_addopen", VALUE(posix_spawn_file_actions_t, 0), 1, narrow("file"), O_RDONLY, 0);
     CALL(INT, "wait3", with_child(VALUE(int, 0)), 0, VALUE(struct rusage, 0));
     CALL(INT, "wait4", with_child(-1), VALUE(int, 0), 0, VALUE(struct rusage, 0));
     CALL(INT, "getopt_long getopt_long_only", 2, strings(), narrow("a"),
@@ -237,6 +244,10 @@ static long compiled(void) {
 static void sized(long size) {
     CALL(INT, "getgroups", size, buffer(NULL, 8, sizeof(gid_t)));
     CALL(INT, "epoll_wait", poller(), buffer(NULL, 8, sizeof(struct epoll_event)), size, 0);
+    CALL(LONG, "getxattr lgetxattr", narrow("file"), narrow("user.a"), bytes(9), size);
+    CALL(LONG, "fgetxattr", file(), narrow("user.a"), bytes(9), size);
+    CALL(LONG, "listxattr llistxattr", narrow("file"), bytes(9), size);
+    CALL(LONG, "flistxattr", file(), bytes(9), size);
     CALL(INT, "getentropy", bytes(9), size);
     CALL(VOID, "arc4random_buf", heap(9), size);
     CALL(INT, "arc4random_uniform", size);
@@ -279,6 +290,7 @@ static void texts(void) {
 
 void run_tool_cases(void) {
     __nss_configure_lookup("group", "files");
+    setxattr("file", "user.a", "abc", 3, 0);
     path("file");
     path("absent/file");
     new_files();
