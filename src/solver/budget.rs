@@ -5,12 +5,12 @@ use crate::ir::FunctionId;
 
 /// What a program may spend however small it is.
 const ALLOWANCE: u64 = 600_000;
-/// Beyond this size a program cannot be followed from its start anyway, and its allowance shrinks.
+/// Beyond this size a program can seldom be followed whole from its start, which then gets less.
+const FOLLOWED_WHOLE: u64 = 1000;
+/// Beyond this size the allowance itself shrinks.
 const LARGE: u64 = 6000;
 /// What each statement adds.
 const PER_STATEMENT: u64 = 30;
-/// What any root may spend on its loops beyond its share, since to give one up loses most of a state.
-const LEAN_RESERVE: u64 = 50_000;
 /// A pass over a function and its callees is taken to cost so many times their size.
 const ROUNDS: u64 = 6;
 /// A root is lavish if its budget is so many times its cost.
@@ -21,6 +21,7 @@ const TINY: u64 = 48;
 const SMALL: u64 = 400;
 /// Callees up to this size are worth a context if they allocate.
 const BUILDER: u64 = 1000;
+const MOST_BUILDERS: u64 = 32;
 /// A function is analysed for several kinds of entry state, as long as that comes to so many statements.
 const REPEATED: u64 = 1200;
 const MOST_KINDS: u64 = 6;
@@ -94,7 +95,7 @@ pub fn is_small(plans: &Plans) -> bool {
 pub fn affords_entries(plans: &Plans, function: FunctionId, kinds: usize, states: usize) -> bool {
     let own = size(plans.world.program.function(function));
     let effort = u64::from(plans.settings.effort);
-    let most = (REPEATED / own).clamp(2, MOST_KINDS) * effort;
+    let most = (REPEATED / own).clamp(1, MOST_KINDS) * effort;
     kinds as u64 <= most && states as u64 <= MOST_JOINED * effort
 }
 
@@ -109,19 +110,21 @@ pub struct Budget {
     is_plain: bool,
     /// Whether the whole program can be followed from here.
     is_ample: bool,
+    /// How many more callees that allocate are followed though they are not affordable.
+    builders_left: u64,
+    /// What those may cost before loops are given up, which would lose all that they have built.
+    reserve: u64,
     summarises_calls: bool,
 }
 
 impl Budget {
-    /// The start of a program gets the whole allowance, and every other root its share.
+    /// The start of a small program gets the whole allowance, and every other root its share.
     pub fn new(plans: &Plans, root: FunctionId, is_start: bool) -> Self {
         let own = size(plans.world.program.function(root));
         let allowance = ALLOWANCE * LARGE / plans.program_size.max(LARGE);
         let is_ample = is_start && plans.program_size <= LARGE;
-        let share = if is_ample {
-            allowance
-        } else if is_start {
-            allowance / 4
+        let share = if is_start {
+            (ALLOWANCE * FOLLOWED_WHOLE / plans.program_size.max(FOLLOWED_WHOLE)).max(allowance / 4)
         } else {
             allowance * own / plans.program_size.max(1)
         };
@@ -134,6 +137,8 @@ impl Budget {
             limit,
             largest_callee,
             is_ample,
+            reserve: 0,
+            builders_left: MOST_BUILDERS * u64::from(plans.settings.effort),
             summarises_calls: plans.settings.summarises_calls,
             is_plain: plans.is_second_try,
             lavish_until: if limit >= LAVISH * plans.cost(root) {
@@ -149,6 +154,11 @@ impl Budget {
         self.spent += work as u64;
     }
 
+    /// Whether the root has had to leave calls and loops to cheaper means.
+    pub fn is_exceeded(&self) -> bool {
+        self.spent > self.limit
+    }
+
     pub fn spent(&self) -> u64 {
         self.spent
     }
@@ -158,7 +168,7 @@ impl Budget {
             spent if spent < self.thorough_until && self.is_plain => Pace::Plain,
             spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
-            spent if spent < 3 * self.limit + LEAN_RESERVE => Pace::Lean,
+            spent if spent < 3 * self.limit + self.reserve => Pace::Lean,
             _ => Pace::Spent,
         }
     }
@@ -169,13 +179,23 @@ impl Budget {
     }
 
     /// Whether a callee of this cost gets a context of its own.
-    pub fn can_follow(&self, cost: u64, worth: Worth) -> bool {
+    pub fn grants_context(&mut self, cost: u64, worth: Worth) -> bool {
         let is_affordable = cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit;
+        let is_tiny = cost <= TINY && self.spent < 2 * self.limit;
         match worth {
             Worth::Nothing | Worth::Values if self.summarises_calls => false,
             Worth::Nothing => is_affordable && self.is_ample,
-            Worth::Values => is_affordable || (cost <= TINY && self.spent < 2 * self.limit),
-            Worth::Buffers => is_affordable || (cost <= BUILDER && self.pace() != Pace::Spent),
+            Worth::Values => is_affordable || is_tiny,
+            Worth::Buffers if is_affordable || is_tiny => true,
+            Worth::Buffers => {
+                let is_granted =
+                    cost <= BUILDER && self.builders_left > 0 && self.pace() != Pace::Spent;
+                if is_granted {
+                    self.builders_left -= 1;
+                    self.reserve += 4 * ROUNDS * cost;
+                }
+                is_granted
+            }
         }
     }
 }

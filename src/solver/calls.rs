@@ -275,7 +275,8 @@ impl Solver<'_> {
         let depth = self.stack.iter().filter(|frame| frame.0 == id).count();
         let cost = self.plans.cost(id);
         if !is_collected
-            && (self.stack.len() >= DEEPEST || !self.budget.can_follow(cost, self.plans.worth(id)))
+            && (self.stack.len() >= DEEPEST
+                || !self.budget.grants_context(cost, self.plans.worth(id)))
         {
             return Err(NotFollowed);
         }

@@ -69,11 +69,13 @@ pub fn entry_states(
         .into_iter()
         .map(|entry| (State::from(entry.state), entry.way))
         .unzip();
-    let fitting = [true, false].into_iter().find_map(|is_fine| {
-        let keys: Vec<u64> = states.iter().map(|state| kind(state, is_fine)).collect();
-        let kinds = keys.iter().collect::<FxHashSet<_>>().len();
-        budget::affords_entries(plans, function, kinds, states.len()).then_some(keys)
-    });
+    let fitting = [Grain::Buffers, Grain::Shapes, Grain::Promises]
+        .into_iter()
+        .find_map(|grain| {
+            let keys: Vec<u64> = states.iter().map(|state| kind(state, grain)).collect();
+            let kinds = keys.iter().collect::<FxHashSet<_>>().len();
+            budget::affords_entries(plans, function, kinds, states.len()).then_some(keys)
+        });
     let Some(keys) = fitting else {
         supplies.append(&mut supplied);
         let state = flow::any_of_callers(&plans.scope(function), &states);
@@ -99,29 +101,37 @@ pub fn entry_states(
     groups.into_iter().map(joined).collect()
 }
 
-/// States of one kind lose little in a join. Promises never survive one.
-fn kind(state: &State, is_fine: bool) -> u64 {
+/// What the states of one kind have in common.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Grain {
+    /// The same buffers, as alive.
+    Buffers,
+    /// Buffers in the same places.
+    Shapes,
+    /// The same promises, which no join keeps.
+    Promises,
+}
+
+fn kind(state: &State, grain: Grain) -> u64 {
     let mut hasher = FxHasher::default();
     let own = || state.buffers().filter(|entry| !entry.0.is_static());
-    let cells = own().flat_map(|(_, buffer)| buffer.contents.scalars());
-    let parameters = state.values().map(|(id, value)| (i64::from(id.0), value));
-    for (slot, value) in parameters.chain(cells) {
-        if let Value::Pointer(pointer) = value {
-            for target in &pointer.targets {
-                (
-                    slot,
-                    Some(target.buffer).filter(|id| is_fine || !id.is_static()),
-                )
-                    .hash(&mut hasher);
-            }
-        }
-    }
     for (id, buffer) in own() {
         if let Origin::Promised(promise) = buffer.origin {
             (id, promise).hash(&mut hasher);
         }
-        if is_fine {
+        if grain == Grain::Buffers {
             (id, buffer.home, buffer.life).hash(&mut hasher);
+        }
+    }
+    let cells = own().flat_map(|(_, buffer)| buffer.contents.scalars());
+    let parameters = state.values().map(|(id, value)| (i64::from(id.0), value));
+    for (slot, value) in parameters.chain(cells).filter(|_| grain != Grain::Promises) {
+        let Value::Pointer(pointer) = value else {
+            continue;
+        };
+        for target in &pointer.targets {
+            let name = Some(target.buffer).filter(|id| grain == Grain::Buffers || !id.is_static());
+            (slot, name).hash(&mut hasher);
         }
     }
     hasher.finish()

@@ -53,6 +53,8 @@ pub struct Ledger {
     pub lines: Vec<(Site, String)>,
     pub costs: FxHashMap<FunctionId, u64>,
     pub failures: Vec<(FunctionId, String)>,
+    /// Whether the start of the program has run out of budget.
+    pub is_exhausted: bool,
 }
 
 /// A walk over the contexts under one root.
@@ -315,6 +317,7 @@ impl Ledger {
             .costs
             .iter()
             .for_each(|(function, work)| *self.costs.entry(*function).or_default() += work);
+        self.is_exhausted |= other.is_exhausted;
         self.debts.add(&other.debts);
         self.needs.append(&mut other.needs);
         self.lines.append(&mut other.lines);

@@ -99,7 +99,7 @@ pub fn analyse(
     let mut plans = Plans::new(&world, &summaries, settings, &entries);
     let mut ledger = roots::solve(&plans, is_library, progress);
     // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
-    if budget::is_small(&plans) && ledger.has_open_checks() {
+    if budget::is_small(&plans) && !ledger.is_exhausted && ledger.has_open_checks() {
         plans.is_second_try = true;
         ledger.take_proofs(&roots::solve(&plans, is_library, progress));
     }

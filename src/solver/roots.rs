@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 
 use fixedbitset::FixedBitSet;
 
-use super::budget::Budget;
+use super::budget::{self, Budget};
 use super::contexts::Solver;
 use super::demands::{self, Demand, Way};
 use super::ledger::{Alarm, Ledger};
@@ -83,9 +83,13 @@ pub fn solve(plans: &Plans, is_library: bool, progress: &(dyn Fn(usize, usize) +
 /// The functions that may be called by code, or through pointers, that the analysis does not follow.
 fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<FunctionId> {
     let (summaries, debts) = (plans.summaries, &ledger.debts);
+    // In a large program they would be found in the end, and all that they call analysed again.
+    let is_foregone = !budget::is_small(plans);
     let is_called = |id: &FunctionId| {
-        (debts.calls_lost && summaries.is_address_taken(*id))
-            || (debts.runs_unknown_code && !is_library && plans.world.pointees.is_for_outside(*id))
+        ((debts.calls_lost || is_foregone) && summaries.is_address_taken(*id))
+            || ((debts.runs_unknown_code || is_foregone)
+                && !is_library
+                && plans.world.pointees.is_for_outside(*id))
     };
     let mut functions: Vec<FunctionId> = plans
         .world
@@ -171,6 +175,7 @@ pub fn solve_root(plans: &Plans, root: Root) -> (Ledger, Vec<Demand>) {
         ledger.debts.calls_lost |= !solver.failures.is_empty();
         ledger.debts.runs_unknown_code |= !solver.failures.is_empty();
         ledger.add(Ledger {
+            is_exhausted: is_start && solver.budget.is_exceeded(),
             costs: solver.costs,
             failures: solver.failures,
             ..Ledger::default()
