@@ -3,6 +3,7 @@
 // input: a
 #include <ctype.h>
 #include <stdlib.h>
+#include <string.h>
 
 static char spare;
 static char *volatile somewhere = &spare;
@@ -12,8 +13,10 @@ int main(void) {
     if (!text) return 1;
     const char *cursor = text;
 #ifdef BAD
-    while (*cursor) cursor++;
-    while (isspace((unsigned char)cursor[1])) cursor++; // expect(BAD): shown overread
+    const char *end = strdup(text);
+    if (!end) return 1;
+    while (*end) end++;
+    while (isspace((unsigned char)end[1])) end++; // expect(BAD): shown overread
 #endif
     *somewhere = 1;
     while (isspace((unsigned char)*cursor)) cursor++;
