@@ -126,8 +126,9 @@ fn leave_field_for_parent(scope: &Scope, state: &State, target: &mut Target, mem
     while let Some(field) = &target.field {
         let array = scope.world.program.member(field.member);
         let own_parent = field.start.plus(-i128::from(array.offset));
-        let is_parent =
-            array.parent == member.parent && numbers.proves_equal(&target.offset, &own_parent);
+        // Before the field, any struct that starts there is the parent or its first member.
+        let is_parent = (array.parent == member.parent || array.offset > 0)
+            && numbers.proves_equal(&target.offset, &own_parent);
         let is_further_out = numbers.proves_less(&target.offset, &field.start)
             && numbers.proves_at_most(&target.offset, &own_parent)
             && numbers.proves_at_most(

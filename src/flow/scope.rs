@@ -34,7 +34,10 @@ impl Scope<'_> {
 
     /// What this statement may write and free. `None` is anything.
     pub fn footprint(&self) -> Option<Footprint> {
-        self.world.pointees.of_statement(self.site)
+        let (function, statement) = self.site;
+        self.world
+            .pointees
+            .of_statements(function, [statement].into_iter())
     }
 
     /// After a write by this statement through a pointer that the analysis has lost.

@@ -149,6 +149,7 @@ impl Symbols {
                 .map(|location| self.locations.id(location)),
             size: complete.then(|| self.layout.size(ty)),
             constant: is_variable && symbol.is_read_only(),
+            in_section: is_variable && symbol.section().is_some(),
             initialiser: None,
         };
         let globals = &mut self.unit.program.globals;

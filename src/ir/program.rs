@@ -123,6 +123,8 @@ pub struct Global {
     /// `None` for an `extern` of incomplete type.
     pub size: Option<u64>,
     pub constant: bool,
+    /// Placed in a section by name, where code can find it from the section's bounds.
+    pub in_section: bool,
     /// `None` where the definition is not in the program.
     pub initialiser: Option<Initialiser>,
 }

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 use super::graph::{Node, Set};
 use super::place::{FAR, ObjectId, Region};
 use super::program::Deed;
-use super::{Home, Pointees, Site};
-use crate::ir::{FunctionId, GlobalId};
+use super::{Home, Pointees};
+use crate::ir::{FunctionId, GlobalId, StatementId};
 
 /// How much of the lost memory something touches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,11 +71,15 @@ impl Pointees {
         &self.unknown_code
     }
 
-    /// What a statement may do. `None` is anything.
-    pub fn of_statement(&self, site: Site) -> Option<Footprint> {
+    /// What some statements of one function may do. `None` is anything.
+    pub fn of_statements(
+        &self,
+        function: FunctionId,
+        statements: impl Iterator<Item = StatementId>,
+    ) -> Option<Footprint> {
         let mut footprint = Footprint::default();
-        self.frames.get(site.0.index())?.as_ref()?;
-        for deed in self.deeds_at(site) {
+        self.frames.get(function.index())?.as_ref()?;
+        for deed in statements.flat_map(|id| self.deeds_at((function, id))) {
             match deed {
                 Deed::Call(id) => self
                     .of_function(id)
@@ -187,8 +191,8 @@ impl Pointees {
         }
     }
 
-    /// Unknown code is one more function, which writes and frees all that is lost and calls what is `open`.
-    pub(super) fn gather_footprints(&mut self, open: &[FunctionId]) {
+    /// Unknown code is one more function, which writes and frees all that is lost and may run these `functions`.
+    pub(super) fn gather_footprints(&mut self, functions: &[FunctionId]) {
         let mut regions: Vec<(ObjectId, Region)> = Vec::new();
         for (_, deed) in &self.deeds {
             if let Deed::Write { address, bytes } = *deed {
@@ -218,7 +222,7 @@ impl Pointees {
                 _ => self.note(&mut own[function.index()], *deed),
             }
         }
-        open.iter().for_each(|id| call(unknown, id.index()));
+        functions.iter().for_each(|id| call(unknown, id.index()));
         let (address, bytes) = (Node::LOST, FAR);
         self.note(&mut own[unknown], Deed::Write { address, bytes });
         self.note(&mut own[unknown], Deed::Free(address));

@@ -212,7 +212,10 @@ impl<'b> Run<'_, 'b> {
                 let value = self.node(value);
                 self.set(*result, value)
             }
-            Step::Choose { result, .. } | Step::Length { result, .. } => {
+            Step::Choose { result, .. } => self.set(*result, Node::LOST),
+            Step::Length { result, string, .. } => {
+                let string = self.node(string);
+                self.read(string, FAR);
                 self.set(*result, Node::LOST)
             }
             Step::Read {
@@ -339,7 +342,8 @@ impl<'b> Run<'_, 'b> {
                     self.builder.graph.flow(value, *result);
                 }
             }
-            Step::Concurrent { .. } | Step::Require { .. } | Step::Exit => {}
+            Step::Concurrent { interrupts } => self.builder.starts_thread |= !interrupts,
+            Step::Require { .. } | Step::Exit => {}
         }
     }
 

@@ -8,6 +8,7 @@ mod allocators;
 mod footprints;
 mod graph;
 mod library;
+mod outside;
 mod place;
 mod program;
 mod statements;
@@ -22,10 +23,12 @@ use rustc_hash::FxHashMap;
 pub use footprints::{Damage, Footprint};
 use graph::{Node, Set};
 pub use library::size_of;
+use outside::for_outside;
+pub use outside::has_outside_data;
 use place::{ObjectId, Place, Region};
 use program::{Builder, Deed, Frame, function_object, global_object};
 
-use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Program, StatementId, ValueId};
+use crate::ir::{FunctionId, GlobalId, Program, StatementId, ValueId};
 use crate::models::{Model, Models};
 
 type Site = (FunctionId, StatementId);
@@ -96,6 +99,11 @@ impl Pointees {
             .filter(|entry| !is_passing(*entry.0))
             .map(|(site, node)| (*site, Home(*node)))
             .collect();
+        // While one thread waits, the others run.
+        let meanwhile = match builder.starts_thread {
+            true => [entries, &program.constructors, &program.destructors].concat(),
+            false => Vec::new(),
+        };
         builder.deeds.sort_by_key(|entry| entry.0);
         let (sets, lost) = builder.graph.finish();
         let mut pointees = Self {
@@ -110,7 +118,7 @@ impl Pointees {
             for_outside,
             ..Self::default()
         };
-        pointees.gather_footprints(&open);
+        pointees.gather_footprints(&[open, meanwhile].concat());
         pointees
     }
 
@@ -181,20 +189,4 @@ impl Pointees {
         own.take_while(move |entry| entry.0 == site)
             .map(|entry| entry.1)
     }
-}
-
-fn for_outside(program: &Program) -> FixedBitSet {
-    let is_exported = |id: &FunctionId| {
-        program.function(*id).linkage != Linkage::Private && program.function(*id).name != "main"
-    };
-    let exported = program.function_ids().filter(is_exported);
-    let mut unused: FixedBitSet = exported.map(FunctionId::index).collect();
-    unused.grow(program.functions.len());
-    let in_code = program.functions.iter().flat_map(|own| own.operands());
-    for operand in in_code.chain(program.initial_addresses().map(|entry| entry.1)) {
-        if let Operand::Function(id) = operand {
-            unused.remove(id.index());
-        }
-    }
-    unused
 }

@@ -115,9 +115,17 @@ impl Place {
             Motion::Member { parent_bytes, .. } if (1..=parent_bytes).contains(&self.spread) => {
                 self.anywhere()
             }
+            // So may be what lies before the field.
+            Motion::Bytes(..0) if self.spread > 0 => self.anywhere(),
             _ if self.spread > 0 => self,
             Motion::Bytes(bytes) => Self {
                 offset: self.offset + bytes,
+                bounds: match bytes < 0
+                    && self.exact().is_none_or(|own| own + bytes < self.bounds.0)
+                {
+                    true => UNBOUNDED,
+                    false => self.bounds,
+                },
                 ..self
             },
             Motion::Elements(bytes) => Self {
@@ -173,8 +181,16 @@ impl Place {
 
     /// What an access of `bytes` bytes touches. With `FAR` it may run to the end.
     pub fn region(self, bytes: i64) -> Region {
-        let bytes = if self.spread > 0 { self.spread } else { bytes };
-        Region::new(self.offset, self.stride, bytes, self.bounds)
+        // A struct may be copied through a pointer to the array that it starts with.
+        let is_larger = |field: i64| bytes < FAR && bytes > field;
+        match self.spread {
+            0 if is_larger(self.bounds.1 - self.bounds.0) => {
+                Region::new(self.offset, self.stride, bytes, UNBOUNDED)
+            }
+            0 => Region::new(self.offset, self.stride, bytes, self.bounds),
+            spread if is_larger(spread) => Region::WHOLE,
+            spread => Region::new(self.offset, self.stride, spread, self.bounds),
+        }
     }
 
     /// Where the bytes of `cell` land when `bytes` bytes are copied from `self` to `target`.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::graph::{Event, Graph, Node, Use};
+use super::outside::has_outside_data;
 use super::place::{FAR, Motion, ObjectId, Place, Region, limited};
 use super::{Site, allocators};
 use crate::ir::{
@@ -69,6 +70,7 @@ pub struct Builder<'a> {
     indirect_calls: Vec<(Call, Node)>,
     unvisited: Vec<FunctionId>,
     for_outside: &'a FixedBitSet,
+    pub starts_thread: bool,
     has_shared_globals: bool,
     has_unknown_code: bool,
 }
@@ -112,6 +114,7 @@ impl<'a> Builder<'a> {
             indirect_calls: Vec::new(),
             unvisited: Vec::new(),
             for_outside,
+            starts_thread: false,
             has_shared_globals: false,
             has_unknown_code: false,
         };
@@ -121,7 +124,7 @@ impl<'a> Builder<'a> {
 
     pub fn solve(&mut self, entries: &[FunctionId]) {
         let program = self.program;
-        if self.is_library {
+        if self.is_library || has_outside_data(program) {
             self.share_globals();
         }
         for id in [entries, &program.constructors, &program.destructors].concat() {
@@ -174,6 +177,9 @@ impl<'a> Builder<'a> {
                         .store(object, region(*offset, *bytes as usize), Node::LOST)
                 }
             }
+        }
+        if global.in_section {
+            self.graph.lose(object);
         }
         if global.initialiser.is_none() || global.linkage == Linkage::Weak {
             self.graph.store(object, Region::WHOLE, Node::LOST);
@@ -242,6 +248,11 @@ impl<'a> Builder<'a> {
         if value != Node::NULL {
             self.graph.add_use(address, Use::Store { value, bytes });
         }
+        // To replace a part of a pointer moves it.
+        if bytes < self.program.target.pointer_bytes.into() {
+            let result = Node::LOST;
+            self.graph.add_use(address, Use::Load { result, bytes });
+        }
     }
 
     pub fn call_through(&mut self, callee: Node, call: Call) {
@@ -293,7 +304,12 @@ impl<'a> Builder<'a> {
         for result in &call.results {
             self.graph.flow(Node::LOST, *result);
         }
-        self.run_unknown_code(call.site);
+        self.enter_unknown_code(call.site);
+    }
+
+    /// Code that may also call what the program exports for it.
+    pub fn enter_unknown_code(&mut self, site: Site) {
+        self.run_unknown_code(site);
         if !std::mem::replace(&mut self.has_unknown_code, true) {
             let program = self.program;
             for id in program.function_ids() {
@@ -352,15 +368,20 @@ impl<'a> Builder<'a> {
                 .into_iter()
                 .for_each(|id| self.call_from_outside(id)),
             Event::Called(number, object) => {
-                let call = self.indirect_calls[number as usize].0.clone();
-                match self.function_of(object) {
-                    Some(id) => self.call(id, &call),
-                    None => self.call_unknown(&call),
+                let (call, first) = (
+                    self.indirect_calls[number as usize].0.clone(),
+                    self.deeds.len(),
+                );
+                let function = self.function_of(object);
+                function.into_iter().for_each(|id| self.call(id, &call));
+                let is_unknown = |entry: &(Site, Deed)| matches!(entry.1, Deed::RunUnknownCode);
+                if function.is_none() || self.deeds[first..].iter().any(is_unknown) {
+                    self.answer(Event::CalledLost(number));
                 }
             }
             Event::CalledLost(number) => {
                 let (call, callee) = self.indirect_calls[number as usize].clone();
-                // The solver takes the whole call as one to unknown code.
+                // The solver takes the whole call as one to unknown code, which must so stand for every target.
                 self.graph.flow(callee, Node::LOST);
                 self.call_unknown(&call);
             }

@@ -226,7 +226,7 @@ impl<'a> Body<'a, '_> {
                     ..
                 } = operation
                 {
-                    self.builder.run_unknown_code(site);
+                    self.builder.enter_unknown_code(site);
                 }
             }
         }

@@ -206,6 +206,7 @@ impl<'a> Solver<'a> {
                 pass.record
                     .judge(statement, 0, Judgement::Unknown(Loss::Unmodelled), &state);
                 pass.record.debts.calls_leaked = true;
+                pass.record.debts.runs_unknown_code = true;
             }
             _ => flow::accesses(scope, &state, operation).for_each(|access| {
                 pass.record

@@ -1,6 +1,9 @@
 //! Budgets of work. They count statements and joins, never seconds, so every machine gives the same report.
 
+use rustc_hash::FxHashSet;
+
 use super::plan::{Plans, size};
+use crate::domain::memory::Site;
 use crate::ir::FunctionId;
 
 /// What a program may spend however small it is.
@@ -21,7 +24,7 @@ const TINY: u64 = 48;
 const SMALL: u64 = 400;
 /// Callees up to this size are worth a context if they allocate.
 const BUILDER: u64 = 1000;
-const MOST_BUILDERS: u64 = 32;
+const MOST_BUILDERS: usize = 8;
 /// A function is analysed for several kinds of entry state, as long as that comes to so many statements.
 const REPEATED: u64 = 1200;
 const MOST_KINDS: u64 = 6;
@@ -110,10 +113,9 @@ pub struct Budget {
     is_plain: bool,
     /// Whether the whole program can be followed from here.
     is_ample: bool,
-    /// How many more callees that allocate are followed though they are not affordable.
-    builders_left: u64,
-    /// What those may cost before loops are given up, which would lose all that they have built.
-    reserve: u64,
+    /// The calls that allocate, and are followed though they are not affordable.
+    builders: FxHashSet<Site>,
+    most_builders: usize,
     summarises_calls: bool,
 }
 
@@ -137,8 +139,8 @@ impl Budget {
             limit,
             largest_callee,
             is_ample,
-            reserve: 0,
-            builders_left: MOST_BUILDERS * u64::from(plans.settings.effort),
+            builders: FxHashSet::default(),
+            most_builders: MOST_BUILDERS * plans.settings.effort as usize,
             summarises_calls: plans.settings.summarises_calls,
             is_plain: plans.is_second_try,
             lavish_until: if limit >= LAVISH * plans.cost(root) {
@@ -168,7 +170,7 @@ impl Budget {
             spent if spent < self.thorough_until && self.is_plain => Pace::Plain,
             spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
-            spent if spent < 3 * self.limit + self.reserve => Pace::Lean,
+            spent if spent < 3 * self.limit => Pace::Lean,
             _ => Pace::Spent,
         }
     }
@@ -179,7 +181,7 @@ impl Budget {
     }
 
     /// Whether a callee of this cost gets a context of its own.
-    pub fn grants_context(&mut self, cost: u64, worth: Worth) -> bool {
+    pub fn grants_context(&mut self, site: Site, cost: u64, worth: Worth) -> bool {
         let is_affordable = cost <= self.largest_callee && self.spent + ROUNDS * cost <= self.limit;
         let is_tiny = cost <= TINY && self.spent < 2 * self.limit;
         match worth {
@@ -188,13 +190,11 @@ impl Budget {
             Worth::Values => is_affordable || is_tiny,
             Worth::Buffers if is_affordable || is_tiny => true,
             Worth::Buffers => {
-                let is_granted =
-                    cost <= BUILDER && self.builders_left > 0 && self.pace() != Pace::Spent;
-                if is_granted {
-                    self.builders_left -= 1;
-                    self.reserve += 4 * ROUNDS * cost;
+                // A call that is followed in one round of a loop must be in the next, or all is lost after all.
+                if cost <= BUILDER && self.builders.len() < self.most_builders {
+                    self.builders.insert(site);
                 }
-                is_granted
+                self.builders.contains(&site)
             }
         }
     }

@@ -68,7 +68,7 @@ impl Solver<'_> {
                     call.is_foreseen = is_direct || targets.iter().any(|all| all.contains(&id));
                     self.call_function(&mut call, state, id)
                 }
-                (None, Some(targets)) => self.call_any(&mut call, state, targets),
+                (_, Some(targets)) => self.call_any(&mut call, state, targets),
                 _ => {
                     call.pass.record.debts.calls_lost = true;
                     call.unknown(state, true);
@@ -80,7 +80,7 @@ impl Solver<'_> {
             .for_each(|state| pass.record.debts.note_leaks(state));
     }
 
-    /// A call through a lost pointer, which the program sets only to these functions.
+    /// A call through a pointer that the state does not know, and that the program sets only to these functions.
     fn call_any(&mut self, call: &mut Call, mut state: State, targets: &[FunctionId]) {
         let scope = call.scope;
         // It may not have been set at all.
@@ -276,7 +276,9 @@ impl Solver<'_> {
         let cost = self.plans.cost(id);
         if !is_collected
             && (self.stack.len() >= DEEPEST
-                || !self.budget.grants_context(cost, self.plans.worth(id)))
+                || !self
+                    .budget
+                    .grants_context(call.scope.site, cost, self.plans.worth(id)))
         {
             return Err(NotFollowed);
         }

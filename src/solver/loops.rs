@@ -425,10 +425,17 @@ impl<'a> Solver<'a> {
             .into_iter()
             .for_each(|id| state.set(id, Value::Unknown(Loss::Budget)));
         let effects = scope.summaries.of(frame.function);
-        state.overwrite_globals_within(scope.world, &effects.written, effects.footprint);
-        state.clobber_within(scope.world, effects.footprint, Loss::Budget);
+        let blocks = frame.plan.order.blocks()[inside.clone()].iter();
+        let statements = blocks.flat_map(|id| scope.function.block(*id).statement_ids());
+        let footprint = scope
+            .world
+            .pointees
+            .of_statements(frame.function, statements);
+        state.reclaim(scope.world, effects.conduct.reclaims);
+        state.overwrite_globals_within(scope.world, &effects.written, footprint.as_ref());
+        state.clobber_within(scope.world, footprint.as_ref(), Loss::Budget);
         if effects.conduct.frees {
-            state.free_escaped_within(scope.world, effects.footprint);
+            state.free_escaped_within(scope.world, footprint.as_ref());
         }
         let mut round = self.round(visit, vec![state], Pass::default());
         for state in &mut round.again {

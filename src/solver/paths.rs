@@ -40,6 +40,9 @@ pub fn merge(
                 );
             }
         }
+        if states.len() > most {
+            states = join_alike(world, budget, states, State::outcome, |_, _| true);
+        }
     }
     if states.len() > most {
         states = join_alike(world, budget, states, |_| 0, |_, _| true);

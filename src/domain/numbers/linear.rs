@@ -14,16 +14,28 @@ const LARGEST_COEFFICIENT: i128 = 1 << 40;
 const LARGEST_CONSTANT: i128 = 1 << 108;
 
 /// `constant + Σ coefficient · symbol`, sorted by symbol, with no zero coefficient.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     pub constant: i128,
     terms: SmallVec<[(Symbol, i64); 2]>,
 }
 
+/// A derived clone would copy the terms one by one, and forms are cloned all the time.
+impl Clone for Linear {
+    fn clone(&self) -> Self {
+        self.plus(0)
+    }
+}
+
 pub fn gcd(a: i128, b: i128) -> i128 {
     let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
     while b != 0 && a != 1 {
-        (a, b) = (b, a % b);
+        // Division of 128 bits is a slow call.
+        (a, b) = match (u64::try_from(a), u64::try_from(b)) {
+            (_, Ok(1)) => return 1,
+            (Ok(small), Ok(divisor)) => (b, (small % divisor).into()),
+            _ => (b, a % b),
+        };
     }
     a as i128
 }
@@ -75,14 +87,14 @@ impl Linear {
     pub fn plus(&self, constant: impl Into<i128>) -> Self {
         Self {
             constant: self.constant + constant.into(),
-            terms: self.terms.clone(),
+            terms: SmallVec::from_slice(&self.terms),
         }
     }
 
     pub fn without_constant(&self) -> Self {
         Self {
             constant: 0,
-            terms: self.terms.clone(),
+            terms: SmallVec::from_slice(&self.terms),
         }
     }
 
@@ -105,9 +117,16 @@ impl Linear {
         let sum = |a: i128, b: i128| a.checked_mul(own)?.checked_add(b.checked_mul(theirs)?);
         let constant =
             sum(self.constant, other.constant).filter(|c| c.abs() <= LARGEST_CONSTANT)?;
+        let small = i32::try_from(own).ok().zip(i32::try_from(theirs).ok());
         let mut terms = SmallVec::new();
         for (symbol, a, b) in self.paired(other) {
-            match sum(a.into(), b.into())? {
+            let coefficient = match small {
+                Some((own, theirs)) => {
+                    i128::from(a) * i128::from(own) + i128::from(b) * i128::from(theirs)
+                }
+                None => sum(a.into(), b.into())?,
+            };
+            match coefficient {
                 0 => {}
                 large if large.abs() > LARGEST_COEFFICIENT => return None,
                 coefficient => terms.push((symbol, coefficient as i64)),
@@ -197,6 +216,9 @@ impl Linear {
     }
 
     fn add_signed(&self, other: &Self, sign: i64) -> Self {
+        if other.is_constant() {
+            return self.plus(i128::from(sign) * other.constant);
+        }
         let terms = self
             .paired(other)
             .map(|(symbol, a, b)| (symbol, a + sign * b));
@@ -242,7 +264,10 @@ impl Sub for &Linear {
 impl Neg for &Linear {
     type Output = Linear;
     fn neg(self) -> Linear {
-        Linear::default().add_signed(self, -1)
+        let mut negated = self.clone();
+        negated.constant = -self.constant;
+        negated.terms.iter_mut().for_each(|term| term.1 = -term.1);
+        negated
     }
 }
 

@@ -2,12 +2,19 @@
 
 use smallvec::SmallVec;
 
-use super::{Bound, Linear, Numbers, Range, divide_up, gcd};
+use super::{Bound, Linear, Numbers, Range, Symbol, divide_up, gcd};
 use crate::domain::{Evidence, Loss};
 
 /// How many combinations of facts one question may try.
 const MOST_ATTEMPTS: usize = 160;
 const MOST_FACTS_USED: u32 = 5;
+
+const SLOTS: usize = 64;
+
+/// Terms of one symbol and sign have the same slot, and others seldom do.
+fn slot(symbol: Symbol, factor: i64) -> usize {
+    (2 * symbol.0 as usize + usize::from(factor < 0)) % SLOTS
+}
 
 /// `scale · form ≥ rest`, by the facts in `used`.
 struct Attempt {
@@ -69,8 +76,15 @@ impl Numbers {
         if enough != i128::MAX && -self.interval_low(&-form).value < enough {
             return best;
         }
+        let mut mentions = [0; SLOTS];
+        for (index, fact) in self.facts.iter().enumerate() {
+            for &(symbol, factor) in fact.form.terms() {
+                mentions[slot(symbol, factor)] |= 1 << index;
+            }
+        }
         let mut search = Search {
             numbers: self,
+            mentions: &mentions,
             form,
             stride: form.stride(),
             enough,
@@ -93,6 +107,8 @@ impl Numbers {
 
 struct Search<'a> {
     numbers: &'a Numbers,
+    /// For each slot, the facts that have a term in it.
+    mentions: &'a [u64; SLOTS],
     form: &'a Linear,
     stride: i128,
     enough: i128,
@@ -115,19 +131,19 @@ impl Search<'_> {
             if settled & bit != 0 {
                 continue;
             }
-            for (index, fact) in self
-                .numbers
-                .facts
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| from.used & 1 << index == 0)
-            {
+            let mut unused = self.mentions[slot(symbol, own)] & !from.used;
+            while unused != 0 {
+                let index = unused.trailing_zeros() as usize;
+                unused &= unused - 1;
+                let fact = &self.numbers.facts[index];
                 let theirs = fact.form.coefficient(symbol);
                 if theirs.signum() != own.signum().into() {
                     continue;
                 }
-                let common = gcd(own.into(), theirs);
-                let (scale, times) = (theirs.abs() / common, i128::from(own).abs() / common);
+                let (scale, times) = match gcd(own.into(), theirs) {
+                    1 => (theirs.abs(), i128::from(own).abs()),
+                    common => (theirs.abs() / common, i128::from(own).abs() / common),
+                };
                 let (Some(rest), Some(scale)) = (
                     from.rest.combined(scale, &fact.form, -times),
                     from.scale.checked_mul(scale),

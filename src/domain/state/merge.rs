@@ -105,6 +105,21 @@ impl State {
         hasher.finish()
     }
 
+    /// Differs where one state's value is null, or can be zero, and the other's is not. That tells a
+    /// function's success from its failures.
+    pub fn outcome(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        for (id, value) in self.values() {
+            let is_zero = match value {
+                Value::Integer { form, .. } => self.numbers.interval(form).contains(0),
+                Value::Pointer(pointer) => pointer.is_null(),
+                Value::Float | Value::Unknown(_) => false,
+            };
+            (id, is_zero).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
     fn kept_symbols(&self) -> FxHashSet<Symbol> {
         let mut symbols = self.symbols();
         symbols.retain(|symbol| !Aligner::is_placeholder(*symbol));

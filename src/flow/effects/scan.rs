@@ -149,15 +149,23 @@ impl Scan {
                 );
             }
             Operation::Call { arguments, .. } => match targets() {
-                Some(targets) => targets.into_iter().for_each(|id| {
-                    self.call_function(
-                        program,
-                        id,
-                        &callees[id.index()],
-                        arguments,
-                        roots(arguments),
-                    )
-                }),
+                Some(targets) => {
+                    for id in targets {
+                        let (callee, roots) = (&callees[id.index()], roots(arguments));
+                        // The result of such a call has no roots, so an argument that it returns is kept.
+                        if let Callee::Model(_, outline) = callee {
+                            let keeps = outline.returns;
+                            self.call(
+                                &Conduct {
+                                    keeps,
+                                    ..Conduct::default()
+                                },
+                                &roots,
+                            );
+                        }
+                        self.call_function(program, id, callee, arguments, roots);
+                    }
+                }
                 None => self.call(&Conduct::UNKNOWN, &roots(arguments)),
             },
             _ => {}

@@ -11,7 +11,7 @@ use crate::domain::{BufferId, GlobalUse, Pointer, World};
 use crate::flow::library::{Holdings, Outline};
 use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Program};
 use crate::models::{Model, Models};
-use crate::pointees::{Pointees, model_of};
+use crate::pointees::{Pointees, has_outside_data, model_of};
 
 /// What stands behind a function's name.
 pub enum Callee<'a> {
@@ -309,6 +309,7 @@ impl<'a> Summaries<'a> {
             Callee::Unknown | Callee::Replaceable => true,
         };
         let is_open = library
+            || has_outside_data(self.program)
             || self
                 .named
                 .ones()
@@ -319,6 +320,7 @@ impl<'a> Summaries<'a> {
             let volatile = holdings.changes(GlobalId::new(index));
             let is_loose = kept.contains(index)
                 || volatile
+                || global.in_section
                 || global.initialiser.is_none()
                 || is_weak
                 || (is_open && global.linkage != Linkage::Private);
