@@ -50,7 +50,7 @@ fn modules_use_only_what_the_architecture_allows() {
             path.display()
         );
         assert!(
-            !["domain", "flow", "check"].contains(&module) || !effect.is_match(&text),
+            !["pointees", "domain", "flow", "check"].contains(&module) || !effect.is_match(&text),
             "{} is not pure",
             path.display()
         );

@@ -22,12 +22,13 @@ const LAVISH: u64 = 400;
 const TINY: u64 = 48;
 /// In a large program, callees beyond this size are analysed once for all callers.
 const SMALL: u64 = 400;
-/// Callees up to this size are worth a context if they allocate.
+/// Callees up to this size are worth a context if they allocate, at so many calls under one root.
 const BUILDER: u64 = 1000;
 const MOST_BUILDERS: usize = 8;
 /// A function is analysed for several kinds of entry state, as long as that comes to so many statements.
 const REPEATED: u64 = 1200;
 const MOST_KINDS: u64 = 6;
+/// A function with more calls than this has its entry states dropped, and not joined.
 const MOST_JOINED: u64 = 256;
 
 /// How much care is left.

@@ -16,6 +16,7 @@ mod paths;
 mod plan;
 mod promises;
 mod record;
+mod returns;
 mod roots;
 mod schedule;
 mod states;
