@@ -6,6 +6,7 @@ use crate::domain::numbers::{Linear, Range};
 use crate::domain::state::Lenders;
 use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Target, Value};
 use crate::ir::Type;
+use crate::pointees::Home;
 
 /// Linux allows 32 pages for one argument, and pages have up to 64 KiB.
 const LONGEST_ARGUMENT: i128 = 1 << 21;
@@ -36,6 +37,7 @@ pub fn program_start(scope: &Scope) -> State {
                     size,
                     Evidence::Lost(Loss::UnknownMemory),
                 );
+                vector.home = Some(Home::OUTSIDE);
                 if index == 2 {
                     vector.lenders = Lenders::ENVIRONMENT;
                 }
@@ -66,6 +68,7 @@ pub fn argument_string(state: &mut State, evidence: Evidence) -> Buffer {
         Size::Exact(length.plus(1)),
         evidence,
     );
+    string.home = Some(Home::OUTSIDE);
     string.strings.marks.push(Mark {
         unit: 1,
         start: 0.into(),

@@ -100,6 +100,9 @@ impl Pointees {
                 false => Damage::Ranges(ranges),
             };
         };
+        if home == Some(Home::OUTSIDE) && footprint.writes_lost != Lost::All {
+            return Damage::Ranges(ranges);
+        }
         if self.meets_lost(set, footprint.writes_lost) {
             return Damage::Whole;
         }
@@ -111,8 +114,9 @@ impl Pointees {
                 .filter(|(index, _)| footprint.written.contains(*index))
             {
                 match place.exact() {
-                    Some(start) if region.low > start || region.high < FAR => {
-                        ranges.push(((region.low - start).max(0), (region.high - start).max(0)))
+                    // A buffer that starts inside an object may also remember bytes before its start.
+                    Some(start) if region.low >= start && region.high - region.low < FAR => {
+                        ranges.push((region.low - start, region.high - start))
                     }
                     _ => return Damage::Whole,
                 }

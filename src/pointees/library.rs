@@ -284,8 +284,8 @@ impl<'b> Run<'_, 'b> {
             }
             Step::Allocate { result, .. } => {
                 // The library may use again what it lent before.
-                self.write(Node::LOST, FAR, Node::NULL);
-                self.set(*result, Node::LOST)
+                self.write(self.builder.hidden, FAR, Node::NULL);
+                self.set(*result, self.builder.hidden)
             }
             Step::Reallocate { result, old, .. } => {
                 let (old, (new, object)) =
@@ -355,11 +355,14 @@ impl<'b> Run<'_, 'b> {
             }
             Custody::Keep { pointer, .. } | Custody::Attach { pointer, .. } => {
                 let pointer = self.node(pointer);
-                self.write(Node::LOST, FAR, pointer)
+                if let Custody::Attach { .. } = step {
+                    self.builder.graph.flow(pointer, self.builder.attached);
+                }
+                self.write(self.builder.hidden, FAR, pointer)
             }
-            Custody::ChangeEnvironment | Custody::Rewrite { .. } | Custody::Detach { .. } => {
-                self.write(Node::LOST, FAR, Node::NULL)
-            }
+            Custody::Rewrite { .. } => self.write(self.builder.attached, FAR, Node::LOST),
+            Custody::Detach { .. } => self.write(self.builder.hidden, FAR, Node::NULL),
+            Custody::ChangeEnvironment => self.write(Node::LOST, FAR, Node::NULL),
             Custody::Lend { .. } | Custody::Reclaim(_) => {}
         }
     }

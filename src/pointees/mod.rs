@@ -37,7 +37,11 @@ type Site = (FunctionId, StatementId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Home(Node);
 
-/// The default knows nothing of any function.
+impl Home {
+    /// Memory that the program is started with, and that only lost pointers lead to.
+    pub const OUTSIDE: Self = Self(Node::LOST);
+}
+
 #[derive(Default)]
 pub struct Pointees {
     sets: Vec<Set>,

@@ -64,8 +64,10 @@ pub struct Builder<'a> {
     pub deeds: Vec<(Site, Deed)>,
     /// The pairs of pointers that are subtracted as integers.
     pub differences: Vec<[Node; 2]>,
-    /// What the library keeps between calls.
+    /// The library's own memory: what it keeps between calls, and what it lends.
     pub hidden: Node,
+    /// The buffers that the library may write in later calls.
+    pub attached: Node,
     addresses: FxHashMap<Operand, Node>,
     indirect_calls: Vec<(Call, Node)>,
     unvisited: Vec<FunctionId>,
@@ -104,6 +106,7 @@ impl<'a> Builder<'a> {
             models,
             is_library,
             hidden: graph.pointer_to(Place::start(library)),
+            attached: graph.nodes(1),
             graph,
             frames: vec![None; models.len()],
             wrappers: allocators::wrappers(program, models),

@@ -7,7 +7,7 @@ use crate::flow::effects::Callee;
 
 const NO_EARLIER_FAULT: Assumption = Assumption {
     id: "no-earlier-fault",
-    text: "An access outside a buffer changes nothing outside it, and an access through a null pointer ends the execution.",
+    text: "An access outside a buffer changes nothing outside it, nor does the use of a pointer that was never set, and an access through a null pointer ends the execution.",
 };
 const AS_COMPILED: Assumption = Assumption {
     id: "as-compiled",
