@@ -1,6 +1,8 @@
-/* Only a lost pointer leads to argv, so a callee that writes through known ones leaves it alone. */
+/* Only a lost pointer leads to argv, so a callee that writes through known ones leaves its strings alone. */
 // options: --summarise-calls
+// no sanitizer: the strings of argv lie side by side, with no redzone
 #include <stdio.h>
+#include <string.h>
 #include "../pick.h"
 
 static int calls;
@@ -12,5 +14,6 @@ static void count(void) {
 int main(int argc, char **argv) {
     counter = &calls;
     count();
-    return argv[PICK(argc + 1, argc)] != NULL; // expect(BAD): shown overread
+    size_t length = strlen(argv[0]);
+    return argv[0][PICK(length + 1, length)]; // expect(BAD): shown overread
 }
