@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::sight::Sight;
+use super::weigh::{is_certain, weigh};
 use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
-use crate::domain::numbers::{Bound, FAR, Linear, Numbers};
+use crate::domain::numbers::{Bound, Linear, Numbers};
 use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
 
 #[derive(Clone, Debug)]
@@ -47,6 +48,11 @@ impl Judgement {
     /// Whether it is shown by default.
     pub fn is_alarm(&self) -> bool {
         matches!(self, Self::Fault(fault) if fault.verdict >= Verdict::Possible && !fault.guessed)
+    }
+
+    /// Whether only a guard against a lost value keeps it from being shown.
+    pub fn is_in_doubt(&self) -> bool {
+        matches!(self, Self::Fault(fault) if fault.loss == Some(Loss::Guard))
     }
 
     pub fn follows_overflow(&self) -> bool {
@@ -215,22 +221,20 @@ fn worst_breach<'a>(
                 return;
             }
             let excess = numbers.lower_bound(&margin).negated();
-            let (verdict, loss) = match doubt {
-                // A lost value that only a wrap brings here is more likely on no real path than a fault.
-                None if excess.evidence.is_made_up() && numbers.proves(&(-&margin).plus(-FAR)) => {
-                    (Verdict::Unproven, excess.evidence.loss())
-                }
-                None if numbers.proves(&(-&margin).plus(-1)) => (Verdict::Definite, None),
-                None if excess.value >= FAR && numbers.only_lost_values_are_far() => (
-                    Verdict::Unproven,
-                    excess.evidence.loss().or(Some(Loss::Relation)),
-                ),
-                // Among so many merged values, some relation is sure to have been lost.
-                None if excess.evidence == Evidence::Merged && margin.terms().len() > 2 => {
-                    (Verdict::Unproven, Some(Loss::Relation))
-                }
-                None if !excess.evidence.is_lost() => (Verdict::Possible, None),
-                _ => (Verdict::Unproven, doubt.or(excess.evidence.loss())),
+            let loss = doubt.or_else(|| {
+                let is_overread =
+                    !is_before && field.is_none() && access.direction != Direction::Write;
+                weigh(
+                    numbers,
+                    &margin,
+                    excess,
+                    is_overread.then_some((buffer, start)),
+                )
+            });
+            let verdict = match loss {
+                Some(_) => Verdict::Unproven,
+                None if is_certain(numbers, &margin) => Verdict::Definite,
+                None => Verdict::Possible,
             };
             if worst.as_ref().is_none_or(|worst| worst.verdict < verdict) {
                 worst = Some(Breach {

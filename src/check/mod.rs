@@ -7,6 +7,7 @@ mod listing;
 mod names;
 mod sight;
 mod supply;
+mod weigh;
 
 pub use describe::{Check, describe};
 pub use finding::*;

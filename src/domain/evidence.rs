@@ -22,6 +22,8 @@ pub enum Loss {
     Shared,
     Summary,
     Relation,
+    /// A guard against a lost value may have cut the bound off.
+    Guard,
     Widening,
     Budget,
     MaybeFreed,
@@ -46,6 +48,7 @@ impl Loss {
             Self::Shared => "volatile or shared memory",
             Self::Summary => "merged array elements",
             Self::Relation => "merged paths",
+            Self::Guard => "guard against an unknown value",
             Self::Widening => "widened bound",
             Self::Budget => "spent budget",
             Self::MaybeFreed => "buffer may have been freed",

@@ -44,16 +44,21 @@ impl Forks {
             .any(|own| own.branch == fork.branch && own.outcome != fork.outcome)
     }
 
-    /// Whether all the `faulty` paths share a fork that one of the `others` took another way.
+    /// Whether the two paths took some branch in different ways.
+    pub fn excludes(&self, other: &Self) -> bool {
+        self.iter().any(|fork| other.contradicts(fork))
+    }
+
+    /// Whether the lost values can be such that one of the `others` runs, and no `faulty` path does.
     pub fn explain<'a>(
         faulty: impl Iterator<Item = &'a Self>,
         mut others: impl Iterator<Item = &'a Self>,
     ) -> bool {
-        let shared = faulty
-            .copied()
-            .reduce(|all, forks| all.join(&forks))
-            .unwrap_or_default();
-        others.any(|other| shared.iter().any(|fork| other.contradicts(fork)))
+        let mut faulty: Vec<&Self> = faulty.collect();
+        faulty.dedup();
+        !faulty.is_empty()
+            && !faulty.iter().any(|path| path.is_empty())
+            && others.any(|other| faulty.iter().all(|path| path.excludes(other)))
     }
 }
 

@@ -60,20 +60,30 @@ pub fn compare(
         .into_iter()
         .flat_map(|operand| sieves(scope, &state, operand))
         .collect();
+    let is_null = |operand: &Operand, form: &Linear| {
+        operand.as_value().is_some() && state.numbers().constant(form) == Some(0)
+    };
+    let has_null = is_null(operands[0], &left) || is_null(operands[1], &right);
+    let first = comparison.outcome.states.len();
     comparison.by_difference(state, &comparand, &sieves);
+    if has_null && comparison.is_equality() {
+        comparison.note_match_of_null(first);
+    }
 }
 
 /// Notes that a case of a library model needs some value of `form`, if the analysis has lost it.
 pub fn note_requirement(scope: &Scope, state: &mut State, form: &Linear) {
     let range = state.numbers().interval(form);
     if range.low.evidence.is_made_up() && range.high.evidence.is_made_up() {
-        scope.fork(state, 1);
+        // A case that needs it large and one that needs it small are two outcomes.
+        let is_floor = form.terms().last().is_some_and(|term| term.1 > 0);
+        scope.fork(state, 1 + usize::from(is_floor));
     }
 }
 
 /// The other cases of such a call are the other outcome of that test.
 pub fn note_other_cases(scope: &Scope, states: &mut [State]) {
-    let has_required = |state: &State| state.forks.has(scope.fork_to(1));
+    let has_required = |state: &State| state.forks.contradicts(scope.fork_to(0));
     if states.iter().any(has_required) {
         (states.iter_mut())
             .filter(|state| !has_required(state))
@@ -101,6 +111,7 @@ impl Comparison<'_> {
             .extend(Guarded::distances(numbers, comparand));
         let range = numbers.interval(comparand);
         let first = self.outcome.states.len();
+        let unseen = numbers.unseen_limits(comparand);
         for (mut state, holds) in [(state.clone(), true), (state, false)] {
             if state
                 .numbers_mut()
@@ -112,6 +123,16 @@ impl Comparison<'_> {
             }
         }
         if range.low.evidence.is_made_up() || range.high.evidence.is_made_up() {
+            if let [holds, fails] = &mut self.outcome.states[first..] {
+                for (state, holds) in [(holds, true), (fails, false)] {
+                    (state.numbers_mut()).doubt_comparison(
+                        self.predicate,
+                        comparand,
+                        holds,
+                        unseen,
+                    );
+                }
+            }
             self.note_fork(first);
         }
     }
@@ -121,6 +142,16 @@ impl Comparison<'_> {
         if let [holds, fails] = &mut self.outcome.states[first..] {
             self.scope.fork(holds, 1);
             self.scope.fork(fails, 0);
+        }
+    }
+
+    /// That a lost value equals a string's null is another guess than that it equals a character.
+    fn note_match_of_null(&mut self, first: usize) {
+        if let [holds, fails] = &mut self.outcome.states[first..]
+            && holds.forks.has(self.scope.fork_to(1))
+        {
+            let is_equal = self.predicate == Predicate::Equal;
+            self.scope.fork(if is_equal { holds } else { fails }, 2);
         }
     }
 

@@ -61,6 +61,15 @@ impl Scope<'_> {
         state.forks.add(self.fork_to(outcome));
     }
 
+    /// Notes that the path takes a pointer with several targets to have this one.
+    pub(super) fn pick(&self, state: &mut State, target: usize) {
+        let fork = self.fork_to(target);
+        state.forks.add(Fork {
+            branch: !fork.branch,
+            ..fork
+        });
+    }
+
     pub(super) fn fork_to(&self, outcome: usize) -> Fork {
         Fork {
             branch: self.site_name(self.at.map_or(0, |at| at.0)),

@@ -7,11 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::blocks::Frame;
 use super::budget::{Budget, Pace};
-use super::ledger::{Alarm, tally};
+use super::ledger::{Alarm, in_doubt, tally};
 use super::loops::{generalisation, guards_over};
 use super::paths::merge;
 use super::plan::Plans;
 use super::record::{Pass, Record};
+use crate::check::Check;
 use crate::domain::State;
 use crate::domain::numbers::Guard;
 use crate::domain::state::Likeness;
@@ -29,6 +30,7 @@ pub struct Context {
     pub record: Record,
     /// The shown findings in it and under it.
     pub alarms: Vec<Alarm>,
+    pub in_doubt: Vec<Check>,
     pub guards: Vec<Guard>,
     pub has_input: bool,
     pub has_widened_fault: bool,
@@ -168,6 +170,7 @@ impl<'a> Solver<'a> {
             function,
             exits,
             has_widened_fault: pass.record.has_widened_fault(),
+            in_doubt: in_doubt(function, &pass.record),
             record: pass.record,
             alarms,
             guards: pass.guards,

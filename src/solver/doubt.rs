@@ -29,6 +29,16 @@ pub fn is_doubtful(pass: &Pass, again: &[State]) -> bool {
             ))
 }
 
+/// The program has vouched for the rounds before this one. What it finds only after a new fork is a guess.
+pub fn withdraw_guesses(pass: &mut Pass, entering: &[State]) {
+    let is_new = |fork: Fork| !entering.iter().any(|state| state.forks.has(fork));
+    for check in &mut pass.record.checks {
+        if check.judgement.is_alarm() && check.forks.iter().any(is_new) {
+            check.judgement = check.judgement.clone().settled(false, true);
+        }
+    }
+}
+
 /// The first doubtful round of a loop and the later ones, as the two outcomes of one branch.
 #[derive(Clone, Copy)]
 pub struct Rounds {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::contexts::Context;
 use super::demands::{Demand, Entry, Way};
 use super::promises;
-use super::record::{Debts, Followed, Judged, Record};
+use super::record::{Debts, Followed, Judged, Owed, Record};
 use crate::check::{Check, Judgement, Room};
 use crate::domain::memory::{Promise, Site};
 use crate::domain::{Forks, Loss};
@@ -108,7 +108,7 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
                     .chain(alarm.chain.iter().copied())
                     .collect();
                 alarms.push(Alarm {
-                    judgement: settle_under(calls, call.callee.function, alarm),
+                    judgement: settle_under(calls, &record.owed, call, alarm),
                     chain,
                     is_sure: alarm.is_sure && call.forks.is_empty(),
                     ..*alarm
@@ -119,6 +119,22 @@ pub fn tally(function: FunctionId, record: &mut Record) -> Vec<Alarm> {
     alarms.sort_by_key(|alarm| (alarm.check, std::cmp::Reverse(alarm.judgement.rank())));
     alarms.dedup_by_key(|alarm| alarm.check);
     alarms
+}
+
+/// The checks in a context and under it that only a guard against a lost value keeps from being shown.
+/// A path to one of them does not tell that the fault is absent.
+pub fn in_doubt(function: FunctionId, record: &Record) -> Vec<Check> {
+    let own = (record.checks.iter())
+        .filter(|judged| judged.judgement.is_in_doubt())
+        .map(|judged| Check {
+            site: (function, judged.statement),
+            operand: judged.operand,
+        });
+    let under = record.calls.iter().flat_map(|call| &call.callee.in_doubt);
+    let mut checks: Vec<Check> = own.chain(under.copied()).collect();
+    checks.sort_unstable();
+    checks.dedup();
+    checks
 }
 
 /// The judgement on a check from those of all its paths, and those among them that rest on a promise.
@@ -135,6 +151,7 @@ fn settle(paths: &[Judged]) -> impl Iterator<Item = Judged> {
         paths
             .iter()
             .filter(move |path| path.judgement.is_alarm() == is_alarm)
+            .filter(|path| !path.judgement.is_in_doubt())
             .map(|path| &path.forks)
     };
     let is_guess = worst.judgement.is_alarm() && Forks::explain(forks(true), forks(false));
@@ -149,8 +166,15 @@ fn settle(paths: &[Judged]) -> impl Iterator<Item = Judged> {
     .chain(promised.cloned())
 }
 
-/// The same for an alarm under a call, from the contexts of all paths to that call.
-fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgement {
+/// The same for an alarm under a call, from the contexts of all paths to that call. The paths on
+/// which it was not followed count too: they may be the only real ones.
+fn settle_under(calls: &[Followed], owed: &[Owed], one: &Followed, alarm: &Alarm) -> Judgement {
+    let callee = one.callee.function;
+    let unfollowed = || {
+        owed.iter()
+            .filter(|call| (call.statement, call.callee) == (one.statement, callee))
+            .map(|call| &call.forks)
+    };
     let calls = || calls.iter().filter(|call| call.callee.function == callee);
     let judged_in = |call: &Followed| {
         call.callee
@@ -167,12 +191,13 @@ fn settle_under(calls: &[Followed], callee: FunctionId, alarm: &Alarm) -> Judgem
     let forks = |is_alarm: bool| {
         calls()
             .filter(move |call| judged_in(call).is_some_and(|own| own.is_alarm()) == is_alarm)
+            .filter(move |call| is_alarm || !call.callee.in_doubt.contains(&alarm.check))
             .map(|call| &call.forks)
     };
-    worst.settled(
-        calls().all(|call| judged_in(call).is_some_and(|own| own.is_definite())),
-        Forks::explain(forks(true), forks(false)),
-    )
+    let is_guess = Forks::explain(forks(true), forks(false).chain(unfollowed()));
+    let all_definite = calls().all(|call| judged_in(call).is_some_and(|own| own.is_definite()))
+        && !Forks::explain(forks(true), unfollowed());
+    worst.settled(all_definite, is_guess)
 }
 
 impl Ledger {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::blocks::Frame;
 use super::budget::Pace;
 use super::contexts::Solver;
-use super::doubt::{Rounds, is_doubtful};
+use super::doubt::{Rounds, is_doubtful, withdraw_guesses};
 use super::nest::Nest;
 use super::order::Position;
 use super::paths::{join_alike, join_work, merge};
@@ -359,7 +359,10 @@ impl<'a> Solver<'a> {
             let mut round = self.round(visit, states.clone(), Pass::default());
             let has_exits = !round.pass.pending.is_empty() || !round.pass.returns.is_empty();
             let left = rounds_left(&earlier, &round.pass.tests, self.budget.pace());
+            let is_guess = is_doubtful(&round.pass, &round.again);
+            let is_first_guess = is_guess && !visit.is_doubtful;
             let goes_on = done == 0
+                || is_first_guess
                 || round.again.is_empty()
                 || match left {
                     Some(left) if done + left < MOST_UNROLLED => {
@@ -381,7 +384,10 @@ impl<'a> Solver<'a> {
             }
             // Even a lost value allows only so many rounds, as when it is divided in each.
             let is_later = visit.is_doubtful && left.is_none();
-            visit.is_doubtful = is_later || is_doubtful(&round.pass, &round.again);
+            visit.is_doubtful = is_later || is_guess;
+            if is_first_guess && done > 0 {
+                withdraw_guesses(&mut round.pass, &states);
+            }
             if visit.is_doubtful {
                 visit.rounds.mark(&mut round.pass, is_later);
             }

@@ -345,7 +345,12 @@ impl Numbers {
             },
             false => end(values.low.negated()).negated(),
         };
-        let remainder = self.fresh(Range::between(low, end(values.high)));
+        let mut range = Range::between(low, end(values.high));
+        // How the remainder of a sum goes with each of its terms is not kept.
+        if dividend.terms().len() > 1 {
+            range = range.with_evidence(|own| own.weaker(Evidence::Merged));
+        }
+        let remainder = self.fresh(range);
         if divisors.low.value >= 0 {
             self.note(&(divisor - &remainder).plus(-1), values.high.evidence);
         }

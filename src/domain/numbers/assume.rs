@@ -174,10 +174,10 @@ impl Numbers {
             let before = if coefficient > 0 { old.low } else { old.high }.evidence;
             // Near the limit of a type it says nothing, unless input takes the value there.
             let is_by_input = matches!(needed.evidence, Evidence::Given(Some(_)));
-            let kept = if value.abs() >= FAR && !is_by_input {
-                before
-            } else {
-                before.stronger(Evidence::Merged)
+            let (kept, evidence) = match value.abs() >= FAR && !is_by_input {
+                true if matches!(evidence, Evidence::Given(_)) => (before, before),
+                true => (before, evidence),
+                false => (before.stronger(Evidence::Merged), evidence),
             };
             let bound = Bound {
                 value,

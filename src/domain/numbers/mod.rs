@@ -6,6 +6,7 @@ mod arithmetic;
 mod assume;
 mod basis;
 mod bits;
+mod doubt;
 mod exact;
 mod linear;
 mod link;
@@ -105,6 +106,12 @@ impl Numbers {
         };
         ends().any(|end| end.evidence.is_lost())
             && !ends().any(|end| matches!(end.evidence, Evidence::Given(Some(_))))
+    }
+
+    /// Whether a merge has left the upper end of some symbol in `form`.
+    pub fn has_merged_symbol(&self, form: &Linear) -> bool {
+        form.symbols()
+            .any(|symbol| self.range_of(symbol).high.evidence == Evidence::Merged)
     }
 
     pub fn knows(&self, form: &Linear) -> bool {

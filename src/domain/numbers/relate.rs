@@ -263,7 +263,11 @@ impl Relator<'_> {
     pub(super) fn lower_bounds(&self, form: &Linear) -> Option<[Bound; 2]> {
         let bound =
             |side: usize| Some(self.sides[side].lower_bound(&self.basis.meaning(form, side)?));
-        Some([bound(0)?, bound(1)?])
+        let mut bounds = [bound(0)?, bound(1)?];
+        if let Some(side) = self.basis.absent(form) {
+            bounds[side].evidence = bounds[side].evidence.weaker(bounds[1 - side].evidence);
+        }
+        Some(bounds)
     }
 
     /// Keeps that one slot is at most another, or less, if both sides say so.

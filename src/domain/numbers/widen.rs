@@ -32,7 +32,10 @@ impl Relator<'_> {
         for dimension in &self.basis.dimensions {
             let [left, right] =
                 [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
-            let hull = self.hull(&left, &right, Evidence::Merged);
+            let mut hull = self.hull(&left, &right, Evidence::Merged);
+            if let Some(side) = dimension.absent {
+                hull.low.evidence = [right, left][side].low.evidence;
+            }
             // A slot that has only now begun to vary has met no guard yet.
             let width = |range: &Range| range.high.value - range.low.value;
             let waits = width(&left) == 0
@@ -60,11 +63,25 @@ impl Relator<'_> {
             one_sided
         };
         let mut hull = unit_stride(left.join(right));
-        if left.low.value != right.low.value {
+        // The two outcomes of a guard together reach all that was reached before it.
+        let both_vary = left.as_constant().is_none() && right.as_constant().is_none();
+        let is_reached = |end: Bound| {
+            !end.evidence.is_made_up() || (both_vary && end.evidence.loss() == Some(Loss::Guard))
+        };
+        let differ = |a: Bound, b: Bound| a.value != b.value || is_reached(a) != is_reached(b);
+        if differ(left.low, right.low) {
             hull.low.evidence = hull.low.evidence.weaker(one_sided);
         }
-        if left.high.value != right.high.value {
+        if differ(left.high, right.high) {
             hull.high.evidence = hull.high.evidence.weaker(one_sided);
+        }
+        // A guard can pin a lost value to the limit of its type, and a constant has forgotten that.
+        for side in [left, right].into_iter().filter_map(Range::as_constant) {
+            for end in [&mut hull.low, &mut hull.high] {
+                if end.value == side && is_near_limit(side) && left != right {
+                    end.evidence = end.evidence.weaker(Evidence::Lost(Loss::Relation));
+                }
+            }
         }
         // A first value that later rounds keep only by a guess may never leave the loop.
         for (end, later) in [(&mut hull.low, right.low), (&mut hull.high, right.high)] {
@@ -192,6 +209,12 @@ impl Relator<'_> {
             }
         }
     }
+}
+
+fn is_near_limit(value: i128) -> bool {
+    [31, 32, 63, 64]
+        .into_iter()
+        .any(|bits| (value.abs() - (1 << bits)).abs() <= LONGEST_STEP)
 }
 
 fn unit_stride(range: Range) -> Range {

@@ -214,7 +214,11 @@ impl Call<'_> {
         if cases.is_empty() {
             cases.push(whole);
         }
-        let narrow = |(mut path, case): (Path, Pointer)| {
+        let has_choice = cases.len() > 1;
+        let narrow = |(index, (mut path, case)): (usize, (Path, Pointer))| {
+            if has_choice {
+                path.pick = Some(index);
+            }
             if let Some(argument) = self
                 .arguments
                 .get(variable)
@@ -228,6 +232,7 @@ impl Call<'_> {
         };
         std::iter::repeat_n(path, cases.len())
             .zip(cases)
+            .enumerate()
             .map(narrow)
             .collect()
     }

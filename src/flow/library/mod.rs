@@ -34,6 +34,8 @@ struct Path {
     evidence: Option<Evidence>,
     /// Whether it was split off on a bound that is no evidence.
     guessed: bool,
+    /// Which of several buffers it took a pointer to point into.
+    pick: Option<usize>,
     /// The variable whose string was measured last, and its length in bytes, until the next write.
     measured: Option<(Variable, Linear)>,
     /// Whether printed text may hold a null before its end.
@@ -103,6 +105,7 @@ pub fn run(
         accesses: Vec::new(),
         evidence: None,
         guessed: false,
+        pick: None,
         measured: None,
         inner_null: false,
     };
@@ -326,7 +329,13 @@ impl Call<'_> {
         if let (Some(value), [result]) = (value, self.results) {
             let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
             match value {
-                Value::Integer { form, .. } => path.state.set(*result, Value::integer(form, bits)),
+                Value::Integer { form, .. } => {
+                    // A later call may pick another buffer for the same pointer.
+                    if let Some(pick) = path.pick {
+                        self.scope.pick(&mut path.state, pick);
+                    }
+                    path.state.set(*result, Value::integer(form, bits))
+                }
                 Value::Pointer(_) if bits != self.scope.world.pointer_bits() => {
                     path.state.escape_value(self.scope.world, &value)
                 }
@@ -366,6 +375,7 @@ impl Call<'_> {
                     .chain(path.evidence)
                     .reduce(Evidence::weaker),
                 guessed: all.guessed || path.guessed,
+                pick: None,
                 measured: None,
                 inner_null: all.inner_null || path.inner_null,
             }

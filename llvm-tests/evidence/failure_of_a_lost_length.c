@@ -1,0 +1,12 @@
+/* sprintf fails only for a text of gigabytes, which a lost length is no evidence of. */
+// elsewhere: unproven
+#include <stdio.h>
+
+static const char *volatile folder = "home";
+
+int main(void) {
+    char path[64];
+    int used = sprintf(path, "%s/", folder);
+    path[used] = 0;
+    return 0;
+}
