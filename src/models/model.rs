@@ -13,6 +13,32 @@ pub struct Model {
     pub steps: Vec<Step>,
 }
 
+impl Model {
+    /// Its steps and those of all their cases, in the order of the text.
+    pub fn all_steps(&self) -> impl Iterator<Item = &Step> {
+        let mut pending: Vec<&Step> = self.steps.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let step = pending.pop()?;
+            if let Step::Cases(cases) = step {
+                pending.extend(cases.iter().flatten().rev());
+            }
+            Some(step)
+        })
+    }
+
+    /// Whether a path may run off its end, which gives an unknown result.
+    pub fn can_end(&self) -> bool {
+        fn can_end(steps: &[Step]) -> bool {
+            steps.iter().all(|step| match step {
+                Step::Return(_) | Step::Exit => false,
+                Step::Cases(cases) => cases.iter().any(|case| can_end(case)),
+                _ => true,
+            })
+        }
+        can_end(&self.steps)
+    }
+}
+
 /// How a model reads an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ParameterKind {

@@ -3,7 +3,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::library::{any_step, may_keep_address, returns_new_buffer};
+use super::library::{may_keep_address, returns_new_buffer};
 use crate::ir::{
     Function, FunctionId, Linkage, Operand, Operation, Program, Terminator, Type, ValueId,
 };
@@ -95,7 +95,7 @@ fn stays_inside(function: &Function, returned: &FixedBitSet, models: &[Option<&M
             .is_some_and(|id: ValueId| set.contains(id.index()))
     };
     let is_harmless = |callee: &FunctionId| {
-        models[callee.index()].is_some_and(|model| !any_step(&model.steps, &may_keep_address))
+        models[callee.index()].is_some_and(|model| !model.all_steps().any(may_keep_address))
     };
     loop {
         let before = held.count_ones(..);

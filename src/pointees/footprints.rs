@@ -11,7 +11,7 @@ use super::graph::{Node, Set};
 use super::place::{FAR, ObjectId, Region};
 use super::program::Deed;
 use super::{Home, Pointees};
-use crate::ir::{FunctionId, GlobalId, StatementId};
+use crate::ir::{FunctionId, StatementId};
 
 /// How much of the lost memory something touches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,6 +81,7 @@ impl Pointees {
         self.frames.get(function.index())?.as_ref()?;
         for deed in statements.flat_map(|id| self.deeds_at((function, id))) {
             match deed {
+                // A callee with no body has no footprint: its model's deeds, or unknown code, are at the call.
                 Deed::Call(id) => self
                     .of_function(id)
                     .into_iter()
@@ -206,9 +207,7 @@ impl Pointees {
         regions.sort_unstable();
         regions.dedup();
         self.regions = regions;
-        let globals = (0..self.global_homes.len()).map(GlobalId::new);
-        self.lost_globals = globals
-            .map(GlobalId::index)
+        self.lost_globals = (0..self.global_homes.len())
             .filter(|id| self.lost[*id])
             .collect();
 

@@ -21,21 +21,6 @@ pub fn size_of(target: &Target, ty: Scalar) -> u8 {
     }
 }
 
-pub fn any_step(steps: &[Step], test: &impl Fn(&Step) -> bool) -> bool {
-    steps.iter().any(|step| match step {
-        Step::Cases(cases) => cases.iter().any(|case| any_step(case, test)),
-        _ => test(step),
-    })
-}
-
-/// Whether no path runs off the end, which gives an unknown result.
-fn always_returns(steps: &[Step]) -> bool {
-    steps.iter().any(|step| match step {
-        Step::Cases(cases) => cases.iter().all(|case| always_returns(case)),
-        _ => matches!(step, Step::Return(_) | Step::Exit),
-    })
-}
-
 /// Whether it returns null or a new heap buffer, and leaves its address nowhere else.
 pub fn returns_new_buffer(model: &Model) -> bool {
     fn is_new(model: &Model, value: &Expression) -> bool {
@@ -51,10 +36,10 @@ pub fn returns_new_buffer(model: &Model) -> bool {
             | Step::Hidden { result, .. } => *result == variable,
             _ => false,
         };
-        variable >= model.parameters.len() && !any_step(&model.steps, &is_other)
+        variable >= model.parameters.len() && !model.all_steps().any(is_other)
     }
-    always_returns(&model.steps)
-        && !any_step(&model.steps, &|step| match step {
+    !model.can_end()
+        && !model.all_steps().any(|step| match step {
             Step::Return(value) => !is_new(model, value),
             _ => may_keep_address(step),
         })
@@ -87,7 +72,7 @@ impl Builder<'_> {
                 self.graph.flow(argument.node, Node::LOST);
             }
         }
-        let is_returned = call.results.len() == 1 && always_returns(&model.steps);
+        let is_returned = call.results.len() == 1 && !model.can_end();
         for result in call.results.iter().filter(|_| !is_returned) {
             self.graph.flow(Node::LOST, *result);
         }

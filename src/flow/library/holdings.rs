@@ -1,7 +1,8 @@
 //! What a whole program gives the library to keep. Most give it nothing, and then no call has to look.
 
-use crate::ir::{Function, GlobalId, Operand, Operation, Piece, Program};
-use crate::models::{Custody, Expression, Models, Step};
+use crate::ir::{GlobalId, Operand, Operation, Program};
+use crate::models::{Custody, Expression, Model, Models, Step};
+use crate::pointees::model_of;
 
 /// The name under which `putenv` keeps its strings.
 pub const ENVIRONMENT: &str = "environment";
@@ -37,9 +38,8 @@ impl Holdings {
             }
         }
         let keepers: Vec<Keeper> = program
-            .functions
-            .iter()
-            .map(|function| Keeper::new(models, function))
+            .function_ids()
+            .map(|id| model_of(program, models, id).map_or_else(Keeper::default, Keeper::new))
             .collect();
         let note_use = |holdings: &mut Self, operand: &Operand| match operand {
             Operand::Function(id) => holdings.note_call(program, &keepers[id.index()], &[]),
@@ -74,14 +74,8 @@ impl Holdings {
                 }
             }
         }
-        let initialisers = program
-            .globals
-            .iter()
-            .flat_map(|global| &global.initialiser);
-        for (_, piece) in initialisers.flatten() {
-            if let Piece::Address(address) = piece {
-                note_use(&mut holdings, address);
-            }
+        for (_, address) in program.initial_addresses() {
+            note_use(&mut holdings, address);
         }
         holdings.changing.extend(environs);
         if holdings.replaces_environment {
@@ -137,26 +131,14 @@ struct Keeper<'a> {
 }
 
 impl<'a> Keeper<'a> {
-    fn new(models: &'a Models, function: &Function) -> Self {
-        let mut keeper = Self::default();
-        if let Some(model) = models.get(&function.name)
-            && (!function.is_defined() || models.overrides(&function.name))
-        {
-            keeper.parameters = model.parameters.len();
-            keeper.collect(&model.steps);
-        }
-        keeper
-    }
-
-    fn collect(&mut self, steps: &'a [Step]) {
-        for step in steps {
-            match step {
-                Step::Custody(step @ (Custody::Keep { .. } | Custody::Attach { .. })) => {
-                    self.steps.push(step)
-                }
-                Step::Cases(cases) => cases.iter().for_each(|case| self.collect(case)),
-                _ => {}
-            }
+    fn new(model: &'a Model) -> Self {
+        let keeping = |step: &'a Step| match step {
+            Step::Custody(step @ (Custody::Keep { .. } | Custody::Attach { .. })) => Some(step),
+            _ => None,
+        };
+        Self {
+            parameters: model.parameters.len(),
+            steps: model.all_steps().filter_map(keeping).collect(),
         }
     }
 }

@@ -69,7 +69,7 @@ impl Outline {
         }
         outline.steps(model, &model.steps);
         // An unknown result may point to anything that has escaped.
-        outline.returns_elsewhere |= outline.lends || can_end(&model.steps);
+        outline.returns_elsewhere |= outline.lends || model.can_end();
         outline.reuses_result &=
             !outline.reads_string && !outline.sources.contains(&Source::Hidden);
         outline.conduct.writes_elsewhere |= outline.reuses_result;
@@ -313,15 +313,6 @@ impl Outline {
             }
         }
     }
-}
-
-/// Whether a path may reach the end of these steps.
-fn can_end(steps: &[Step]) -> bool {
-    steps.iter().all(|step| match step {
-        Step::Return(_) | Step::Exit => false,
-        Step::Cases(cases) => cases.iter().any(|case| can_end(case)),
-        _ => true,
-    })
 }
 
 /// The variable that a pointer is computed from.
