@@ -11,6 +11,7 @@ mod promote;
 mod scalars;
 mod steps;
 mod symbols;
+mod target;
 
 use std::path::Path;
 

@@ -7,6 +7,7 @@ use super::locations::Locations;
 use super::members::Members;
 use super::promote::returns_twice;
 use super::scalars::scalars;
+use super::target::target;
 use crate::ir::{
     Function, FunctionId, Global, GlobalId, Interner, Linkage, Member, MemberId, Operand,
     Parameter, Target, Type, Unit, ValueId, ValueInfo,
@@ -207,23 +208,5 @@ fn linkage(symbol: Value) -> Linkage {
         LlvmLinkage::LLVMInternalLinkage | LlvmLinkage::LLVMPrivateLinkage => Linkage::Private,
         LlvmLinkage::LLVMExternalLinkage | LlvmLinkage::LLVMCommonLinkage => Linkage::Exported,
         _ => Linkage::Weak,
-    }
-}
-
-fn target(module: &Module) -> Target {
-    let triple = module.triple();
-    let pointer_bytes = module.layout().pointer_bytes() as u8;
-    Target {
-        pointer_bytes,
-        long_bytes: if triple.contains("windows") {
-            4
-        } else {
-            pointer_bytes.max(4)
-        },
-        wchar_bytes: module
-            .integer_flag("wchar_size")
-            .map_or(4, |bytes| bytes as u8),
-        big_endian: module.layout().is_big_endian(),
-        triple,
     }
 }

@@ -7,32 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use super::limits::Allowance;
+use super::own_flags::OWN_FLAGS;
 use super::search::find_executable;
 use crate::frontend::llvm_version;
 
 const OLDEST_CLANG: u32 = 14;
-
-/// These come last, so they win over the user's.
-const OWN_FLAGS: [&str; 15] = [
-    "-g",
-    // The layout of a struct that only an `extern` variable has.
-    "-fno-eliminate-unused-debug-types",
-    "-O0",
-    "-fno-lto",
-    "-fno-sanitize=all",
-    // clang folds a comparison of two literals that differ, whatever the count.
-    "-fno-builtin-memcmp",
-    "-fno-builtin-bcmp",
-    "-fno-builtin-wmemcmp",
-    // Unlike `-w`, this also accepts the old C that clang rejects by default.
-    "-Wno-everything",
-    "-fno-crash-diagnostics",
-    "-fno-color-diagnostics",
-    "-c",
-    "-emit-llvm",
-    "-o-",
-    "-xc",
-];
 
 /// Makes clang list the files that it reads in the file that is its standard input.
 const LIST_FILES: [&str; 5] = [

@@ -8,6 +8,7 @@ mod database;
 mod filter;
 mod jobs;
 mod limits;
+mod own_flags;
 mod partition;
 mod request;
 mod search;

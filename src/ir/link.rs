@@ -4,10 +4,11 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::target::common_target;
 use super::verify::verify;
 use super::{
     Claim, FileId, Function, FunctionId, Global, GlobalId, Interner, Linkage, Location, LocationId,
-    Member, MemberId, Operand, Operation, Piece, Program, SourceFile, Symbol, Target, Type, Unit,
+    Member, MemberId, Operand, Operation, Piece, Program, SourceFile, Symbol, Type, Unit,
 };
 
 /// Why a unit does not fit with the others.
@@ -120,49 +121,6 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
     program.locations = tables.locations.into_vec();
     debug_assert_eq!(verify(&program), Ok(()));
     Ok(program)
-}
-
-fn common_target(units: &[(&str, &Unit)]) -> Result<Target, LinkError> {
-    let Some((first_file, first)) = units.first() else {
-        return Ok(Target::default());
-    };
-    let first = &first.program.target;
-    match units
-        .iter()
-        .find(|(_, unit)| !first.links_with(&unit.program.target))
-    {
-        None => Ok(first.clone()),
-        Some((file, unit)) => Err(LinkError {
-            file: file.to_string(),
-            cause: format!(
-                "it is for {}, but {first_file} is for {}",
-                unit.program.target.describe(),
-                first.describe()
-            ),
-        }),
-    }
-}
-
-impl Target {
-    /// Whether code for the two can be one program. The vendor and the system may differ.
-    pub fn links_with(&self, other: &Target) -> bool {
-        let sizes = |target: &Target| {
-            (
-                target.pointer_bytes,
-                target.long_bytes,
-                target.wchar_bytes,
-                target.big_endian,
-            )
-        };
-        sizes(self) == sizes(other)
-    }
-
-    fn describe(&self) -> String {
-        format!(
-            "`{}` ({}-byte pointers, {}-byte wchar_t)",
-            self.triple, self.pointer_bytes, self.wchar_bytes
-        )
-    }
 }
 
 /// The symbols of all units, and which of them has each name.

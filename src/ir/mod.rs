@@ -7,6 +7,7 @@ mod link;
 mod print;
 mod program;
 mod statement;
+mod target;
 mod unit;
 mod verify;
 
@@ -16,4 +17,5 @@ pub use link::link;
 pub use print::print;
 pub use program::*;
 pub use statement::*;
+pub use target::*;
 pub use unit::{Alias, Claim, Symbol, Unit};

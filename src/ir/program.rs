@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     BlockId, FileId, FunctionId, GlobalId, LocationId, MemberId, Operand, Operation, Phi,
-    Statement, StatementId, Terminator, Type, ValueId,
+    Statement, StatementId, Target, Terminator, Type, ValueId,
 };
 
 /// One lowered module, or several linked into one.
@@ -22,39 +22,6 @@ pub struct Program {
     pub constructors: Vec<FunctionId>,
     /// Functions that run after `main`, or that only the linker or assembly refers to.
     pub destructors: Vec<FunctionId>,
-}
-
-/// What the analysis must know of the machine.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Target {
-    pub triple: String,
-    pub pointer_bytes: u8,
-    pub long_bytes: u8,
-    pub wchar_bytes: u8,
-    pub big_endian: bool,
-}
-
-impl Target {
-    /// The most that a `long double` takes on a machine of this width.
-    pub fn long_double_bytes(&self) -> u8 {
-        if self.pointer_bytes == 4 && self.triple.starts_with('i') {
-            12
-        } else {
-            16
-        }
-    }
-}
-
-impl Default for Target {
-    fn default() -> Self {
-        Self {
-            triple: "x86_64-pc-linux-gnu".into(),
-            pointer_bytes: 8,
-            long_bytes: 8,
-            wchar_bytes: 4,
-            big_endian: false,
-        }
-    }
 }
 
 /// Who else can name, or replace, a function or global.

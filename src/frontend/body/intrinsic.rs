@@ -5,7 +5,8 @@ use smallvec::smallvec;
 use super::address::Use;
 use super::{Body, Operands, integer_bits};
 use crate::frontend::llvm::Value;
-use crate::ir::{Operand, Operation, Operator, Predicate, Target, Type};
+use crate::frontend::target::va_list_bytes;
+use crate::ir::{Operand, Operation, Operator, Predicate, Type};
 
 /// Intrinsics that do nothing that the analysis can see.
 const WITHOUT_EFFECT: [&str; 16] = [
@@ -156,18 +157,5 @@ impl Body<'_> {
             _ => return None,
         };
         Some(smallvec![result])
-    }
-}
-
-fn va_list_bytes(target: &Target) -> i64 {
-    let triple = target.triple.as_str();
-    let pointer = i64::from(target.pointer_bytes);
-    match triple.split('-').next() {
-        _ if triple.contains("windows") => pointer,
-        Some("x86_64") => 8 + 2 * pointer,
-        Some("aarch64" | "aarch64_be") if !triple.contains("apple") => 8 + 3 * pointer,
-        Some("s390x") => 32,
-        Some("powerpc" | "xtensa" | "hexagon") => 12,
-        _ => pointer,
     }
 }

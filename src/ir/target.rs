@@ -1,0 +1,82 @@
+//! The machine that a program is compiled for.
+
+use serde::{Deserialize, Serialize};
+
+use super::Unit;
+use super::link::LinkError;
+
+/// What the analysis must know of the machine.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Target {
+    pub triple: String,
+    pub pointer_bytes: u8,
+    pub long_bytes: u8,
+    pub wchar_bytes: u8,
+    pub big_endian: bool,
+}
+
+impl Target {
+    /// The most that a `long double` takes on a machine of this width.
+    pub fn long_double_bytes(&self) -> u8 {
+        if self.pointer_bytes == 4 && self.triple.starts_with('i') {
+            12
+        } else {
+            16
+        }
+    }
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self {
+            triple: "x86_64-pc-linux-gnu".into(),
+            pointer_bytes: 8,
+            long_bytes: 8,
+            wchar_bytes: 4,
+            big_endian: false,
+        }
+    }
+}
+
+pub(super) fn common_target(units: &[(&str, &Unit)]) -> Result<Target, LinkError> {
+    let Some((first_file, first)) = units.first() else {
+        return Ok(Target::default());
+    };
+    let first = &first.program.target;
+    match units
+        .iter()
+        .find(|(_, unit)| !first.links_with(&unit.program.target))
+    {
+        None => Ok(first.clone()),
+        Some((file, unit)) => Err(LinkError {
+            file: file.to_string(),
+            cause: format!(
+                "it is for {}, but {first_file} is for {}",
+                unit.program.target.describe(),
+                first.describe()
+            ),
+        }),
+    }
+}
+
+impl Target {
+    /// Whether code for the two can be one program. The vendor and the system may differ.
+    pub fn links_with(&self, other: &Target) -> bool {
+        let sizes = |target: &Target| {
+            (
+                target.pointer_bytes,
+                target.long_bytes,
+                target.wchar_bytes,
+                target.big_endian,
+            )
+        };
+        sizes(self) == sizes(other)
+    }
+
+    fn describe(&self) -> String {
+        format!(
+            "`{}` ({}-byte pointers, {}-byte wchar_t)",
+            self.triple, self.pointer_bytes, self.wchar_bytes
+        )
+    }
+}
