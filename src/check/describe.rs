@@ -1,6 +1,6 @@
 //! From a judgement to a finding that explains itself.
 
-use super::names::{BufferName, buffer_name, operation_name, place, place_of};
+use super::names::{field_name, operation_name, place, place_of};
 use super::{Bounds, BufferView, Fault, Finding, Judgement, Kind, TraceStep, Verdict};
 use crate::domain::memory::{Origin, Site};
 use crate::domain::numbers::FAR;
@@ -71,26 +71,8 @@ pub fn describe(
 
 fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding) {
     let sight = &fault.sight;
-    let mut buffer = buffer_name(program, sight.origin);
-    if let Some(member) = sight.member.map(|member| program.member(member)) {
-        let owner = if buffer.is_variable {
-            &buffer.name
-        } else {
-            member.parent.trim_start_matches("struct.")
-        };
-        buffer = BufferName {
-            name: format!("{owner}.{}", member.name.as_deref().unwrap_or("(array)")),
-            is_variable: true,
-            ..buffer
-        };
-    }
-    let name = if buffer.is_variable {
-        format!("`{}`", buffer.name)
-    } else if buffer.name.contains(" in ") {
-        format!("the buffer from {}", buffer.name)
-    } else {
-        buffer.name.clone()
-    };
+    let buffer = field_name(program, sight.origin, &sight.fields);
+    let name = buffer.in_prose();
     finding.verdict = fault.verdict;
     finding.kind = fault.kind;
     finding.reason = fault.loss.map(Loss::phrase);
@@ -106,7 +88,11 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
             is_call: false,
         }))
     };
-    step(format!("{name} is freed"), place(program, sight.freed_at));
+    let ending = match sight.origin {
+        Origin::Stack(_) => format!("the block of {name} ends"),
+        _ => format!("{name} is freed"),
+    };
+    step(ending, place(program, sight.freed_at));
     step(
         format!("a write runs past the end of {name}"),
         place(program, sight.overflowed_at),
@@ -182,6 +168,9 @@ fn message(operation: &str, name: &str, fault: &Fault) -> String {
             if sight.freed_at.is_none() && matches!(sight.origin, Origin::Stack(_)) =>
         {
             format!("{action} {name} after its function has returned")
+        }
+        Kind::UseAfterFree if matches!(sight.origin, Origin::Stack(_)) => {
+            format!("{action} {name} after its block has ended")
         }
         Kind::UseAfterFree => format!("{action} {name} after it was freed"),
         Kind::UnterminatedString => {

@@ -9,6 +9,7 @@ use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
 use crate::domain::numbers::{Bound, Linear, Numbers};
 use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
+use crate::ir::Limit;
 
 #[derive(Clone, Debug)]
 pub enum Judgement {
@@ -156,7 +157,8 @@ pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
     if matches!(buffer.life, Life::Freed(_)) {
         return fault(Verdict::Definite, Kind::UseAfterFree, None, nothing, None);
     }
-    match worst_breach(&numbers, &buffer, target, access) {
+    let target = target.for_access(world.program, &numbers, &access.bytes);
+    match worst_breach(world, &numbers, &buffer, &target, access) {
         None if buffer.life == Life::MaybeFreed => fault(
             Verdict::Unproven,
             Kind::UseAfterFree,
@@ -202,6 +204,7 @@ fn kind(direction: Direction, is_before: bool) -> Kind {
 
 /// Among equals the first counts, so that the end of the whole buffer is the worst only where all else holds.
 fn worst_breach<'a>(
+    world: &World,
     numbers: &Numbers,
     buffer: &Buffer,
     target: &'a Target,
@@ -247,26 +250,40 @@ fn worst_breach<'a>(
             }
         };
     for field in target.fields() {
-        require(
-            &field.start.plus(field.bytes) - &end,
-            false,
-            Some(field),
-            None,
-        );
-        require(
-            start - &field.start,
-            true,
-            Some(field),
-            field.may_step_back.then_some(Loss::Header),
-        );
+        let doubt = |limit: Limit, loss: Loss| (limit == Limit::Lenient).then_some(loss);
+        if field.after != Limit::None {
+            require(
+                &field.end() - &end,
+                false,
+                Some(field),
+                doubt(field.after, Loss::LenientArray),
+            );
+        }
+        if field.before != Limit::None {
+            let loss = if field.after == Limit::None {
+                Loss::Header
+            } else {
+                Loss::LenientArray
+            };
+            require(
+                start - &field.start,
+                true,
+                Some(field),
+                doubt(field.before, loss),
+            );
+        }
     }
-    // A caller's pointer may point into the middle of its buffer.
-    require(
-        start.clone(),
-        true,
-        None,
-        inexact.filter(|_| matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)),
+    // What lies at a fixed address is what the program declares there.
+    let is_declared = |field: &Field| field.before.min(field.after) == Limit::Strict;
+    if world.is_device(target.buffer) && target.fields().any(is_declared) {
+        return worst;
+    }
+    // A caller's pointer, and a symbol of a linker script, may point into the middle of something.
+    let may_be_inside = matches!(
+        buffer.origin,
+        Origin::Promised(_) | Origin::Mixed | Origin::Global(_)
     );
+    require(start.clone(), true, None, inexact.filter(|_| may_be_inside));
     let ends_inside = buffer.each_terminated
         && access.direction == Direction::ReadString
         && access.bytes.stride() <= 1

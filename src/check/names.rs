@@ -1,8 +1,9 @@
 //! Buffers, calls and places as the source names them.
 
 use super::{Place, Storage};
+use crate::domain::Subobject;
 use crate::domain::memory::{Origin, Site};
-use crate::ir::{LocationId, Operand, Operation, Program, ValueInfo};
+use crate::ir::{LocationId, Operand, Operation, Parent, Program, ValueInfo};
 
 pub struct BufferName {
     pub name: String,
@@ -10,6 +11,18 @@ pub struct BufferName {
     pub is_variable: bool,
     pub storage: Storage,
     pub place: Option<Place>,
+}
+
+impl BufferName {
+    pub fn in_prose(&self) -> String {
+        if self.is_variable {
+            format!("`{}`", self.name)
+        } else if self.name.split(' ').nth(1) == Some("in") {
+            format!("the buffer from {}", self.name)
+        } else {
+            self.name.clone()
+        }
+    }
 }
 
 pub fn place(program: &Program, location: Option<LocationId>) -> Option<Place> {
@@ -66,6 +79,12 @@ pub fn buffer_name(program: &Program, origin: Origin) -> BufferName {
     };
     let variable = |site: Site| result_of(program, site).and_then(|value| value.name.clone());
     let (variable, description, storage, place) = match origin {
+        Origin::Global(id) if program.global(id).is_device => (
+            None,
+            "the memory at a fixed address".into(),
+            Storage::External,
+            None,
+        ),
         Origin::Global(id) => (
             program.global(id).name.clone(),
             "a literal".into(),
@@ -129,5 +148,47 @@ pub fn buffer_name(program: &Program, origin: Origin) -> BufferName {
         name: variable.unwrap_or(description),
         storage,
         place,
+    }
+}
+
+/// The name of the first of these fields, each of which lies in the next.
+pub fn field_name(program: &Program, origin: Origin, fields: &[Subobject]) -> BufferName {
+    let buffer = buffer_name(program, origin);
+    let [field, outer @ ..] = fields else {
+        return buffer;
+    };
+    let (name, is_variable) = match *field {
+        Subobject::Declared | Subobject::Followed => return field_name(program, origin, outer),
+        Subobject::Allocation(allocator) => (
+            format!("the block from {}", program.function(allocator).name),
+            false,
+        ),
+        Subobject::Member(id) => {
+            let (member, around) = (program.member(id), || field_name(program, origin, outer));
+            match &member.parent {
+                Parent::Struct(parent) => {
+                    let owner = if buffer.is_variable {
+                        &buffer.name
+                    } else {
+                        &parent.tag
+                    };
+                    (
+                        format!("{owner}.{}", member.name.as_deref().unwrap_or("(array)")),
+                        true,
+                    )
+                }
+                Parent::Union => (
+                    format!("an array in a union of {}", around().in_prose()),
+                    false,
+                ),
+                Parent::Matrix => (format!("a row of {}", around().in_prose()), false),
+                Parent::Vector => return around(),
+            }
+        }
+    };
+    BufferName {
+        name,
+        is_variable,
+        ..buffer
     }
 }

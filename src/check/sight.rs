@@ -3,8 +3,8 @@
 use super::Bounds;
 use crate::domain::memory::{Buffer, Life, Origin, clamped};
 use crate::domain::numbers::{Bound, Linear, Numbers};
-use crate::domain::{Access, Direction, Field, State, Value};
-use crate::ir::{LocationId, MemberId, ValueId};
+use crate::domain::{Access, Direction, Field, State, Subobject, Value};
+use crate::ir::{Limit, LocationId, ValueId};
 
 /// Bounds beyond this are those of a type or of the address space, and tell a reader nothing.
 const LARGEST_SHOWN: i128 = 1 << 48;
@@ -14,7 +14,8 @@ const MOST_POINTERS: usize = 32;
 #[derive(Clone, Debug)]
 pub struct Sight {
     pub origin: Origin,
-    pub member: Option<MemberId>,
+    /// The field that the access leaves, and then those around it.
+    pub fields: Vec<Subobject>,
     pub direction: Direction,
     pub size: Bounds,
     pub start: Bounds,
@@ -53,8 +54,8 @@ impl Sight {
             }
         };
         let size = match field {
-            Some(field) if field.bytes == Field::ENDLESS => bounds(&(buffer.size.form() - &home)),
-            Some(field) => bounds(&i128::from(field.bytes).into()),
+            Some(field) if field.after == Limit::None => bounds(&(buffer.size.form() - &home)),
+            Some(field) => bounds(&field.bytes),
             None => Bounds {
                 max: bounds(buffer.size.form())
                     .max
@@ -65,7 +66,9 @@ impl Sight {
         let start = &target.offset - &home;
         let mut sight = Self {
             origin: buffer.origin,
-            member: field.map(|field| field.member),
+            fields: std::iter::successors(field, |own| own.outer.as_deref())
+                .map(|own| own.subobject)
+                .collect(),
             direction: access.direction,
             size,
             start: bounds(&start),

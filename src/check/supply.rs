@@ -3,6 +3,7 @@
 use crate::domain::memory::{Life, Origin, Promise};
 use crate::domain::numbers::Linear;
 use crate::domain::{State, Value, World};
+use crate::ir::Limit;
 
 /// What lies behind a pointer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +44,7 @@ pub fn supply(world: &World, state: &State, argument: &Value) -> Vec<Supply> {
         let starts_inside = numbers.proves(&target.offset)
             && target
                 .fields()
+                .filter(|field| field.before != Limit::None)
                 .all(|field| numbers.proves_at_most(&field.start, &target.offset));
         let Some(buffer) = state.buffer(world, target.buffer).filter(|_| starts_inside) else {
             return vec![Supply::Room(Room::NONE)];
@@ -56,7 +58,8 @@ pub fn supply(world: &World, state: &State, argument: &Value) -> Vec<Supply> {
         limits.extend(
             target
                 .fields()
-                .map(|field| up_to(&field.start.plus(field.bytes), true)),
+                .filter(|field| field.after != Limit::None)
+                .map(|field| up_to(&field.end(), true)),
         );
         limits.push(match (buffer.origin, buffer.life) {
             (Origin::Promised(of), life @ (Life::Live | Life::MaybeFreed)) => Supply::Rest {

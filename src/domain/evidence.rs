@@ -29,6 +29,8 @@ pub enum Loss {
     MaybeFreed,
     NullPointer,
     Header,
+    /// Correct programs leave this kind of array too.
+    LenientArray,
     EarlierWrite,
     Failure,
 }
@@ -54,6 +56,7 @@ impl Loss {
             Self::MaybeFreed => "buffer may have been freed",
             Self::NullPointer => "null pointer",
             Self::Header => "may step back from a trailing array",
+            Self::LenientArray => "may leave its array for the object around it",
             Self::EarlierWrite => "unproven write before it",
             Self::Failure => "internal error",
         }

@@ -1,6 +1,7 @@
 //! Pointers: the buffers that one may point into, each with an offset. Nothing about a buffer is
 //! kept here, so a write through one pointer is seen through all.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
@@ -8,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::memory::clamped;
 use super::numbers::{Linear, Numbers};
 use super::{Lattice, Loss, Part, PartMut, Walk};
-use crate::ir::{FunctionId, GlobalId, MemberId};
+use crate::ir::{FunctionId, GlobalId, Limit, MemberId, Program, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum BufferId {
@@ -56,17 +57,27 @@ impl Lattice for Nullness {
     }
 }
 
-/// The array field of a struct that a pointer was derived from, and may not leave.
+/// A part of a buffer that a pointer was derived from, and is held to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Field {
-    pub member: MemberId,
+    pub subobject: Subobject,
     pub start: Linear,
-    /// `Field::ENDLESS` for a trailing array.
-    pub bytes: u64,
-    /// Whether leaving it at its start may well be meant, as when a string library steps back to its header.
-    pub may_step_back: bool,
-    /// The enclosing field, where this one is not known to lie inside it.
+    pub bytes: Linear,
+    pub before: Limit,
+    pub after: Limit,
+    /// The field that the pointer was in before.
     pub outer: Option<Arc<Field>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Subobject {
+    Member(MemberId),
+    /// What a function with `alloc_size` has returned.
+    Allocation(FunctionId),
+    /// What a parameter's `[static N]` promises, or a device's register.
+    Declared,
+    /// A struct or union that has something behind it, so that its trailing array cannot run on. It limits nothing itself.
+    Followed,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,7 +98,9 @@ pub struct Pointer {
 }
 
 impl Field {
-    pub const ENDLESS: u64 = u64::MAX;
+    pub fn end(&self) -> Linear {
+        &self.start + &self.bytes
+    }
 }
 
 impl Target {
@@ -107,25 +120,78 @@ impl Target {
     /// The part of `0..limit` that an access here stays in, or else is a fault.
     pub fn extent(&self, numbers: &Numbers, limit: i64) -> (i64, i64) {
         self.fields().fold((0, limit), |(first, end), field| {
-            let (low, high) = numbers.interval(&field.start).ends();
+            let low = clamped(numbers.interval(&field.start).low.value);
+            let high = clamped(numbers.interval(&field.end()).high.value);
             (
-                if field.may_step_back {
-                    first
+                if field.before == Limit::Strict {
+                    first.max(low)
                 } else {
-                    first.max(clamped(low))
+                    first
                 },
-                end.min(clamped(high + i128::from(field.bytes))),
+                if field.after == Limit::Strict {
+                    end.min(high)
+                } else {
+                    end
+                },
             )
         })
     }
 
+    /// Holds it to a field that starts where it points.
+    pub fn enter(&mut self, subobject: Subobject, bytes: Linear, before: Limit, after: Limit) {
+        let start = self.offset.clone();
+        let outer = self.field.take();
+        self.field = Some(Arc::new(Field {
+            subobject,
+            start,
+            bytes,
+            before,
+            after,
+            outer,
+        }));
+    }
+
+    /// The target for an access of so many bytes. One that takes in the whole struct around an array, from
+    /// before the array, is meant for the struct, as with a `memset` after `container_of`.
+    pub fn for_access(
+        &self,
+        program: &Program,
+        numbers: &Numbers,
+        bytes: &Linear,
+    ) -> Cow<'_, Self> {
+        let covers_parent = |field: &&Field| {
+            let Subobject::Member(id) = field.subobject else {
+                return false;
+            };
+            let member = program.member(id);
+            member.parent_struct().is_some_and(|parent| {
+                let start = field.start.plus(-i128::from(member.offset));
+                (member.offset > 0 || member.shape == Shape::GUESSED)
+                    && bytes
+                        .as_constant()
+                        .is_none_or(|own| own >= parent.bytes.into())
+                    && numbers.proves_at_most(&self.offset, &start)
+                    && numbers.proves_at_most(&start.plus(parent.bytes), &(&self.offset + bytes))
+            })
+        };
+        match self.fields().filter(covers_parent).last() {
+            Some(field) => Cow::Owned(Self {
+                field: field.outer.clone(),
+                ..self.clone()
+            }),
+            None => Cow::Borrowed(self),
+        }
+    }
+
     /// Whether the two differ in numbers alone.
     pub fn has_shape_of(&self, other: &Self) -> bool {
-        self.buffer == other.buffer
-            && self
-                .fields()
-                .map(|field| field.member)
-                .eq(other.fields().map(|field| field.member))
+        let shape = |field: &Field| (field.subobject, field.before, field.after);
+        self.buffer == other.buffer && self.fields().map(shape).eq(other.fields().map(shape))
+    }
+
+    /// The numbers of its fields, in the order in which `Walk` visits them.
+    pub fn field_forms(&self) -> impl Iterator<Item = &Linear> {
+        self.fields().flat_map(|field| [&field.start, &field.bytes])
     }
 
     pub fn moved(&self, bytes: &Linear) -> Self {
@@ -198,8 +264,7 @@ impl Walk for Target {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
         visit(Part::Buffer(self.buffer));
         visit(Part::Form(&self.offset));
-        self.fields()
-            .for_each(|field| visit(Part::Form(&field.start)));
+        self.field_forms().for_each(|form| visit(Part::Form(form)));
     }
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
@@ -209,6 +274,7 @@ impl Walk for Target {
         while let Some(field) = next {
             let field = Arc::make_mut(field);
             visit(PartMut::Form(&mut field.start));
+            visit(PartMut::Form(&mut field.bytes));
             next = &mut field.outer;
         }
     }

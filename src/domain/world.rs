@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::memory::{Background, Buffer, Content, Origin, Role, Size};
 use super::numbers::Window;
-use super::{BufferId, Evidence, Loss, Nullness, Pointer, Target, Value};
-use crate::ir::{GlobalId, Linkage, Operand, Piece, Program, Type};
+use super::{BufferId, Evidence, Loss, Nullness, Pointer, Subobject, Target, Value};
+use crate::ir::{GlobalId, Limit, Linkage, MemberId, Operand, Piece, Program, Type};
 use crate::pointees::Pointees;
 
 /// How the program uses a global.
@@ -103,8 +103,8 @@ impl<'a> World<'a> {
         if usage.immutable {
             buffer.role = Role::Constant;
         }
-        if global.size.is_none() {
-            buffer.size = Size::AtLeast(0.into());
+        if global.size.is_none() || (global.is_scalar && global.initialiser.is_none()) {
+            buffer.size = Size::AtLeast(buffer.size.form().clone());
         }
         let Some(pieces) = &global.initialiser else {
             buffer.erase(Loss::UnknownMemory, &mut Vec::new());
@@ -120,9 +120,9 @@ impl<'a> World<'a> {
                         base: start,
                     },
                 ),
-                Piece::Address(address) => (
+                Piece::Address { address, arrays } => (
                     self.pointer_bytes().into(),
-                    Content::Scalar(self.constant(address)),
+                    Content::Scalar(self.initial_address(address, arrays)),
                 ),
                 Piece::Unknown(bytes) => (
                     *bytes as i64,
@@ -132,6 +132,25 @@ impl<'a> World<'a> {
             buffer.initialise(self, start, start + bytes, content);
         }
         buffer
+    }
+
+    fn initial_address(&self, address: &Operand, arrays: &[(MemberId, u64)]) -> Value {
+        let mut pointer = self.constant(address).to_pointer();
+        for target in &mut pointer.targets {
+            let offset = target.offset.clone();
+            for &(id, before) in arrays {
+                target.offset = offset.plus(-i128::from(before));
+                let bytes = i128::from(self.program.member(id).bytes).into();
+                target.enter(Subobject::Member(id), bytes, Limit::Lenient, Limit::Lenient);
+            }
+            target.offset = offset;
+        }
+        Value::Pointer(pointer)
+    }
+
+    /// Whether the buffer stands for the fixed addresses.
+    pub fn is_device(&self, id: BufferId) -> bool {
+        matches!(id, BufferId::Global(global) if self.program.global(global).is_device)
     }
 
     /// The value of an operand that is not an SSA value.

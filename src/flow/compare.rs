@@ -240,7 +240,9 @@ impl Comparison<'_> {
             .map(|buffer| buffer.as_ref().map(|buffer| buffer.role));
         let inside = targets.iter().zip(&buffers).all(|(target, buffer)| {
             buffer.as_ref().is_none_or(|buffer| {
+                // Two symbols of a linker script may name one place.
                 buffer.life == Life::Live
+                    && !(target.buffer.is_static() && buffer.size.exact().is_none())
                     && state.numbers().proves(&target.offset)
                     && buffer.holds(state.numbers(), &target.offset.plus(1))
             })

@@ -4,8 +4,8 @@ use super::Scope;
 use crate::domain::memory::{Buffer, Mark, Origin, Promise, Role, Size};
 use crate::domain::numbers::{Linear, Range};
 use crate::domain::state::Lenders;
-use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Target, Value};
-use crate::ir::Type;
+use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Subobject, Target, Value};
+use crate::ir::{Limit, Type};
 use crate::pointees::Home;
 
 /// Linux allows 32 pages for one argument, and pages have up to 64 KiB.
@@ -108,11 +108,20 @@ pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
             .pointees
             .parameter(scope.site.0, parameter.value);
         let id = state.allocate(scope.world, parameter_site(scope, index), false, buffer);
+        let mut target = Target::new(id, 0);
+        if let (true, Some(bytes)) = (is_entry && parameter.is_array, parameter.pointee_bytes) {
+            target.enter(
+                Subobject::Declared,
+                i128::from(bytes).into(),
+                Limit::None,
+                Limit::Strict,
+            );
+        }
         state.set(
             parameter.value,
             Value::Pointer(Pointer {
                 null: Nullness::Maybe,
-                ..Target::new(id, 0).into()
+                ..target.into()
             }),
         );
     }

@@ -38,6 +38,18 @@ pub fn load(
         _ => None,
     };
     for (mut state, pointer) in scope.dereference(state, address) {
+        let is_register = shared
+            && pointer
+                .single()
+                .is_some_and(|target| scope.world.is_device(target.buffer));
+        if let (true, Type::Int(bits)) = (is_register, scope.function.value(result).ty) {
+            let input = state
+                .numbers_mut()
+                .fresh(scope.window_of(result).range(scope.given()));
+            state.set(result, Value::integer(input, bits));
+            states.push(state);
+            continue;
+        }
         let Some(reading) = reading else {
             pointer
                 .targets

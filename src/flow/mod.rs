@@ -7,26 +7,29 @@ mod arithmetic;
 mod branch;
 mod compare;
 mod copy;
+mod declared;
 pub mod effects;
 mod entry;
+mod field;
 mod hints;
 pub mod library;
 mod load;
 mod scope;
 mod sieve;
 mod split;
+mod stack;
 mod store;
 
 pub use arguments::{extra_arguments, is_extra_argument};
 pub use branch::{successors, take_phis};
+pub use declared::apply_allocation_size;
 pub use entry::{any_caller, any_of_callers, program_start};
 pub use hints::Hints;
 pub use scope::{Scope, States};
 
-use crate::domain::memory::{Buffer, Origin, Size};
-use crate::domain::numbers::{Linear, Numbers, Range, Window};
-use crate::domain::{Access, Direction, Loss, State, Target};
-use crate::ir::{Operand, Operation, ValueId};
+use crate::domain::numbers::{Linear, Numbers, Range};
+use crate::domain::{Access, Direction, Loss, State, Subobject};
+use crate::ir::{Limit, Operation};
 
 /// What can follow a statement.
 #[derive(Default)]
@@ -78,6 +81,7 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
             ref address,
             ref value,
             bytes,
+            ..
         } => return store::store(scope, state, address, value, bytes, states),
         Operation::Compare {
             result,
@@ -127,7 +131,8 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
             result,
             ref count,
             element_bytes,
-        } => allocate(scope, &mut state, result, count, element_bytes),
+        } => return stack::allocate(scope, state, result, count, element_bytes, states),
+        Operation::Release { ref address } => stack::release(scope, &mut state, address),
         Operation::Assign { result, ref source } => state.set(result, scope.value(&state, source)),
         Operation::Offset {
             result,
@@ -139,7 +144,13 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
             result,
             ref base,
             member,
-        } => address::member(scope, &mut state, result, base, member),
+        } => field::member(scope, &mut state, result, base, member),
+        Operation::Confine {
+            result,
+            ref base,
+            ref bytes,
+            member,
+        } => field::confine(scope, &mut state, result, [base, bytes], member),
         Operation::Resize {
             result,
             ref source,
@@ -177,12 +188,39 @@ pub fn accesses(
     operation: &Operation,
 ) -> impl Iterator<Item = Access> + use<> {
     let touched = match operation {
-        Operation::Load { address, bytes, .. } => Some((address, *bytes, Direction::Read)),
-        Operation::Store { address, bytes, .. } => Some((address, *bytes, Direction::Write)),
+        Operation::Load {
+            address,
+            bytes,
+            shared,
+            ..
+        } => Some((address, *bytes, *shared, Direction::Read)),
+        Operation::Store {
+            address,
+            bytes,
+            shared,
+            ..
+        } => Some((address, *bytes, *shared, Direction::Write)),
         _ => None,
     };
-    let touched = touched.map(|(address, bytes, direction)| {
-        (address::accessed(scope, state, address), bytes, direction)
+    let touched = touched.map(|(address, bytes, shared, direction)| {
+        let mut pointer = scope.value(state, address).to_pointer();
+        // A volatile access that names a fixed address, or a member of a struct there, declares a register.
+        let is_named = || {
+            address
+                .as_value()
+                .is_none_or(|id| matches!(scope.definition(id), Some(Operation::Member { .. })))
+        };
+        for target in pointer.targets.iter_mut().filter(|_| shared) {
+            if scope.world.is_device(target.buffer) && target.offset.is_constant() && is_named() {
+                target.enter(
+                    Subobject::Declared,
+                    i128::from(bytes).into(),
+                    Limit::Strict,
+                    Limit::Strict,
+                );
+            }
+        }
+        (pointer, bytes, direction)
     });
     touched.into_iter().flat_map(|(pointer, bytes, direction)| {
         let mut cases = pointer.cases();
@@ -196,30 +234,4 @@ pub fn accesses(
             direction,
         })
     })
-}
-
-/// A local variable: a new buffer that nothing has written.
-fn allocate(
-    scope: &Scope,
-    state: &mut State,
-    result: ValueId,
-    count: &Operand,
-    element_bytes: u64,
-) {
-    let (count, bits) = scope.integer(state, count);
-    let count = scope.view(state, &count, Window::unsigned(bits));
-    let bytes = count
-        .times(element_bytes.into())
-        .map(|bytes| scope.view(state, &bytes, Window::unsigned(scope.world.pointer_bits())));
-    let size = bytes.map_or(Size::AtLeast(0.into()), Size::Exact);
-    let id = state.allocate(
-        scope.world,
-        scope.site_name(0),
-        scope.keep_apart,
-        Buffer {
-            home: scope.world.pointees.allocated_at(scope.site),
-            ..Buffer::new(Origin::Stack(scope.site), size)
-        },
-    );
-    state.set(result, Target::new(id, 0));
 }

@@ -205,6 +205,7 @@ impl Scope<'_> {
         match self.definition(id)? {
             Operation::Offset { base, .. }
             | Operation::Member { base, .. }
+            | Operation::Confine { base, .. }
             | Operation::Assign { source: base, .. } => base.as_value(),
             _ => None,
         }

@@ -36,7 +36,10 @@ pub fn store(
             (_, value) => value,
         };
         put(scope, &mut state, &pointer, value, bytes, in_string);
-        if let Some((target, offset)) = pointer.single().and_then(|target| {
+        let written = pointer
+            .single()
+            .filter(|target| !scope.world.is_device(target.buffer));
+        if let Some((target, offset)) = written.and_then(|target| {
             Some((
                 target,
                 target
@@ -66,7 +69,11 @@ pub fn put(
     bytes: u64,
     in_string: bool,
 ) {
-    let Some(target) = pointer.single() else {
+    // A device may answer a write by one of its own, to memory whose address it was given.
+    let Some(target) = pointer
+        .single()
+        .filter(|target| !scope.world.is_device(target.buffer))
+    else {
         state.escape_value(scope.world, &value);
         return scope.clobber(state, Loss::UnknownMemory);
     };

@@ -1,9 +1,10 @@
 //! The initial values of global variables, and what the linker is told to keep or run.
 
+use super::enclosing::Enclosing;
 use super::llvm::{LlvmLinkage, Module, Opcode, TypeKind, Value, ValueKind};
 use super::scalars::parts;
 use super::symbols::Symbols;
-use crate::ir::{Alias, FunctionId, Initialiser, Operand, Piece};
+use crate::ir::{Alias, FunctionId, Initialiser, Member, MemberId, Operand, Parent, Piece, Shape};
 
 /// A run of zeros of this length is left out of `Piece::Bytes`.
 const LONG_ZERO_RUN: usize = 64;
@@ -26,6 +27,10 @@ impl Symbols {
                     }
                 }
                 name if name.starts_with("llvm.") => self.add_destructors(content),
+                // The text of an annotation, which no code can reach.
+                _ if variable
+                    .section()
+                    .is_some_and(|name| name == "llvm.metadata") => {}
                 _ => self.define_variable(variable, content),
             }
         }
@@ -96,8 +101,30 @@ impl Symbols {
     fn plain_address(&mut self, constant: Value) -> Option<Operand> {
         let whole = constant.is(Opcode::LLVMPtrToInt)
             && constant.ty().is_integer(self.pointer_bits().into());
-        let address = self.constant_address(if whole { constant.operand(0) } else { constant })?;
-        self.address_operand(address.symbol, address.offset)
+        let (symbol, offset) =
+            self.constant_address(if whole { constant.operand(0) } else { constant })?;
+        self.address_operand(symbol, offset)
+    }
+
+    /// An initialiser keeps no trace of how an address was derived, so each array around it is a guess.
+    fn arrays_around(&mut self, constant: Value) -> Vec<(MemberId, u64)> {
+        let Some((variable, offset)) = self.place_in_variable(constant) else {
+            return Vec::new();
+        };
+        let mut around = self.members.enclosing(variable, offset).parts;
+        around.retain(|part| part.is_bounded() && part.member.parent != Parent::Matrix);
+        let guess = |part: Enclosing| {
+            let before = offset - part.start();
+            let shape = Shape::GUESSED;
+            (
+                self.member_id(&Member {
+                    shape,
+                    ..part.member
+                }),
+                before,
+            )
+        };
+        around.into_iter().map(guess).collect()
     }
 
     fn add_pieces(&mut self, pieces: &mut Initialiser, offset: u64, constant: Value) {
@@ -126,14 +153,18 @@ impl Symbols {
                 }
             }
             _ => {
-                if let Some(number) = number(constant).filter(|_| bytes <= 8) {
+                if let Some(address) = self.device_address(constant) {
+                    let arrays = Vec::new();
+                    pieces.push((offset, Piece::Address { address, arrays }));
+                } else if let Some(number) = number(constant).filter(|_| bytes <= 8) {
                     let mut data = number.to_le_bytes()[..bytes as usize].to_vec();
                     if big_endian {
                         data.reverse();
                     }
                     add_bytes(pieces, offset, &data);
                 } else if let Some(address) = self.plain_address(constant) {
-                    pieces.push((offset, Piece::Address(address)));
+                    let arrays = self.arrays_around(constant);
+                    pieces.push((offset, Piece::Address { address, arrays }));
                 } else {
                     self.add_destructors(constant);
                     pieces.push((offset, Piece::Unknown(bytes)));

@@ -3,14 +3,19 @@
 //! LLVM's reader can crash on damaged input, so `input` calls this in a child process.
 
 mod body;
+mod declarations;
+mod enclosing;
 mod globals;
 mod llvm;
 mod locations;
 mod members;
+mod preamble;
 mod promote;
 mod scalars;
+mod scopes;
 mod steps;
 mod symbols;
+mod syntax;
 mod target;
 
 use std::path::Path;
@@ -20,6 +25,7 @@ use inkwell::context::Context;
 use crate::ir::Unit;
 pub use llvm::version as llvm_version;
 use llvm::{Module, Opcode, Value};
+pub use preamble::{EPILOGUE, PREAMBLE};
 use symbols::Symbols;
 
 /// Lowers one module of bitcode or textual IR. The error is the cause, in one line.
@@ -40,7 +46,14 @@ pub fn lower(bytes: &[u8]) -> Result<Unit, String> {
             .iter()
             .all(|function| function.function_location().is_none());
 
-    promote::promote_locals(&module);
+    symbols.syntax.is_annotated = preamble::was_included(&module);
+    // An optimiser moves code between blocks, and rewrites the types that it indexes.
+    let is_as_written = !symbols.unit.optimised;
+    for &function in definitions.iter().filter(|_| is_as_written) {
+        symbols.syntax.read(symbols.layout, function);
+        symbols.scopes.delimit_locals(&module, function);
+    }
+    promote::promote_locals(&module, &symbols.scopes);
     let own: Vec<Value> = definitions
         .into_iter()
         .filter(|&function| !symbols.is_library_wrapper(function))

@@ -4,6 +4,7 @@
 //! local that is not initialised on one path the value that it has on another.
 
 use super::llvm::{LlvmType, Module, Opcode, Value};
+use super::scopes::Scopes;
 
 /// clang marks these `returns_twice` only while it treats them as builtins.
 const RETURNING_TWICE: [&str; 9] = [
@@ -23,7 +24,7 @@ pub fn returns_twice(function: Value) -> bool {
         || function.is_declaration() && RETURNING_TWICE.contains(&function.name().as_str())
 }
 
-pub fn promote_locals(module: &Module) {
+pub fn promote_locals(module: &Module, scopes: &Scopes) {
     let returning_twice: Vec<Value> = module.functions().filter(|&f| returns_twice(f)).collect();
     for function in module.functions() {
         let Some(entry) = function.blocks().next() else {
@@ -34,7 +35,9 @@ pub fn promote_locals(module: &Module) {
                 && (returning_twice.contains(&call.callee())
                     || call.call_has_attribute("returns_twice"))
         });
-        let allocas = entry.instructions().filter(|i| i.is(Opcode::LLVMAlloca));
+        let allocas = entry
+            .instructions()
+            .filter(|i| i.is(Opcode::LLVMAlloca) && !scopes.has_prepared(*i));
         for alloca in allocas.collect::<Vec<_>>() {
             match promoted_type(alloca).filter(|_| !resumed) {
                 Some(ty) => hide_undefined_values(module, alloca, ty),
@@ -51,7 +54,11 @@ pub fn promote_locals(module: &Module) {
 fn promoted_type(alloca: Value) -> Option<LlvmType> {
     let ty = alloca.allocated_type();
     let plain = |user: Value| match user.opcode() {
-        Some(Opcode::LLVMLoad) => !user.is_shared() && user.ty() == ty,
+        Some(Opcode::LLVMLoad) => {
+            !user.is_shared()
+                && user.ty() == ty
+                && !(ty.is_vector() && user.users().any(|own| own.lane().is_some()))
+        }
         Some(Opcode::LLVMStore) => {
             !user.is_shared() && user.operand(0) != alloca && user.operand(0).ty() == ty
         }

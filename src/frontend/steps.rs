@@ -2,23 +2,35 @@
 
 use smallvec::SmallVec;
 
-use super::llvm::{Opcode, Value, ValueKind};
-use super::members::Enclosing;
+use super::llvm::{LlvmType, Opcode, Value, ValueKind};
+use super::members::Field;
 use super::symbols::Symbols;
-use crate::ir::{Member, Operand};
+use crate::ir::Operand;
+
+/// A number that is nearer to zero than this is more often a tag, like `SIG_IGN` or `MAP_FAILED`, than an address.
+const LOWEST_DEVICE_ADDRESS: u64 = 4096;
 
 pub enum Step {
+    /// To a member of a struct.
+    Field(Field),
+    /// To a field of a union, or of a type that clang made up.
     Bytes(i64),
-    Index { index: Value, scale: i64 },
-    Member(Member),
+    /// To an element of type `ty`: of an `array`, or else by pointer arithmetic.
+    Element {
+        array: Option<LlvmType>,
+        ty: LlvmType,
+        index: Value,
+    },
 }
 
-/// An address that is known when the program is linked.
-pub struct ConstantAddress {
-    pub symbol: Value,
-    pub offset: i64,
-    /// The bounded arrays that it was derived from, from the outside in.
-    pub arrays: Vec<Enclosing>,
+impl Step {
+    pub fn is_zero(&self) -> bool {
+        match self {
+            Self::Field(field) => field.member.offset == 0,
+            Self::Bytes(bytes) => *bytes == 0,
+            Self::Element { index, .. } => index.is_zero(),
+        }
+    }
 }
 
 impl Symbols {
@@ -30,72 +42,72 @@ impl Symbols {
             if position > 0 && ty.is_struct() {
                 let field = index.as_integer().expect("a field's index is a constant") as u32;
                 steps.push(match self.members.fields(ty) {
-                    Some(fields) => Step::Member(fields[field as usize].clone()),
+                    Some(fields) => Step::Field(fields[field as usize].clone()),
                     None => Step::Bytes(self.layout.field_offset(ty, field) as i64),
                 });
                 ty = ty.field(field);
                 continue;
             }
-            if position > 0 {
-                ty = ty.element();
+            let array = (position > 0).then_some(ty);
+            ty = array.map_or(ty, LlvmType::element);
+            // A leading zero only turns the pointer into what it points to.
+            if position > 0 || !index.is_zero() || gep.operand_count() == 2 {
+                steps.push(Step::Element { array, ty, index });
             }
-            let scale = self.layout.size(ty) as i64;
-            steps.push(match index.as_integer() {
-                Some(index) => Step::Bytes(index.wrapping_mul(scale)),
-                None if scale == 0 => Step::Bytes(0),
-                None => Step::Index { index, scale },
-            });
         }
         steps
     }
 
-    /// `None` for a value that is not a symbol's address plus a constant.
-    pub fn constant_address(&mut self, value: Value) -> Option<ConstantAddress> {
-        match value.kind() {
-            ValueKind::LLVMFunctionValueKind
-            | ValueKind::LLVMGlobalVariableValueKind
-            | ValueKind::LLVMGlobalAliasValueKind
-            | ValueKind::LLVMGlobalIFuncValueKind => {
-                return Some(ConstantAddress {
-                    symbol: value,
-                    offset: 0,
-                    arrays: Vec::new(),
-                });
+    /// How far a step moves, if that is constant.
+    pub fn step_bytes(&self, step: &Step) -> Option<i64> {
+        match *step {
+            Step::Field(ref field) => Some(field.member.offset as i64),
+            Step::Bytes(bytes) => Some(bytes),
+            Step::Element { ty, .. } if self.layout.size(ty) == 0 => Some(0),
+            Step::Element { ty, index, .. } => Some(
+                index
+                    .as_integer()?
+                    .wrapping_mul(self.layout.size(ty) as i64),
+            ),
+        }
+    }
+
+    /// What a constant pointer is computed from, and its offset from that.
+    fn constant_base(&mut self, value: Value) -> Option<(Value, i64)> {
+        match value.opcode() {
+            _ if !value.is_constant() || !value.ty().is_pointer() => None,
+            Some(Opcode::LLVMBitCast | Opcode::LLVMAddrSpaceCast) => {
+                self.constant_base(value.operand(0))
             }
-            ValueKind::LLVMConstantExprValueKind if !value.ty().is_vector() => {}
-            _ => return None,
-        }
-        match value.opcode()? {
-            Opcode::LLVMGetElementPtr => {}
-            Opcode::LLVMBitCast | Opcode::LLVMAddrSpaceCast => {
-                return self.constant_address(value.operand(0));
-            }
-            _ => return None,
-        }
-        let mut address = self.constant_address(value.operand(0))?;
-        let mut steps = self.steps(value);
-        // clang 14 spells `(char *)&global` as the address of its first member's first element.
-        while let Some(Step::Bytes(0) | Step::Member(Member { offset: 0, .. })) = steps.last() {
-            steps.pop();
-        }
-        for step in steps {
-            let bytes = match step {
-                Step::Bytes(bytes) => bytes,
-                Step::Index { .. } => return None,
-                Step::Member(member) => {
-                    let bytes = member.offset as i64;
-                    if member.bounded_array {
-                        address.arrays.push(Enclosing {
-                            parent_start: address.offset as u64,
-                            member,
-                        });
-                    }
-                    bytes
+            Some(Opcode::LLVMGetElementPtr) => {
+                let (base, mut offset) = self.constant_base(value.operand(0))?;
+                for step in self.steps(value) {
+                    offset = self.wrap(offset.wrapping_add(self.step_bytes(&step)?));
                 }
-            };
-            address.offset = self.wrap(address.offset.wrapping_add(bytes));
+                Some((base, offset))
+            }
+            _ => Some((value, 0)),
         }
-        Some(address)
+    }
+
+    /// For a symbol's address plus a constant, the two.
+    pub fn constant_address(&mut self, value: Value) -> Option<(Value, i64)> {
+        self.constant_base(value)
+            .filter(|(base, _)| is_symbol(*base))
+    }
+
+    /// The same, where the symbol is a variable and the offset is not negative.
+    pub fn place_in_variable(&mut self, value: Value) -> Option<(Value, u64)> {
+        let (symbol, offset) = self.constant_address(value)?;
+        let is_variable = symbol.kind() == ValueKind::LLVMGlobalVariableValueKind;
+        Some((symbol, offset.try_into().ok()?)).filter(|_| is_variable)
+    }
+
+    /// The operand for a constant pointer that is made from a number, if that looks like an address.
+    pub fn device_address(&mut self, value: Value) -> Option<Operand> {
+        let (base, offset) = self.constant_base(value)?;
+        let address = self.wrap(number_behind(base)?.wrapping_add(offset));
+        (address.unsigned_abs() >= LOWEST_DEVICE_ADDRESS).then(|| self.fixed_address(address))
     }
 
     /// The operand for a constant address. There is none for an address inside a function.
@@ -111,4 +123,20 @@ impl Symbols {
         let unused = 64 - u32::from(self.pointer_bits());
         offset << unused >> unused
     }
+}
+
+pub fn is_symbol(value: Value) -> bool {
+    matches!(
+        value.kind(),
+        ValueKind::LLVMFunctionValueKind
+            | ValueKind::LLVMGlobalVariableValueKind
+            | ValueKind::LLVMGlobalAliasValueKind
+            | ValueKind::LLVMGlobalIFuncValueKind
+    )
+}
+
+/// The number that a constant pointer is a cast of.
+pub fn number_behind(pointer: Value) -> Option<i64> {
+    let is_cast = pointer.is_constant() && pointer.is(Opcode::LLVMIntToPtr);
+    is_cast.then(|| pointer.operand(0).as_integer())?
 }

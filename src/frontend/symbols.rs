@@ -7,6 +7,8 @@ use super::locations::Locations;
 use super::members::Members;
 use super::promote::returns_twice;
 use super::scalars::scalars;
+use super::scopes::Scopes;
+use super::syntax::Syntax;
 use super::target::target;
 use crate::ir::{
     Function, FunctionId, Global, GlobalId, Interner, Linkage, Member, MemberId, Operand,
@@ -18,6 +20,9 @@ pub struct Symbols {
     pub unit: Unit,
     pub locations: Locations,
     pub members: Members,
+    pub syntax: Syntax,
+    pub scopes: Scopes,
+    device: Option<GlobalId>,
     member_table: Interner<Member>,
     addresses: FxHashMap<Value, Operand>,
     library: FxHashMap<String, FunctionId>,
@@ -32,6 +37,9 @@ impl Symbols {
             unit,
             locations: Locations::default(),
             members: Members::new(module),
+            syntax: Syntax::default(),
+            scopes: Scopes::default(),
+            device: None,
             member_table: Interner::default(),
             addresses: FxHashMap::default(),
             library: FxHashMap::default(),
@@ -40,6 +48,7 @@ impl Symbols {
 
     pub fn finish(mut self) -> Unit {
         self.unit.program.members = self.member_table.into_vec();
+        self.unit.program.nesting = self.members.into_nesting();
         self.unit.program.files = self.locations.files.into_vec();
         self.unit.program.locations = self.locations.locations.into_vec();
         self.unit
@@ -54,6 +63,7 @@ impl Symbols {
     }
 
     pub fn member_id(&mut self, member: &Member) -> MemberId {
+        self.members.note_nesting(member);
         MemberId::new(self.member_table.intern(member.clone()))
     }
 
@@ -72,6 +82,28 @@ impl Symbols {
         };
         self.addresses.insert(symbol, address);
         address
+    }
+
+    /// An address that the source gives as a number.
+    pub fn fixed_address(&mut self, address: i64) -> Operand {
+        let globals = &mut self.unit.program.globals;
+        let global = *self.device.get_or_insert_with(|| {
+            globals.push(Global {
+                symbol: "fixed addresses".into(),
+                name: None,
+                linkage: Linkage::Exported,
+                location: None,
+                size: None,
+                is_scalar: false,
+                is_device: true,
+                constant: false,
+                in_section: false,
+                initialiser: None,
+            });
+            GlobalId::new(globals.len() - 1)
+        });
+        let offset = self.wrap(address);
+        Operand::Global { global, offset }
     }
 
     /// The C library's function of this name, even if the program defines one of its own.
@@ -114,6 +146,10 @@ impl Symbols {
         if symbol.is_function() {
             function.never_returns = symbol.has_attribute("noreturn");
             function.returns_twice = returns_twice(symbol);
+            // The positions are LLVM's, which are ours unless a struct is split.
+            if function.parameters.len() == signature.parameters().len() {
+                function.allocation_size = symbol.allocation_size();
+            }
             if self.is_library_wrapper(symbol) {
                 function.name = function.name.trim_end_matches(".inline").into();
                 function.linkage = Linkage::Exported;
@@ -149,6 +185,8 @@ impl Symbols {
                 .and_then(|variable| variable.declared)
                 .map(|location| self.locations.id(location)),
             size: complete.then(|| self.layout.size(ty)),
+            is_scalar: !ty.is_array() && !ty.is_struct(),
+            is_device: false,
             constant: is_variable && symbol.is_read_only(),
             in_section: is_variable && symbol.section().is_some(),
             initialiser: None,
@@ -183,6 +221,7 @@ fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = 
     let parameter = |index| Parameter {
         value: ValueId::new(index),
         pointee_bytes: None,
+        is_array: false,
     };
     Function {
         name,
@@ -192,6 +231,7 @@ fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = 
         variadic: false,
         never_returns: false,
         returns_twice: false,
+        allocation_size: Vec::new(),
         values,
         blocks: Vec::new(),
         statements: Vec::new(),

@@ -93,9 +93,18 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
             if let Some(id) = renumbering.function(id) {
                 let function = &mut program.functions[id.index()];
                 function.returns_twice |= declared.returns_twice;
+                if function.allocation_size.is_empty() {
+                    function
+                        .allocation_size
+                        .clone_from(&declared.allocation_size);
+                }
                 // One file's `noreturn` must not cut off the code behind another file's calls.
                 function.never_returns &= declared.never_returns || function.is_defined();
             }
+        }
+        for (outer, inner) in &unit.program.nesting {
+            let known = program.nesting.entry(outer.clone()).or_default();
+            known.extend(inner.iter().cloned());
         }
         constructors.extend(
             unit.constructors
@@ -316,7 +325,9 @@ impl Renumbering<'_> {
             function.for_each_operand_mut(|operand| *operand = self.operand(*operand));
             function.locations_mut().for_each(relocate);
             for statement in &mut function.statements {
-                if let Operation::Member { member, .. } = &mut statement.operation {
+                if let Operation::Member { member, .. } | Operation::Confine { member, .. } =
+                    &mut statement.operation
+                {
                     *member = self.members[member.index()];
                 }
             }
@@ -324,11 +335,15 @@ impl Renumbering<'_> {
             let global = &mut program.globals[global.index()];
             global.location.iter_mut().for_each(relocate);
             for (_, piece) in global.initialiser.iter_mut().flatten() {
-                if let Piece::Address(address) = *piece {
-                    *piece = match self.operand(address) {
-                        Operand::Unknown(_) => Piece::Unknown(program.target.pointer_bytes.into()),
-                        address => Piece::Address(address),
-                    };
+                let Piece::Address { address, arrays } = piece else {
+                    continue;
+                };
+                *address = self.operand(*address);
+                for (member, _) in arrays {
+                    *member = self.members[member.index()];
+                }
+                if let Operand::Unknown(_) = address {
+                    *piece = Piece::Unknown(program.target.pointer_bytes.into());
                 }
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, FileId, FunctionId, GlobalId, LocationId, MemberId, Operand, Operation, Phi,
+    BlockId, FileId, FunctionId, GlobalId, LocationId, Member, MemberId, Nesting, Operand, Phi,
     Statement, StatementId, Target, Terminator, Type, ValueId,
 };
 
@@ -16,6 +16,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     pub members: Vec<Member>,
+    pub nesting: Nesting,
     pub files: Vec<SourceFile>,
     pub locations: Vec<Location>,
     /// Functions that run before `main`.
@@ -46,6 +47,8 @@ pub struct Function {
     pub never_returns: bool,
     /// Declared `returns_twice`, like `setjmp`. The locals of its callers stay in memory.
     pub returns_twice: bool,
+    /// Declared `alloc_size`: the parameters whose product is the size of what it returns.
+    pub allocation_size: Vec<u32>,
     pub values: Vec<ValueInfo>,
     /// The entry block is the first, and has no predecessor.
     pub blocks: Vec<Block>,
@@ -57,6 +60,8 @@ pub struct Parameter {
     pub value: ValueId,
     /// The size of the type that it is declared to point to, where that type is complete.
     pub pointee_bytes: Option<u64>,
+    /// Declared `[static N]`, with several elements. `pointee_bytes` counts them all.
+    pub is_array: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,6 +94,10 @@ pub struct Global {
     pub location: Option<LocationId>,
     /// `None` for an `extern` of incomplete type.
     pub size: Option<u64>,
+    /// Neither an array nor a struct. A linker script's symbol is declared so, whatever lies there.
+    pub is_scalar: bool,
+    /// Stands for all fixed addresses, such as a device's registers. An offset into it is an address.
+    pub is_device: bool,
     pub constant: bool,
     /// Placed in a section by name, where code can find it from the section's bounds.
     pub in_section: bool,
@@ -103,26 +112,14 @@ pub type Initialiser = Vec<(u64, Piece)>;
 pub enum Piece {
     /// Bytes in the target's order. Neighbouring numbers make one piece.
     Bytes(Vec<u8>),
-    /// A pointer: `Operand::Global` or `Operand::Function`.
-    Address(Operand),
+    Address {
+        /// `Operand::Global` or `Operand::Function`.
+        address: Operand,
+        /// The array members that it points into, from the outside in, each with the bytes from its start.
+        arrays: Vec<(MemberId, u64)>,
+    },
     /// So many bytes that only the linker can compute.
     Unknown(u64),
-}
-
-/// A member of a struct.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Member {
-    /// The struct's tag, the same in every module.
-    pub parent: String,
-    pub parent_bytes: u64,
-    pub name: Option<String>,
-    pub offset: u64,
-    pub bytes: u64,
-    /// An array that an access may not leave. A trailing array is not: it may run to the end of its allocation.
-    pub bounded_array: bool,
-    pub trailing_array: bool,
-    /// For a pointer to a complete struct, the size of that struct.
-    pub pointee_bytes: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -159,7 +156,7 @@ impl Program {
         self.globals.iter().enumerate().flat_map(|(index, global)| {
             let pieces = global.initialiser.iter().flatten();
             pieces.filter_map(move |(_, piece)| match piece {
-                Piece::Address(address) => Some((GlobalId::new(index), address)),
+                Piece::Address { address, .. } => Some((GlobalId::new(index), address)),
                 _ => None,
             })
         })
@@ -177,27 +174,6 @@ impl Program {
         };
         let text = bytes.iter().take_while(|byte| **byte != 0);
         Some(text.map(|byte| (*byte).into()).collect())
-    }
-
-    /// For an address like `p->last[i][j]`, the value of `p->last` and its member, if that is a trailing array.
-    pub fn indexed_trailing_array<'a>(
-        &self,
-        function: &Function,
-        address: &Operand,
-        definition: impl Fn(ValueId) -> Option<&'a Operation>,
-    ) -> Option<(ValueId, MemberId)> {
-        let (mut value, mut is_indexed) = (address.as_value()?, false);
-        loop {
-            match *definition(value)? {
-                // A pointer with a name of its own may be meant to step back.
-                _ if is_indexed && function.value(value).name.is_some() => return None,
-                Operation::Offset { base, .. } => (value, is_indexed) = (base.as_value()?, true),
-                Operation::Member { member, .. } if self.member(member).trailing_array => {
-                    return is_indexed.then_some((value, member));
-                }
-                _ => return None,
-            }
-        }
     }
 
     pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {

@@ -55,6 +55,8 @@ pub enum Operation {
         count: Operand,
         element_bytes: u64,
     },
+    /// The end of the block of a stack buffer. It does nothing to a null pointer.
+    Release { address: Operand },
     /// `result = source`, bit for bit. Also a cast between a pointer and an integer of its width.
     Assign { result: ValueId, source: Operand },
     /// `result = base + index * scale`, in bytes. `index` is signed.
@@ -70,7 +72,15 @@ pub enum Operation {
         base: Operand,
         member: MemberId,
     },
-    /// A `volatile` or atomic load is `shared`: something else may have written the bytes.
+    /// `result = base`, as the start of an array of `bytes` bytes that no member of a struct gives:
+    /// a row, a member of a union, or the part of an array that `counted_by` allows.
+    Confine {
+        result: ValueId,
+        base: Operand,
+        bytes: Operand,
+        member: MemberId,
+    },
+    /// A `volatile` or atomic access is `shared`: something else may have written the bytes.
     Load {
         result: ValueId,
         address: Operand,
@@ -81,6 +91,7 @@ pub enum Operation {
         address: Operand,
         value: Operand,
         bytes: u64,
+        shared: bool,
     },
     Binary {
         result: ValueId,
@@ -184,6 +195,7 @@ impl Operation {
             | Self::Assign { result, .. }
             | Self::Offset { result, .. }
             | Self::Member { result, .. }
+            | Self::Confine { result, .. }
             | Self::Load { result, .. }
             | Self::Binary { result, .. }
             | Self::Overflows { result, .. }
@@ -191,7 +203,7 @@ impl Operation {
             | Self::Resize { result, .. }
             | Self::Select { result, .. } => std::slice::from_ref(result),
             Self::Call { results, .. } | Self::Opaque { results, .. } => results,
-            Self::Store { .. } | Self::StartArguments { .. } => &[],
+            Self::Store { .. } | Self::Release { .. } | Self::StartArguments { .. } => &[],
         }
     }
 
@@ -199,6 +211,7 @@ impl Operation {
     pub fn operands(&self) -> impl Iterator<Item = &Operand> {
         let (fixed, rest): ([Option<&Operand>; 3], &[Operand]) = match self {
             Self::Allocate { count: only, .. }
+            | Self::Release { address: only }
             | Self::Assign { source: only, .. }
             | Self::Member { base: only, .. }
             | Self::Load { address: only, .. }
@@ -207,6 +220,11 @@ impl Operation {
             Self::Offset {
                 base: left,
                 index: right,
+                ..
+            }
+            | Self::Confine {
+                base: left,
+                bytes: right,
                 ..
             }
             | Self::Store {

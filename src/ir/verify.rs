@@ -94,7 +94,12 @@ fn verify_global(program: &Program, global: &Global) -> Verdict {
         end = offset.saturating_add(match piece {
             Piece::Bytes(bytes) => bytes.len() as u64,
             Piece::Unknown(bytes) => *bytes,
-            Piece::Address(address) => {
+            Piece::Address { address, arrays } => {
+                let mut members = arrays.iter().map(|array| array.0.index());
+                require(
+                    members.all(|index| index < program.members.len()),
+                    "no such member",
+                )?;
                 require(is_address(program, *address), "a piece is not an address")?;
                 program.target.pointer_bytes.into()
             }
@@ -233,7 +238,8 @@ impl Verifier<'_> {
         let word = Int(self.program.target.pointer_bytes * 8);
         let as_bits = |ty| if ty == Pointer { word } else { ty };
         let fits = match (operation, result, &operands[..]) {
-            (Operation::Member { member, .. }, Some(Pointer), [Pointer]) => {
+            (Operation::Member { member, .. }, Some(Pointer), [Pointer])
+            | (Operation::Confine { member, .. }, Some(Pointer), [Pointer, Int(_)]) => {
                 member.index() < self.program.members.len()
             }
             (Operation::Assign { .. }, Some(result), &[source]) => {
@@ -254,6 +260,7 @@ impl Verifier<'_> {
             | (
                 Operation::Load { .. }
                 | Operation::Store { .. }
+                | Operation::Release { .. }
                 | Operation::Call { .. }
                 | Operation::StartArguments { .. },
                 _,

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::place::{FAR, Motion, ObjectId, Place, Region};
+use crate::ir::Program;
 
 /// A set with more places than this loses their objects.
 const MOST_PLACES: usize = 64;
@@ -101,7 +102,8 @@ enum Task {
     Lose(ObjectId),
 }
 
-pub struct Graph {
+pub struct Graph<'a> {
+    program: &'a Program,
     vertices: Vec<Vertex>,
     objects: Vec<Object>,
     flows: FxHashSet<(Node, Node)>,
@@ -111,11 +113,12 @@ pub struct Graph {
     events: VecDeque<Event>,
 }
 
-impl Graph {
-    pub fn new() -> Self {
+impl<'a> Graph<'a> {
+    pub fn new(program: &'a Program) -> Self {
         let mut lost = Vertex::default();
         (lost.set.has_lost, lost.seen.1) = (true, true);
         Self {
+            program,
             vertices: vec![Vertex::default(), lost],
             objects: Vec::new(),
             flows: FxHashSet::default(),
@@ -258,7 +261,7 @@ impl Graph {
     fn apply(&mut self, usage: Use, place: Place) {
         match usage {
             Use::Flow(to) => self.add(to, place),
-            Use::Move(to, motion) => self.add(to, place.moved(motion)),
+            Use::Move(to, motion) => self.add(to, place.moved(self.program, motion)),
             Use::Load { result, bytes } => self.load(place.object, place.region(bytes), result),
             Use::Store { value, bytes } => self.store(place.object, place.region(bytes), value),
             Use::CopyTo { object, bytes } => self.copy(place, Place::start(object), bytes),

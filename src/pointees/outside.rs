@@ -27,6 +27,7 @@ pub fn has_outside_data(program: &Program) -> bool {
     let word = u64::from(program.target.pointer_bytes);
     program.globals.iter().any(|global| {
         global.initialiser.is_none()
+            && !global.is_device
             && global.size.is_none_or(|bytes| bytes >= word)
             && !LIBRARY_VARIABLES.contains(&&*global.symbol)
     })

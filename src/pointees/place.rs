@@ -1,6 +1,6 @@
 //! Where in an object a pointer may stand, and which bytes an access there may touch.
 
-use crate::ir::Member;
+use crate::ir::{Cast, Limit, MemberId, Program, Shape};
 
 /// Further than any object reaches, and small enough that sums of it do not overflow.
 pub const FAR: i64 = 1 << 60;
@@ -19,6 +19,8 @@ pub struct Place {
     spread: i64,
     /// The array field that accesses stay in, where it has one position.
     bounds: (i64, i64),
+    /// The innermost field that `spread` or `bounds` comes from.
+    array: Option<MemberId>,
 }
 
 /// How an address is computed from another.
@@ -27,11 +29,11 @@ pub enum Motion {
     Bytes(i64),
     /// Any multiple of so many bytes.
     Elements(i64),
-    Member {
-        offset: i64,
-        parent_bytes: i64,
-        /// Its size, if it is an array that an access may not leave.
-        array_bytes: Option<i64>,
+    Member(MemberId),
+    /// To an array that starts where the pointer stands, and has the member's size if that is constant.
+    Confine {
+        member: MemberId,
+        is_constant: bool,
     },
 }
 
@@ -61,16 +63,6 @@ impl ObjectId {
     }
 }
 
-impl From<&Member> for Motion {
-    fn from(member: &Member) -> Self {
-        Self::Member {
-            offset: limited(member.offset),
-            parent_bytes: limited(member.parent_bytes),
-            array_bytes: member.bounded_array.then_some(limited(member.bytes)),
-        }
-    }
-}
-
 impl Place {
     pub fn start(object: ObjectId) -> Self {
         Self {
@@ -79,6 +71,7 @@ impl Place {
             stride: 0,
             spread: 0,
             bounds: UNBOUNDED,
+            array: None,
         }
     }
 
@@ -106,55 +99,116 @@ impl Place {
         }
     }
 
-    pub fn moved(self, motion: Motion) -> Self {
+    pub fn moved(self, program: &Program, motion: Motion) -> Self {
         match motion {
             Motion::Bytes(bytes) | Motion::Elements(bytes) if !(-FAR..FAR).contains(&bytes) => {
                 self.anywhere()
             }
-            // A struct that is too large for the field is the one around it, as after `container_of`.
-            Motion::Member { parent_bytes, .. } if (1..=parent_bytes).contains(&self.spread) => {
-                self.anywhere()
+            Motion::Member(id) => {
+                let (member, place) = (program.member(id), self.after_cast(program, id));
+                place
+                    .plus(limited(member.offset))
+                    .entered(id, member.shape, limited(member.bytes))
             }
-            // So may be what lies before the field.
-            Motion::Bytes(..0) if self.spread > 0 => self.anywhere(),
-            _ if self.spread > 0 => self,
-            Motion::Bytes(bytes) => Self {
-                offset: self.offset + bytes,
-                bounds: match bytes < 0
-                    && self.exact().is_none_or(|own| own + bytes < self.bounds.0)
-                {
-                    true => UNBOUNDED,
-                    false => self.bounds,
-                },
-                ..self
-            },
+            Motion::Confine {
+                member: id,
+                is_constant,
+            } => {
+                let member = program.member(id);
+                self.entered(
+                    id,
+                    member.shape,
+                    if is_constant {
+                        limited(member.bytes)
+                    } else {
+                        FAR
+                    },
+                )
+            }
+            // A whole struct may be copied from where it starts, before the field.
+            Motion::Bytes(bytes @ ..0) if self.may_be_before(bytes) => self.unbounded().plus(bytes),
+            Motion::Bytes(bytes) => self.plus(bytes),
+            Motion::Elements(_) if self.spread > 0 => self,
             Motion::Elements(bytes) => Self {
                 stride: gcd(self.stride, bytes),
                 ..self
-            },
-            Motion::Member {
-                offset,
-                parent_bytes,
-                array_bytes,
-            } => {
-                let mut place = Self {
-                    offset: self.offset + offset,
-                    ..self
-                };
-                if parent_bytes >= self.bounds.1 - self.bounds.0 {
-                    place.bounds = UNBOUNDED;
-                }
-                match array_bytes {
-                    Some(bytes) if self.stride == 0 => {
-                        place.bounds = (place.offset, place.offset + bytes)
-                    }
-                    Some(bytes) => place.spread = bytes,
-                    None => {}
-                }
-                place
             }
+            .normalised(),
         }
-        .normalised()
+    }
+
+    pub fn plus(self, bytes: i64) -> Self {
+        match self.spread {
+            0 if (-FAR..FAR).contains(&bytes) => Self {
+                offset: self.offset + bytes,
+                ..self
+            }
+            .normalised(),
+            0 => self.anywhere(),
+            _ => self,
+        }
+    }
+
+    /// Whether it may lie before its array field after a move by so many bytes.
+    fn may_be_before(self, bytes: i64) -> bool {
+        self.exact().is_none_or(|own| own + bytes < self.bounds.0)
+    }
+
+    fn unbounded(self) -> Self {
+        match self.spread {
+            0 => Self {
+                bounds: UNBOUNDED,
+                array: None,
+                ..self
+            },
+            _ => self.anywhere(),
+        }
+    }
+
+    /// It is used as the struct of this member. It leaves its array wherever the solver may let it.
+    fn after_cast(self, program: &Program, member: MemberId) -> Self {
+        let cast = (self.array.zip(program.member(member).parent_struct()))
+            .map(|(array, ty)| program.cast(program.member(array), ty));
+        match cast {
+            None | Some(Cast::Element) => self,
+            Some(Cast::Sibling | Cast::Unrelated) if !self.may_be_before(0) => self,
+            Some(_) => self.unbounded(),
+        }
+    }
+
+    /// It stands at the start of a member. Only strict limits hold an access.
+    fn entered(self, id: MemberId, shape: Shape, bytes: i64) -> Self {
+        let (Shape::Array {
+            start: Limit::Strict,
+            end,
+        }
+        | Shape::Trailing {
+            start: Limit::Strict,
+            end,
+        }) = shape
+        else {
+            return self;
+        };
+        let is_closed = end == Limit::Strict && bytes < FAR && matches!(shape, Shape::Array { .. });
+        let array = Some(id);
+        match self.exact() {
+            Some(start) => {
+                let end = if is_closed { start + bytes } else { FAR };
+                let bounds = (start.max(self.bounds.0), end.min(self.bounds.1));
+                Self {
+                    bounds,
+                    array,
+                    ..self
+                }
+            }
+            None if is_closed && self.spread == 0 && bytes > 0 => Self {
+                spread: bytes,
+                array,
+                ..self
+            }
+            .normalised(),
+            None => self,
+        }
     }
 
     pub fn covers(self, other: Self) -> bool {
@@ -163,20 +217,14 @@ impl Place {
 
     /// Both are in one object. Bounds and spreads that differ are dropped, since `moved` reads them as one field.
     pub fn join(self, other: Self) -> Self {
-        let stride = match self.spread == other.spread {
-            true => gcd(gcd(self.stride, other.stride), self.offset - other.offset),
-            false => 1,
+        let (own, other) = match (self.spread, self.bounds, self.array)
+            == (other.spread, other.bounds, other.array)
+        {
+            true => (self, other),
+            false => (self.unbounded(), other.unbounded()),
         };
-        Self {
-            stride,
-            bounds: if self.bounds == other.bounds {
-                self.bounds
-            } else {
-                UNBOUNDED
-            },
-            ..self
-        }
-        .normalised()
+        let stride = gcd(gcd(own.stride, other.stride), own.offset - other.offset);
+        Self { stride, ..own }.normalised()
     }
 
     /// What an access of `bytes` bytes touches. With `FAR` it may run to the end.

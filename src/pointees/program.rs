@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::graph::{Event, Graph, Node, Use};
 use super::outside::has_outside_data;
-use super::place::{FAR, Motion, ObjectId, Place, Region, limited};
+use super::place::{FAR, ObjectId, Place, Region, limited};
 use super::{Site, allocators};
 use crate::ir::{
     FunctionId, GlobalId, Linkage, Operand, Piece, Program, Terminator, Type, ValueId,
@@ -56,7 +56,7 @@ pub struct Builder<'a> {
     pub program: &'a Program,
     pub models: &'a [Option<&'a Model>],
     is_library: bool,
-    pub graph: Graph,
+    pub graph: Graph<'a>,
     pub frames: Vec<Option<Frame>>,
     pub wrappers: Vec<Option<FixedBitSet>>,
     /// A pointer to the start of the object of each allocation site.
@@ -93,7 +93,7 @@ impl<'a> Builder<'a> {
         for_outside: &'a FixedBitSet,
         is_library: bool,
     ) -> Self {
-        let mut graph = Graph::new();
+        let mut graph = Graph::new(program);
         program.globals.iter().for_each(|_| _ = graph.object());
         for _ in &program.functions {
             let code = graph.object();
@@ -148,12 +148,12 @@ impl<'a> Builder<'a> {
         let (global, object) = (self.program.global(id), global_object(id));
         let word = usize::from(self.program.target.pointer_bytes);
         let region = |offset: u64, bytes: usize| {
-            let place = Place::start(object).moved(Motion::Bytes(limited(offset)));
+            let place = Place::start(object).plus(limited(offset));
             place.region(limited(bytes as u64))
         };
         for (offset, piece) in global.initialiser.iter().flatten() {
             match piece {
-                Piece::Address(address) => {
+                Piece::Address { address, .. } => {
                     let value = self.address(address);
                     self.graph.store(object, region(*offset, word), value)
                 }
@@ -196,9 +196,11 @@ impl<'a> Builder<'a> {
     /// The node of a constant.
     pub fn address(&mut self, operand: &Operand) -> Node {
         let place = match *operand {
-            Operand::Global { global, offset } => {
-                Place::start(global_object(global)).moved(Motion::Bytes(offset))
+            // A device may touch whatever memory it has been told of.
+            Operand::Global { global, .. } if self.program.global(global).is_device => {
+                return Node::LOST;
             }
+            Operand::Global { global, offset } => Place::start(global_object(global)).plus(offset),
             Operand::Function(id) => Place::start(function_object(self.program, id)),
             Operand::Null | Operand::Int { value: 0, .. } | Operand::Unknown(_) => {
                 return Node::NULL;

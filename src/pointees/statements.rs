@@ -99,18 +99,6 @@ impl<'a> Body<'a, '_> {
         self.builder.graph.add_use(from, Use::Move(to, motion));
     }
 
-    /// Where a load or a store starts, and how far it reaches. An index into a trailing array leads forward only.
-    fn reach(&mut self, address: &'a Operand, bytes: u64) -> (Node, i64) {
-        match self
-            .builder
-            .program
-            .indexed_trailing_array(self.function, address, |id| self.definitions[id.index()])
-        {
-            Some((array, _)) => (self.builder.value(self.id, array), FAR),
-            None => (self.node(address), limited(bytes)),
-        }
-    }
-
     fn statement(&mut self, site: Site, operation: &'a Operation) {
         let word = u64::from(self.builder.program.target.pointer_bytes);
         match operation {
@@ -149,17 +137,31 @@ impl<'a> Body<'a, '_> {
                 result,
                 base,
                 member,
-            } => self.derive(*result, base, self.builder.program.member(*member).into()),
+            } => self.derive(*result, base, Motion::Member(*member)),
+            Operation::Confine {
+                result,
+                base,
+                bytes,
+                member,
+            } => {
+                let (member, is_constant) = (*member, matches!(bytes, Operand::Int { .. }));
+                self.derive(
+                    *result,
+                    base,
+                    Motion::Confine {
+                        member,
+                        is_constant,
+                    },
+                )
+            }
             Operation::Load {
                 result,
                 address,
                 bytes,
                 ..
             } => {
-                let ((address, bytes), result) = (
-                    self.reach(address, *bytes),
-                    self.builder.value(self.id, *result),
-                );
+                let (address, bytes) = (self.node(address), limited(*bytes));
+                let result = self.builder.value(self.id, *result);
                 self.builder
                     .graph
                     .add_use(address, Use::Load { result, bytes });
@@ -168,15 +170,16 @@ impl<'a> Body<'a, '_> {
                 address,
                 value,
                 bytes,
+                ..
             } => {
                 let stored = match self.node(value) {
                     Node::NULL if *bytes < word => Node::LOST,
                     node => node,
                 };
-                let (address, bytes) = self.reach(address, *bytes);
+                let (address, bytes) = (self.node(address), limited(*bytes));
                 self.builder.write(site, address, bytes, stored);
             }
-            Operation::Compare { .. } => {}
+            Operation::Compare { .. } | Operation::Release { .. } => {}
             Operation::Binary {
                 operator: Operator::Subtract,
                 left,

@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::place::{Motion, ObjectId, Place, Region};
+use crate::ir::{Member, MemberId, Parent, Program, Shape, StructType};
 
 /// A step, and the index with which one execution takes it.
 type Step = (Motion, i64);
@@ -13,14 +14,6 @@ fn steps() -> impl Strategy<Value = Vec<Step>> {
     let step = prop_oneof![
         (-16..32i64).prop_map(|bytes| (Motion::Bytes(bytes), 1)),
         (1..25i64, -2..4i64).prop_map(|(bytes, index)| (Motion::Elements(bytes), index)),
-        (0..24i64).prop_map(|offset| {
-            let motion = Motion::Member {
-                offset,
-                parent_bytes: 32,
-                array_bytes: None,
-            };
-            (motion, 1)
-        }),
     ];
     prop::collection::vec(step, 0..4)
 }
@@ -29,8 +22,10 @@ fn steps() -> impl Strategy<Value = Vec<Step>> {
 fn walk(steps: &[Step]) -> (Place, i64) {
     let start = (Place::start(ObjectId(0)), 0);
     steps.iter().fold(start, |(place, at), &(motion, index)| {
-        let (Motion::Bytes(bytes) | Motion::Elements(bytes) | Motion::Member { offset: bytes, .. }) = motion;
-        (place.moved(motion), at + index * bytes)
+        let (Motion::Bytes(bytes) | Motion::Elements(bytes)) = motion else {
+            unreachable!("no step is to a member")
+        };
+        (place.moved(&Program::default(), motion), at + index * bytes)
     })
 }
 
@@ -68,18 +63,59 @@ proptest! {
     }
 }
 
+/// `struct entry { long key; char name[16]; long value; }`, and a member of another struct.
+fn program() -> Program {
+    let member = |tag: &str, offset, bytes, shape| Member {
+        parent: Parent::Struct(StructType {
+            tag: tag.into(),
+            bytes: 32,
+        }),
+        name: None,
+        offset,
+        bytes,
+        shape,
+        element: None,
+    };
+    let members = vec![
+        member("entry", 0, 8, Shape::Plain),
+        member("entry", 8, 16, Shape::STRICT),
+        member("entry", 24, 8, Shape::Plain),
+        member("header", 0, 8, Shape::Plain),
+    ];
+    Program {
+        members,
+        ..Program::default()
+    }
+}
+
+const KEY: Motion = Motion::Member(MemberId(0));
+const NAME: Motion = Motion::Member(MemberId(1));
+const VALUE: Motion = Motion::Member(MemberId(2));
+const HEADER: Motion = Motion::Member(MemberId(3));
+
+fn region(motions: &[Motion], bytes: i64) -> Region {
+    let (program, start) = (program(), Place::start(ObjectId(0)));
+    let place = motions
+        .iter()
+        .fold(start, |place, motion| place.moved(&program, *motion));
+    place.region(bytes)
+}
+
 #[test]
 fn fields_of_an_array_of_structs_stay_apart() {
-    let element = Place::start(ObjectId(0)).moved(Motion::Elements(32));
-    let member = |offset, array_bytes| {
-        element.moved(Motion::Member {
-            offset,
-            parent_bytes: 32,
-            array_bytes,
-        })
-    };
-    let character = member(8, Some(16)).moved(Motion::Elements(1)).region(1);
-    assert!(character.overlaps(member(20, None).region(4)));
-    assert!(!character.overlaps(member(0, None).region(8)));
-    assert!(!character.overlaps(member(24, None).region(8)));
+    let element = Motion::Elements(32);
+    let character = region(&[element, NAME, Motion::Elements(1)], 1);
+    assert!(character.overlaps(region(&[element, Motion::Bytes(20)], 4)));
+    assert!(!character.overlaps(region(&[element, KEY], 8)));
+    assert!(!character.overlaps(region(&[element, VALUE], 8)));
+}
+
+#[test]
+fn a_cast_after_any_step_may_lead_out_of_an_array() {
+    let key = region(&[KEY], 8);
+    assert!(!region(&[NAME, Motion::Elements(1)], 1).overlaps(key));
+    for cast in [KEY, HEADER] {
+        assert!(region(&[NAME, Motion::Elements(1), cast], 8).overlaps(key));
+    }
+    assert!(!region(&[NAME, HEADER, Motion::Elements(1)], 8).overlaps(key));
 }

@@ -123,6 +123,12 @@ impl Solver<'_> {
                 self.take_execution(call, execution);
             }
         }
+        for state in call.states[first..]
+            .iter_mut()
+            .filter(|_| !function.allocation_size.is_empty())
+        {
+            flow::apply_allocation_size(scope, state, id, call.arguments, call.results);
+        }
         if let Some(state) = second_return {
             call.return_twice(
                 first,

@@ -19,6 +19,7 @@ fn function(name: &str, between: Operation) -> Function {
         address: Operand::Value(ValueId(0)),
         value: Operand::Int { value: 0, bits: 8 },
         bytes: 1,
+        shared: false,
     };
     let operations = [allocate, store.clone(), between, store].into_iter();
     let statements: Vec<Statement> = operations
@@ -35,6 +36,7 @@ fn function(name: &str, between: Operation) -> Function {
         variadic: false,
         never_returns: false,
         returns_twice: false,
+        allocation_size: Vec::new(),
         values: vec![
             ValueInfo {
                 ty: Type::Pointer,

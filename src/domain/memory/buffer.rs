@@ -65,7 +65,7 @@ pub enum Size {
 pub enum Life {
     Live,
     MaybeFreed,
-    /// Freed here, or with no place, left behind by a return. It has no bytes.
+    /// Freed or out of its block here, or with no place, left behind by a return. It has no bytes.
     Freed(Option<LocationId>),
 }
 

@@ -64,7 +64,7 @@ impl Loose {
                         offset: 0.into(),
                         ..target.clone()
                     };
-                    if target.fields().any(|field| !field.start.is_constant()) {
+                    if target.field_forms().any(|form| !form.is_constant()) {
                         shape.field = None;
                         loose.unknown = Some(SUMMARY);
                     }

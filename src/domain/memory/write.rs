@@ -7,7 +7,7 @@ use super::{
 };
 use crate::domain::numbers::{Linear, Link, Numbers};
 use crate::domain::{BufferId, Evidence, Loss, Target, Value, Walk, World};
-use crate::ir::LocationId;
+use crate::ir::{Limit, LocationId};
 
 /// A buffer with more extents than this is summarised, which keeps every state small.
 const MOST_EXTENTS: usize = 256;
@@ -79,11 +79,11 @@ impl Buffer {
         let from = &write.target.offset;
         if let Some(unit) = write.unit.filter(|_| !self.many) {
             // Follow the string that starts with the buffer or the field, and the one that starts here.
-            let home = write
+            let array = write
                 .target
-                .field
-                .as_ref()
-                .map_or(0.into(), |field| field.start.clone());
+                .fields()
+                .find(|field| field.before != Limit::None);
+            let home = array.map_or(0.into(), |field| field.start.clone());
             let starts_string = matches!(write.text, Text::String { .. } | Text::Terminated { .. });
             for start in [Some(&home), starts_string.then_some(from)]
                 .into_iter()
@@ -142,7 +142,10 @@ impl Buffer {
         leaks: &mut Vec<BufferId>,
     ) {
         let (starts, ends) = (numbers.bounds(&write.target.offset), numbers.bounds(to));
-        let extent = write.target.extent(numbers, self.limit(numbers));
+        let target = write
+            .target
+            .for_access(world.program, numbers, &write.bytes);
+        let extent = target.extent(numbers, self.limit(numbers));
         let (first, last) = (
             clamped(starts.low.value).max(extent.0),
             clamped(ends.high.value).min(extent.1),

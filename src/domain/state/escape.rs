@@ -239,6 +239,10 @@ impl State {
         if role == Role::Foreign {
             self.free_escaped_within(world, footprint);
         }
+        self.end_life(world, id, guess, at);
+    }
+
+    pub fn end_life(&mut self, world: &World, id: BufferId, guess: bool, at: Option<LocationId>) {
         self.update(world, id, |buffer, _, _| match buffer.life {
             Life::Freed(_) => {}
             _ if buffer.many || guess => buffer.life = Life::MaybeFreed,

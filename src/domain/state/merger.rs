@@ -126,9 +126,7 @@ impl Merger<'_> {
             match unmatched.iter().position(|theirs| theirs.has_shape_of(own)) {
                 Some(index) => {
                     let theirs = unmatched.remove(index);
-                    let mut forms = [&theirs.offset]
-                        .into_iter()
-                        .chain(theirs.fields().map(|field| &field.start));
+                    let mut forms = [&theirs.offset].into_iter().chain(theirs.field_forms());
                     target.change_forms(|form| {
                         self.aligner.both(
                             form,

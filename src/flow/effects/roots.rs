@@ -119,6 +119,7 @@ impl<'a> Derivation<'a> {
             | Operation::Compare { .. }
             | Operation::Overflows { .. }
             | Operation::Store { .. }
+            | Operation::Release { .. }
             | Operation::StartArguments { .. } => Roots::default(),
             Operation::Offset {
                 base: Operand::Null,
@@ -126,6 +127,7 @@ impl<'a> Derivation<'a> {
                 ..
             }
             | Operation::Offset { base, .. }
+            | Operation::Confine { base, .. }
             | Operation::Member { base, .. } => self.of(base),
             Operation::Binary {
                 operator: Operator::Subtract,

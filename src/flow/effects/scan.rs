@@ -72,6 +72,7 @@ impl Scan {
                     base: Operand::Value(_) | Operand::Global { .. },
                     ..
                 } | Operation::Member { .. }
+                    | Operation::Confine { .. }
             ) {
                 statement.operation.results().iter().for_each(|result| {
                     scan.passed

@@ -317,7 +317,7 @@ impl<'a> Summaries<'a> {
                 .any(is_unknown);
         for (index, global) in self.program.globals.iter().enumerate() {
             let is_weak = global.linkage == Linkage::Weak;
-            let volatile = holdings.changes(GlobalId::new(index));
+            let volatile = holdings.changes(GlobalId::new(index)) || global.is_device;
             let is_loose = kept.contains(index)
                 || volatile
                 || global.in_section

@@ -1,72 +1,314 @@
-//! Address arithmetic, and the array members that clang folds out of constant addresses.
-//!
-//! `&global.first` is just `@global` in bitcode. Where the use of such an address shows that the
-//! array is meant and not the whole struct, the `Member` step is put back.
+//! Address arithmetic: a statement for each step, and for each array that the address is confined to.
 
 use super::{Body, integer_bits};
-use crate::frontend::llvm::{Opcode, Value, ValueKind};
-use crate::frontend::members::Enclosing;
-use crate::frontend::steps::{ConstantAddress, Step};
-use crate::ir::{Member, Operand, Operation, Type};
+use crate::frontend::enclosing::row;
+use crate::frontend::llvm::{LlvmType, Opcode, Value};
+use crate::frontend::members::Field;
+use crate::frontend::preamble::annotated_line;
+use crate::frontend::steps::Step;
+use crate::frontend::syntax::{Usage, usage_by};
+use crate::ir::{Limit, Member, Operand, Operation, Operator, Parent, Shape, StructType, Type};
 
-/// What a pointer is used as.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Use {
-    Plain,
-    /// It is indexed as an array of so many bytes.
-    Array(u64),
-    /// It is passed to a string function.
-    String,
-    /// It is passed to a function like `memcpy`, which may well be meant for a whole struct.
-    Bytes,
+/// What an address is the start of, as far as the expression that computes it tells.
+#[derive(Clone)]
+pub(super) enum Object {
+    Unknown,
+    /// A variable, or a member of a struct.
+    Whole {
+        bytes: u64,
+    },
+    /// A union, or one of its members.
+    Union,
+    /// A member, declared on this line, of something at a constant address whose type is not known.
+    Folded {
+        line: u32,
+    },
+    /// An element of an array.
+    Element {
+        bytes: u64,
+        is_first: bool,
+    },
+    /// A member that `counted_by` describes, of the struct at `parent`.
+    Counted {
+        parent: Operand,
+        field: Box<Field>,
+    },
+}
+
+#[derive(Clone)]
+pub(super) struct Address {
+    pub pointer: Operand,
+    pub object: Object,
+}
+
+impl Object {
+    pub fn of_type(ty: LlvmType, bytes: u64) -> Self {
+        if ty.is_union() {
+            Self::Union
+        } else {
+            Self::Whole { bytes }
+        }
+    }
 }
 
 impl Body<'_> {
-    pub(super) fn pointer(&mut self, value: Value, used_as: Use) -> Operand {
-        self.constant_pointer(value, used_as)
-            .unwrap_or_else(|| self.operand(value))
+    /// The operand for a pointer, as one instruction or constant uses it.
+    pub(super) fn pointer(&mut self, value: Value, user: Value) -> Operand {
+        let address = self.address(value, user, Usage::Other);
+        self.confine_to_count(&address, value, true)
     }
 
-    pub(super) fn lower_gep(&mut self, gep: Value) -> Operand {
-        let mut pointer = self.pointer(gep.operand(0), self.base_use(gep));
-        let mut pending = 0i64;
-        for step in self.symbols.steps(gep) {
-            match step {
-                Step::Bytes(bytes) => pending = pending.wrapping_add(bytes),
-                Step::Index { index, scale } => {
-                    let base = self.offset(pointer, std::mem::take(&mut pending));
-                    let index = self.index(index);
-                    pointer = self.compute(Type::Pointer, |result| Operation::Offset {
-                        result,
-                        base,
-                        index,
-                        scale,
-                    });
-                }
-                Step::Member(member) => {
-                    let base = self.offset(pointer, std::mem::take(&mut pending));
-                    pointer = self.member(base, &member);
-                }
+    /// `later` is the usage of the user's own result.
+    pub(super) fn address(&mut self, value: Value, user: Value, later: Usage) -> Address {
+        if value.is_constant() && value.ty().is_pointer() {
+            let usage = usage_by(self.symbols.layout, value, user, || later);
+            return self.constant_pointer(value, Some(user), usage);
+        }
+        Address {
+            pointer: self.operand(value),
+            object: self.objects.get(&value).cloned().unwrap_or(Object::Unknown),
+        }
+    }
+
+    /// Keeps what an instruction's address is the start of, and gives its operand.
+    pub(super) fn note_object(&mut self, instruction: Value, address: Address) -> Operand {
+        if !instruction.is_constant() {
+            self.objects.insert(instruction, address.object);
+        }
+        address.pointer
+    }
+
+    pub(super) fn lower_gep(&mut self, gep: Value, usage: Usage) -> Address {
+        let base = gep.operand(0);
+        let mut address = self.address(base, gep, usage);
+        address.pointer = self.confine_to_count(
+            &address,
+            base,
+            gep.operand_count() == 2 || usage != Usage::Other,
+        );
+        if let (Some(product), Usage::Subscript) = (self.symbols.syntax.row_product(base), usage) {
+            address.pointer = self.confine_to_variable_row(
+                address.pointer,
+                product.operand(1),
+                base.indexed_type(),
+            );
+        }
+        let mut steps = self.symbols.steps(gep);
+        // clang 14 spells `(char *)&global` as the address of its first member's first element.
+        while gep.is_constant() && steps.last().is_some_and(Step::is_zero) {
+            steps.pop();
+        }
+        steps.into_iter().fold(address, |address, step| match step {
+            Step::Field(field) => self.enter_field(address, field, usage),
+            Step::Bytes(bytes) => Address {
+                pointer: self.offset(address.pointer, bytes),
+                object: Object::Unknown,
+            },
+            Step::Element { array, ty, index } => {
+                let pointer = match array {
+                    Some(array) => self.enter_array(&address, array, usage),
+                    None => self.view_as(address.pointer, self.symbols.members.struct_type(ty)),
+                };
+                let (bytes, is_first) = (self.symbols.layout.size(ty), index.is_zero());
+                let pointer = match self.symbols.step_bytes(&step) {
+                    Some(bytes) => self.offset(pointer, bytes),
+                    None => {
+                        let (index, scale) = (self.index(index), bytes as i64);
+                        self.compute(Type::Pointer, |result| Operation::Offset {
+                            result,
+                            base: pointer,
+                            index,
+                            scale,
+                        })
+                    }
+                };
+                let object = match array {
+                    None if is_first => Object::Unknown,
+                    _ => Object::Element { bytes, is_first },
+                };
+                Address { pointer, object }
             }
-        }
-        self.offset(pointer, pending)
+        })
     }
 
-    fn base_use(&self, gep: Value) -> Use {
-        let ty = gep.indexed_type();
-        // In a constant, clang 15 and 16 carry an index that is too large into the one before it.
-        if ty.is_array()
-            && gep.operand_count() > 2
-            && (gep.is_constant() || gep.operand(1).is_zero())
+    pub(super) fn enter_field(&mut self, parent: Address, field: Field, usage: Usage) -> Address {
+        let mut member = field.member.clone();
+        if matches!(parent.object, Object::Element { bytes, .. } if Some(bytes) == member.parent_struct().map(|own| own.bytes))
         {
-            Use::Array(self.symbols.layout.size(ty))
-        } else {
-            Use::Plain
+            member.shape = member.shape.followed();
         }
+        member.shape = as_used(member.shape, usage);
+        let pointer = self.member(parent.pointer, &member);
+        let object = match field {
+            Field { count: Some(_), .. } => Object::Counted {
+                parent: parent.pointer,
+                field: Box::new(field),
+            },
+            Field { is_union: true, .. } => Object::Union,
+            _ => Object::Whole {
+                bytes: member.bytes,
+            },
+        };
+        Address { pointer, object }
+    }
+
+    /// The pointer to the start of an array that is about to be indexed, or to decay.
+    fn enter_array(&mut self, address: &Address, array: LlvmType, usage: Usage) -> Operand {
+        if !array.is_array() || self.symbols.unit.optimised {
+            return address.pointer;
+        }
+        let (bytes, element) = (
+            self.symbols.layout.size(array),
+            self.symbols.members.element(array),
+        );
+        let declarations = &self.symbols.members.declarations;
+        let member = match address.object {
+            _ if bytes == 0 => return address.pointer,
+            Object::Whole { bytes: own } if own == bytes => return address.pointer,
+            Object::Folded { line }
+                if let Some(parent) = declarations.starting_with_array(line, bytes) =>
+            {
+                let first = declarations.fields(parent).swap_remove(0).0;
+                return self.enter_field(address.clone(), first, usage).pointer;
+            }
+            Object::Union | Object::Folded { .. } => Member {
+                parent: Parent::Union,
+                ..row(
+                    bytes,
+                    element,
+                    as_used(declarations.array_shape(Some(array.length()), true), usage),
+                )
+            },
+            // A cast to an array of one element is an old way to say nothing of its length.
+            Object::Unknown | Object::Whole { .. } if array.length() == 1 => {
+                return address.pointer;
+            }
+            _ => {
+                let is_later = matches!(
+                    address.object,
+                    Object::Element {
+                        is_first: false,
+                        ..
+                    }
+                );
+                let Some(shape) = row_shape(usage, is_later) else {
+                    return address.pointer;
+                };
+                row(bytes, element, shape)
+            }
+        };
+        self.member(address.pointer, &member)
+    }
+
+    fn confine_to_variable_row(
+        &mut self,
+        base: Operand,
+        length: Value,
+        element: LlvmType,
+    ) -> Operand {
+        let (length, size) = (
+            self.index(length),
+            self.word(self.symbols.layout.size(element) as i64),
+        );
+        let bytes = self.binary(
+            Type::Int(self.symbols.pointer_bits()),
+            Operator::Multiply,
+            length,
+            size,
+        );
+        self.confine(
+            base,
+            bytes,
+            &row(0, self.symbols.members.struct_type(element), Shape::STRICT),
+        )
+    }
+
+    /// Holds a pointer that is about to be used to what `counted_by` allows. The count is read only now,
+    /// since `a->items[a->count++]` raises it first. A pointer that is kept may be meant for a later count.
+    pub(super) fn confine_to_count(
+        &mut self,
+        address: &Address,
+        value: Value,
+        may_be_at_once: bool,
+    ) -> Operand {
+        let Object::Counted { parent, field } = &address.object else {
+            return address.pointer;
+        };
+        let is_at_once = may_be_at_once
+            && (value.is_constant() || self.symbols.syntax.usage(value) != Usage::Other);
+        let Some(count) = field
+            .count
+            .filter(|count| is_at_once && count.is_pointer == value.is(Opcode::LLVMLoad))
+        else {
+            return address.pointer;
+        };
+        let (bits, word) = (8 * count.bytes as u8, self.symbols.pointer_bits());
+        let counter = Member {
+            name: None,
+            offset: count.offset,
+            bytes: count.bytes,
+            shape: Shape::Plain,
+            element: None,
+            ..field.member.clone()
+        };
+        let counter = self.member(*parent, &counter);
+        let length = self.compute(Type::Int(bits), |result| Operation::Load {
+            result,
+            address: counter,
+            bytes: count.bytes,
+            shared: false,
+        });
+        let length = self.resize(length, bits, word, count.signed);
+        let bytes = self.binary(
+            Type::Int(word),
+            Operator::Multiply,
+            length,
+            self.word(count.element_bytes as i64),
+        );
+        let shape = Shape::Array {
+            start: Limit::Lenient,
+            end: Limit::Strict,
+        };
+        let shape = as_used(shape, self.symbols.syntax.usage(value));
+        self.confine(
+            address.pointer,
+            bytes,
+            &Member {
+                shape,
+                ..field.member.clone()
+            },
+        )
+    }
+
+    /// The address of a member that an annotation marks, where no step of its own leads to it.
+    pub(super) fn lower_annotation(&mut self, call: Value, line: u32) -> Operand {
+        let (base, usage) = (call.operand(0), self.symbols.syntax.usage(call));
+        let address = match base.is_constant() {
+            true => self.folded_member(base, line, usage),
+            false => Address {
+                pointer: self.operand(base),
+                object: Object::Union,
+            },
+        };
+        self.note_object(call, address)
+    }
+
+    /// Says that a pointer is used as one to a struct, which may take it out of an array member.
+    pub(super) fn view_as(&mut self, pointer: Operand, ty: Option<StructType>) -> Operand {
+        let Some(ty) = ty else { return pointer };
+        let whole = Member {
+            bytes: ty.bytes,
+            parent: Parent::Struct(ty),
+            name: None,
+            offset: 0,
+            shape: Shape::Plain,
+            element: None,
+        };
+        self.member(pointer, &whole)
     }
 
     /// An index that is wider than a pointer is truncated.
-    fn index(&mut self, index: Value) -> Operand {
+    pub(super) fn index(&mut self, index: Value) -> Operand {
         let (operand, word) = (self.integer_operand(index), self.symbols.pointer_bits());
         let bits = integer_bits(index).unwrap_or(word);
         self.resize(operand, bits, bits.min(word), true)
@@ -91,7 +333,17 @@ impl Body<'_> {
         }
     }
 
-    fn member(&mut self, base: Operand, member: &Member) -> Operand {
+    pub(super) fn member(&mut self, base: Operand, member: &Member) -> Operand {
+        let is_plain = matches!(
+            member.shape,
+            Shape::Plain | Shape::Aggregate { is_followed: false }
+        );
+        if is_plain && matches!(base, Operand::Global { .. }) {
+            return self.offset(base, member.offset as i64);
+        }
+        if member.parent_struct().is_none() {
+            return self.confine(base, self.word(member.bytes as i64), member);
+        }
         let member = self.symbols.member_id(member);
         self.compute(Type::Pointer, |result| Operation::Member {
             result,
@@ -100,72 +352,64 @@ impl Body<'_> {
         })
     }
 
-    /// A constant address, with a `Member` step for each bounded array that it is derived from.
-    pub(super) fn constant_pointer(&mut self, value: Value, used_as: Use) -> Option<Operand> {
-        let address = self.address_with_arrays(value, used_as)?;
-        let mut pointer = self.symbols.address(address.symbol);
-        let mut reached = 0i64;
-        for array in &address.arrays {
-            let parent = self.offset(pointer, (array.parent_start as i64).wrapping_sub(reached));
-            pointer = self.member(parent, &array.member);
-            reached = start(array) as i64;
-        }
-        Some(self.offset(pointer, address.offset.wrapping_sub(reached)))
+    fn confine(&mut self, base: Operand, bytes: Operand, member: &Member) -> Operand {
+        let member = self.symbols.member_id(member);
+        self.compute(Type::Pointer, |result| Operation::Confine {
+            result,
+            base,
+            bytes,
+            member,
+        })
     }
 
-    fn address_with_arrays(&mut self, value: Value, used_as: Use) -> Option<ConstantAddress> {
-        let mut address = self.symbols.constant_address(value)?;
-        // `global.first[9]` is an array-typed step from `@global`, inside the constant.
-        let mut inner = value;
-        while inner.kind() == ValueKind::LLVMConstantExprValueKind {
-            let base = inner.operand(0);
-            if inner.is(Opcode::LLVMGetElementPtr) {
-                let at_base = self.symbols.constant_address(base)?;
-                let found = self.folded_arrays(&at_base, self.base_use(inner));
-                let position = at_base.arrays.len();
-                address.arrays.splice(position..position, found);
-            }
-            inner = base;
+    /// The number that an address is, if it is counted from null, as in a hand-written `offsetof`.
+    pub(super) fn offset_from_null(&mut self, address: Value) -> Option<Operand> {
+        if annotated_line(address).is_some() {
+            return self.offset_from_null(address.operand(0));
         }
-        let found = self.folded_arrays(&address, used_as);
-        address.arrays.extend(found);
-        address
-            .arrays
-            .dedup_by(|inner, outer| same_place(inner, outer));
-        Some(address)
-    }
-
-    /// The bounded arrays around an address, inside those that it names, that its use points to.
-    fn folded_arrays(&mut self, address: &ConstantAddress, used_as: Use) -> Vec<Enclosing> {
-        let is_variable = address.symbol.kind() == ValueKind::LLVMGlobalVariableValueKind;
-        let (Ok(offset), true) = (
-            u64::try_from(address.offset),
-            is_variable && used_as != Use::Plain,
-        ) else {
-            return Vec::new();
-        };
-        let mut around = self.symbols.members.enclosing(address.symbol, offset);
-        if let Some(named) = address.arrays.last() {
-            // If the address has left the array that it names, what lies there says nothing.
-            let inside = around.iter().position(|member| same_place(member, named));
-            around.drain(..inside.map_or(around.len(), |position| position + 1));
+        if !address.is(Opcode::LLVMGetElementPtr) {
+            return (address.is_constant() && address.is_zero()).then(|| self.word(0));
         }
-        around.retain(|candidate| {
-            candidate.member.bounded_array
-                && match used_as {
-                    Use::Array(bytes) => bytes <= candidate.member.bytes,
-                    Use::Bytes => candidate.parent_start != offset,
-                    Use::String | Use::Plain => true,
+        let mut sum = self.offset_from_null(address.operand(0))?;
+        let word = self.symbols.pointer_bits();
+        for step in self.symbols.steps(address) {
+            let bytes = match (self.symbols.step_bytes(&step), step) {
+                (None, Step::Element { ty, index, .. }) => {
+                    let (value, bits) = (
+                        self.integer_operand(index),
+                        integer_bits(index).unwrap_or(word),
+                    );
+                    let value = self.resize(value, bits, word, true);
+                    self.binary(
+                        Type::Int(word),
+                        Operator::Multiply,
+                        value,
+                        self.word(self.symbols.layout.size(ty) as i64),
+                    )
                 }
-        });
-        around
+                (bytes, _) => self.word(bytes.unwrap_or(0)),
+            };
+            sum = self.binary(Type::Int(word), Operator::Add, sum, bytes);
+        }
+        Some(sum)
     }
 }
 
-fn start(array: &Enclosing) -> u64 {
-    array.parent_start.wrapping_add(array.member.offset)
+/// An array that is indexed by its name is not meant to be stepped back from.
+fn as_used(shape: Shape, usage: Usage) -> Shape {
+    let start = Limit::Strict;
+    match shape {
+        _ if !matches!(usage, Usage::Subscript | Usage::Access) => shape,
+        Shape::Array { end, .. } => Shape::Array { start, end },
+        Shape::Trailing { end, .. } => Shape::Trailing { start, end },
+        _ => shape,
+    }
 }
 
-fn same_place(left: &Enclosing, right: &Enclosing) -> bool {
-    (start(left), left.member.bytes) == (start(right), right.member.bytes)
+/// A pointer into the first row is the usual way to walk a whole matrix. From a later row that is rare.
+pub(super) fn row_shape(usage: Usage, is_later: bool) -> Option<Shape> {
+    match usage {
+        Usage::Subscript | Usage::String => Some(Shape::STRICT),
+        _ => is_later.then_some(Shape::GUESSED),
+    }
 }

@@ -1,25 +1,12 @@
 //! Calls and inline assembly.
 
-use super::address::Use;
+use smallvec::smallvec;
+
 use super::{Body, Operands, as_operands};
 use crate::frontend::llvm::{LlvmType, Value, ValueKind};
+use crate::frontend::preamble::annotated_line;
 use crate::frontend::scalars::scalars;
 use crate::ir::{Operand, Operation, Type};
-
-/// What follows `str`, `wcs`, `stp` or `wcp` in the names of the library's string functions.
-const STRING_OPERATIONS: [&str; 27] = [
-    "cpy", "ncpy", "lcpy", "cat", "ncat", "lcat", "len", "nlen", "cmp", "ncmp", "casecmp",
-    "ncasecmp", "chr", "rchr", "chrnul", "str", "casestr", "spn", "cspn", "pbrk", "tok", "tok_r",
-    "dup", "ndup", "coll", "xfrm", "ftime",
-];
-const OTHER_STRING_FUNCTIONS: [&str; 11] = [
-    "gets", "fgets", "fgetws", "puts", "fputs", "atoi", "atol", "strtol", "strtoul", "getcwd",
-    "realpath",
-];
-const BYTE_FUNCTIONS: [&str; 12] = [
-    "memcpy", "mempcpy", "memmove", "memset", "memcmp", "memchr", "wmemcpy", "wmemmove", "wmemset",
-    "bcopy", "bzero", "bcmp",
-];
 
 impl Body<'_> {
     pub(super) fn lower_call(&mut self, call: Value) -> Operands {
@@ -36,26 +23,34 @@ impl Body<'_> {
                 touches_memory,
             );
         }
-        let mut used_as = Use::Plain;
-        if callee.is_function() {
-            let name = callee.name();
-            if let Some(intrinsic) = name.strip_prefix("llvm.") {
-                return self.lower_intrinsic(call, intrinsic);
-            }
-            used_as = argument_use(&name);
+        if let Some(line) = annotated_line(call) {
+            return smallvec![self.lower_annotation(call, line)];
         }
-        let mut arguments = Vec::new();
+        if let Some(intrinsic) = call
+            .callee_name()
+            .as_ref()
+            .and_then(|name| name.strip_prefix("llvm."))
+        {
+            return self.lower_intrinsic(call, intrinsic);
+        }
+        let (mut arguments, mut copies) = (Vec::new(), Vec::new());
         for (position, argument) in (0..).zip(call.arguments()) {
             if let Some(ty) = call.byval_type(position) {
-                arguments.push(self.copy_for_callee(argument, ty));
+                let copy = self.copy_for_callee(argument, ty);
+                arguments.push(copy);
+                copies.push(copy);
             } else if argument.ty().is_pointer() {
-                arguments.push(self.pointer(argument, used_as));
+                arguments.push(self.pointer(argument, call));
             } else {
                 arguments.extend(self.operands(argument));
             }
         }
         let callee = self.operand(callee);
-        self.call(callee, arguments, call.ty())
+        let results = self.call(callee, arguments, call.ty());
+        for address in copies {
+            self.add(Operation::Release { address });
+        }
+        results
     }
 
     pub(super) fn call(
@@ -113,28 +108,5 @@ impl Body<'_> {
                     .iter()
                     .any(|scalar| scalar.ty == Type::Pointer)
         })
-    }
-}
-
-/// What a function of this name takes its pointers for. Fortified and renamed forms count too.
-fn argument_use(name: &str) -> Use {
-    let name = name.trim_end_matches(".inline").trim_end_matches("_chk");
-    let name = name
-        .trim_start_matches("__isoc99_")
-        .trim_start_matches("__isoc23_")
-        .trim_start_matches("__");
-    let operation = ["str", "wcs", "stp", "wcp"]
-        .iter()
-        .find_map(|family| name.strip_prefix(family));
-    let formatter = name.strip_suffix("printf").or(name.strip_suffix("scanf"));
-    if operation.is_some_and(|operation| STRING_OPERATIONS.contains(&operation))
-        || formatter.is_some_and(|letters| letters.chars().all(|letter| "vsnfdw".contains(letter)))
-        || OTHER_STRING_FUNCTIONS.contains(&name)
-    {
-        Use::String
-    } else if BYTE_FUNCTIONS.contains(&name) {
-        Use::Bytes
-    } else {
-        Use::Plain
     }
 }

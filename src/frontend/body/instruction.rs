@@ -2,9 +2,11 @@
 
 use smallvec::smallvec;
 
+use super::address::Object;
 use super::{Body, Operands, integer_bits};
 use crate::frontend::llvm::{IntPredicate, Opcode, Value};
 use crate::frontend::scalars::{is_split, scalar_type, scalars, scalars_before};
+use crate::frontend::syntax::Usage;
 use crate::ir::{Operand, Operation, Operator, Predicate, Type};
 
 impl Body<'_> {
@@ -16,12 +18,19 @@ impl Body<'_> {
             LLVMRet | LLVMBr | LLVMSwitch | LLVMIndirectBr | LLVMUnreachable | LLVMFence => {
                 Some(Operands::new())
             }
-            LLVMAlloca => Some(smallvec![self.allocate(instruction)]),
+            LLVMAlloca => Some(self.lower_alloca(instruction)),
             LLVMLoad => Some(self.load(instruction)),
             LLVMStore => Some(self.store(instruction)),
             LLVMAtomicRMW | LLVMAtomicCmpXchg => Some(self.update_atomically(instruction)),
             LLVMCall | LLVMCallBr => Some(self.lower_call(instruction)),
-            LLVMFreeze => Some(self.operands(instruction.operand(0))),
+            LLVMFreeze => Some(match self.symbols.scopes.marker(instruction) {
+                Some(marker) => self.lower_marker(instruction, marker),
+                None => self.operands(instruction.operand(0)),
+            }),
+            LLVMExtractElement | LLVMInsertElement => {
+                self.check_lane(instruction);
+                None
+            }
             LLVMSelect => self.lower_select(instruction),
             LLVMExtractValue | LLVMInsertValue => self.move_part(instruction),
             _ => self
@@ -45,7 +54,11 @@ impl Body<'_> {
         use Opcode::*;
         let operator = match opcode {
             LLVMGetElementPtr if instruction.ty().is_pointer() => {
-                return Some(self.lower_gep(instruction));
+                let mut address =
+                    self.lower_gep(instruction, self.symbols.syntax.usage(instruction));
+                address.pointer =
+                    self.view_as(address.pointer, self.views.get(&instruction).cloned());
+                return Some(self.note_object(instruction, address));
             }
             LLVMICmp => return self.lower_compare(instruction),
             LLVMTrunc | LLVMZExt | LLVMSExt | LLVMPtrToInt | LLVMPtrToAddr | LLVMIntToPtr
@@ -81,16 +94,6 @@ impl Body<'_> {
         Some(self.binary(ty, operator, left, right))
     }
 
-    fn allocate(&mut self, alloca: Value) -> Operand {
-        let count = self.integer_operand(alloca.operand(0));
-        let element_bytes = self.symbols.layout.size(alloca.allocated_type());
-        self.compute(Type::Pointer, |result| Operation::Allocate {
-            result,
-            count,
-            element_bytes,
-        })
-    }
-
     /// The operand for a count or an index, which must be of a width that the analysis follows.
     pub(super) fn integer_operand(&mut self, value: Value) -> Operand {
         match integer_bits(value) {
@@ -100,7 +103,12 @@ impl Body<'_> {
     }
 
     fn load(&mut self, load: Value) -> Operands {
-        let start = self.operand(load.operand(0));
+        let start = self.address(load.operand(0), load, Usage::Other);
+        if matches!(&start.object, Object::Counted { field, .. } if field.count.is_some_and(|count| count.is_pointer))
+        {
+            self.objects.insert(load, start.object.clone());
+        }
+        let start = self.confine_to_count(&start, load.operand(0), true);
         let shared = load.is_shared();
         let mut results = Operands::new();
         for scalar in scalars(self.symbols.layout, load.ty()) {
@@ -117,7 +125,7 @@ impl Body<'_> {
 
     fn store(&mut self, store: Value) -> Operands {
         let values = self.operands(store.operand(0));
-        let start = self.operand(store.operand(1));
+        let start = self.pointer(store.operand(1), store);
         for (scalar, value) in scalars(self.symbols.layout, store.operand(0).ty())
             .into_iter()
             .zip(values)
@@ -127,6 +135,7 @@ impl Body<'_> {
                 address,
                 value,
                 bytes: scalar.bytes,
+                shared: store.is_shared(),
             });
         }
         Operands::new()
@@ -134,7 +143,7 @@ impl Body<'_> {
 
     /// The new value comes from an `Opaque`, so that a pointer that is swapped in escapes.
     fn update_atomically(&mut self, update: Value) -> Operands {
-        let address = self.operand(update.operand(0));
+        let address = self.pointer(update.operand(0), update);
         let ty = update.operand(1).ty();
         let bytes = self.symbols.layout.access_size(ty);
         let old = self.compute(scalar_type(ty), |result| Operation::Load {
@@ -160,6 +169,7 @@ impl Body<'_> {
             address,
             value: Operand::Value(new),
             bytes,
+            shared: true,
         });
         if update.is(Opcode::LLVMAtomicCmpXchg) {
             smallvec![old, Operand::Value(swapped)]
@@ -243,10 +253,12 @@ impl Body<'_> {
                 self.resize(source, from, to, signed)
             }
             (Type::Pointer, Type::Int(to)) => {
-                let source = self.operand(source);
-                let whole = self.compute(Type::Int(word), |result| Operation::Assign {
-                    result,
-                    source,
+                let whole = self.offset_from_null(source).unwrap_or_else(|| {
+                    let source = self.operand(source);
+                    self.compute(Type::Int(word), |result| Operation::Assign {
+                        result,
+                        source,
+                    })
                 });
                 self.resize(whole, word, to, false)
             }

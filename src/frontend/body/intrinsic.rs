@@ -2,7 +2,6 @@
 
 use smallvec::smallvec;
 
-use super::address::Use;
 use super::{Body, Operands, integer_bits};
 use crate::frontend::llvm::Value;
 use crate::frontend::target::va_list_bytes;
@@ -56,10 +55,30 @@ impl Body<'_> {
             .into_iter()
             .find(|family| is(family))
         {
-            let target = self.pointer(arguments[0], Use::Bytes);
-            let source = self.pointer(arguments[1], Use::Bytes);
+            let target = self.pointer(arguments[0], call);
+            let source = self.pointer(arguments[1], call);
             let count = self.integer_operand(arguments[2]);
-            self.call_memory_function(function, [target, source, count]);
+            match count {
+                // An assignment of a volatile struct.
+                Operand::Int {
+                    value: bytes @ 0.., ..
+                } if function != "memset" && !arguments[3].is_zero() => {
+                    let (bytes, shared) = (bytes as u64, true);
+                    let value = self.compute(Type::Other, |result| Operation::Load {
+                        result,
+                        address: source,
+                        bytes,
+                        shared,
+                    });
+                    self.add(Operation::Store {
+                        address: target,
+                        value,
+                        bytes,
+                        shared,
+                    });
+                }
+                _ => self.call_memory_function(function, [target, source, count]),
+            }
         } else if is("va_start") {
             let list = self.operand(arguments[0]);
             self.add(Operation::StartArguments { list });

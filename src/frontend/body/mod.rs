@@ -3,10 +3,13 @@
 mod address;
 mod blocks;
 mod call;
+mod constant;
 mod ctype;
 mod instruction;
 mod intrinsic;
 mod names;
+mod stack;
+mod vector;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -14,11 +17,12 @@ use smallvec::{SmallVec, smallvec};
 use super::llvm::{LlvmType, Value, ValueKind};
 use super::scalars::{is_split, parts, scalar_type, scalars};
 use super::symbols::Symbols;
+use super::syntax::Usage;
 use crate::ir::{
-    Block, LocationId, Operand, Operation, Operator, Predicate, Statement, Terminator, Type,
-    ValueId, ValueInfo,
+    Block, LocationId, Operand, Operation, Operator, Predicate, Statement, StructType, Terminator,
+    Type, ValueId, ValueInfo,
 };
-use address::Use;
+use address::Object;
 
 /// What an LLVM value becomes: one operand for each of its scalars.
 type Operands = SmallVec<[Operand; 1]>;
@@ -28,6 +32,11 @@ struct Body<'a> {
     values: Vec<ValueInfo>,
     statements: Vec<Statement>,
     lowered: FxHashMap<Value, Operands>,
+    objects: FxHashMap<Value, Object>,
+    /// Each buffer of a local that is allocated at the start of its block, by its `alloca`.
+    instances: FxHashMap<Value, Vec<ValueId>>,
+    /// The struct that each variable's value is declared to point to, where bytes were added to get it.
+    views: FxHashMap<Value, StructType>,
     /// The location of the statements that are being added.
     location: Option<LocationId>,
 }
@@ -41,6 +50,7 @@ pub fn define_function(symbols: &mut Symbols, function: Value) {
             body.lowered
                 .insert(parameter, parameters.by_ref().take(count).collect());
         }
+        body.find_views(function);
         let blocks = body.lower_blocks(function);
         body.name_values(function);
         blocks
@@ -75,6 +85,9 @@ fn define(symbols: &mut Symbols, symbol: Value, lower: impl FnOnce(&mut Body) ->
         location: declared.location,
         statements: Vec::new(),
         lowered: FxHashMap::default(),
+        objects: FxHashMap::default(),
+        instances: FxHashMap::default(),
+        views: FxHashMap::default(),
         symbols,
     };
     let blocks = lower(&mut body);
@@ -113,10 +126,17 @@ impl Body<'_> {
                 .flat_map(|part| self.operands(part))
                 .collect();
         }
-        if let Some(address) = self.constant_pointer(value, Use::Plain) {
-            return smallvec![address];
+        if ty.is_pointer() {
+            return smallvec![self.constant_pointer(value, None, Usage::Other).pointer];
         }
+        self.other_constant(value)
+    }
+
+    /// A constant that is no number, no aggregate and no plain address.
+    fn other_constant(&mut self, value: Value) -> Operands {
+        let ty = value.ty();
         match value.kind() {
+            _ if value.is_undefined() => self.unknown(ty),
             ValueKind::LLVMConstantPointerNullValueKind => smallvec![Operand::Null],
             ValueKind::LLVMConstantExprValueKind => self.lower(value),
             ValueKind::LLVMBlockAddressValueKind => self.unknown(ty),

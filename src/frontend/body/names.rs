@@ -1,19 +1,48 @@
-//! Names values after the variables that hold them, and tells what parameters point to.
+//! Names values after the variables that hold them, and tells what they are declared to point to.
 
 use rustc_hash::FxHashMap;
 
 use super::Body;
-use crate::frontend::llvm::{Opcode, Value, Variable};
-use crate::frontend::members::pointee_bytes;
+use crate::frontend::declarations::pointee;
+use crate::frontend::llvm::{Opcode, Tag, Value, Variable};
 use crate::ir::{Operand, Operation, ValueId};
 
 impl Body<'_> {
+    /// Bitcode has no casts between pointers, but a variable's type shows the one that ends a `container_of`.
+    pub(super) fn find_views(&mut self, function: Value) {
+        let mut views = FxHashMap::default();
+        for (value, variable) in function.body().flat_map(Value::variables) {
+            let declared = variable
+                .ty()
+                .and_then(pointee)
+                .filter(|ty| ty.tag() == Tag::Struct && ty.bytes() > 0);
+            views.extend(
+                declared
+                    .filter(|_| variable.scope.is_none())
+                    .map(|ty| (value, ty)),
+            );
+        }
+        let adds_bytes =
+            |own: &Value| own.is(Opcode::LLVMGetElementPtr) && own.indexed_type().is_integer(8);
+        for step in function.body().filter(adds_bytes) {
+            let declarations = &self.symbols.members.declarations;
+            self.views.extend(
+                views
+                    .get(&step)
+                    .map(|ty| (step, declarations.struct_type(*ty))),
+            );
+        }
+    }
+
     pub(super) fn name_values(&mut self, function: Value) {
         // A value that is copied from variable to variable is named after the first.
         let mut variables: FxHashMap<Value, Variable> = FxHashMap::default();
         for (value, variable) in function.body().flat_map(Value::variables) {
             if let Some(id) = self.single_value(value) {
                 variables.entry(value).or_insert(variable);
+                self.name(id, variable);
+            }
+            for id in self.instances.remove(&value).unwrap_or_default() {
                 self.name(id, variable);
             }
         }
@@ -60,10 +89,19 @@ impl Body<'_> {
             }
             let bytes = match function.struct_in_memory(position) {
                 Some(ty) => Some(self.symbols.layout.size(ty)),
-                None => variable.and_then(Variable::ty).and_then(pointee_bytes),
+                None => variable
+                    .and_then(Variable::ty)
+                    .and_then(pointee)
+                    .map(|ty| ty.bytes()),
             };
-            self.symbols.unit.program.functions[owner.index()].parameters[id.index()]
-                .pointee_bytes = bytes;
+            let bytes = bytes.filter(|bytes| *bytes > 0);
+            let promised = function
+                .dereferenceable(position)
+                .filter(|_| !self.symbols.unit.optimised);
+            let declared =
+                &mut self.symbols.unit.program.functions[owner.index()].parameters[id.index()];
+            declared.pointee_bytes = bytes.max(promised);
+            declared.is_array = bytes.is_some() && promised > bytes;
         }
     }
 }

@@ -15,7 +15,10 @@ const VARIABLE_NAME: usize = 1;
 const VARIABLE_TYPE: usize = 3;
 const TYPE_BASE: usize = 5;
 const TYPE_ELEMENTS: usize = 6;
+const MEMBER_ANNOTATIONS: usize = 7;
+const UNIT_FLAGS: usize = 2;
 const UNIT_RETAINED_TYPES: usize = 5;
+const BLOCK_PARENT: usize = 1;
 
 /// A metadata node, in the wrapping that lets its operands be read.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,6 +27,10 @@ struct Node(LLVMValueRef);
 impl Node {
     accessors! { node;
         fn metadata() -> LLVMMetadataRef = LLVMValueAsMetadata(node);
+        fn is_block() -> bool =
+            matches!(LLVMGetMetadataKind(LLVMValueAsMetadata(node)), LLVMMetadataKind::LLVMDILexicalBlockMetadataKind);
+        fn is_block_file() -> bool =
+            matches!(LLVMGetMetadataKind(LLVMValueAsMetadata(node)), LLVMMetadataKind::LLVMDILexicalBlockFileMetadataKind);
         fn operands() -> Vec<LLVMValueRef> = {
             let mut operands = vec![std::ptr::null_mut(); LLVMGetMDNodeNumOperands(node) as usize];
             LLVMGetMDNodeOperands(node, operands.as_mut_ptr());
@@ -32,6 +39,10 @@ impl Node {
         fn child(index: usize) -> Option<Node> = Node::from_operand(*Node(node).operands().get(index)?);
         fn children() -> Vec<Node> =
             Node(node).operands().into_iter().filter_map(|operand| Node::from_operand(operand)).collect();
+        fn integer(index: usize) -> Option<i64> = {
+            let operand = LLVMIsAConstantInt(*Node(node).operands().get(index)?);
+            (!operand.is_null()).then(|| Value(operand).as_integer())?
+        };
         fn string(index: usize) -> Option<String> = {
             let operand = LLVMIsAMDString(*Node(node).operands().get(index)?);
             (!operand.is_null()).then(|| text(|length| LLVMGetMDString(operand, length)))
@@ -75,7 +86,7 @@ impl DebugFile {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct DebugLocation {
     pub file: DebugFile,
     pub line: u32,
@@ -106,11 +117,53 @@ impl DebugLocation {
     }
 }
 
+/// A block of the source or a whole function, in one of its inlined copies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Scope {
+    node: Node,
+    inlined_at: LLVMMetadataRef,
+}
+
+impl Scope {
+    /// # Safety
+    /// `location` must be null or a `DILocation` in the context of `owner`.
+    unsafe fn of(owner: LLVMValueRef, location: LLVMMetadataRef) -> Option<Self> {
+        if location.is_null() {
+            return None;
+        }
+        // SAFETY: the caller's promise. The verifier has seen that it has a scope.
+        let (scope, inlined_at) = unsafe {
+            (
+                Node::wrap(owner, LLVMDILocationGetScope(location))?,
+                LLVMDILocationGetInlinedAt(location),
+            )
+        };
+        // An `#include` or a `#line` inside a block does not start a new one.
+        let mut around = std::iter::successors(Some(scope), |node| node.child(BLOCK_PARENT));
+        let node = around.find(|node| !node.is_block_file())?;
+        Some(Self { node, inlined_at })
+    }
+
+    /// The block around it, or for an inlined function, that of its call.
+    pub fn parent(self) -> Option<Self> {
+        if !self.node.is_block() {
+            // SAFETY: `inlined_at` came from a location in the node's context.
+            return unsafe { Self::of(self.node.0, self.inlined_at) };
+        }
+        let parent = self.node.child(BLOCK_PARENT);
+        let mut around = std::iter::successors(parent, |node| node.child(BLOCK_PARENT));
+        let node = around.find(|node| !node.is_block_file())?;
+        Some(Self { node, ..self })
+    }
+}
+
 /// A local or global variable of the source.
 #[derive(Clone, Copy)]
 pub struct Variable {
     node: Node,
     pub declared: Option<DebugLocation>,
+    /// For a local that lives in memory.
+    pub scope: Option<Scope>,
 }
 
 impl Variable {
@@ -128,6 +181,7 @@ impl Variable {
         Self {
             node,
             declared: DebugLocation::new(file, line, column),
+            scope: None,
         }
     }
 
@@ -178,6 +232,9 @@ impl DebugType {
         fn bytes() -> u64 = LLVMDITypeGetSizeInBits(node.metadata()) / 8;
         /// For a member.
         fn offset() -> u64 = LLVMDITypeGetOffsetInBits(node.metadata()) / 8;
+        fn line() -> u32 = LLVMDITypeGetLine(node.metadata());
+        /// For an array.
+        fn is_vector() -> bool = LLVMDITypeGetFlags(node.metadata()) & LLVMDIFlagVector != 0;
         /// For a member.
         fn is_bit_field() -> bool = LLVMDITypeGetFlags(node.metadata()) & LLVMDIFlagBitField != 0;
     }
@@ -200,6 +257,28 @@ impl DebugType {
         all.filter(|element| element.tag() == Tag::Member).collect()
     }
 
+    /// For an array: the length of each dimension, where it is given and constant.
+    pub fn lengths(self) -> Vec<Option<u64>> {
+        let ranges = self
+            .0
+            .child(TYPE_ELEMENTS)
+            .into_iter()
+            .flat_map(Node::children);
+        ranges
+            .map(|range| range.integer(0)?.try_into().ok())
+            .collect()
+    }
+
+    /// For a member: the texts of its `btf_decl_tag` attributes.
+    pub fn annotations(self) -> impl Iterator<Item = String> {
+        let all = self
+            .0
+            .child(MEMBER_ANNOTATIONS)
+            .into_iter()
+            .flat_map(Node::children);
+        all.filter_map(|annotation| annotation.string(1))
+    }
+
     /// For a member, typedef or qualifier, the type behind all of these.
     pub fn resolved(self) -> Option<DebugType> {
         // The limit is for damaged input, whose typedefs may form a cycle.
@@ -216,8 +295,15 @@ pub(super) fn retained_types(unit: LLVMValueRef) -> Vec<DebugType> {
     all.filter(|ty| ty.tag() != Tag::Other).collect()
 }
 
+/// The command line of a compile unit, if it was recorded.
+pub(super) fn command_line(unit: LLVMValueRef) -> Option<String> {
+    Node(unit).string(UNIT_FLAGS)
+}
+
 impl Value {
     accessors! { value;
+        /// For an instruction.
+        fn scope() -> Option<Scope> = Scope::of(value, LLVMInstructionGetDebugLoc(value));
         /// For an instruction: its location, and then those of the calls that it was inlined at.
         fn locations() -> impl Iterator<Item = DebugLocation> =
             list(LLVMInstructionGetDebugLoc(value), LLVMDILocationGetInlinedAt)
@@ -246,13 +332,14 @@ impl Value {
         /// The values may only be compared, since an optimiser may have deleted them.
         fn variables() -> impl Iterator<Item = (Value, Variable)> =
             list(LLVMGetFirstDbgRecord(value), LLVMGetNextDbgRecord).filter_map(move |record| {
-                let column = match LLVMDbgRecordGetKind(record) {
+                let location = LLVMDbgRecordGetDebugLoc(record);
+                let (column, scope) = match LLVMDbgRecordGetKind(record) {
                     LLVMDbgRecordKind::LLVMDbgRecordLabel => return None,
-                    LLVMDbgRecordKind::LLVMDbgRecordDeclare => LLVMDILocationGetColumn(LLVMDbgRecordGetDebugLoc(record)),
-                    _ => 0,
+                    LLVMDbgRecordKind::LLVMDbgRecordDeclare => (LLVMDILocationGetColumn(location), Scope::of(value, location)),
+                    _ => (0, None),
                 };
                 let node = Node::wrap(value, LLVMDbgVariableRecordGetVariable(record))?;
-                Some((Value(LLVMDbgVariableRecordGetValue(record, 0)), Variable::new(node, column)))
+                Some((Value(LLVMDbgVariableRecordGetValue(record, 0)), Variable { scope, ..Variable::new(node, column) }))
             });
     }
 }

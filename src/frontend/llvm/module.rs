@@ -1,4 +1,4 @@
-//! Reading a module, and the few edits that prepare it for `mem2reg`.
+//! Reading a module, and the few edits that prepare it for lowering.
 
 use inkwell::builder::Builder;
 use inkwell::context::Context;
@@ -101,15 +101,25 @@ impl<'context> Module<'context> {
 
     /// The types that the source casts to.
     pub fn retained_types(&self) -> Vec<DebugType> {
+        let units = self.compile_units().into_iter();
+        units.flat_map(debug::retained_types).collect()
+    }
+
+    /// The command line that each of its sources was compiled with, if that was recorded.
+    pub fn command_lines(&self) -> Vec<Option<String>> {
+        let units = self.compile_units().into_iter();
+        units.map(debug::command_line).collect()
+    }
+
+    fn compile_units(&self) -> Vec<LLVMValueRef> {
         let (module, name) = (self.inner.as_mut_ptr(), c"llvm.dbg.cu".as_ptr());
         // SAFETY: the module is alive, and `units` has room for every operand.
-        let units = unsafe {
+        unsafe {
             let mut units =
                 vec![std::ptr::null_mut(); LLVMGetNamedMetadataNumOperands(module, name) as usize];
             LLVMGetNamedMetadataOperands(module, name, units.as_mut_ptr());
             units
-        };
-        units.into_iter().flat_map(debug::retained_types).collect()
+        }
     }
 
     /// Inserts `freeze operand` before an instruction. To `mem2reg` it is a value like any other,
@@ -123,21 +133,45 @@ impl<'context> Module<'context> {
         }
     }
 
+    /// Inserts an `alloca` for one value of a sized type before an instruction.
+    pub fn allocate_before(&self, instruction: Value, ty: LlvmType) -> Value {
+        let builder = self.builder.as_mut_ptr();
+        // SAFETY: the instruction and the type are in this module.
+        unsafe {
+            LLVMPositionBuilderBefore(builder, instruction.0);
+            Value(LLVMBuildAlloca(builder, ty.0, c"".as_ptr()))
+        }
+    }
+
+    /// Inserts a load from an `alloca` before an instruction.
+    pub fn load_before(&self, instruction: Value, alloca: Value) -> Value {
+        let (builder, ty) = (self.builder.as_mut_ptr(), alloca.allocated_type());
+        // SAFETY: both values are in this module.
+        unsafe {
+            LLVMPositionBuilderBefore(builder, instruction.0);
+            Value(LLVMBuildLoad2(builder, ty.0, alloca.0, c"".as_ptr()))
+        }
+    }
+
+    /// Inserts a store to an `alloca` before an instruction.
+    pub fn store_before(&self, instruction: Value, value: Value, alloca: Value) {
+        let builder = self.builder.as_mut_ptr();
+        // SAFETY: the values are in this module.
+        unsafe {
+            LLVMPositionBuilderBefore(builder, instruction.0);
+            LLVMBuildStore(builder, value.0, alloca.0);
+        }
+    }
+
     /// Stores an arbitrary value of type `ty` into an `alloca`, right behind it.
     pub fn store_arbitrary(&self, alloca: Value, ty: LlvmType) {
-        // SAFETY: the values are in this module, and a terminator follows the `alloca`.
-        unsafe {
-            let next = Value(LLVMGetNextInstruction(alloca.0));
-            let arbitrary = self.freeze_before(next, Value(LLVMGetPoison(ty.0)));
-            LLVMBuildStore(self.builder.as_mut_ptr(), arbitrary.0, alloca.0);
-        }
+        let next = alloca.next();
+        self.store_before(next, self.freeze_before(next, ty.poison()), alloca);
     }
 
     /// Makes a store write the frozen form of its value.
     pub fn freeze_stored_value(&self, store: Value) {
-        let frozen = self.freeze_before(store, store.operand(0));
-        // SAFETY: the first operand of a store is its value, and the type stays the same.
-        unsafe { LLVMSetOperand(store.0, 0, frozen.0) }
+        store.set_operand(0, self.freeze_before(store, store.operand(0)));
     }
 
     /// Runs `mem2reg`, also on the functions that `-O0` marks `optnone`.

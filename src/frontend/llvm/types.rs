@@ -4,7 +4,7 @@ use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMTypeRef;
 use llvm_sys::target::*;
 
-use super::{TypeKind, terminated_text};
+use super::{TypeKind, Value, terminated_text};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct LlvmType(pub(super) LLVMTypeRef);
@@ -13,12 +13,18 @@ impl LlvmType {
     accessors! { ty;
         fn kind() -> TypeKind = LLVMGetTypeKind(ty);
         fn is_sized() -> bool = LLVMTypeIsSized(ty) != 0;
+        /// For a sized type.
+        fn zero() -> Value = Value(LLVMConstNull(ty));
+        /// For a sized type.
+        fn poison() -> Value = Value(LLVMGetPoison(ty));
         /// For an integer.
         fn bits() -> u32 = LLVMGetIntTypeWidth(ty);
         /// For an array or a vector.
         fn element() -> LlvmType = LlvmType(LLVMGetElementType(ty));
         /// For an array.
         fn length() -> u64 = LLVMGetArrayLength2(ty);
+        /// For a vector.
+        fn lanes() -> u32 = LLVMGetVectorSize(ty);
         /// For a struct.
         fn name() -> Option<String> = terminated_text(LLVMGetStructName(ty));
         /// For a struct.
@@ -43,6 +49,10 @@ impl LlvmType {
 
     pub fn is_struct(self) -> bool {
         self.kind() == TypeKind::LLVMStructTypeKind
+    }
+
+    pub fn is_union(self) -> bool {
+        self.is_struct() && self.name().is_some_and(|name| name.starts_with("union."))
     }
 
     pub fn is_pointer(self) -> bool {

@@ -60,6 +60,17 @@ impl Value {
         fn operand_count() -> u32 = LLVMGetNumOperands(value) as u32;
         /// For one that has so many operands.
         fn operand(index: u32) -> Value = Value(LLVMGetOperand(value, index));
+        /// For an instruction that has so many operands. The type must stay the same.
+        fn set_operand(index: u32, operand: Value) -> () = LLVMSetOperand(value, index, operand.0);
+        /// For an instruction, which may not be used again, and a value of its type.
+        fn replace_by(other: Value) -> () = {
+            LLVMReplaceAllUsesWith(value, other.0);
+            LLVMInstructionEraseFromParent(value);
+        };
+        /// For an instruction other than a terminator.
+        fn next() -> Value = Value(LLVMGetNextInstruction(value));
+        /// For an `add`, a `sub` or a `mul` instruction: whether it is marked as never wrapping when signed.
+        fn cannot_wrap() -> bool = LLVMGetNSW(value) != 0;
         /// For a constant struct, array or vector.
         fn element(index: u32) -> Option<Value> = {
             let element = LLVMGetAggregateElement(value, index);
@@ -101,6 +112,17 @@ impl Value {
         fn condition() -> Value = Value(LLVMGetCondition(value));
         /// For a switch: the value that leads to a successor other than the first.
         fn case_value(successor: u32) -> Value = Value(LLVMGetSwitchCaseValue(value, successor));
+    }
+
+    /// The index of an `extractelement` or an `insertelement`, unless it is a constant inside the vector.
+    pub fn lane(self) -> Option<Value> {
+        let index = match self.opcode()? {
+            Opcode::LLVMExtractElement => self.operand(1),
+            Opcode::LLVMInsertElement => self.operand(2),
+            _ => return None,
+        };
+        let lanes = 0..i64::from(self.operand(0).ty().lanes());
+        (!index.as_integer().is_some_and(|own| lanes.contains(&own))).then_some(index)
     }
 
     pub fn operands(self) -> impl Iterator<Item = Value> {
@@ -149,6 +171,18 @@ impl Value {
         fn touches_no_memory() -> bool = {
             let effects = LLVMGetEnumAttributeAtIndex(global, LLVMAttributeFunctionIndex, attribute_kind("memory"));
             !effects.is_null() && LLVMGetEnumAttributeValue(effects) == 0
+        };
+        /// For a function: the parameters that its `alloc_size` names.
+        fn allocation_size() -> Vec<u32> = {
+            let attribute = LLVMGetEnumAttributeAtIndex(global, LLVMAttributeFunctionIndex, attribute_kind("allocsize"));
+            let both = (!attribute.is_null()).then(|| LLVMGetEnumAttributeValue(attribute));
+            let positions = both.into_iter().flat_map(|both| [(both >> 32) as u32, both as u32]);
+            positions.filter(|position| *position != u32::MAX).collect()
+        };
+        /// For a function: the bytes that a parameter promises, as `[static N]` does.
+        fn dereferenceable(parameter: u32) -> Option<u64> = {
+            let attribute = LLVMGetEnumAttributeAtIndex(global, parameter + 1, attribute_kind("dereferenceable"));
+            (!attribute.is_null()).then(|| LLVMGetEnumAttributeValue(attribute))
         };
         /// For a function: the type of the struct that a parameter passes or returns in memory.
         fn struct_in_memory(parameter: u32) -> Option<LlvmType> = ["byval", "sret"].into_iter().find_map(|name| {

@@ -4,7 +4,8 @@ use std::fmt::{self, Formatter};
 
 use super::{Printer, linkage, list};
 use crate::ir::{
-    BlockId, Function, Operand, Operation, Operator, Predicate, Terminator, Type, ValueId,
+    BlockId, Function, Limit, Member, Operand, Operation, Operator, Parent, Predicate, Shape,
+    Terminator, Type, ValueId,
 };
 
 pub struct FunctionPrinter<'a> {
@@ -130,24 +131,31 @@ impl FunctionPrinter<'_> {
             Operation::Offset {
                 base, index, scale, ..
             } => format!("{} + {} * {scale}", show(base), show(index)),
+            Operation::Release { address } => format!("release {}", show(address)),
             Operation::Member { base, member, .. } => {
                 let member = self.printer.program.member(*member);
-                let name = format!(
-                    "{}.{}",
-                    member.parent,
-                    member.name.as_deref().unwrap_or("?")
-                );
-                let bounded = if member.bounded_array {
-                    ", bounded"
-                } else {
-                    ""
-                };
                 format!(
-                    "&{}->{} ({} bytes at {}{bounded})",
+                    "&{}->{} ({} bytes at {}{})",
                     show(base),
-                    name.escape_debug(),
+                    member_name(member).escape_debug(),
                     member.bytes,
-                    member.offset
+                    member.offset,
+                    limits(member.shape)
+                )
+            }
+            Operation::Confine {
+                base,
+                bytes,
+                member,
+                ..
+            } => {
+                let member = self.printer.program.member(*member);
+                format!(
+                    "{} as {} ({} bytes{})",
+                    show(base),
+                    member_name(member).escape_debug(),
+                    show(bytes),
+                    limits(member.shape)
                 )
             }
             Operation::Load {
@@ -166,9 +174,11 @@ impl FunctionPrinter<'_> {
                 address,
                 value,
                 bytes,
+                shared,
             } => format!(
-                "store {} in {bytes} bytes at {}",
+                "store {} in {bytes} {}bytes at {}",
                 show(value),
+                if *shared { "shared " } else { "" },
                 show(address)
             ),
             Operation::Binary {
@@ -302,5 +312,28 @@ fn relation(predicate: Predicate) -> String {
         Predicate::NotEqual => "!=".into(),
         Predicate::Less { signed } => format!("<{}", signedness(signed)),
         Predicate::LessOrEqual { signed } => format!("<={}", signedness(signed)),
+    }
+}
+
+fn member_name(member: &Member) -> String {
+    let name = member.name.as_deref().unwrap_or("?");
+    match &member.parent {
+        Parent::Struct(parent) => format!("{}.{name}", parent.tag),
+        Parent::Union => "a member of a union".into(),
+        Parent::Matrix => "a row".into(),
+        Parent::Vector => "a vector".into(),
+    }
+}
+
+fn limits(shape: Shape) -> &'static str {
+    match shape {
+        Shape::Array {
+            end: Limit::Strict, ..
+        } => ", bounded",
+        Shape::Array {
+            end: Limit::Lenient,
+            ..
+        } => ", lenient",
+        _ => "",
     }
 }

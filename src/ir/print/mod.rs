@@ -105,7 +105,7 @@ impl Printer<'_> {
                 )
             }
             Piece::Bytes(bytes) => format!("{offset}: \"{}\"", bytes.escape_ascii()),
-            Piece::Address(address) => format!("{offset}: {}", self.constant(address)),
+            Piece::Address { address, .. } => format!("{offset}: {}", self.constant(address)),
             Piece::Unknown(bytes) => format!("{offset}: {bytes} unknown bytes"),
         });
         writeln!(out, " = {{{}}}", list(pieces))

@@ -1,0 +1,165 @@
+//! The members and rows that lie around one byte of a global variable.
+
+use super::declarations::{DEEPEST, is_array};
+use super::llvm::{DebugType, LlvmType, Tag, Value};
+use super::members::{Count, Field, Members};
+use crate::ir::{Limit, Member, Parent, Shape, StructType};
+
+/// A member or a row of a global.
+pub struct Enclosing {
+    /// Where in the global the member's struct starts, or the row itself.
+    pub parent_start: u64,
+    pub member: Member,
+    pub line: Option<u32>,
+    pub is_union: bool,
+    pub count: Option<Count>,
+    /// Whether it is a row that has another before it.
+    pub is_later_row: bool,
+}
+
+#[derive(Default)]
+pub struct Surroundings {
+    /// From the outside in.
+    pub parts: Vec<Enclosing>,
+    /// Whether the walk has stopped at a union.
+    pub ends_in_union: bool,
+}
+
+impl Enclosing {
+    pub fn start(&self) -> u64 {
+        self.parent_start + self.member.offset
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        matches!(self.member.shape, Shape::Array { end, .. } if end != Limit::None)
+    }
+}
+
+/// A row of a matrix, which only a subscript or a string must stay in.
+pub fn row(bytes: u64, element: Option<StructType>, shape: Shape) -> Member {
+    Member {
+        parent: Parent::Matrix,
+        name: None,
+        offset: 0,
+        bytes,
+        shape,
+        element,
+    }
+}
+
+/// A way down from a variable to one of its bytes.
+struct Descent {
+    offset: u64,
+    /// Where the part starts that has been reached.
+    start: u64,
+    /// Whether the variable goes on behind that part, or may.
+    is_followed: bool,
+    found: Surroundings,
+}
+
+impl Descent {
+    /// Gives `None` for an element of no size.
+    fn enter_element(&mut self, bytes: u64, row_of: Option<Option<StructType>>) -> Option<()> {
+        let array_start = self.start;
+        self.start = self.offset - (self.offset - self.start).checked_rem(bytes)?;
+        self.is_followed = true;
+        self.found.parts.extend(row_of.map(|element| Enclosing {
+            parent_start: self.start,
+            member: row(bytes, element, Shape::STRICT),
+            line: None,
+            is_union: false,
+            count: None,
+            is_later_row: self.start > array_start,
+        }));
+        Some(())
+    }
+
+    fn holds(&self, field: &Field) -> bool {
+        let into = (self.offset - self.start).checked_sub(field.member.offset);
+        into.is_some_and(|into| into < field.member.bytes)
+    }
+
+    fn enter_field(&mut self, field: Field) {
+        let mut member = field.member;
+        if self.is_followed {
+            member.shape = member.shape.followed();
+        }
+        self.is_followed |= member.shape == Shape::Aggregate { is_followed: true };
+        let parent_start = self.start;
+        self.start += member.offset;
+        self.found.parts.push(Enclosing {
+            parent_start,
+            member,
+            line: field.line,
+            is_union: field.is_union,
+            count: field.count,
+            is_later_row: false,
+        });
+    }
+}
+
+impl Members {
+    pub fn enclosing(&mut self, variable: Value, offset: u64) -> Surroundings {
+        let mut descent = Descent {
+            offset,
+            start: 0,
+            is_followed: false,
+            found: Surroundings::default(),
+        };
+        // An initialiser may give a global an LLVM type of its own, so debug information comes first.
+        match variable
+            .global_variable()
+            .and_then(|own| own.ty()?.resolved())
+        {
+            Some(ty) => {
+                let types =
+                    std::iter::successors(Some(ty), |ty| self.enter_declared(&mut descent, *ty));
+                descent.found.ends_in_union = types
+                    .take(DEEPEST)
+                    .last()
+                    .is_some_and(|ty| ty.tag() == Tag::Union);
+            }
+            None => {
+                let types = std::iter::successors(Some(variable.content_type()), |ty| {
+                    self.enter_type(&mut descent, *ty)
+                });
+                descent.found.ends_in_union = types.last().is_some_and(LlvmType::is_union);
+            }
+        }
+        descent.found
+    }
+
+    fn enter_declared(&self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
+        if is_array(ty) {
+            let (element, lengths) = (ty.base()?.resolved()?, ty.lengths());
+            for dimension in 1..=lengths.len() {
+                let rest = lengths[dimension..].iter();
+                let bytes = rest
+                    .copied()
+                    .try_fold(element.bytes(), |all, own| all.checked_mul(own?))?;
+                let is_row = dimension < lengths.len() || is_array(element);
+                descent.enter_element(bytes, is_row.then(|| self.declarations.element(ty)))?;
+            }
+            return Some(element);
+        }
+        let fields = (ty.tag() == Tag::Struct).then(|| self.declarations.fields(ty))?;
+        let (field, inner) = fields.into_iter().find(|own| descent.holds(&own.0))?;
+        descent.enter_field(field);
+        Some(inner)
+    }
+
+    fn enter_type(&mut self, descent: &mut Descent, ty: LlvmType) -> Option<LlvmType> {
+        if ty.is_array() {
+            let element = ty.element();
+            descent.enter_element(
+                self.layout.size(element),
+                element.is_array().then(|| self.element(ty)),
+            )?;
+            return Some(element);
+        }
+        let fields = self.fields(ty)?;
+        let index = fields.iter().position(|field| descent.holds(field))?;
+        descent.enter_field(fields[index].clone());
+        Some(ty.field(index as u32))
+    }
+}
