@@ -110,6 +110,7 @@ impl Analyser {
         for failure in &loaded.incomplete {
             collector.add_incomplete(&failure.file, &failure.cause);
         }
+        collector.add_warnings(loaded.build_warnings.iter().cloned());
         for entry in &self.options.entries {
             if !loaded
                 .programs
@@ -152,7 +153,7 @@ impl Analyser {
         costs.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
         Ok(Analysis {
             report: collector.finish(shard),
-            warnings: loaded.warnings,
+            warnings: [loaded.build_warnings, loaded.warnings].concat(),
             programs: loaded.programs.len(),
             costs,
             states,

@@ -22,6 +22,9 @@ pub struct Options {
     pub clang: Option<PathBuf>,
     /// Passed to clang for every C source.
     pub clang_arguments: Vec<String>,
+    /// Globs of the database's compilers that may be run, to ask for their target, macros and
+    /// include folders. Default: none is run.
+    pub query_driver: Vec<String>,
     /// The entry points. Default: `main`, or else every exported function.
     pub entries: Vec<String>,
     /// Files of more library models.
@@ -46,6 +49,7 @@ impl Default for Options {
             exclude: Vec::new(),
             clang: None,
             clang_arguments: Vec::new(),
+            query_driver: Vec::new(),
             entries: Vec::new(),
             models: Vec::new(),
             baseline: None,
@@ -63,6 +67,8 @@ impl Options {
             files: self.files.clone(),
             clang_arguments: self.clang_arguments.clone(),
             compile_commands: self.compile_commands.clone(),
+            query_driver: self.query_driver.clone(),
+            entries: self.entries.clone(),
             include: self.include.clone(),
             exclude: self.exclude.clone(),
         }

@@ -30,6 +30,7 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let part = arguments.common.shard;
     let mut options = project.options;
     arguments.common.apply(&mut options);
+    options.query_driver.extend(arguments.query_driver);
     options.baseline = arguments.listing.baseline.or(options.baseline);
     if !arguments.inputs.is_empty() || arguments.compile_commands.is_some() {
         options.files = arguments.inputs;
@@ -72,7 +73,7 @@ fn emit_core(
     output: &Output,
 ) -> Result<Status, Error> {
     let loaded = with_progress(|progress| analyser.load(&options.request(), progress))?;
-    for warning in &loaded.warnings {
+    for warning in loaded.build_warnings.iter().chain(&loaded.warnings) {
         tell("warning", warning);
     }
     let programs = Part::select(part, loaded.programs);

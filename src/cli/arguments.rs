@@ -102,6 +102,10 @@ pub(super) struct Analyse {
     /// A compile_commands.json, or the folder that holds it
     #[arg(short = 'p', long, value_name = "PATH", help_heading = "Input")]
     pub compile_commands: Option<PathBuf>,
+    /// Run the database's compilers that match, to ask for their target, macros and include
+    /// folders; may be repeated
+    #[arg(long, value_name = "GLOB", help_heading = "Input")]
+    pub query_driver: Vec<String>,
     /// The project file [default: the nearest bofa-llvm.toml]
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub config: Option<PathBuf>,

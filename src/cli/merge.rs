@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::analyse::Presentation;
 use super::arguments::Merge;
 use super::output::Output;
-use super::{Status, suite};
+use super::{Status, suite, tell};
 use crate::api::Error;
 use crate::report::{Baseline, Collector};
 use crate::suite::Results;
@@ -40,6 +40,9 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
         collector.add_baseline(Baseline::read(path).map_err(Error::new)?);
     }
     let report = collector.finish(None);
+    for warning in report.warnings() {
+        tell("warning", warning);
+    }
     presentation.write(&report, &output)?;
     Ok(presentation.conclude(&report))
 }

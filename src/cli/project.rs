@@ -1,7 +1,8 @@
 //! The project file, `bofa-llvm.toml`: the options that everyone who works on a project shares.
 //!
 //! It comes with a checkout that the user may not trust, so nothing in it can name a program to
-//! run, a plugin to load or a file to write.
+//! run, a plugin to load or a file to write. Only a file that the user names may allow compilers to
+//! be queried.
 
 use std::fs;
 use std::num::NonZeroU32;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::tell;
 use crate::api::{Error, Options};
 use crate::report::{FailOn, Format, Show};
 
@@ -63,6 +65,7 @@ struct Stored {
     include: Vec<String>,
     exclude: Vec<String>,
     clang_args: Vec<String>,
+    query_driver: Vec<String>,
     entry: Vec<String>,
     models: Vec<PathBuf>,
     effort: Option<NonZeroU32>,
@@ -79,10 +82,22 @@ impl Project {
         let root = directory
             .ancestors()
             .position(|folder| folder.join(".git").exists());
-        (0..=root.unwrap_or(0))
+        let found = (0..=root.unwrap_or(0))
             .map(|depth| Path::new(&"../".repeat(depth)).join(FILE_NAME))
-            .find(|path| path.symlink_metadata().is_ok())
-            .map_or_else(|| Ok(Self::default()), |path| Self::read(&path))
+            .find(|path| path.symlink_metadata().is_ok());
+        let Some(path) = found else {
+            return Ok(Self::default());
+        };
+        let mut project = Self::read(&path)?;
+        if !std::mem::take(&mut project.options.query_driver).is_empty() {
+            let path = path.display();
+            let advice = format!("if you trust the file, name it with --config {path}");
+            tell(
+                "warning",
+                format!("{path}: `query-driver` runs programs, so it is ignored; {advice}"),
+            );
+        }
+        Ok(project)
     }
 
     pub fn read(path: &Path) -> Result<Self, Error> {
@@ -108,6 +123,14 @@ impl Project {
         let paths = |paths: Vec<PathBuf>| paths.iter().map(|path| folder.join(path)).collect();
         let globs =
             |globs: Vec<String>| globs.iter().map(|glob| rebase_glob(folder, glob)).collect();
+        // The other globs match a name on the `PATH`, or in any folder.
+        let compilers = |glob: String| {
+            if glob.contains('/') && !glob.starts_with("**") {
+                rebase_glob(folder, &glob)
+            } else {
+                glob
+            }
+        };
         let defaults = Options::default();
         Ok(Self {
             path: Some(path.into()),
@@ -117,6 +140,7 @@ impl Project {
                 include: globs(stored.include),
                 exclude: globs(stored.exclude),
                 clang_arguments: vet_clang_arguments(folder, &stored.clang_args)?,
+                query_driver: stored.query_driver.into_iter().map(compilers).collect(),
                 entries: stored.entry,
                 models: paths(stored.models),
                 effort: stored.effort.unwrap_or(defaults.effort),

@@ -22,7 +22,13 @@ const FOLDER: &str = "bofa-llvm/units-1";
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 const DAYS_KEPT: u32 = 30;
 /// The environment variables that change what clang compiles.
-const CLANG_ENVIRONMENT: [&str; 4] = ["CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS", "SDKROOT"];
+const CLANG_ENVIRONMENT: [&str; 5] = [
+    "CPATH",
+    "C_INCLUDE_PATH",
+    "INCLUDE",
+    "CCC_OVERRIDE_OPTIONS",
+    "SDKROOT",
+];
 const INCLUDE_FLAGS: [&str; 4] = ["-I", "-iquote", "-isystem", "-idirafter"];
 
 pub type Key = blake3::Hash;

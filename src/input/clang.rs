@@ -6,6 +6,8 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use regex_lite::Regex;
+
 use super::limits::Allowance;
 use super::own_flags::OWN_FLAGS;
 use super::search::find_executable;
@@ -23,14 +25,25 @@ const LIST_FILES: [&str; 5] = [
 ];
 
 /// A C source, and how to compile it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Compilation {
     pub file: PathBuf,
     /// clang's working directory. Default: ours.
     pub directory: Option<PathBuf>,
     pub flags: Vec<String>,
-    /// Flags that choose a processor. They are dropped if clang rejects them.
-    pub processor_flags: Vec<String>,
+    /// Where `flags` make clang pose as another compiler, the same without that. The ABI is equal.
+    pub flags_as_clang: Option<Vec<String>>,
+    pub wrong_sizes: Vec<WrongSize>,
+}
+
+/// A type to which clang cannot give the size that the build does. A source that uses it is refused.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct WrongSize {
+    pub name: &'static str,
+    /// A regular expression for its uses.
+    pub uses: &'static str,
+    /// Its size in the build.
+    pub bytes: u32,
 }
 
 pub struct Compiled {
@@ -74,26 +87,56 @@ impl Compilation {
     }
 
     pub fn compile(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
-        let mut compiled = self.run(clang, &self.processor_flags, list_files);
-        if compiled.is_err() && !self.processor_flags.is_empty() {
-            compiled = self.run(clang, &[], list_files).or(compiled);
+        self.refuse_wrong_sizes(clang)?;
+        let mut command = self.command(clang, OWN_FLAGS)?;
+        // The file has no name, so nothing is left behind however the run ends.
+        let mut list = list_files.then(tempfile::tempfile).and_then(Result::ok);
+        if let Some(input) = list.as_ref().and_then(|list| list.try_clone().ok()) {
+            command
+                .args(LIST_FILES.iter().flat_map(|flag| ["-Xclang", flag]))
+                .stdin(input);
         }
-        compiled
+        let bitcode = self.run(command)?;
+        let mut rule = Vec::new();
+        let listed = list
+            .as_mut()
+            .is_some_and(|list| list.read_to_end(&mut rule).is_ok());
+        Ok(Compiled {
+            bitcode,
+            files_read: if listed {
+                prerequisites(&rule)
+            } else {
+                Vec::new()
+            },
+        })
     }
 
-    fn run(
-        &self,
-        clang: &Path,
-        processor_flags: &[String],
-        list_files: bool,
-    ) -> Result<Compiled, String> {
-        let cannot_run = |error| format!("cannot run {}: {error}", clang.display());
+    /// System headers declare functions for every type, so only the program's own code counts.
+    fn refuse_wrong_sizes(&self, clang: &Path) -> Result<(), String> {
+        if self.wrong_sizes.is_empty() {
+            return Ok(());
+        }
+        let text = self.run(self.command(clang, &["-E", "-w", "-xc"])?)?;
+        let code = outside_system_headers(&String::from_utf8_lossy(&text));
+        let is_used = |size: &&WrongSize| {
+            let uses = Regex::new(size.uses).expect("the expression is well formed");
+            uses.is_match(&code)
+        };
+        match self.wrong_sizes.iter().find(is_used) {
+            Some(WrongSize { name, bytes, .. }) => Err(format!(
+                "it uses `{name}`, which has {bytes} bytes in the build, and clang cannot do the same"
+            )),
+            None => Ok(()),
+        }
+    }
+
+    fn command(&self, clang: &Path, last_flags: &[&str]) -> Result<Command, String> {
         let mut command = Command::new(clang);
         command
-            .args(processor_flags)
             .args(&self.flags)
-            .args(OWN_FLAGS)
-            .arg(self.file_argument());
+            .args(last_flags)
+            .arg(self.file_argument())
+            .stdin(Stdio::null());
         if let Some(directory) = &self.directory {
             if !directory.is_dir() {
                 return Err(format!(
@@ -103,14 +146,13 @@ impl Compilation {
             }
             command.current_dir(directory);
         }
-        // The file has no name, so nothing is left behind however the run ends.
-        let mut list = list_files.then(tempfile::tempfile).and_then(Result::ok);
-        match &list {
-            Some(list) => command
-                .args(LIST_FILES.iter().flat_map(|flag| ["-Xclang", flag]))
-                .stdin(list.try_clone().map_err(cannot_run)?),
-            None => command.stdin(Stdio::null()),
-        };
+        Ok(command)
+    }
+
+    /// What clang writes to standard output.
+    fn run(&self, mut command: Command) -> Result<Vec<u8>, String> {
+        let clang = command.get_program().to_owned();
+        let cannot_run = |error| format!("cannot run {}: {error}", clang.display());
         let child = command
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
@@ -119,20 +161,23 @@ impl Compilation {
         Allowance::CLANG.impose(child.id());
         let output = child.wait_with_output().map_err(cannot_run)?;
         if !output.status.success() || output.stdout.is_empty() {
-            return Err(explain_failure(&output));
+            return Err(self.explain_failure(&output));
         }
-        let mut rule = Vec::new();
-        let listed = list
-            .as_mut()
-            .is_some_and(|list| list.read_to_end(&mut rule).is_ok());
-        Ok(Compiled {
-            bitcode: output.stdout,
-            files_read: if listed {
-                prerequisites(&rule)
-            } else {
-                Vec::new()
-            },
-        })
+        Ok(output.stdout)
+    }
+
+    fn explain_failure(&self, output: &Output) -> String {
+        let messages = String::from_utf8_lossy(&output.stderr);
+        let Some(error) = first_error(&messages) else {
+            return format!("clang gave no bitcode for it ({})", output.status);
+        };
+        let has_own_library = self.flags.iter().any(|flag| flag == "-nostdlibinc");
+        let advice = if has_own_library && error.ends_with("file not found") {
+            " (for a header of the target's C library, use --query-driver or `-- -isystem DIR`)"
+        } else {
+            ""
+        };
+        format!("clang cannot compile it: {error}{advice}")
     }
 
     /// A name that starts with `-` or `@` must not be read as a flag.
@@ -144,15 +189,25 @@ impl Compilation {
     }
 }
 
-fn explain_failure(output: &Output) -> String {
-    let messages = String::from_utf8_lossy(&output.stderr);
-    let first_error = messages
+/// The line of a compiler's messages that best says why it failed.
+pub fn first_error(messages: &str) -> Option<&str> {
+    let error = messages
         .lines()
         .find(|line| line.to_lowercase().contains("error: "));
-    match first_error.or(messages.lines().next()) {
-        Some(error) => format!("clang cannot compile it: {error}"),
-        None => format!("clang gave no bitcode for it ({})", output.status),
+    error.or(messages.lines().next())
+}
+
+/// The preprocessor marks the start of a system header's text like this: `# 1 "stdio.h" 1 3`.
+fn outside_system_headers(preprocessed: &str) -> String {
+    let (mut code, mut is_system) = (String::new(), false);
+    for line in preprocessed.lines() {
+        match line.strip_prefix("# ").and_then(|it| it.rsplit_once('"')) {
+            Some((_, flags)) => is_system = flags.contains('3'),
+            None if is_system => {}
+            None => code.extend([line, "\n"]),
+        }
     }
+    code
 }
 
 /// The files that a rule for `make` depends on.

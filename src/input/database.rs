@@ -4,10 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::clang::Compilation;
-use super::command::CommandLine;
+use super::command::{CommandLine, Quoting};
 use super::filter::absolute;
-use super::search::find_executable;
 use super::{Failure, limits};
 
 #[derive(Deserialize)]
@@ -24,11 +22,12 @@ pub struct Command {
     pub file: PathBuf,
     /// The object that the build makes of it.
     pub output: PathBuf,
+    pub directory: PathBuf,
     pub reading: Reading,
 }
 
 pub enum Reading {
-    C(Compilation),
+    C(Box<CommandLine>),
     NotC,
     /// The command cannot be read, for this cause.
     Broken(String),
@@ -79,39 +78,65 @@ impl Entry {
     /// `None` for clang's call of its own front end, which some recorders list beside the real command.
     fn read(self, database: &Path) -> Option<Command> {
         let directory = absolute(&database.with_file_name(&self.directory));
-        let file = source_path(&directory.join(&self.file));
-        let mut output = self.output.clone();
-        let reading = match self.words(&directory) {
-            Ok(words) if words.get(1).is_some_and(|word| word == "-cc1") => return None,
-            Ok(words) => {
-                let command = CommandLine::parse(&words);
-                output = output.or(command.output.as_ref().map(PathBuf::from));
-                reading(command, &file, &directory)
-            }
-            Err(cause) => Reading::Broken(cause),
+        let file = source_path(&directory.join(native(&self.file, &directory)));
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let (words, problem) = self.words(&directory);
+        if words.get(1).is_some_and(|word| word == "-cc1") {
+            return None;
+        }
+        let command = CommandLine::parse(&words, &name);
+        let output = self.output.or(command.output.as_ref().map(PathBuf::from));
+        let extension = file.extension().unwrap_or_default().to_string_lossy();
+        let reading = match problem {
+            _ if !command.compiles_c(&extension) => Reading::NotC,
+            Some(cause) => Reading::Broken(cause),
+            None => Reading::C(Box::new(command)),
         };
         Some(Command {
             output: absolute(&directory.join(output.unwrap_or_default())),
+            directory,
             file,
             reading,
         })
     }
 
-    fn words(&self, directory: &Path) -> Result<Vec<String>, String> {
+    /// With a problem come the words that could be read, which may show that the file is not C.
+    fn words(&self, directory: &Path) -> (Vec<String>, Option<String>) {
+        let broken = |cause: &str| (Vec::new(), Some(cause.into()));
         let words = match (&self.arguments, &self.command) {
-            (Some(arguments), _) => arguments.clone(),
-            (None, Some(command)) => {
-                shlex::split(command).ok_or("its command has an unclosed quote")?
+            (None, None) => return broken("its entry has neither `arguments` nor `command`"),
+            (Some(arguments), _) if !arguments.is_empty() => Some(arguments.clone()),
+            (_, command) => {
+                let command = command.as_deref().unwrap_or_default();
+                Quoting::of_command(command).split(command)
             }
-            (None, None) => return Err("its entry has neither `arguments` nor `command`".into()),
         };
+        let Some(words) = words else {
+            return broken("its command has an unclosed quote");
+        };
+        if words.iter().all(|word| word.trim().is_empty()) {
+            return broken("its command is empty, so its compiler and flags are not known");
+        }
         let mut expansion = Expansion {
             directory,
+            quoting: Quoting::of_response_files(&words),
             words: Vec::new(),
             bytes_read: 0,
         };
-        expansion.add(words, 0)?;
-        Ok(expansion.words)
+        match expansion.add(&words, 0) {
+            Ok(()) => (expansion.words, None),
+            Err(cause) => (words, Some(cause)),
+        }
+    }
+}
+
+/// A path that was written on Windows gets slashes, unless a file really has that name.
+fn native(path: &Path, directory: &Path) -> PathBuf {
+    match path.to_str() {
+        Some(text) if text.contains('\\') && !directory.join(path).exists() => {
+            text.replace('\\', "/").into()
+        }
+        _ => path.into(),
     }
 }
 
@@ -124,69 +149,25 @@ fn source_path(written: &Path) -> PathBuf {
     }
 }
 
-fn reading(command: CommandLine, file: &Path, directory: &Path) -> Reading {
-    if !command.compiles_c(&file.extension().unwrap_or_default().to_string_lossy()) {
-        return Reading::NotC;
-    }
-    let toolchain = toolchain_flags(&command, directory).unwrap_or_default();
-    Reading::C(Compilation {
-        file: file.into(),
-        directory: Some(directory.into()),
-        flags: [command.flags, toolchain].concat(),
-        processor_flags: command.processor_flags,
-    })
-}
-
-/// Where a cross compiler keeps its C library's headers. It cannot be asked, since it is never run.
-fn toolchain_flags(command: &CommandLine, directory: &Path) -> Option<Vec<String>> {
-    let target = command.cross_target()?;
-    if command
-        .flags
-        .iter()
-        .any(|flag| flag == "-nostdinc" || flag.starts_with("--sysroot="))
-    {
-        return None;
-    }
-    let compiler = if command.compiler.contains('/') {
-        directory.join(&command.compiler)
-    } else {
-        command.compiler.clone().into()
-    };
-    let compiler = find_executable(&compiler)?.canonicalize().ok()?;
-    let prefix = compiler.parent()?.parent()?;
-    let home = prefix.join(target);
-    if let Some(root) = ["sysroot", "libc"]
-        .iter()
-        .map(|name| home.join(name))
-        .find(|root| root.join("usr/include").is_dir())
-    {
-        return Some(vec![format!("--sysroot={}", root.to_str()?)]);
-    }
-    let headers = [
-        home.join("include"),
-        prefix.join("lib").join(target).join("include"),
-    ]
-    .into_iter()
-    .find(|folder| folder.is_dir())?;
-    Some(vec!["-isystem".into(), headers.to_str()?.into()])
-}
-
 /// A command's words, with each `@file` replaced by the words in that file.
 struct Expansion<'a> {
     directory: &'a Path,
+    quoting: Quoting,
     words: Vec<String>,
     bytes_read: usize,
 }
 
 impl Expansion<'_> {
-    fn add(&mut self, words: Vec<String>, depth: usize) -> Result<(), String> {
+    fn add(&mut self, words: &[String], depth: usize) -> Result<(), String> {
         for word in words {
-            let Some(name) = word.strip_prefix('@') else {
-                self.words.push(word);
+            // NMake has a response file's words in the command itself, between `@<<` and `<<`.
+            let Some(name) = word.strip_prefix('@').filter(|&name| name != "<<") else {
+                self.words.push(word.clone());
                 continue;
             };
             let blame = |cause: String| format!("its response file {name}: {cause}");
-            let bytes = limits::read(&self.directory.join(name)).map_err(blame)?;
+            let path = self.directory.join(native(name.as_ref(), self.directory));
+            let bytes = limits::read(&path).map_err(blame)?;
             // Each file counts as at least a page, which also bounds their number.
             self.bytes_read += bytes.len().max(4096);
             if depth == limits::RESPONSE_FILE_DEPTH || self.bytes_read > limits::RESPONSE_FILE_BYTES
@@ -195,11 +176,9 @@ impl Expansion<'_> {
                     "response files are too large, or are nested too deeply".into(),
                 ));
             }
-            let text = decode(&bytes).map_err(blame)?.replace('\r', "\n");
-            self.add(
-                shlex::split(&text).ok_or_else(|| blame("it has an unclosed quote".into()))?,
-                depth + 1,
-            )?;
+            let words = self.quoting.split(&decode(&bytes).map_err(blame)?);
+            let words = words.ok_or_else(|| blame("it has an unclosed quote".into()))?;
+            self.add(&words, depth + 1)?;
         }
         Ok(())
     }

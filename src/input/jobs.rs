@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::clang::Compilation;
 use super::database::{self, Reading};
 use super::filter::{Filter, absolute, common_folder};
+use super::toolchain::Toolchains;
 use super::{Failure, Loaded, Request};
 use crate::frontend::is_cpp_source;
 
@@ -33,7 +34,11 @@ impl Source {
 }
 
 /// Each file once. What is skipped or cannot be loaded at all is noted in `loaded`.
-pub fn jobs(request: &Request, loaded: &mut Loaded) -> Result<Vec<Job>, Failure> {
+pub fn jobs(
+    request: &Request,
+    clang: Result<&Path, &String>,
+    loaded: &mut Loaded,
+) -> Result<Vec<Job>, Failure> {
     let database = request.compile_commands.as_deref().map(database::locate);
     let commands = database.as_deref().map_or(Ok(Vec::new()), database::read)?;
     let sources = commands.iter().map(|command| command.file.as_path());
@@ -66,28 +71,31 @@ pub fn jobs(request: &Request, loaded: &mut Loaded) -> Result<Vec<Job>, Failure>
         }
     }
     let mut seen = FxHashSet::default();
+    let mut toolchains = Toolchains::new(clang, &request.query_driver, &request.clang_arguments)?;
     for command in commands
         .into_iter()
         .filter(|command| filter.admits(&command.file))
     {
-        match command.reading {
-            Reading::C(mut compilation) => {
-                compilation
-                    .flags
-                    .extend_from_slice(&request.clang_arguments);
-                if seen.insert(compilation.clone()) {
-                    jobs.push(Job {
-                        source: Source::C(compilation),
-                        output: command.output,
-                    });
-                }
+        let compilation = match command.reading {
+            Reading::C(line) => toolchains.compilation(*line, &command.file, &command.directory),
+            Reading::Broken(cause) => Err(cause),
+            Reading::NotC => {
+                loaded.skipped += 1;
+                continue;
             }
-            Reading::NotC => loaded.skipped += 1,
-            Reading::Broken(cause) => loaded
+        };
+        match compilation {
+            Ok(compilation) if seen.insert(compilation.clone()) => jobs.push(Job {
+                source: Source::C(compilation),
+                output: command.output,
+            }),
+            Ok(_) => {}
+            Err(cause) => loaded
                 .incomplete
                 .push(Failure::new(command.file.display(), cause)),
         }
     }
+    loaded.build_warnings.extend(toolchains.into_warnings());
 
     let blamed = database.as_ref().or(request.files.first());
     if let Some(blamed) = blamed.filter(|_| jobs.is_empty() && loaded.incomplete.is_empty()) {
@@ -105,9 +113,8 @@ fn named_source(path: &Path, request: &Request) -> Result<Source, &'static str> 
     match path.extension().and_then(|extension| extension.to_str()) {
         Some("c" | "i") => Ok(Source::C(Compilation {
             file: path.into(),
-            directory: None,
             flags: request.clang_arguments.clone(),
-            processor_flags: Vec::new(),
+            ..Compilation::default()
         })),
         Some("json") => Err("name a compilation database with --compile-commands"),
         _ if is_cpp_source(path) => Err("it is C++, and only C can be analysed"),

@@ -2,12 +2,18 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::time::Duration;
 
 pub const FILE_BYTES: u64 = 1 << 30;
 /// How deep response files may name response files.
 pub const RESPONSE_FILE_DEPTH: usize = 16;
 /// The bytes of all the response files of one command.
 pub const RESPONSE_FILE_BYTES: usize = 16 << 20;
+
+/// How long a compiler may take to answer a question. It may wait for a licence, using no processor.
+pub const PROBE_TIME: Duration = Duration::from_secs(120);
+/// How much of that answer is read.
+pub const PROBE_BYTES: u64 = 16 << 20;
 
 /// What a child process may use. Time is processor time, so a busy machine changes nothing.
 #[derive(Clone, Copy)]

@@ -12,6 +12,7 @@ mod own_flags;
 mod partition;
 mod request;
 mod search;
+mod toolchain;
 mod units;
 mod worker;
 
@@ -50,7 +51,7 @@ impl Loader {
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<Loaded, Failure> {
         let mut loaded = Loaded::default();
-        let jobs = jobs::jobs(request, &mut loaded)?;
+        let jobs = jobs::jobs(request, self.units.clang(), &mut loaded)?;
         let done = AtomicUsize::new(0);
         let load = |job: &jobs::Job| {
             let outcome = self.units.of(&job.source);
@@ -74,7 +75,12 @@ impl Loader {
         }
         loaded.warnings.extend(self.units.cache_problem().cloned());
         loaded.warnings.extend(warnings(&units));
-        let groups = group(request, &units, &outputs, &mut loaded.warnings);
+        loaded.build_warnings.extend(warning(
+            units.iter().copied().filter(|lowered| lowered.as_clang),
+            "clang cannot compile it with the macros that name the build's compiler, such as \
+             `__GNUC__`, so it has clang's",
+        ));
+        let groups = group(request, &units, &outputs, &mut loaded);
         let programs: Vec<_> = groups.par_iter().map(|group| link(&units, group)).collect();
         loaded.programs = programs.into_iter().collect::<Result<_, _>>()?;
         Ok(loaded)
@@ -86,7 +92,7 @@ fn group(
     request: &Request,
     units: &[&Lowered],
     outputs: &[&Path],
-    warnings: &mut Vec<String>,
+    loaded: &mut Loaded,
 ) -> Vec<Vec<usize>> {
     let all = 0..units.len();
     if units.is_empty() {
@@ -102,16 +108,32 @@ fn group(
         .collect();
     let partition = Partition::new(&candidates);
     if request.compile_commands.is_some() {
-        return partition.programs();
+        let mut programs = partition.programs();
+        let others = programs.iter().filter_map(|it| partition.other_link(it));
+        for (program, name) in Vec::from_iter(others) {
+            let warning = format!(
+                "the database does not say whether the weak `{name}` is overridden, so its \
+                 program is analysed both ways"
+            );
+            if !loaded.build_warnings.contains(&warning) {
+                loaded.build_warnings.push(warning);
+            }
+            programs.push(program);
+        }
+        return programs;
     }
-    let program = partition.around(all.clone().filter(|&index| !units[index].in_archive));
-    let left_out = all.filter(|index| program.binary_search(index).is_err());
-    warnings.extend(left_out.map(|index| {
-        format!(
-            "{} is left out, since it clashes with the other files",
-            units[index].name
-        )
-    }));
+    let (members, objects): (Vec<_>, _) = all.partition(|&index| units[index].in_archive);
+    let program = partition.with_archives(&objects, &members, &request.entries);
+    let left_out = members
+        .iter()
+        .filter(|it| program.binary_search(it).is_err());
+    let mut names = left_out.map(|&index| &units[index].name);
+    if let Some(first) = names.next() {
+        loaded.warnings.push(match names.count() {
+            0 => format!("{first} is left out, as it would be by a linker"),
+            more => format!("{first} and {more} more are left out, as they would be by a linker"),
+        });
+    }
     vec![program]
 }
 
@@ -123,17 +145,19 @@ fn link(units: &[&Lowered], group: &[usize]) -> Result<Program, Failure> {
     ir::link(&named).map_err(|error| Failure::new(error.file, error.cause))
 }
 
+/// Names the first of the units that have a problem, and counts the rest.
+fn warning<'a>(mut units: impl Iterator<Item = &'a Lowered>, problem: &str) -> Option<String> {
+    let first = &units.next()?.name;
+    Some(match units.count() {
+        0 => format!("{first}: {problem}"),
+        others => format!("{first} and {others} more: {problem}"),
+    })
+}
+
 fn warnings(units: &[&Lowered]) -> impl Iterator<Item = String> {
     let warn = |applies: fn(&Unit) -> bool, problem: &str| {
-        let mut names = units
-            .iter()
-            .filter(|lowered| applies(&lowered.unit))
-            .map(|lowered| &lowered.name);
-        let first = names.next()?;
-        Some(match names.count() {
-            0 => format!("{first}: {problem}"),
-            others => format!("{first} and {others} more: {problem}"),
-        })
+        let units = units.iter().copied();
+        warning(units.filter(|lowered| applies(&lowered.unit)), problem)
     };
     let optimised = warn(
         |unit| unit.optimised,

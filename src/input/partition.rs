@@ -14,8 +14,11 @@ pub struct Candidate<'a> {
     strong: Vec<&'a str>,
     /// Every name that it defines, also weakly.
     defined: Vec<&'a str>,
+    tentative: Vec<&'a str>,
     /// The names that it refers to, or that another unit may override.
     wanted: Vec<&'a str>,
+    /// Those of them for which a linker searches archives. A weak name is not one.
+    needed: Vec<&'a str>,
 }
 
 impl<'a> Candidate<'a> {
@@ -35,8 +38,29 @@ impl<'a> Candidate<'a> {
             output,
             strong: names(|claim| claim == Claim::Strong),
             defined: names(|claim| claim >= Claim::Weak),
+            tentative: names(|claim| claim == Claim::Tentative),
             wanted: names(|claim| claim != Claim::Strong),
+            needed: names(|claim| matches!(claim, Claim::Reference | Claim::Tentative)),
         }
+    }
+
+    /// The names that it defines weakly.
+    fn weak(&self) -> impl Iterator<Item = &'a str> {
+        let symbols = self.unit.symbols().into_iter();
+        symbols
+            .filter(|symbol| symbol.claim == Claim::Weak)
+            .map(|symbol| symbol.name)
+    }
+
+    /// The folder that CMake or Meson has for the objects of one target, or else its object's own.
+    fn build_target(&self) -> Option<&'a Path> {
+        let is_target = |folder: &&Path| {
+            folder
+                .extension()
+                .is_some_and(|it| it == "dir" || it == "p")
+        };
+        let mut folders = self.output.ancestors().skip(1);
+        folders.find(is_target).or(self.output.parent())
     }
 }
 
@@ -52,6 +76,7 @@ struct Group<'a> {
     present: FxHashSet<usize>,
     strong: FxHashSet<&'a str>,
     defined: FxHashSet<&'a str>,
+    tentative: FxHashSet<&'a str>,
 }
 
 impl<'a> Partition<'a> {
@@ -100,14 +125,96 @@ impl<'a> Partition<'a> {
         programs
     }
 
-    /// One program: all of `required`, what they need, and then whatever else does not clash.
-    pub fn around(&self, required: impl Iterator<Item = usize>) -> Vec<usize> {
-        let mut group = Group::default();
-        required.for_each(|index| self.add(&mut group, index));
-        self.add_what_is_wanted(&mut group);
-        self.add_all_that_fit(&mut group, 0..self.candidates.len());
+    /// One program: the `objects`, and the `members` of archives that a linker would take for
+    /// them, for `main` and for the `entries`.
+    ///
+    /// Without a `main` it is a library, whose users may need any member. It then also has those
+    /// that neither clash with it nor override its weak definitions.
+    pub fn with_archives(
+        &self,
+        objects: &[usize],
+        members: &[usize],
+        entries: &[String],
+    ) -> Vec<usize> {
+        let roots = entries.iter().map(String::as_str).chain(["main"]);
+        let mut group = self.search(objects, members, roots);
+        if !group.defined.contains("main") {
+            let weak = self.weak_names(&group.members);
+            let overrides = |&index: &usize| self.overridden(index, &weak).is_some();
+            self.add_all_that_fit(
+                &mut group,
+                members.iter().copied().filter(|it| !overrides(it)),
+            );
+        }
         group.members.sort_unstable();
         group.members
+    }
+
+    /// A unit that is not built beside `main` may be in an archive, and then overrides a weak
+    /// definition only if it is needed for another name. Where that makes a difference, this gives
+    /// the program as it would then be linked, and one name that stays weak.
+    pub fn other_link(&self, program: &[usize]) -> Option<(Vec<usize>, &'a str)> {
+        let mut mains = self.definers.get("main")?.iter();
+        let main = *mains.find(|main| program.contains(main))?;
+        let target = |index: usize| self.candidates[index].build_target();
+        let (objects, members): (Vec<_>, Vec<_>) = program
+            .iter()
+            .partition(|&&index| target(index) == target(main));
+        let mut group = self.search(&objects, &members, std::iter::empty());
+        let mut weak = self.weak_names(&group.members);
+        weak.retain(|name| !group.strong.contains(name));
+        let mut left_out = members.iter().filter(|it| !group.present.contains(it));
+        let name = left_out.find_map(|&index| self.overridden(index, &weak))?;
+        group.members.sort_unstable();
+        Some((group.members, name))
+    }
+
+    /// Links `objects`, and goes through the `members` until none defines what is needed.
+    fn search<'b>(
+        &self,
+        objects: &[usize],
+        members: &[usize],
+        roots: impl Iterator<Item = &'b str>,
+    ) -> Group<'a>
+    where
+        'a: 'b,
+    {
+        let mut group = Group::default();
+        let mut needed: FxHashSet<&str> = roots.collect();
+        for &index in objects {
+            self.add(&mut group, index);
+            needed.extend(&self.candidates[index].needed);
+        }
+        loop {
+            let before = group.members.len();
+            for &index in members {
+                let candidate = &self.candidates[index];
+                // A tentative definition gives way to one with an initialiser.
+                let supplies = |name: &&str| {
+                    needed.contains(name)
+                        && (!group.defined.contains(name)
+                            || (group.tentative.contains(name) && candidate.strong.contains(name)))
+                };
+                if candidate.defined.iter().any(supplies) && self.fits(&group, index) {
+                    self.add(&mut group, index);
+                    needed.extend(&candidate.needed);
+                }
+            }
+            if group.members.len() == before {
+                return group;
+            }
+        }
+    }
+
+    fn weak_names(&self, units: &[usize]) -> FxHashSet<&'a str> {
+        let weak = |&index: &usize| self.candidates[index].weak();
+        units.iter().flat_map(weak).collect()
+    }
+
+    /// One of the `weak` names that a unit has a strong definition of.
+    fn overridden(&self, index: usize, weak: &FxHashSet<&str>) -> Option<&'a str> {
+        let mut strong = self.candidates[index].strong.iter().copied();
+        strong.find(|name| weak.contains(name))
     }
 
     /// Units that run a constructor are part of a program without being referred to.
@@ -124,6 +231,7 @@ impl<'a> Partition<'a> {
         group.present.insert(index);
         group.strong.extend(&self.candidates[index].strong);
         group.defined.extend(&self.candidates[index].defined);
+        group.tentative.extend(&self.candidates[index].tentative);
     }
 
     fn fits(&self, group: &Group, index: usize) -> bool {

@@ -25,6 +25,10 @@ pub struct Request {
     pub clang_arguments: Vec<String>,
     /// A `compile_commands.json`, or the folder that holds it.
     pub compile_commands: Option<PathBuf>,
+    /// Globs of the database's compilers that may be run, to ask for their macros and headers.
+    pub query_driver: Vec<String>,
+    /// Functions that are linked in from an archive, even if nothing refers to them.
+    pub entries: Vec<String>,
     /// Globs or folders. If there are any, only the files that match one are loaded.
     pub include: Vec<String>,
     /// Globs or folders whose files are left out.
@@ -38,6 +42,9 @@ pub struct Loaded {
     pub programs: Vec<Program>,
     /// Whole sentences, each given once.
     pub warnings: Vec<String>,
+    /// Where what is analysed may differ from what the build makes. These go into the report, so
+    /// they are the same with and without the cache.
+    pub build_warnings: Vec<String>,
     /// The inputs that are missing from `programs`.
     pub incomplete: Vec<Failure>,
     /// How many entries of the database are not C.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::prelude::*;
@@ -19,6 +19,8 @@ pub struct Lowered {
     /// The file, or `archive(member)`.
     pub name: String,
     pub in_archive: bool,
+    /// Whether it compiled only once clang stopped posing as the build's compiler.
+    pub as_clang: bool,
     pub unit: Unit,
 }
 
@@ -53,6 +55,10 @@ impl Units {
         }
     }
 
+    pub fn clang(&self) -> Result<&Path, &String> {
+        self.clang.as_deref()
+    }
+
     pub fn cache_problem(&self) -> Option<&String> {
         self.cache.as_ref()?.problem()
     }
@@ -84,13 +90,29 @@ impl Units {
                 Ok(unit) => Ok(Lowered {
                     name,
                     in_archive: member.is_some(),
+                    as_clang: false,
                     unit,
                 }),
                 Err(cause) => Err(Failure::new(name, cause)),
             }
         };
         match source {
-            Source::C(compilation) => [named(None, self.compile(compilation))].into(),
+            Source::C(compilation) => {
+                let first = named(None, self.compile(compilation));
+                let (Err(_), Some(flags)) = (&first, compilation.flags_as_clang.clone()) else {
+                    return [first].into();
+                };
+                let second = Compilation {
+                    flags,
+                    ..compilation.clone()
+                };
+                let second = named(None, self.compile(&second));
+                [second.map(|lowered| Lowered {
+                    as_clang: true,
+                    ..lowered
+                })]
+                .into()
+            }
             Source::Compiled(path) => match container::modules(path) {
                 Ok(modules) => {
                     let lower = |found: container::Found| {

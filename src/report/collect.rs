@@ -23,6 +23,9 @@ pub(super) struct Context {
     pub assumptions: BTreeSet<Assumption>,
     pub incomplete: BTreeSet<Incomplete>,
     pub unmodelled: BTreeSet<String>,
+    /// The shards of earlier releases lack them.
+    #[serde(default)]
+    pub warnings: BTreeSet<String>,
     comments: BTreeSet<Comment>,
     baseline: Baseline,
 }
@@ -114,6 +117,11 @@ impl Collector {
         });
     }
 
+    /// Records where what was analysed may differ from what the build makes.
+    pub fn add_warnings(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.context.warnings.extend(warnings);
+    }
+
     /// Makes the findings of `baseline` known. A shard passes them on to the merge.
     pub fn add_baseline(&mut self, baseline: Baseline) {
         self.context.baseline.extend(baseline);
@@ -144,6 +152,7 @@ impl Collector {
         self.context.assumptions.extend(context.assumptions);
         self.context.incomplete.extend(context.incomplete);
         self.context.unmodelled.extend(context.unmodelled);
+        self.context.warnings.extend(context.warnings);
         self.context.comments.extend(context.comments);
         self.context.baseline.extend(context.baseline);
     }

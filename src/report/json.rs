@@ -21,6 +21,7 @@ struct Document<'a> {
     assumptions: &'a BTreeSet<Assumption>,
     incomplete: &'a BTreeSet<Incomplete>,
     unmodelled: &'a BTreeSet<String>,
+    warnings: &'a BTreeSet<String>,
     /// Fingerprints, so that this report can be the next baseline.
     known: Vec<&'a str>,
     silenced: Vec<Silenced<'a>>,
@@ -57,6 +58,7 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
         assumptions: &report.context.assumptions,
         incomplete: &report.context.incomplete,
         unmodelled: &report.context.unmodelled,
+        warnings: &report.context.warnings,
         known,
         silenced,
         idle_comments: &report.idle_comments,

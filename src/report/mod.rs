@@ -111,6 +111,11 @@ impl Report {
         &self.context.incomplete
     }
 
+    /// Where what was analysed may differ from what the build makes.
+    pub(crate) fn warnings(&self) -> &BTreeSet<String> {
+        &self.context.warnings
+    }
+
     /// Whether a finding that is neither known nor silenced reaches `level`.
     pub fn fails(&self, level: FailOn) -> bool {
         self.findings(Show::All)

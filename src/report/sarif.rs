@@ -42,6 +42,8 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
         let text = format!("left out {}: {}", input.file, input.cause);
         json!({ "level": "error", "message": message(&text) })
     });
+    let warnings = (report.context.warnings.iter())
+        .map(|text| json!({ "level": "warning", "message": message(text) }));
     let log = json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -54,7 +56,7 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
             } },
             "invocations": [{
                 "executionSuccessful": report.context.incomplete.is_empty(),
-                "toolExecutionNotifications": failures.collect::<Vec<_>>(),
+                "toolExecutionNotifications": failures.chain(warnings).collect::<Vec<_>>(),
             }],
             // It has no URI, so that the report is the same in every checkout.
             "originalUriBaseIds": { ROOT: { "description": message("The root of the repository.") } },

@@ -261,6 +261,7 @@ fn closing_notes(report: &Report, open: &[&Finding]) -> Vec<(Level<'static>, Str
         let names = name_list(context.assumptions.iter().map(|it| &it.id));
         notes.push((Level::NOTE, format!("assumptions used: {names}")));
     }
+    notes.extend((context.warnings.iter()).map(|warning| (Level::WARNING, warning.clone())));
     for input in &context.incomplete {
         let cause = input.cause.lines().next().unwrap_or_default();
         notes.push((Level::WARNING, format!("left out {}: {cause}", input.file)));

@@ -31,6 +31,7 @@ struct Data<'a> {
     assumptions: &'a BTreeSet<Assumption>,
     incomplete: &'a BTreeSet<Incomplete>,
     unmodelled: &'a BTreeSet<String>,
+    warnings: &'a BTreeSet<String>,
     idle_comments: &'a [IdleComment],
 }
 
@@ -71,6 +72,7 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
         assumptions: &report.context.assumptions,
         incomplete: &report.context.incomplete,
         unmodelled: &report.context.unmodelled,
+        warnings: &report.context.warnings,
         idle_comments: &report.idle_comments,
     };
     // Only a `<` could end the script element that holds the data.

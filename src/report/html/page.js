@@ -146,6 +146,7 @@ function listNotes(list) {
   const reasons = Object.entries(report.summary.unproven_by_reason).sort((a, b) => b[1] - a[1]);
   const sections = {
     "Inputs left out": report.incomplete.map((it) => `\`${it.file}\`: ${it.cause}`),
+    "Differences from the build": report.warnings,
     "Comments that silence nothing": report.idle_comments.map((it) => `\`${place(it.location)}\`: ${it.message}`),
     "Why checks are unproven": reasons.map(([reason, count]) => `${number(count)}: ${reason}`),
     "Assumptions used": report.assumptions.map((it) => `\`${it.id}\`: ${it.text}`),
