@@ -8,12 +8,14 @@ use std::process::{Command, Output, Stdio};
 
 use regex_lite::Regex;
 
-use super::limits::Allowance;
+use super::limits::{self, Allowance};
 use super::own_flags::OWN_FLAGS;
 use super::search::find_executable;
 use crate::frontend::llvm_version;
 
 const OLDEST_CLANG: u32 = 14;
+/// How `__OPTIMIZE__` and `__OPTIMIZE_SIZE__` start.
+const OPTIMISE: &str = "__OPTIMIZE_";
 
 /// Makes clang list the files that it reads in the file that is its standard input.
 const LIST_FILES: [&str; 5] = [
@@ -33,6 +35,8 @@ pub struct Compilation {
     pub flags: Vec<String>,
     /// Where `flags` make clang pose as another compiler, the same without that. The ABI is equal.
     pub flags_as_clang: Option<Vec<String>>,
+    /// Flags that define `__OPTIMIZE__` and its kin.
+    pub optimisation: &'static [&'static str],
     pub wrong_sizes: Vec<WrongSize>,
 }
 
@@ -48,7 +52,7 @@ pub struct WrongSize {
 
 pub struct Compiled {
     pub bitcode: Vec<u8>,
-    /// The source and its headers, as clang names them. Empty unless asked for.
+    /// The source and its headers, as clang names them. May be empty unless asked for.
     pub files_read: Vec<PathBuf>,
 }
 
@@ -86,7 +90,30 @@ impl Compilation {
             .join(path)
     }
 
+    /// With `__OPTIMIZE__`, glibc's headers replace calls such as `tolower`, which have models, by
+    /// code on its private tables. So that macro is defined only if some other file tests it.
     pub fn compile(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
+        let is_optimised = !self.optimisation.is_empty();
+        let plain = self.compile_once(clang, list_files || is_optimised);
+        let is_complete = |plain: &Compiled| {
+            let mut files = plain.files_read.iter().map(|file| self.resolve(file));
+            !plain.files_read.is_empty() && !files.any(|file| tests_optimisation(&file))
+        };
+        let in_flags = self.flags.iter().any(|flag| flag.contains(OPTIMISE));
+        if !is_optimised || (!in_flags && plain.as_ref().is_ok_and(is_complete)) {
+            return plain;
+        }
+        let mut optimised = self.clone();
+        let macros = self.optimisation.iter().map(|&flag| flag.into());
+        optimised.flags.splice(..0, macros);
+        let mut compiled = optimised.compile_once(clang, list_files)?;
+        // The files of the first run decided that there was a second.
+        let earlier = plain.map(|plain| plain.files_read).unwrap_or_default();
+        compiled.files_read.extend(earlier);
+        Ok(compiled)
+    }
+
+    fn compile_once(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
         self.refuse_wrong_sizes(clang)?;
         let mut command = self.command(clang, OWN_FLAGS)?;
         // The file has no name, so nothing is left behind however the run ends.
@@ -187,6 +214,13 @@ impl Compilation {
             _ => self.file.clone(),
         }
     }
+}
+
+fn tests_optimisation(file: &Path) -> bool {
+    limits::read(file).map_or(true, |bytes| {
+        let text = String::from_utf8_lossy(&bytes);
+        text.contains(OPTIMISE) && !text.contains("part of the GNU C Library")
+    })
 }
 
 /// The line of a compiler's messages that best says why it failed.

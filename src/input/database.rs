@@ -90,6 +90,9 @@ impl Entry {
         let reading = match problem {
             _ if !command.compiles_c(&extension) => Reading::NotC,
             Some(cause) => Reading::Broken(cause),
+            None if matches!(&words[..], [word] if word.contains('\u{a0}')) => {
+                Reading::Broken("its command has no-break spaces between its words".into())
+            }
             None => Reading::C(Box::new(command)),
         };
         Some(Command {

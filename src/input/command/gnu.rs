@@ -100,8 +100,8 @@ impl Reader<'_> {
         let flags = &mut self.command.preprocessor;
         flags.splice(..0, self.implied_macros.iter().map(|&flag| flag.into()));
         flags.extend(self.prefixed.into_iter().flat_map(|it| ["-I".into(), it]));
-        if self.implied_macros.contains(&"-D__OPTIMIZE__") {
-            // Its wrappers only stop an overflow at run time, and would move findings into headers.
+        if !self.command.optimisation.is_empty() {
+            // Its wrappers only stop an overflow at run time, and some rest on GCC's built-ins.
             flags.extend(["-U_FORTIFY_SOURCE", "-D_FORTIFY_SOURCE=0"].map(String::from));
         }
         if self.command.source.is_none() {
@@ -252,7 +252,9 @@ impl Reader<'_> {
         self.implied_macros.extend(kinds::implied_macros(flag));
         let configuration = &mut self.command.configuration;
         match kinds::of(flag) {
-            _ if flag.starts_with("-O") => {}
+            _ if flag.starts_with("-O") => {
+                self.command.optimisation = kinds::optimisation_macros(flag)
+            }
             Kind::Unknown => return false,
             Kind::Harmless => {}
             kind => {

@@ -26,11 +26,11 @@ const LANGUAGE: &str = "-ansi -pthread -nostdinc -nostdlibinc -nobuiltininc -und
 const ABI: &str = "-EB -EL";
 /// Stages, warnings, debug information, dependency files, the assembler and the linker.
 const HARMLESS: &str = "-c -S -E -P -C -CC -H -v -w -W* -pedantic* -g* -M* -d* -p -pg -pipe \
-    -save-temps* -time -Q* -l* -L* -T* -s -r -shared* -static* -pie -no-pie -nopie -rdynamic \
+    -save-temps* -time -Q* -l* -L* -T* -u* -z* -G* -s -r -shared* -static* -pie -no-pie -nopie -rdynamic \
     -nostdlib* -nostartfiles -nodefaultlibs -nolibc -nostdinc++ -stdlib=* -rtlib=* -unwindlib=* \
     -no-canonical-prefixes -canonical-prefixes -integrated-as -no-integrated-as -emit-llvm \
     -coverage -R* -pass-exit-codes -no-cpp-precomp -ipo* -ip -qopt-* -no-prec-* -prec-* -ax* \
-    -vec* -no-vec -traceback -unroll* -ansi-alias -no-ansi-alias -emit-pch -disable-llvm-passes";
+    -vec* -no-vec -traceback -ansi-alias -no-ansi-alias -emit-pch -disable-llvm-passes";
 
 const LANGUAGE_F: &str = "signed-char unsigned-char short-enums short-wchar pack-struct common \
     gnu89-inline ms-extensions ms-compatibility ms-compatibility-version declspec blocks asm \
@@ -195,10 +195,17 @@ pub fn common_spelling(flag: &str) -> &str {
     }
 }
 
+/// The macros of a level of optimisation, such as `-O2`. `__NO_INLINE__` stays defined, as it does
+/// with `-O2 -fno-inline`.
+pub fn optimisation_macros(level: &str) -> &'static [&'static str] {
+    match level {
+        "-O0" => &[],
+        "-Os" | "-Oz" => &["-D__OPTIMIZE__", "-D__OPTIMIZE_SIZE__"],
+        _ => &["-D__OPTIMIZE__"],
+    }
+}
+
 /// The macros that a flag defines or takes back, where clang cannot be given the flag itself.
-///
-/// `__NO_INLINE__` stays defined, as with `-O2 -fno-inline`. Without it, the C library's headers
-/// replace functions that have models by code that works on the library's private data.
 pub fn implied_macros(flag: &str) -> Vec<&'static str> {
     let sanitizers = flag.strip_prefix("-fsanitize=").unwrap_or_default();
     let of_sanitizer = |name| match name {
@@ -207,11 +214,7 @@ pub fn implied_macros(flag: &str) -> Vec<&'static str> {
         _ => None,
     };
     match flag {
-        "-O0" => vec!["-U__OPTIMIZE__", "-U__OPTIMIZE_SIZE__"],
-        "-Os" | "-Oz" => vec!["-D__OPTIMIZE__", "-D__OPTIMIZE_SIZE__"],
-        "-Ofast" => vec!["-D__OPTIMIZE__", "-U__OPTIMIZE_SIZE__", "-D__FAST_MATH__"],
-        _ if flag.starts_with("-O") => vec!["-D__OPTIMIZE__", "-U__OPTIMIZE_SIZE__"],
-        "-ffast-math" => vec!["-D__FAST_MATH__"],
+        "-ffast-math" | "-Ofast" => vec!["-D__FAST_MATH__"],
         "-fno-fast-math" => vec!["-U__FAST_MATH__"],
         _ => sanitizers.split(',').filter_map(of_sanitizer).collect(),
     }

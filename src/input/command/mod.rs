@@ -21,6 +21,8 @@ pub struct CommandLine {
     pub configuration: Configuration,
     /// Macros and header search, spelled for clang.
     pub preprocessor: Vec<String>,
+    /// The flags that define the macros of its `-O`.
+    pub optimisation: &'static [&'static str],
     /// The flags that are neither kept nor known to be harmless, as they are written.
     pub dropped: Vec<String>,
     /// What `-x` says of the source.

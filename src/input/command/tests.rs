@@ -77,9 +77,7 @@ fn reads_macros_and_folders_in_the_drivers_order() {
         preprocessor("gcc -iprefix p/ -iwithprefixbefore a -iwithprefix b -Ic"),
         "-isystem p/b -I c -I p/a"
     );
-    assert!(
-        preprocessor("cc -Os -U__OPTIMIZE__").starts_with("-D__OPTIMIZE__ -D__OPTIMIZE_SIZE__ -U")
-    );
+    assert_eq!(parse("cc -Os -O2").optimisation, ["-D__OPTIMIZE__"]);
 }
 
 #[test]

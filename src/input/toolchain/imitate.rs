@@ -36,13 +36,12 @@ const IDENTITY: &str = "__GNUC* __clang* __llvm__ __VERSION__ __INTEL_* __ARMCC_
 const FOR_CLANGS_HEADERS: &str = "__INT* __UINT* __SIZE* __PTRDIFF* __WCHAR* __WINT* __SIG_ATOMIC* \
     __BOOL* __SHRT* __LONG* __LLONG* __BITINT* __POINTER* __FLT* __DBL* __LDBL* __CHAR* __CLANG_* \
     __ATOMIC* __MEMORY_SCOPE* __FPCLASS* __STDC_EMBED*";
-/// GCC has these types from version 7, and glibc then uses them.
-const FLOAT_TYPES: [&str; 5] = [
+/// GCC has these types from version 7, and glibc then uses them. `_Float128` depends on the target.
+const FLOAT_TYPES: [&str; 4] = [
     "-D_Float32=float",
     "-D_Float64=double",
     "-D_Float32x=double",
     "-D_Float64x=long double",
-    "-D_Float128=__typeof__(1.0Q)",
 ];
 
 /// What the compiler has answered.
@@ -98,7 +97,10 @@ impl Original {
     /// The targets to try, the likeliest first.
     fn candidates(&self, configuration: &Configuration) -> impl Iterator<Item = Target> {
         let Description { target, macros, .. } = &self.description;
-        let name = (target.as_ref())
+        // musl-gcc only wraps a compiler for glibc, and reports that one's target.
+        let musl = configuration.compiler.target.as_ref();
+        let name = (musl.filter(|name| name.ends_with("musl")))
+            .or(target.as_ref())
             .or(configuration.target.as_ref())
             .or(configuration.compiler.target.as_ref());
         let version = macros
@@ -142,8 +144,16 @@ impl Original {
             }
         }
         let mut identity = differences(&ours, theirs, |name| is_listed(IDENTITY, name));
+        if !identity.is_empty() {
+            // clang would take it for a function and lose the arguments, so make it an error.
+            identity.push("-D__builtin_va_arg_pack=void".into());
+        }
         if !identity.is_empty() && theirs.get("__FLT32_MANT_DIG__").is_some() {
+            let widest = ours
+                .get("__FLOAT128__")
+                .map_or("long double", |_| "__float128");
             identity.extend(FLOAT_TYPES.map(String::from));
+            identity.push(format!("-D_Float128={widest}"));
         }
         Ok(Toolchain {
             macros: differences(&ours, theirs, |name| !is_listed(IDENTITY, name)),

@@ -131,13 +131,27 @@ impl Installation {
             .filter(|_| triple.ends_with("emscripten"))
             .map(|emcc| emcc.with_file_name("cache/sysroot/include"));
         let found = folders.chain(emscripten).find(|folder| folder.is_dir());
-        // This machine's headers would give the sizes of another C library.
-        if !is_linux || (is_musl && !cfg!(target_env = "musl")) {
+        // This machine's headers would give the sizes of another processor or C library. On
+        // Debian, though, `/usr/include` serves every Linux target whose glibc is installed.
+        let is_glibc = is_linux && !is_musl;
+        let is_installed = found.is_some() || Path::new("/usr/include").join(target).is_dir();
+        if !(is_like_ours(&triple) || (is_glibc && is_installed)) {
             headers.before.push("-nostdlibinc".into());
         }
         found.inspect(|folder| headers.add_first(folder));
         headers
     }
+}
+
+/// Whether a target has the processor family, the system and the C library of this machine.
+fn is_like_ours(triple: &str) -> bool {
+    let family = match std::env::consts::ARCH {
+        "x86" | "x86_64" => "x86_64 amd64 i386 i486 i586 i686",
+        other => other,
+    };
+    is_listed(family, triple.split('-').next().unwrap_or(triple))
+        && triple.contains(std::env::consts::OS)
+        && triple.contains("musl") == cfg!(target_env = "musl")
 }
 
 impl Headers {

@@ -103,6 +103,7 @@ impl<'a> Toolchains<'a> {
             directory: Some(directory.into()),
             flags: flags(&toolchain.identity),
             flags_as_clang: (!toolchain.identity.is_empty()).then(|| flags(&[])),
+            optimisation: command.optimisation,
             wrong_sizes: toolchain.wrong_sizes.clone(),
         })
     }
@@ -177,10 +178,13 @@ fn from_name(
             (Some(_), Some(target)) => target,
             _ => "this machine",
         };
+        let problem = match compiler.name() {
+            "" => "a command names no compiler".into(),
+            name => format!("the compiler `{name}` is not known"),
+        };
         warnings.push(format!(
-            "the compiler `{}` is not known, so its files are analysed with clang's sizes and \
-             macros for {target}; use --query-driver, or name a target after `--`",
-            compiler.name()
+            "{problem}, so its files are analysed with clang's sizes and macros for {target}; \
+             use --query-driver, or name a target after `--`"
         ));
     }
     let headers = match name.filter(|_| target.is_some()) {

@@ -68,6 +68,10 @@ pub fn flags(
     };
     let (abi, mut machine) = (of_kind(Kind::Abi), of_kind(Kind::Machine));
     let mut flags = [target.flags.clone(), of_kind(Kind::Language)].concat();
+    if configuration.has("-fpack-struct") {
+        // Unlike GCC, clang lets a limit on alignment win over this flag.
+        flags.push("-fpack-struct=1".into());
+    }
     let sysroot = configuration.sysroot.iter();
     flags.extend(sysroot.map(|root| format!("--sysroot={root}")));
     let mut warnings = Vec::new();

@@ -197,8 +197,10 @@ fn add_gcc_defaults(
     if is("msp430") && !configuration.has("-fshort-wchar") {
         target.expect(WCHAR.has(4));
     }
-    if is("mips64 mips64el") && abi.is_none() && triple.ends_with("-gnu") {
+    if is("mips64 mips64el") && abi.is_none() && (is_bare || triple.ends_with("-gnu")) {
+        // On bare metal it is o64, which clang lacks, and which differs only in `long double`.
         target.add("-mabi=n32");
+        target.expect(LONG_DOUBLE.has(if is_bare { 8 } else { 16 }));
     }
     if is("m68k") {
         target.expect(LONG_DOUBLE.has(12));
