@@ -103,7 +103,11 @@ fn a_thousand_flipped_bits_are_each_read_or_refused() {
             .filter(|line| line.contains(start))
             .count()
     };
-    let (refused, read) = (count("error: flipped.a("), count("is left out"));
+    let left_out = regex_lite::Regex::new(r"and (\d+) more are left out").unwrap();
+    let more: usize = left_out.captures(&outcome.stderr).unwrap()[1]
+        .parse()
+        .unwrap();
+    let (refused, read) = (count("error: flipped.a("), 1 + more);
     assert!(
         refused > FLIPS / 10 && read > FLIPS / 10,
         "{refused} refused, {read} read"

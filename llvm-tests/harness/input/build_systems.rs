@@ -66,6 +66,24 @@ fn cmake_with_gcc() {
 }
 
 #[test]
+fn cmake_with_a_dollar_in_a_macro() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.c", "_Static_assert(sizeof PRICE == 4, \"\");");
+    sandbox.write(
+        "CMakeLists.txt",
+        r#"cmake_minimum_required(VERSION 3.16)
+           project(price C)
+           add_library(price a.c)
+           target_compile_definitions(price PRIVATE "PRICE=\"a$b\"")"#,
+    );
+    sandbox.tool(
+        "cmake",
+        &["-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"],
+    );
+    sandbox.run(&["-p", "build"]).expect_status(0);
+}
+
+#[test]
 fn meson() {
     let sandbox = project();
     sandbox.write(

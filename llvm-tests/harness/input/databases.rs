@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
+use super::compilers::source;
 use super::{Core, expect_refusal};
 use crate::run::Sandbox;
 
 /// Writes `build/compile_commands.json`, with an entry for each file and command.
-fn database(sandbox: &Sandbox, commands: &[(&str, &str)]) {
+pub(super) fn database(sandbox: &Sandbox, commands: &[(&str, &str)]) {
     let entry = |(file, command): &(&str, &str)| json!({"directory": sandbox.path("build"), "file": file, "command": command});
     sandbox.write(
         "build/compile_commands.json",
@@ -195,6 +196,50 @@ fn a_file_that_does_not_compile_spares_the_rest() {
         assert!(incomplete.contains(cause), "{incomplete}");
     }
     assert_eq!(report["summary"]["definite"], 1);
+}
+
+#[test]
+fn a_command_that_cannot_be_read_matters_only_for_c() {
+    let sandbox = Sandbox::new();
+    sandbox.write("build/a.c", "char a[1];");
+    sandbox.write("build/empty.c", "char b[1];");
+    let not_c = [
+        ("a.c", "cc -c a.c"),
+        ("b.cpp", "c++ @b.modmap -c b.cpp"),
+        ("c.c", "g++ @missing -c c.c"),
+        ("d.cpp", "c++ 'd.cpp"),
+        ("e.cpp", ""),
+    ];
+    database(&sandbox, &not_c);
+    let outcome = sandbox.run(&["-p", "build"]).expect_status(0);
+    assert!(outcome.stderr.contains("skipped 4 entries"), "{outcome:?}");
+    let pasted = ("pasted.c", "cc\u{a0}-DA=1");
+    database(
+        &sandbox,
+        &[("a.c", "cc @missing"), ("empty.c", " "), pasted],
+    );
+    let causes = [
+        "response file missing",
+        "empty.c: its command is empty",
+        "no-break spaces",
+    ];
+    expect_refusal(&sandbox, &["-p", "build"], &causes);
+}
+
+#[test]
+fn a_weak_definition_stays_possible_if_its_rival_may_be_in_an_archive() {
+    let sandbox = Sandbox::new();
+    let [main, library] =
+        ["weak_main.c", "weak_lib.c"].map(|name| source(name).display().to_string());
+    let status = |library_object: &str| {
+        let command = format!("cc -o {library_object}");
+        let app = "cc -DBAD -o CMakeFiles/app.dir/src/main.o";
+        database(&sandbox, &[(&main, app), (&library, &command)]);
+        let outcome = sandbox.run(&["-p", "build"]);
+        (outcome.status, outcome.stderr.contains("the weak `slot`"))
+    };
+    assert_eq!(status("CMakeFiles/app.dir/board/slot.o"), (0, false));
+    assert_eq!(status("CMakeFiles/board.dir/slot.o"), (1, true));
 }
 
 #[test]

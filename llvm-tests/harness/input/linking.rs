@@ -1,5 +1,8 @@
 //! Several files, objects and archives as one program.
 
+use std::fs;
+
+use super::compilers::source;
 use super::{Core, compile, expect_refusal};
 use crate::run::Sandbox;
 
@@ -153,4 +156,59 @@ fn takes_the_objects_and_archives_of_an_lto_build() {
                 .contains("(other.o) is left out")
         );
     }
+}
+
+/// Makes `lib.a` of one member for each source, in this order.
+fn archive(sandbox: &Sandbox, sources: &[&str]) {
+    for (index, source) in sources.iter().enumerate() {
+        compile(sandbox, &format!("m{index}"), source, &LTO);
+        sandbox.tool("ar", &["rcS", "lib.a", &format!("m{index}.o")]);
+    }
+}
+
+#[test]
+fn a_weak_definition_pulls_no_member_in() {
+    let sandbox = Sandbox::new();
+    archive(
+        &sandbox,
+        &[&fs::read_to_string(source("weak_lib.c")).unwrap()],
+    );
+    let main = source("weak_main.c").display().to_string();
+    sandbox
+        .run(&[&main, "lib.a", "--", "-DBAD"])
+        .expect_status(1);
+    sandbox.run(&[&main, "lib.a"]).expect_status(0);
+    sandbox
+        .run(&[&main, "m0.o", "--", "-DBAD"])
+        .expect_status(0);
+}
+
+#[test]
+fn takes_the_members_that_a_linker_takes() {
+    let sandbox = Sandbox::new();
+    archive(
+        &sandbox,
+        &[
+            "int late(void) { return 1; }",
+            "int late(void); int first(void) { return late(); } int hook(void) { return 2; }",
+            "__attribute__((weak)) int twice(void) { return 3; }",
+            "int twice(void) { return 4; }",
+            "int optional(void) { return 5; }",
+            "__attribute__((constructor)) void unused(void) {}",
+        ],
+    );
+    sandbox.write(
+        "main.c",
+        "int first(void), twice(void); __attribute__((weak)) int optional(void);
+         __attribute__((weak)) int hook(void) { return 6; }
+         int main(void) { return first() + twice() + hook() + (optional ? optional() : 0); }",
+    );
+    let core = Core::of(&sandbox, &["main.c", "lib.a"]);
+    core.has(&["return 1", "return 2", "return 3"]);
+    for absent in ["return 4", "return 5", "return 6", "@unused"] {
+        core.lacks(absent);
+    }
+    Core::of(&sandbox, &["main.c", "lib.a", "--entry", "optional"]).has(&["return 5"]);
+    // With no `main` it is a library, whose users may need any member.
+    Core::of(&sandbox, &["lib.a"]).has(&["return 1", "return 5", "@unused"]);
 }

@@ -3,9 +3,11 @@
 mod bad_input;
 mod build_systems;
 mod cache;
+mod compilers;
 mod databases;
 mod linking;
 mod lowering;
+mod query_driver;
 
 use crate::run::{CLANG, Sandbox};
 
