@@ -25,7 +25,7 @@ use inkwell::context::Context;
 use crate::ir::Unit;
 pub use llvm::version as llvm_version;
 use llvm::{Module, Opcode, Value};
-pub use preamble::{EPILOGUE, PREAMBLE};
+pub use preamble::{EPILOGUE, PREAMBLE, PREAMBLE_FLAG};
 use symbols::Symbols;
 
 /// Lowers one module of bitcode or textual IR. The error is the cause, in one line.

@@ -16,14 +16,17 @@ pub const PREAMBLE: &str = r#"
 #define sized_by_or_null(count) sized_by_or_null(count), btf_decl_tag("sized_by " #count)
 #define __sized_by_or_null__(count) __sized_by_or_null__(count), btf_decl_tag("sized_by " #count)
 #pragma clang attribute bofa_llvm.push(__attribute__((__annotate__("bofa-llvm"))), apply_to = field)
-__attribute__((__used__, __section__("llvm.metadata"))) static const char __bofa_llvm_preamble = 0;
 "#;
 
 /// It starts with two line breaks, in case the source ends in a backslash.
 pub const EPILOGUE: &str = "\n\n#pragma clang attribute bofa_llvm.pop\n";
 
+/// Goes with them. clang ignores it, but records it in the bitcode with the rest of its command line.
+pub const PREAMBLE_FLAG: &str = "-frandom-seed=bofa-llvm-preamble";
+
 pub fn was_included(module: &Module) -> bool {
-    (module.variables()).any(|variable| variable.name() == "__bofa_llvm_preamble")
+    let lines = module.command_lines();
+    !lines.is_empty() && lines.iter().all(|line| line.as_ref().is_some_and(|line| line.contains(PREAMBLE_FLAG)))
 }
 
 /// For the call that stands for the use of a member, the line that declares the member.

@@ -81,10 +81,12 @@ impl Scopes {
         if allocas.is_empty() || function.function_location().is_none() {
             return;
         }
-        let variables = function.body().flat_map(Value::variables);
-        let declared: FxHashMap<Value, Scope> = variables
-            .filter_map(|(value, variable)| Some((value, variable.scope?)))
-            .collect();
+        // An inlined function may declare its result in a variable of its caller.
+        let mut declared: FxHashMap<Value, Scope> = FxHashMap::default();
+        for (value, variable) in function.body().flat_map(Value::variables) {
+            let both = declared.get(&value).copied().into_iter().chain(variable.scope);
+            declared.extend(both.min_by_key(|scope| around(*scope).count()).map(|scope| (value, scope)));
+        }
         let listing = Listing::new(function);
         for alloca in allocas {
             let mentions = listing.mentions(alloca);
@@ -152,6 +154,11 @@ impl Scopes {
     }
 }
 
+/// A scope, and those that it lies in.
+fn around(scope: Scope) -> impl Iterator<Item = Scope> {
+    std::iter::successors(Some(scope), |own| own.parent()).take(DEEPEST)
+}
+
 /// Whether a pointer, or one that is derived from it, may outlast the expression that it is in.
 fn may_be_kept(pointer: Value) -> bool {
     pointer.users().any(|user| match user.opcode() {
@@ -185,10 +192,9 @@ impl Listing {
             for (position, instruction) in (start..).zip(instructions()) {
                 scope = instruction.scope().or(scope);
                 let chain = scope.map(|scope| {
-                    let around = || std::iter::successors(Some(scope), |own| own.parent());
                     &*chains
                         .entry(scope)
-                        .or_insert_with(|| around().take(DEEPEST).collect())
+                        .or_insert_with(|| around(scope).collect())
                 });
                 for around in chain.into_iter().flatten() {
                     listing.by_scope.entry(*around).or_default().push(position);

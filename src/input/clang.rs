@@ -11,6 +11,7 @@ use regex_lite::Regex;
 use super::limits::{self, Allowance};
 use super::own_flags::OWN_FLAGS;
 use super::search::find_executable;
+use super::wrapper::Wrapper;
 use crate::frontend::llvm_version;
 
 const OLDEST_CLANG: u32 = 14;
@@ -115,6 +116,23 @@ impl Compilation {
 
     fn compile_once(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
         self.refuse_wrong_sizes(clang)?;
+        // A source that clashes with the preamble is compiled as it is, and read like any other bitcode.
+        (self.compile_wrapped(clang, list_files)).map_or_else(|| self.compile_as_it_is(clang, list_files), Ok)
+    }
+
+    fn compile_wrapped(&self, clang: &Path, list_files: bool) -> Option<Compiled> {
+        let wrapper = Wrapper::new(&self.resolve(&self.file)).ok()?;
+        let mut wrapped = self.clone();
+        wrapped.flags.splice(..0, wrapper.flags(&self.file_argument()));
+        let mut compiled = wrapped.compile_as_it_is(clang, list_files).ok()?;
+        compiled.files_read.retain(|file| !wrapper.owns(file));
+        if !compiled.files_read.is_empty() && !compiled.files_read.contains(&self.file) {
+            compiled.files_read.push(self.file.clone());
+        }
+        Some(compiled)
+    }
+
+    fn compile_as_it_is(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
         let mut command = self.command(clang, OWN_FLAGS)?;
         // The file has no name, so nothing is left behind however the run ends.
         let mut list = list_files.then(tempfile::tempfile).and_then(Result::ok);

@@ -15,6 +15,7 @@ mod search;
 mod toolchain;
 mod units;
 mod worker;
+mod wrapper;
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};

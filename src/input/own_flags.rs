@@ -5,6 +5,8 @@ pub const OWN_FLAGS: &[&str] = &[
     "-g",
     // The layout of a struct that only an `extern` variable has.
     "-fno-eliminate-unused-debug-types",
+    // For `-fstrict-flex-arrays`, which changes nothing else at this level.
+    "-grecord-command-line",
     "-O0",
     "-fno-lto",
     "-fno-sanitize=all",
