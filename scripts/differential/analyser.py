@@ -13,6 +13,9 @@ from .tools import LANGUAGE_FLAGS, ToolError, run
 Verdicts = dict[int, set[str]]
 """The verdicts of the checks on each line."""
 
+# The processor time after which a run counts as hung. A program takes well under a second.
+_SECONDS_PER_RUN, _SECONDS_PER_PROGRAM = 20, 2
+
 
 def join(programs: Sequence[Program]) -> tuple[str, list[int]]:
     """One file for all `programs`, and the line of it on which each starts."""
@@ -39,6 +42,12 @@ def split(report: str, starts: Sequence[int]) -> list[Verdicts]:
     return verdicts
 
 
+def _entries(programs: Sequence[Program]) -> list[str]:
+    if len(programs) > 1:
+        return [f"main_{slot}" for slot in range(len(programs))]
+    return programs[0].exported if programs[0].names_entries else []
+
+
 @dataclass(frozen=True)
 class Analyser:
     """The binary under test."""
@@ -51,13 +60,12 @@ class Analyser:
     def analyse(self, programs: Sequence[Program]) -> list[Verdicts]:
         """One run. A single program keeps its `main`; several are an entry point each."""
         text, starts = join(programs)
-        slots = range(len(programs)) if len(programs) > 1 else ()
-        entries = [word for slot in slots for word in ("--entry", f"main_{slot}")]
+        options = ["--format", "json", "--show", "all", "--no-cache", "--jobs", "1", *self.options]
+        options += ["--clang", self.clang, *(f"--entry={name}" for name in _entries(programs))]
+        seconds = _SECONDS_PER_RUN + _SECONDS_PER_PROGRAM * len(programs)
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
-            source, bitcode = Path(scratch, "programs.c"), Path(scratch, "programs.bc")
+            # Plain bitcode tells neither where a block ends nor which member an address is of.
+            source = Path(scratch, "programs.c")
             source.write_text(text)
-            flags = [*LANGUAGE_FLAGS, "-w", "-g", "-c", "-emit-llvm"]
-            run([self.clang, *flags, source, "-o", bitcode])
-            options = ["--format", "json", "--show", "all", "--no-cache", "--jobs", "1"]
-            options += self.options
-            return split(run([self.binary, *options, *entries, bitcode], statuses=(0, 1)), starts)
+            report = run([self.binary, *options, source, "--", *LANGUAGE_FLAGS], (0, 1), seconds)
+            return split(report, starts)

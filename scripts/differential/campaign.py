@@ -46,8 +46,7 @@ class Judge:
 
     def judge(self, seeds: range) -> list[Result]:
         programs = [generate(seed) for seed in seeds]
-        # Only under `main` does the analyser know the first values of mutable globals.
-        shared = [program for program in programs if not (self.alone or program.variables)]
+        shared = [program for program in programs if not (self.alone or program.alone)]
         said = dict(zip((program.seed for program in shared), self._analyse(shared), strict=True))
         return [
             _result(

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .analyser import Analyser
 from .campaign import Judge, Result
-from .generator import generate
+from .generator import Topic, generate, seeds_about
 from .oracle import Oracle
 from .summary import misses, totals
 from .tools import ToolError, run
@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     which("--quick", action="store_true", help="the fixed seeds of CI, each analysed alone")
     which("--print", type=int, metavar="SEED", help="print one program and stop")
+    add("--topic", choices=[topic.value for topic in Topic], help="only the seeds about this")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
     add("--summarise-calls", action="store_true", help="treat calls as in a large program")
     add("--time-limit", type=_positive, metavar="SECONDS", help="start no batch after this long")
@@ -101,6 +102,10 @@ def _test(options: argparse.Namespace, folder: Path) -> int:
     analyser = Analyser(binary, options.clang, folder, extra)
     judge = Judge(Oracle.build(options.clang, folder), analyser, options.alone or options.quick)
     seeds = QUICK_SEEDS if options.quick else options.seeds
+    if options.topic:
+        seeds = seeds_about(Topic(options.topic), seeds)
+        if not seeds:
+            raise ToolError(f"none of the seeds is about {options.topic}")
     results = []
     for result in _campaign(judge, seeds, options.jobs, options.time_limit):
         results.append(result)

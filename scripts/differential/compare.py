@@ -42,12 +42,13 @@ class Violation:
 def _runs_clean(program: Program, seen: Observation, number: int) -> bool:
     line = program.lines[number]
     # In a loop, a fault elsewhere may have cut off the round in which this line would fault.
-    clean = seen.finished if line.in_loop else seen.passed
+    # A library's caller is such a loop.
+    clean = seen.finished if line.in_loop or program.is_library else seen.passed
     return number in clean and program.has_one_context(line.function)
 
 
 def violations(program: Program, seen: Observation, verdicts: Verdicts) -> Iterator[Violation]:
-    for line in sorted(seen.ran):
+    for line in filter(program.is_analysed, sorted(seen.ran)):
         said = verdicts.get(line, set())
         detail = f"called {' and '.join(sorted(said))}" if said else "has no check"
         if line in seen.faulted and said <= _PROVED:

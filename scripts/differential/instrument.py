@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from .program import LITERAL, PRELUDE, Kind, Line, Program
 
-_SUBSCRIPT = re.compile(LITERAL.pattern + r"|(?<![\w.>])(\w+(?:(?:\.|->)\w+)?)\[([^\[\]]+)\]")
-_ARRAY = re.compile(r"[^=(]*?(\w+)\[")
+_SUBSCRIPT = re.compile(LITERAL.pattern + r"|(?<![\w.>])(\w+(?:(?:\.|->)\w+)*)\[([^\[\]]+)\]")
+_ARRAY = re.compile(r"[^=(]*?(\w+)(?:\[| __attribute__\(\(vector_size)")
+_FENCED_MEMBER = re.compile(r"FENCED\([^\[]*?(\w+\d)\[")
 
 
 def _declared_arrays(program: Program) -> set[str]:
@@ -15,7 +16,9 @@ def _declared_arrays(program: Program) -> set[str]:
         for line in program.lines
         if line.node and line.node.kind in (Kind.DECLARATION, Kind.VARIABLE, Kind.PASSIVE)
     )
-    return {found[1] for found in map(_ARRAY.match, declarations) if found}
+    types = "".join(node.observed or "" for node in program.nodes)
+    variables = {found[1] for found in map(_ARRAY.match, declarations) if found}
+    return variables | set(_FENCED_MEMBER.findall(types))
 
 
 def _check_subscripts(text: str, arrays: set[str]) -> str:
@@ -23,7 +26,9 @@ def _check_subscripts(text: str, arrays: set[str]) -> str:
 
     def check(found: re.Match[str]) -> str:
         base, index = found.groups()
-        return found[0] if base is None or base in arrays else f"{base}[REACH({base}, {index})]"
+        if base is None or re.split(r"\.|->", base)[-1] in arrays:
+            return found[0]
+        return f"{base}[REACH({base}, {index})]"
 
     return _SUBSCRIPT.sub(check, text)
 
@@ -65,7 +70,8 @@ def instrumented(programs: Sequence[Program]) -> str:
         arrays = _declared_arrays(program)
         lines = [_observe(line, number, arrays) for number, line in enumerate(program.lines)]
         kept = "".join(f"oracle_keep(&{name}, sizeof {name}); " for name in program.variables)
-        lines.append(f"static void run_{slot}(void) {{ {kept}main(); }}")
+        setup = "".join(node.setup for node in program.nodes)
+        lines.append(f"static void run_{slot}(void) {{ {kept}{setup} main(); }}")
         output += program.renamed(lines, slot)[0]
     table = "".join(f"run_{slot}, " for slot in range(len(programs)))
     return "\n".join([*output, f"void (*oracle_programs[])(void) = {{{table}0}};", ""])

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-_HEADERS = ("ctype", "stdarg", "stdint", "stdio", "stdlib", "string", "strings", "unistd", "wchar")
+_HEADERS = (
+    "ctype errno pthread signal stdarg stddef stdint stdio stdlib string strings unistd wchar"
+)
 PRELUDE = (
     "#define _GNU_SOURCE",
-    *(f"#include <{header}.h>" for header in _HEADERS),
+    *(f"#include <{header}.h>" for header in _HEADERS.split()),
     *(f"size_t {name}(char *, const char *, size_t);" for name in ("strlcpy", "strlcat")),
 )
 LITERAL = re.compile(r'"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])\'')
@@ -42,6 +44,8 @@ class Node:
     """The form that the oracle compiles, where it differs."""
     simpler: tuple[str, ...] = ()
     """Lines that the shrinker may try in its place."""
+    setup: str = ""
+    """What the oracle runs for a global before `main`."""
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,14 @@ def walk(nodes: Sequence[Node]) -> Iterator[Node]:
         yield from walk(node.otherwise)
 
 
+def _function(node: Node) -> str:
+    return node.text.partition("(")[0].split()[-1].lstrip("*")
+
+
 def _print(nodes: Sequence[Node], depth: int, function: str, in_loop: bool) -> Iterator[Line]:
     for node in nodes:
         if node.kind is Kind.FUNCTION:
-            function = node.text.partition("(")[0].split()[-1].lstrip("*")
+            function = _function(node)
             yield Line("")
         looping = in_loop or node.kind is Kind.LOOP
         yield Line(node.text, depth, node, function, looping)
@@ -93,6 +101,12 @@ class Program:
     features: frozenset[str] = frozenset()
     has_mistake: bool = False
     """A mistake was planted. It may yet be harmless on every input."""
+    alone: bool = False
+    """Its verdicts would suffer, or those of others, if it shared a run of the analyser."""
+    is_library: bool = False
+    """`main` stands for a caller outside the program, and is hidden from the analyser."""
+    names_entries: bool = False
+    """The analyser gets an `--entry` for each exported function."""
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -101,10 +115,26 @@ class Program:
     @cached_property
     def variables(self) -> list[str]:
         """Its mutable globals."""
-        return [names_in(node.text)[0] for node in self.nodes if node.kind is Kind.VARIABLE]
+        declarations = (node.text for node in self.nodes if node.kind is Kind.VARIABLE)
+        return [names_in(re.split(r"[=\[]", text)[0])[-1] for text in declarations]
+
+    @cached_property
+    def exported(self) -> list[str]:
+        """The functions that code outside can call, other than `main`."""
+        functions = (node for node in self.nodes[:-1] if node.kind is Kind.FUNCTION)
+        return [_function(node) for node in functions if not node.text.startswith("static")]
+
+    def is_analysed(self, number: int) -> bool:
+        """Whether the analyser sees a line."""
+        return not (self.is_library and self.lines[number].function == "main")
 
     def text(self) -> list[str]:
-        return ["    " * line.depth + line.text for line in self.lines]
+        lines = ["    " * line.depth + line.text for line in self.lines]
+        if self.is_library:
+            # This takes the place of the blank line before `main`, so that no line moves.
+            lines[lines.index(self.nodes[-1].text) - 1] = "#ifdef CALLER"
+            lines.append("#endif")
+        return lines
 
     def source(self) -> str:
         """The program as a file of its own."""
@@ -118,8 +148,8 @@ class Program:
         return [*opening, *lines, *(f"#undef {name}" for name in names)], len(opening)
 
     def has_one_context(self, function: str) -> bool:
-        """Whether `function` is `main`, or is called from one place that runs at most once."""
-        if function == "main":
+        """Whether `function` is an entry point, or is called from one place that runs once."""
+        if function == "main" or function in self.exported:
             return True
         uses = [line for line in self.lines if function in names_in(line.text)][1:]
         if len(uses) != 1:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from .campaign import Result
 from .compare import Rule, Score
+from .generator import Topic, topic_of
 
 _FAULTY = (Score.SHOWN, Score.NOT_SHOWN)
 _CLEAN = (Score.PROVED, Score.UNPROVEN, Score.FALSE_ALARM)
@@ -14,8 +15,13 @@ _SEEDS_LISTED = 8
 def totals(results: Sequence[Result]) -> Iterator[str]:
     yield f"{len(results)} programs, {sum(result.executions for result in results)} executions"
     for rule in Rule:
-        count = sum(any(found.rule is rule for found in result.violations) for result in results)
-        yield f"{count:7} {rule.value}"
+        topics = Counter(
+            topic_of(result.seed)
+            for result in results
+            if any(found.rule is rule for found in result.violations)
+        )
+        shares = ", ".join(f"{topics[topic]} {topic.value}" for topic in Topic if topics[topic])
+        yield f"{topics.total():7} {rule.value}{f' ({shares})' if shares else ''}"
     scores = Counter(result.score for result in results)
     for group in (_FAULTY, _CLEAN):
         whole = sum(scores[score] for score in group)

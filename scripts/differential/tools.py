@@ -1,7 +1,9 @@
 """Starting clang and the other programs that the tester needs."""
 
+import resource
 import subprocess
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 
 # Signed arithmetic wraps, so that the overflow of a buffer is the only undefined behaviour.
@@ -13,8 +15,13 @@ class ToolError(Exception):
     """A program could not be started, hung or failed. The message says which and why."""
 
 
-def run(command: Sequence[str | Path], statuses: Collection[int] = (0,)) -> str:
-    """Runs `command` and returns what it printed."""
+def run(
+    command: Sequence[str | Path], statuses: Collection[int] = (0,), seconds: int | None = None
+) -> str:
+    """Runs `command` for at most `seconds` of processor time, and returns what it printed."""
+    limit = (
+        partial(resource.setrlimit, resource.RLIMIT_CPU, (seconds, seconds)) if seconds else None
+    )
     try:
         done = subprocess.run(
             command,
@@ -24,6 +31,7 @@ def run(command: Sequence[str | Path], statuses: Collection[int] = (0,)) -> str:
             errors="replace",
             timeout=_PATIENCE_SECONDS,
             check=False,
+            preexec_fn=limit,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise ToolError(f"{command[0]}: {error}") from error

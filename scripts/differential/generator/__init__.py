@@ -2,20 +2,43 @@
 
 import random
 import re
+from itertools import count
 
 from ..program import LITERAL, Kind, Node, Program, walk
-from .builder import Builder
+from . import gotos, handlers, headers, locals_, matrices, members
+from .builder import Builder, Topic
+from .libraries import library
 from .scenes import scene
 
+# Importing a module registers its recipes.
+__all__ = ["Topic", "generate", "seeds_about", "topic_of"]
+__all__ += ["gotos", "handlers", "headers", "locals_", "matrices", "members"]
+
+_TOPIC_EVERY = 4
 # More than half, since some mistakes do no harm on any input.
 _SHARE_WITH_MISTAKE = 0.6
 _LIBRARY_CALL = re.compile(r"\b(?!sizeof)([a-z][a-z_]+)\(")
 
 
+def topic_of(seed: int) -> Topic | None:
+    """Every fourth seed has a topic. They take turns, so that any range of 32 seeds has all."""
+    turn, rest = divmod(seed, _TOPIC_EVERY)
+    return list(Topic)[turn % len(Topic)] if rest == _TOPIC_EVERY - 1 else None
+
+
+def seeds_about(topic: Topic, seeds: range) -> range:
+    period = _TOPIC_EVERY * len(Topic)
+    first = next(seed for seed in count(seeds.start) if topic_of(seed) is topic)
+    return range(first, seeds.stop, period)
+
+
 def _build(seed: int, mistake: int | None) -> Builder:
-    g = Builder(seed, mistake)
-    for _ in range(g.pick(1, 1, 2, 2, 3)):
-        scene(g)
+    g = Builder(seed, mistake, topic_of(seed))
+    if g.topic is Topic.LIBRARY:
+        library(g)
+    else:
+        for _ in range(g.pick(1, 1, 2) if g.topic else g.pick(1, 1, 2, 2, 3)):
+            scene(g)
     g.finish()
     g.code("return 0;")
     return g
@@ -30,4 +53,6 @@ def generate(seed: int) -> Program:
     nodes = [*g.top, Node("int main(void) {", Kind.FUNCTION, g.scope.nodes)]
     code = LITERAL.sub("", "\n".join(node.text for node in walk(nodes)))
     calls = set(_LIBRARY_CALL.findall(code)) - {"main"}
-    return Program(seed, nodes, frozenset(g.features | calls), has_mistake)
+    is_library = g.topic is Topic.LIBRARY
+    features, names_entries = frozenset(g.features | calls), is_library and dice.random() < 0.3
+    return Program(seed, nodes, features, has_mistake, g.alone, is_library, names_entries)

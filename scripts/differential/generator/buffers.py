@@ -8,7 +8,7 @@ from .values import Buffer, Need
 
 ELEMENTS = ("char", "char", "char", "unsigned char", "short", "int", "int", "long", "double")
 
-_STORAGES: Recipes[[Buffer], Buffer] = Recipes()
+STORAGES: Recipes[[Buffer], Buffer] = Recipes()
 _ALIASES: Recipes[[Buffer], Buffer] = Recipes()
 
 
@@ -18,24 +18,24 @@ def byte_count(count: object, element: str) -> str:
     return f"{f'({count})' if ' ' in str(count) else count} * sizeof({element})"
 
 
-def _constant(wanted: Buffer) -> Buffer:
+def constant_sized(wanted: Buffer) -> Buffer:
     return replace(wanted, room=Need.fixed(max(wanted.room.most, 0)))
 
 
-def _cleared(g: Builder, buffer: Buffer) -> Buffer:
+def cleared(g: Builder, buffer: Buffer) -> Buffer:
     if buffer.filled:
         g.code(f"memset({buffer}, {g.pick(0, 1)}, {byte_count(buffer.room, buffer.element)});")
     return buffer
 
 
-def _own(g: Builder, pointer: str) -> None:
+def own(g: Builder, pointer: str) -> None:
     g.require(pointer)
     g.scope.cleanup.append(f"free({pointer});")
 
 
-@_STORAGES.add
-@_STORAGES.add
-@_STORAGES.add
+@STORAGES.add
+@STORAGES.add
+@STORAGES.add
 def array(g: Builder, wanted: Buffer) -> Buffer | None:
     if wanted.room.most < 1:
         return None
@@ -44,10 +44,10 @@ def array(g: Builder, wanted: Buffer) -> Buffer | None:
         g.variable(f"{declaration};")
     else:
         g.code(f"{declaration}{' = {0}' * wanted.filled};")
-    return _constant(wanted)
+    return constant_sized(wanted)
 
 
-@_STORAGES.add
+@STORAGES.add
 def run_time_array(g: Builder, wanted: Buffer) -> Buffer | None:
     if wanted.room.least < 1 or not wanted.room.formula:
         return None
@@ -55,16 +55,16 @@ def run_time_array(g: Builder, wanted: Buffer) -> Buffer | None:
         g.code(f"{wanted.element} *{wanted} = alloca({byte_count(wanted.room, wanted.element)});")
     else:
         g.code(f"{wanted.element} {wanted}[{wanted.room}];")
-    return _cleared(g, wanted)
+    return cleared(g, wanted)
 
 
-@_STORAGES.add
-@_STORAGES.add
+@STORAGES.add
+@STORAGES.add
 def heap(g: Builder, wanted: Buffer) -> Buffer:
-    wanted = _constant(wanted) if g.chance(0.25) else wanted
+    wanted = constant_sized(wanted) if g.chance(0.25) else wanted
     if wanted.filled and g.chance(0.7):
         g.code(f"{wanted.element} *{wanted} = calloc({wanted.room}, sizeof *{wanted});")
-        _own(g, wanted.name)
+        own(g, wanted.name)
         return wanted
     allocate = "malloc"
     if g.chance(0.3):
@@ -80,11 +80,11 @@ def heap(g: Builder, wanted: Buffer) -> Buffer:
             g.code(f"void *{earlier} = {allocate}({g.pick(1, 64, 4096)});")
             g.scope.cleanup.append(f"free({earlier});")
     g.code(f"{wanted.element} *{wanted} = {allocate}({byte_count(wanted.room, wanted.element)});")
-    _own(g, wanted.name)
-    return _cleared(g, wanted)
+    own(g, wanted.name)
+    return cleared(g, wanted)
 
 
-@_STORAGES.add
+@STORAGES.add
 def reallocated(g: Builder, wanted: Buffer) -> Buffer | None:
     if wanted.room.least < 1:
         return None
@@ -93,11 +93,11 @@ def reallocated(g: Builder, wanted: Buffer) -> Buffer | None:
     call = f"realloc({old}, {byte_count(wanted.room, element)})"
     call = g.pick(call, call, f"reallocarray({old}, {wanted.room}, sizeof({element}))")
     g.code(f"{element} *{wanted} = {call};")
-    _own(g, wanted.name)
-    return _cleared(g, wanted)
+    own(g, wanted.name)
+    return cleared(g, wanted)
 
 
-@_STORAGES.add
+@STORAGES.add
 def stack_or_heap(g: Builder, wanted: Buffer) -> Buffer | None:
     room, element = wanted.room, wanted.element
     if not room.formula or room.least < 0 or room.most - room.least < 2:
@@ -111,10 +111,10 @@ def stack_or_heap(g: Builder, wanted: Buffer) -> Buffer | None:
     """)
     g.require(wanted.name)
     g.scope.cleanup.append(f"if ({wanted} != {local}):\n free({wanted});")
-    return _cleared(g, wanted)
+    return cleared(g, wanted)
 
 
-@_STORAGES.add
+@STORAGES.add
 def array_field(g: Builder, wanted: Buffer) -> Buffer | None:
     """The oracle pads and poisons around the field, where AddressSanitizer has no redzone."""
     if wanted.room.most < 1:
@@ -130,11 +130,11 @@ def array_field(g: Builder, wanted: Buffer) -> Buffer | None:
     )
     g.code(line, f"{line} oracle_fence({name}, sizeof {name});")
     if not on_stack:
-        _own(g, record)
-    return _cleared(g, replace(_constant(wanted), name=name))
+        own(g, record)
+    return cleared(g, replace(constant_sized(wanted), name=name))
 
 
-@_STORAGES.add
+@STORAGES.add
 def flexible_array(g: Builder, wanted: Buffer) -> Buffer | None:
     if wanted.room.least < 0:
         return None
@@ -146,11 +146,11 @@ def flexible_array(g: Builder, wanted: Buffer) -> Buffer | None:
     line = f"struct {tag} *{packet} = malloc({size});"
     fence = f"oracle_fence({packet}->data, {byte_count(wanted.room, wanted.element)});"
     g.code(line, f"{line} if ({packet}) {fence}")
-    _own(g, packet)
-    return _cleared(g, replace(wanted, name=f"{packet}->data"))
+    own(g, packet)
+    return cleared(g, replace(wanted, name=f"{packet}->data"))
 
 
-@_STORAGES.add
+@STORAGES.add
 def tail_of_larger(g: Builder, wanted: Buffer) -> Buffer | None:
     if wanted.room.least < 0:
         return None
@@ -161,7 +161,7 @@ def tail_of_larger(g: Builder, wanted: Buffer) -> Buffer | None:
 
 
 def allocate(g: Builder, element: str, room: Need, *, filled: bool = False) -> Buffer:
-    return _STORAGES.apply(g, Buffer(g.name("buf"), element, room, filled))
+    return STORAGES.apply(g, Buffer(g.name("buf"), element, room, filled))
 
 
 def _other(g: Builder, buffer: Buffer, *, used: bool) -> str:

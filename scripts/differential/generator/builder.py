@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Concatenate, Generic, ParamSpec, TypeVar
+from enum import Enum
+from typing import Concatenate, Generic, ParamSpec, TypeAlias, TypeVar
 
 from ..program import Kind, Node, names_in
 from .values import INT, INTEGERS, LONG, SIZE, Buffer, Integer, Number, Text
@@ -16,8 +17,21 @@ P = ParamSpec("P")
 
 MOST_EXECUTIONS = 400
 _DECLARATION = re.compile(
-    r"(const|char|wchar_t|signed|unsigned|short|int|long|size_t|uint\w+_t|double|struct|union)\b"
+    r"(const|void|char|wchar_t|(un)?signed|short|int|long|size_t|uint\w+_t|double|struct|union)\b"
 )
+
+
+class Topic(Enum):
+    """A kind of code that some programs are about. Its recipes appear in no others."""
+
+    NESTED_STRUCTS = "nested-structs"
+    GLOBAL_STRUCTS = "global-structs"
+    HEADERS = "headers"
+    MATRICES = "matrices"
+    LOCALS = "locals"
+    HANDLERS = "handlers"
+    LIBRARY = "library"
+    GOTOS = "gotos"
 
 
 @dataclass
@@ -63,7 +77,8 @@ def parse(code: str) -> list[Node]:
             nodes[-1].closing = f"}} {text}"
         elif text.endswith(":"):
             body: list[Node] = []
-            nodes.append(Node(f"{text[:-1]} {{", _kind(f"{text[:-1]} {{"), body))
+            opening = f"{text[:-1]} {{".lstrip()
+            nodes.append(Node(opening, _kind(opening), body))
             blocks.append((indent, body))
         else:
             nodes.append(Node(text, _kind(text)))
@@ -73,7 +88,12 @@ def parse(code: str) -> list[Node]:
 class Builder:
     """Recipes write through this. The `mistake`-th chance to make a mistake is taken."""
 
-    def __init__(self, seed: int, mistake: int | None) -> None:
+    def __init__(self, seed: int, mistake: int | None, topic: Topic | None = None) -> None:
+        self.topic = topic
+        self.owes_topic = topic is not None
+        """No scene has been about the topic yet."""
+        self.alone = False
+        """The program needs a run of the analyser to itself."""
         self.random = random.Random(seed)
         self.top: list[Node] = []
         self.scope = Scope([], "return 1;", once=True)
@@ -133,9 +153,14 @@ class Builder:
         self.top.append(Node(text, Kind.PASSIVE, observed=observed))
 
     def variable(self, declaration: str) -> None:
-        """Adds a mutable global."""
+        """Adds a mutable global. Only under `main` does the analyser know its first value."""
+        self.alone = True
+        self.assigned_variable(f"static {declaration}")
+
+    def assigned_variable(self, declaration: str, setup: str = "") -> None:
+        """Adds a mutable global that the program writes before it reads it."""
         self.features.add("global")
-        self.top.append(Node(f"static {declaration}", Kind.VARIABLE))
+        self.top.append(Node(declaration, Kind.VARIABLE, setup=setup))
 
     def require(self, pointer: str) -> None:
         self.code(f"if (!{pointer}):\n {self.scope.leave}")
@@ -196,13 +221,15 @@ class Builder:
             yield
 
     @contextmanager
-    def procedure(self, name: str, parameters: str, *known: Number) -> Iterator[None]:
-        """The body of a helper that returns nothing."""
+    def procedure(
+        self, name: str, parameters: str, *known: Number, result: str = "static void "
+    ) -> Iterator[None]:
+        """The body of a function. Only one that returns nothing can give up on bad input."""
         nodes: list[Node] = []
         numbers = {number.name: number for number in known}
         with self._inside(Scope(nodes, "return;", False, self.scope.depth + 1, numbers)):
             yield
-        self.top.append(Node(f"static void {name}({parameters}) {{", Kind.FUNCTION, nodes))
+        self.top.append(Node(f"{result}{name}({parameters}) {{", Kind.FUNCTION, nodes))
 
     def callee(self, function: str, result: object, parameters: str) -> str:
         """A name by which to call `function`: mostly its own, sometimes a pointer's."""
@@ -214,23 +241,43 @@ class Builder:
         return pointer
 
 
+Recipe: TypeAlias = Callable[Concatenate[Builder, P], T | None]
+
+
 class Recipes(Generic[P, T]):
     """Ways to write one kind of thing. A recipe's name is the feature that it stands for."""
 
     def __init__(self) -> None:
-        self._recipes: list[Callable[Concatenate[Builder, P], T | None]] = []
+        self._recipes: list[Recipe[P, T]] = []
+        self._topical: dict[Topic | None, list[Recipe[P, T]]] = {}
 
-    def add(
-        self, recipe: Callable[Concatenate[Builder, P], T | None]
-    ) -> Callable[Concatenate[Builder, P], T | None]:
+    def add(self, recipe: Recipe[P, T]) -> Recipe[P, T]:
         """Registers a recipe. It returns None if it does not apply."""
         self._recipes.append(recipe)
         return recipe
 
+    def add_for(self, *topics: Topic) -> Callable[[Recipe[P, T]], Recipe[P, T]]:
+        """Registers a recipe that programs about `topics` prefer to the general ones."""
+
+        def add(
+            recipe: Recipe[P, T],
+        ) -> Recipe[P, T]:
+            for topic in topics:
+                self._topical.setdefault(topic, []).append(recipe)
+            return recipe
+
+        return add
+
     def apply(self, g: Builder, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        topical = self._topical.get(g.topic, [])
         while True:
-            recipe = g.pick(*self._recipes)
+            preferred = topical and (not self._recipes or g.chance(0.85))
+            recipe = g.pick(*(topical if preferred else self._recipes))
             result = recipe(g, *args, **kwargs)
             if result is not None:
                 g.features.add(recipe.__name__)
                 return result
+
+
+TOPICAL_SCENES: Recipes[[], bool] = Recipes()
+"""Each topic's own scenes."""

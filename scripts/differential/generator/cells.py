@@ -32,7 +32,7 @@ class Cell:
 
 _SLOTS = 4
 _PLACES: Recipes[[Integer], Cell] = Recipes()
-_UPDATES: Recipes[[Cell], Cell] = Recipes()
+UPDATES: Recipes[[Cell], Cell] = Recipes()
 _ZERO = frozenset([0])
 
 
@@ -73,7 +73,7 @@ def _operand(g: Builder) -> tuple[str, frozenset[int]]:
     return number.name, number.values
 
 
-@_UPDATES.add
+@UPDATES.add
 def store_through_alias(g: Builder, cell: Cell) -> Cell:
     (text, values), alias = _operand(g), g.name("alias")
     address = g.pick(cell.address, cell.address, f"({cell.type} *)(uintptr_t)({cell.address})")
@@ -85,7 +85,7 @@ def store_through_alias(g: Builder, cell: Cell) -> Cell:
     return cell.holding({a + b for a, b in product(cell.values, values)})
 
 
-@_UPDATES.add
+@UPDATES.add
 def weak_store(g: Builder, cell: Cell) -> Cell:
     (text, values), test, (other, alias) = _operand(g), condition(g), g.names("spare alias")
     if g.chance(0.3):
@@ -99,7 +99,7 @@ def weak_store(g: Builder, cell: Cell) -> Cell:
     return cell.holding(cell.values, values)
 
 
-@_UPDATES.add
+@UPDATES.add
 def store_in_helper(g: Builder, cell: Cell) -> Cell:
     (text, values), (function, out, value) = _operand(g), g.names("set out value")
     kind = cell.type
@@ -112,7 +112,7 @@ def store_in_helper(g: Builder, cell: Cell) -> Cell:
     return cell.holding(values)
 
 
-@_UPDATES.add
+@UPDATES.add
 def aliased_parameters(g: Builder, cell: Cell) -> Cell:
     """One helper, called with distinct pointers and then with equal ones."""
     function, a, b, other = g.names("update a b spare")
@@ -131,7 +131,7 @@ def aliased_parameters(g: Builder, cell: Cell) -> Cell:
     return cell.holding({first + step * same})
 
 
-@_UPDATES.add
+@UPDATES.add
 def increments_in_recursion(g: Builder, cell: Cell) -> Cell:
     depth, (function, out, n) = small(g, 0, 12), g.names("visit out n")
     steps = g.random.sample([f"*{out} += 1;", f"{function}({out}, {n} - 1);"], 2)
@@ -145,7 +145,7 @@ def increments_in_recursion(g: Builder, cell: Cell) -> Cell:
     return cell.holding({a + b for a, b in product(cell.values, depth.values)})
 
 
-@_UPDATES.add
+@UPDATES.add
 def late_store_in_loop(g: Builder, cell: Cell) -> Cell:
     """The store happens in one round only, long after any unrolling has ended."""
     (text, values), i, rounds = _operand(g), g.name("i"), g.pick(3, 10, 40, 200)
@@ -158,7 +158,7 @@ def late_store_in_loop(g: Builder, cell: Cell) -> Cell:
     return cell.holding(values) if round_ < rounds else cell
 
 
-@_UPDATES.add
+@UPDATES.add
 def copied_over(g: Builder, cell: Cell) -> Cell:
     (text, values), other = _operand(g), g.name("incoming")
     count = g.pick(cell.type.bits // 8, g.between(1, cell.type.bits // 8))
@@ -168,7 +168,7 @@ def copied_over(g: Builder, cell: Cell) -> Cell:
     return cell.holding({a & ~mask | b & mask for a, b in product(cell.values, values)})
 
 
-@_UPDATES.add
+@UPDATES.add
 def bytes_changed(g: Builder, cell: Cell) -> Cell:
     size, byte = cell.type.bits // 8, g.pick(0, 0, 1, 7, 255)
     if g.chance(0.5):
@@ -184,7 +184,7 @@ def bytes_changed(g: Builder, cell: Cell) -> Cell:
     return cell.holding({value & ~mask | pattern for value in cell.values})
 
 
-@_UPDATES.add
+@UPDATES.add
 def store_at_variable_index(g: Builder, cell: Cell) -> Cell | None:
     if not cell.array:
         return None
@@ -200,7 +200,7 @@ def store_at_variable_index(g: Builder, cell: Cell) -> Cell | None:
     return cell.holding(*(values if hit else cell.values for hit in hits))
 
 
-@_UPDATES.add
+@UPDATES.add
 def punned_through_union(g: Builder, cell: Cell) -> Cell:
     part, (tag, union, copy) = g.pick(*INTEGERS[:4]), g.names("word word copy")
     part = part if part.bits <= cell.type.bits else cell.type
@@ -217,7 +217,7 @@ def punned_through_union(g: Builder, cell: Cell) -> Cell:
     return cell.holding({old & ~mask | value << shift for old in cell.values})
 
 
-@_UPDATES.add
+@UPDATES.add
 def struct_assigned(g: Builder, cell: Cell) -> Cell | None:
     owner, dot, _ = cell.place.partition(".")
     if not dot:
@@ -237,5 +237,5 @@ def through_memory(g: Builder, number: Number) -> Number:
         cell = cell.holding(number.values)
     for _ in range(g.pick(0, 1, 1, 1, 2, 3)):
         if len(cell.values) < 64:
-            cell = _UPDATES.apply(g, cell)
+            cell = UPDATES.apply(g, cell)
     return g.let(cell.type, cell.place, cell.values)

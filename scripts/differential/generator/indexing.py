@@ -147,7 +147,7 @@ def line_of_any_length(g: Builder) -> bool | None:
 
 @INDEXINGS.add
 def matrix(g: Builder) -> bool:
-    """Only the row can be wrong: a column that spills into the next row leaves no buffer."""
+    """Only the number of rows can be wrong. `matrices` has the wrong columns."""
     rows, columns, (r, c) = count(g, 1, 8), g.between(2, 6), g.names("row column")
     if g.chance(0.5):
         grid = g.name("grid")

@@ -17,7 +17,7 @@ def _block(g: Builder, size: object, stem: str = "block") -> str:
     return name
 
 
-def _release(g: Builder, pointer: str) -> str:
+def release(g: Builder, pointer: str) -> str:
     """A statement that frees `pointer`."""
     if g.chance(0.6):
         return f"free({pointer});"
@@ -33,11 +33,11 @@ def _use(g: Builder, pointer: str) -> str:
 @LIFETIMES.add
 def freed_on_one_path(g: Builder) -> bool:
     block, test, alias = _block(g, g.between(1, 16)), condition(g), g.name("alias")
-    release, forget = _release(g, block), g.either(alias, block)
+    freeing, forget = release(g, block), g.either(alias, block)
     g.code(f"""
         char *{alias} = {block};
         if ({test}):
-            {release}
+            {freeing}
             {forget} = NULL;
         if ({alias}):
             {_use(g, alias)}
@@ -55,7 +55,7 @@ def one_of_two_freed(g: Builder) -> bool:
         if ({test}):
             {dropped} = {b};
             {kept} = {a};
-        {_release(g, dropped)}
+        {release(g, dropped)}
         {_use(g, g.either(kept, a, b))}
         free({kept});
     """)

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from .builder import Builder, Recipes
+from .builder import TOPICAL_SCENES, Builder, Recipes, Topic
 from .edits import edited_in_place
 from .formats import FORMATS
-from .indexing import INDEXINGS
+from .gotos import jumping
+from .indexing import INDEXINGS, computed_index, guarded_index
 from .inputs import condition, small, source, test_of
 from .lifetimes import LIFETIMES
 from .searches import READINGS
@@ -65,6 +66,22 @@ def outlined(g: Builder) -> bool:
     return True
 
 
+@_NESTINGS.add_for(Topic.GOTOS)
+def outer_goto_loop(g: Builder) -> bool | None:
+    """A loop of gotos around any scene, with a way in at its top and one at its test."""
+    if g.chance(0.7):
+        return None
+    limit, entry, (i, top, test) = small(g, 1, 4), condition(g), g.names("round top test")
+    g.code(f"int {i} = 0;")
+    with jumping(g):
+        g.code(f"if ({entry}):\n goto {test};\n{top}:;")
+        with g.block(""):
+            g.let(INT, i, range(limit.high), "round")
+            scene(g)
+        g.code(f"{i}++;\n{test}:;\nif ({i} < {limit}):\n goto {top};")
+    return True
+
+
 def _strings(g: Builder) -> None:
     alphabet = WIDE if g.chance(0.15) else NARROW
     match g.pick("copies", "copies", "copies", "format", "edits"):
@@ -77,10 +94,23 @@ def _strings(g: Builder) -> None:
     READINGS.apply(g, string)
 
 
+@TOPICAL_SCENES.add_for(Topic.NESTED_STRUCTS, Topic.GLOBAL_STRUCTS)
+@TOPICAL_SCENES.add_for(Topic.NESTED_STRUCTS, Topic.GLOBAL_STRUCTS, Topic.HEADERS, Topic.MATRICES)
+def general_scene(g: Builder) -> bool:
+    """The topic decides only where the buffers are."""
+    g.pick(_strings, _strings, sweep, sweep, computed_index, guarded_index)(g)
+    return True
+
+
 def scene(g: Builder) -> None:
     """Adds a few statements that lead up to at least one access."""
     if g.scope.depth < _DEEPEST and g.chance(0.22):
         _NESTINGS.apply(g)
+        return
+    # A library's own scenes are whole functions.
+    if g.topic not in (None, Topic.LIBRARY) and (g.owes_topic or g.chance(0.4)):
+        g.owes_topic = False
+        TOPICAL_SCENES.apply(g)
         return
     kinds = (_strings, sweep, INDEXINGS.apply, LIFETIMES.apply)
     g.random.choices(kinds, weights=(38, 25, 25, 12))[0](g)

@@ -8,7 +8,7 @@ from .inputs import test_of
 from .numbers import count
 from .values import INT, LONG, SIZE, UNSIGNED, Buffer, Need, Number, plus
 
-_SWEEPS: Recipes[[Buffer, Number], bool] = Recipes()
+SWEEPS: Recipes[[Buffer, Number], bool] = Recipes()
 
 
 def touch(g: Builder, buffer: Buffer, place: str) -> str:
@@ -17,7 +17,7 @@ def touch(g: Builder, buffer: Buffer, place: str) -> str:
     return g.pick(store, f"putchar({place});", f"{place} += 2;") if buffer.filled else store
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def loop_up(g: Builder, buffer: Buffer, n: Number) -> bool:
     i, kind = g.name("i"), g.pick(INT, INT, SIZE, UNSIGNED, LONG)
     test = g.either(f"{i} {g.pick('<', '<', '!=')} {n}", f"{i} <= {n}")
@@ -30,7 +30,7 @@ def loop_up(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def loop_down(g: Builder, buffer: Buffer, n: Number) -> bool:
     i = g.name("i")
     header, index = g.pick(
@@ -43,7 +43,7 @@ def loop_down(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def pointer_walk(g: Builder, buffer: Buffer, n: Number) -> bool:
     at, end = g.names("at end")
     pointer, slip = f"{buffer.element} *", "=" * bool(g.slip())
@@ -60,7 +60,7 @@ def pointer_walk(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def counters_in_step(g: Builder, buffer: Buffer, n: Number) -> bool:
     at, left = g.names("at left")
     g.code(f"""
@@ -72,7 +72,7 @@ def counters_in_step(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def strided_loop(g: Builder, buffer: Buffer, n: Number) -> bool:
     i, stride = g.name("i"), g.between(2, 4)
     g.code(f"""
@@ -83,7 +83,7 @@ def strided_loop(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def do_while(g: Builder, buffer: Buffer, n: Number) -> bool:
     i = g.name("i")
     with g.block(f"if ({n} > 0)"):
@@ -96,7 +96,7 @@ def do_while(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def conditional_append(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     """A long loop that appends in some rounds, sometimes twice, while there is room."""
     (used, i), rounds = g.names("used i"), 3 * n.high + g.between(4, 60)
@@ -112,7 +112,7 @@ def conditional_append(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def ring(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     if n.low < 1:
         return None
@@ -127,7 +127,7 @@ def ring(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def goto_loop(g: Builder, buffer: Buffer, n: Number) -> bool:
     i, again, test, done = g.names("i again test done")
     access, limit = touch(g, buffer, f"{buffer}[{i}]"), g.either("<", "<=")
@@ -157,7 +157,7 @@ def goto_loop(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def nested_loops(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     if n.high > 40:
         return None
@@ -175,7 +175,7 @@ def nested_loops(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def binary_search(g: Builder, buffer: Buffer, n: Number) -> bool:
     low, high, middle = g.names("low high middle")
     g.code(f"""
@@ -192,7 +192,7 @@ def binary_search(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def recursion(g: Builder, buffer: Buffer, n: Number) -> bool:
     function, at, left = g.names("walk at left")
     place, rest = g.pick((f"*{at}", f"{at} + 1"), (f"{at}[{left} - 1]", at))
@@ -208,8 +208,8 @@ def recursion(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
-@_SWEEPS.add
+@SWEEPS.add
+@SWEEPS.add
 def block_function(g: Builder, buffer: Buffer, n: Number) -> bool:
     size = byte_count(plus(n, g.slip()), buffer.element)
     calls = [
@@ -224,8 +224,8 @@ def block_function(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
-@_SWEEPS.add
+@SWEEPS.add
+@SWEEPS.add
 def block_copy(g: Builder, buffer: Buffer, n: Number) -> bool:
     if buffer.filled and n.low >= 1 and g.chance(0.4):
         size = byte_count(plus(n, g.slip() - 1), buffer.element)
@@ -245,7 +245,7 @@ def block_copy(g: Builder, buffer: Buffer, n: Number) -> bool:
     return True
 
 
-@_SWEEPS.add
+@SWEEPS.add
 def sorted_with_callback(g: Builder, buffer: Buffer, n: Number) -> bool | None:
     if not buffer.filled or n.high > 40:
         return None
@@ -270,7 +270,7 @@ def _helper(
     buffer = Buffer(data, element, Need.of(n), filled)
     if g.chance(0.7):
         with g.procedure(function, f"{element} *{data}, {n.type} {n}", n):
-            _SWEEPS.apply(g, buffer, n)
+            SWEEPS.apply(g, buffer, n)
         callee = g.callee(function, "void", f"{element} *, {n.type}")
 
         def call(argument: Buffer, length: Number) -> None:
@@ -283,7 +283,7 @@ def _helper(
     star, arrow, address = g.pick(("*", "->", "&"), ("*", "->", "&"), ("", ".", ""))
     with g.procedure(function, f"struct {tag} {star}{span}", n):
         g.code(f"{element} *{data} = {span}{arrow}data;\n{n.type} {n} = {span}{arrow}length;")
-        _SWEEPS.apply(g, buffer, n)
+        SWEEPS.apply(g, buffer, n)
 
     def call_with_struct(argument: Buffer, length: Number) -> None:
         packed = g.name("span")
@@ -297,7 +297,7 @@ def sweep(g: Builder) -> None:
     element, filled, sizes = g.pick(*ELEMENTS), g.chance(0.5), [count(g)]
     if g.chance(0.6):
         buffer = fit(g, Need.of(sizes[0]), element, filled=filled)
-        _SWEEPS.apply(g, buffer, sizes[0])
+        SWEEPS.apply(g, buffer, sizes[0])
         g.scope.buffers.append(buffer)
         return
     g.features.add("helper")

@@ -51,6 +51,14 @@ void checked_free(void *start) {
     __asan_poison_memory_region(start, block->size);
 }
 
+void *oracle_copy(const void *local, size_t size) {
+    void *copy = checked_malloc(size);
+    if (!copy) oracle_abandon();
+    return memcpy(copy, local, size);
+}
+
+void oracle_end_scope(void **copy) { checked_free(*copy); }
+
 void *checked_realloc(void *old, size_t size) {
     if (!old) return checked_malloc(size);
     if (size == 0) oracle_abandon();

@@ -127,6 +127,10 @@ void oracle_fence(void *field, size_t size) {
     __asan_unpoison_memory_region(field, size);
 }
 
+void oracle_unfence(const struct oracle_span *object) {
+    __asan_unpoison_memory_region(object->start, object->size);
+}
+
 static void undo(void) {
     while (undo_count > 0) {
         undo_count--;
@@ -136,6 +140,7 @@ static void undo(void) {
     }
     kept_bytes = 0;
     oracle_reset_heap();
+    oracle_reset_handlers();
 }
 
 static enum outcome execute(void (*program)(void)) {

@@ -17,5 +17,14 @@ _Noreturn void oracle_abandon(void);
 void oracle_keep(void *variable, size_t size);
 /* Poisons the padding around an array field until the execution ends. */
 void oracle_fence(void *field, size_t size);
+struct oracle_span { void *start; size_t size; };
+/* Takes down every fence in an object. */
+void oracle_unfence(const struct oracle_span *object);
+/* Gives a heap block with the same bytes as a local. */
+void *oracle_copy(const void *local, size_t size);
+/* Frees such a block. */
+void oracle_end_scope(void **copy);
+/* Forgets every handler, thread and stream. */
+void oracle_reset_handlers(void);
 /* Frees every heap block. */
 void oracle_reset_heap(void);
