@@ -22,35 +22,36 @@ def jumping(g: Builder) -> Iterator[None]:
     g.scope.nodes[-1].closing = "} while (0);"
 
 
-def _labels(g: Builder) -> list[str]:
+def _labels(g: Builder, share_large: float) -> list[str]:
     """Mostly a few. An analyser that does not end on many would hold up a whole batch."""
-    is_large = "large_machine" not in g.features and g.chance(0.12)
+    is_large = "large_machine" not in g.features and g.chance(share_large)
     if is_large:
         g.alone = True
         g.features.add("large_machine")
-    return [g.name("state") for _ in range(g.between(40, 60) if is_large else g.between(2, 6))]
+    return [g.name("state") for _ in range(g.between(30, 60) if is_large else g.between(2, 6))]
 
 
 @SWEEPS.add_for(Topic.GOTOS)
 @SWEEPS.add_for(Topic.GOTOS)
 def writing_machine(g: Builder, buffer: Buffer, n: Number) -> bool:
     """Each state checks for room, takes an element, and may jump to any other."""
-    labels, (i, done), entry = _labels(g), g.names("i done"), condition(g)
-    careless = g.pick(*labels) if g.slip() else ""
+    labels, (i, done), entry = _labels(g, 0.3), g.names("i done"), condition(g)
+    careless, reads_input = g.pick(*labels) if g.slip() else "", g.chance(0.7)
     g.code(f"int {i} = 0;")
     with jumping(g):
         g.code(f"if ({entry}):\n goto {g.pick(*labels[1:])};")
         for label in labels:
-            test = g.pick(f"{i} % {g.between(2, 5)} == 1", f"({i} ^ {n}) & {g.pick(1, 2, 4)}")
             g.code(f"""
                 {label}:;
                 if ({i} {">" if label == careless else ">="} {n}):
                     goto {done};
                 {touch(g, buffer, f"{buffer}[{i}]")}
                 {i}++;
-                if ({test}):
-                    goto {g.pick(*labels)};
             """)
+            test = g.pick(f"{i} % {g.between(2, 5)} == 1", f"({i} ^ {n}) & {g.pick(1, 2, 4)}")
+            # The oracle tries only the input that makes each jump follow `test`.
+            written = f"getchar() == {g.between(97, 122)}" if reads_input else test
+            g.code(f"if ({written}):\n goto {g.pick(*labels)};", f"if ({test}) {{")
         g.code(f"goto {labels[0]};\n{done}:;")
     return True
 
@@ -142,7 +143,7 @@ def _total(states: list[State], value: int, steps: int) -> int:
 @TOPICAL_SCENES.add_for(Topic.GOTOS)
 def counting_machine(g: Builder) -> bool:
     """The input picks the first state, and the machine's result is an index."""
-    n, labels, steps = count(g, 0, 60), _labels(g), g.between(2, 24)
+    n, labels, steps = count(g, 0, 60), _labels(g, 0.05), g.between(2, 24)
     states = [
         State(g.chance(0.7), g.between(0, 6), g.pick(1, 2, 4), g.between(0, len(labels) - 1))
         for _ in labels

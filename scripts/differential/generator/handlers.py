@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from textwrap import dedent
 
 from .buffers import fit, own
 from .builder import TOPICAL_SCENES, Builder, Recipes, Topic
 from .lifetimes import release
 from .sweeps import touch
-from .values import INT, Buffer, Integer, Need
+from .values import Buffer, Integer, Need
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,12 @@ def signal_handler(g: Builder, pointer: str, body: Body) -> Handler:
         body(shared)
     start = f"signal({name}, {function});"
     if style != "signal":
-        start = f"""struct sigaction {action} = {{0}};
-{action}.{style} = {function};
-{action}.sa_flags = {"SA_SIGINFO" if style == "sa_sigaction" else "SA_RESTART"};
-sigaction({name}, &{action}, NULL);"""
+        start = dedent(f"""
+            struct sigaction {action} = {{0}};
+            {action}.{style} = {function};
+            {action}.sa_flags = {"SA_SIGINFO" if style == "sa_sigaction" else "SA_RESTART"};
+            sigaction({name}, &{action}, NULL);
+        """)
     wait = g.pick(*_WAITS, f"raise({name});")
     return Handler(f"{share}\n{start}", wait, f"signal({name}, SIG_IGN);", wait in _WAITS)
 
@@ -61,26 +64,20 @@ def thread(g: Builder, pointer: str, body: Body) -> Handler:
     with g.procedure(function, f"void *{argument}", result="static void *"):
         body(shared)
         g.code("return NULL;")
+    passed = pointer
     if share:
-        # An argument that is a function is no thread.
+        # A function that is only the argument does not run.
         job = g.name("job")
         g.define(f"static void {job}(void):\n return;")
-        pointer = g.pick("NULL", f"(void *){job}")
-    create = f"pthread_create(&{handle}, NULL, {function}, {pointer})"
+        passed = g.pick("NULL", f"(void *){job}")
+    create = f"pthread_create(&{handle}, NULL, {function}, {passed})"
     if g.chance(0.4):
         spawn, out, start, given = g.names("spawn out start given")
-        g.define(
-            f"""
-            static int {spawn}(pthread_t *{out}, void *(*{start})(void *)):
-                return pthread_create({out}, NULL, {start}, {pointer});
-        """
-            if share
-            else f"""
+        g.define(f"""
             static int {spawn}(pthread_t *{out}, void *(*{start})(void *), void *{given}):
-                return pthread_create({out}, NULL, {start}, {given});
-        """
-        )
-        create = f"{spawn}(&{handle}, {function}{'' if share else f', {pointer}'})"
+                return pthread_create({out}, NULL, {start}, {passed if share else given});
+        """)
+        create = f"{spawn}(&{handle}, {function}, {passed})"
     begin = f"{share}\npthread_t {handle};\nif ({create}):\n {g.scope.leave}"
     return Handler(begin, g.pick(*_WAITS), f"pthread_join({handle}, NULL);", may_not_run=True)
 
@@ -109,17 +106,21 @@ def stream_callback(g: Builder, pointer: str, body: Body) -> Handler:
     with g.procedure(function, f"void *{cookie}{rest}", result=f"static {result} "):
         body(shared)
         g.code(f"return {value};")
-    start = f"""{share}
-cookie_io_functions_t {table} = {{.{member} = {function}}};
-{stream} = fopencookie({"NULL" if share else pointer}, "w", {table});
-if (!{stream}):
- {g.scope.leave}"""
+    start = dedent(f"""
+        {share}
+        cookie_io_functions_t {table} = {{.{member} = {function}}};
+        {stream} = fopencookie({"NULL" if share else pointer}, "w", {table});
+        if (!{stream}):
+            {g.scope.leave}
+    """)
     if member == "close":
-        return Handler(start, f"fclose({stream});")
+        # A guard that fails skips the wait, and would leave the stream open.
+        close = f"if ({stream}):\n fclose({stream});"
+        return Handler(start, f"fclose({stream});\n{stream} = NULL;", close)
     return Handler(start, f"fputc('x', {stream});\nfflush({stream});", f"fclose({stream});")
 
 
-def _handler(g: Builder, pointer: str, body: Body) -> Handler:
+def new_handler(g: Builder, pointer: str, body: Body) -> Handler:
     # In a shared run, its threads and handlers would make the other programs' memory unknown.
     g.alone = True
     return _HANDLERS.apply(g, pointer, body)
@@ -180,18 +181,13 @@ def index_changed_by_handler(g: Builder) -> bool:
 
     def use(cell: str, buffer: Buffer | None = None) -> None:
         buffer, index = buffer or fit(g, Need.fixed(largest + 1)), g.name("index")
-        g.code(f"{INT} {index} = {cell};")
-        with g.block(
-            f"if ({index} >= 0 && {index} <= {passed})"
-            if is_copied
-            else f"if ({cell} >= 0 && {cell} <= {passed})"
-        ):
+        with g.block(f"if ({cell} >= 0 && {cell} <= {passed})"):
             _wait(g, handler, may_skip=may_skip)
-            g.code(f"{index} = {cell};")
+            g.code(f"int {index} = {cell};")
             g.code(touch(g, buffer, f"{buffer}[{index}]"))
 
-    handler = _handler(g, "NULL" if by_name else f"&{place}", write)
-    may_skip, is_copied = handler.may_not_run and g.afford(2), g.chance(0.2)
+    handler = new_handler(g, "NULL" if by_name else f"&{place}", write)
+    may_skip = handler.may_not_run and g.afford(2)
     # Nothing may give up while the handler is set, so the buffer comes first.
     buffer = fit(g, Need.fixed(largest + 1)) if g.chance(0.4) else None
     g.code(f"{place} = 0;\n{handler.start}")
@@ -213,6 +209,9 @@ def freed_by_handler(g: Builder) -> bool:
         g.code(f"char *{block} = calloc({size}, 1);")
         g.require(block)
 
+    def free(shared: str) -> None:
+        g.code(release(g, shared))
+
     def use(pointer: str) -> None:
         buffer = Buffer(pointer, "char", Need.fixed(size), filled=True)
         if g.chance(0.5):
@@ -221,7 +220,7 @@ def freed_by_handler(g: Builder) -> bool:
         access = touch(g, buffer, f"{pointer}[{g.pick(0, size - 1)}]")
         g.code(g.pick(access, access, f"memset({pointer}, 0, {size});"))
 
-    handler = _handler(g, g.either(spare, used), lambda shared: _free(g, shared))
+    handler = new_handler(g, g.either(spare, used), free)
     may_skip = handler.may_not_run and g.afford(2)
     g.code(handler.start)
     if g.chance(0.6):
@@ -230,10 +229,6 @@ def freed_by_handler(g: Builder) -> bool:
         _in_helper(g, "char", used, use)
     _stop(g, handler)
     return True
-
-
-def _free(g: Builder, pointer: str) -> None:
-    g.code(release(g, pointer))
 
 
 @TOPICAL_SCENES.add_for(Topic.HANDLERS)
@@ -256,7 +251,7 @@ def pointer_changed_by_handler(g: Builder) -> bool:
         _wait(g, handler, may_skip=may_skip)
         g.code(f"char *{seen} = {place};\n{seen}[{size - 1}] = 1;")
 
-    handler = _handler(g, "NULL" if is_global else f"&{current}", write)
+    handler = new_handler(g, "NULL" if is_global else f"&{current}", write)
     may_skip = handler.may_not_run and g.afford(2)
     g.code(handler.start)
     if g.chance(0.5):

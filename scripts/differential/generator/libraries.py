@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .buffers import ELEMENTS, fit
-from .builder import MOST_EXECUTIONS, Builder, Recipes
+from .builder import MOST_EXECUTIONS, Builder, Recipes, Topic
+from .handlers import new_handler
 from .indexing import index_with
 from .lifetimes import release
 from .scenes import scene
@@ -95,6 +96,36 @@ def _store(g: Builder, kind: object, place: str, value: int) -> str:
 
 
 @_PARTS.add
+def argument_changed_by_handler(g: Builder) -> list[str]:
+    """The caller passes the address of an exported global, which a handler writes."""
+    largest, (function, position, p, spare) = g.between(3, 20), g.names("poll position p spare")
+    g.assigned_variable(f"int {position};")
+
+    def write(_shared: str) -> None:
+        g.code(f"{position} = {largest + g.slip()};")
+
+    with _exported(g, function, f"int *{p}"):
+        _require(g, p)
+        handler, (inner, q) = new_handler(g, "NULL", write), g.names("wait_and_use p")
+        with g.procedure(inner, f"int *{q}"):
+            _index_after(g, f"*{q}", handler.wait, largest)
+        g.code(f"{handler.start}\n{inner}({p});\n{handler.stop}")
+    g.code(f"int {spare} = 0;")
+    return [f"{position} = 0;\n{function}(&{position});", f"{function}(&{spare});"]
+
+
+@_PARTS.add
+def stream_from_caller(g: Builder) -> list[str]:
+    function, stream = g.names("finish stream")
+    with _exported(g, function, f"FILE *{stream}"):
+        _require(g, stream)
+        steps = [f"putchar({stream}->{g.pick('_flags', '_fileno')});", f"fclose({stream});"]
+        g.code("\n".join(g.either(steps, steps[::-1])))
+    return [f"{function}(tmpfile());"]
+
+
+@_PARTS.add
+@_PARTS.add
 def errno_as_argument(g: Builder) -> list[str]:
     function, error, spare = g.names("report error spare")
     call = g.pick("close(-1);", "dup(-1);", "fsync(-1);", "lseek(-1, 0, SEEK_SET);")
@@ -172,11 +203,15 @@ def struct_from_caller(g: Builder) -> list[str]:
 
 
 @_PARTS.add
+@_PARTS.add
 def exported_scene(g: Builder) -> list[str]:
+    """Any scene, of any other topic or of none."""
     (function, n), high = g.names("process n"), g.between(1, 12)
     with _exported(g, function, f"int {n}"):
         _guarded(g, n, 0, high)
+        g.topic, g.owes_topic = g.pick(*Topic) if g.chance(0.6) else None, True
         scene(g)
+        g.topic = Topic.LIBRARY
     return [f"{function}({argument});" for argument in (0, high // 2, high)]
 
 

@@ -28,7 +28,11 @@ def array_member(g: Builder, wanted: Buffer) -> Buffer | None:
         g.features.add("member_in_initialiser")
         g.declare(f"static {wanted.element} *const {wanted} = {owner}{struct.path};")
         return cleared(g, constant_sized(wanted))
-    return cleared(g, replace(constant_sized(wanted), name=reach(g, owner, struct)))
+    member = reach(g, owner, struct)
+    if g.chance(0.5):
+        return cleared(g, replace(constant_sized(wanted), name=member))
+    g.code(f"{wanted.element} *{wanted} = {member};")
+    return cleared(g, constant_sized(wanted))
 
 
 @STORAGES.add_for(*_TOPICS)
@@ -59,16 +63,17 @@ def member_that_runs_on(g: Builder, wanted: Buffer) -> Buffer | None:
 def stack_of_structs(g: Builder) -> bool:
     """The element under the top, in a struct that keeps the top just before the array."""
     n, kind = count(g, 0, 12), g.pick(INT, UNSIGNED, LONG, SIZE)
+    # If `n` varies, its lowest value leaves the stack empty.
+    shift = n.low if n.low < n.high else 0
     fields = [Member(g.pick(*ELEMENTS), g.name(stem)) for stem in ("key", "value")]
     item, field, (top, items) = declare(g, fields), g.pick(*fields).name, g.names("top items")
-    array = Member(item, items, (max(n.high - n.low - g.slip(), 1),))
+    array = Member(item, items, (max(n.high - shift - g.slip(), 1),))
     stack = declare(g, [Member(kind.name, top), array, Member("int", g.name("spare"))])
     struct = nest(g, Member(stack, g.name("stack")), 1) if g.chance(0.3) else None
     is_global = g.topic is Topic.GLOBAL_STRUCTS
     owner = instance(g, struct or Struct(stack, items), is_global=is_global)
     owner = f"{reach(g, owner, struct)}." if struct else owner
-    # The lowest value of `n` leaves the stack empty.
-    g.code(f"{owner}{top} = {plus(n, -n.low)};")
+    g.code(f"{owner}{top} = {plus(n, -shift)};")
     depth, base = g.name("depth"), f"{owner}{items}"
     g.code(f"long {depth} = {owner}{top};")
     place = f"{base}[{g.pick(depth, owner + top)} - 1].{field}"

@@ -95,6 +95,7 @@ def _strings(g: Builder) -> None:
 
 
 @TOPICAL_SCENES.add_for(Topic.NESTED_STRUCTS, Topic.GLOBAL_STRUCTS)
+@TOPICAL_SCENES.add_for(Topic.NESTED_STRUCTS, Topic.GLOBAL_STRUCTS)
 @TOPICAL_SCENES.add_for(Topic.NESTED_STRUCTS, Topic.GLOBAL_STRUCTS, Topic.HEADERS, Topic.MATRICES)
 def general_scene(g: Builder) -> bool:
     """The topic decides only where the buffers are."""

@@ -79,9 +79,9 @@ def nest(g: Builder, member: Member, depth: int) -> Struct:
     """
     inner, path = None, member.name
     for level in range(1, depth + 1):
-        in_union = g.chance(0.2)
-        following = g.between(1, 2) if in_union or level == depth else g.pick(0, 0, 1)
-        members = [*neighbours(g, g.pick(0, 0, 1, 2)), member, *neighbours(g, following)]
+        in_union = g.chance(0.3 if level == depth else 0.1)
+        following = g.between(1, 2) if in_union or level == depth else g.pick(0, 0, 0, 0, 1)
+        members = [*neighbours(g, g.pick(0, 0, 0, 0, 1, 2)), member, *neighbours(g, following)]
         inner = Struct(declare(g, members), path, inner)
         if in_union:
             g.features.add("struct_in_union")

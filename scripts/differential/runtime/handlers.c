@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "runner.h"
+#include "library.h"
 
 enum { MAX_THREADS = 4096 };
 
@@ -123,8 +123,15 @@ int checked_fflush(FILE *stream) {
     return 0;
 }
 
+/* A stream that can only be looked at and closed. */
+FILE *checked_tmpfile(void) { return checked_calloc(1, sizeof(FILE)); }
+
 int checked_fclose(FILE *stream) {
-    if (stream != (FILE *)&kept.stream || !kept.stream.is_open) oracle_abandon();
+    if (stream != (FILE *)&kept.stream) {
+        checked_free(stream);
+        return 0;
+    }
+    if (!kept.stream.is_open) oracle_abandon();
     checked_fflush(stream);
     kept.stream.is_open = 0;
     return kept.stream.functions.close ? kept.stream.functions.close(kept.stream.cookie) : 0;

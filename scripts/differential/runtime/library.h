@@ -10,3 +10,4 @@ size_t bytes(size_t count, size_t unit);
 
 void *checked_malloc(size_t size);
 void *checked_calloc(size_t count, size_t size);
+void checked_free(void *start);

@@ -6,18 +6,19 @@
 
 #define PASTE(left, right) left##right
 #define NUMBERED(stem, number) PASTE(stem, number)
+#define AT_END(function) __attribute__((cleanup(function)))
 #define PADDING(bytes) char NUMBERED(padding, __COUNTER__)[bytes]
 /* An array member with room for oracle_fence: before it, or on both sides. */
 #define PADDED(field) _Alignas(8) PADDING(FENCE_BYTES); field
 #define FENCED(field) PADDED(field); PADDING(FENCE_BYTES + 8)
 /* Takes the fences of a local down when its block ends, since the stack is used again. */
 #define UNFENCE_AT_END(local) \
-    __attribute__((cleanup(oracle_unfence))) struct oracle_span local##_span = {&local, sizeof local}
+    AT_END(oracle_unfence) struct oracle_span local##_span = {&local, sizeof local}
 
 /* Copies a local to a heap block that is freed when the local's block ends. The program then
  * points to COPY(local), so a late use faults even if the stack has been used again. */
 #define SCOPED(local) \
-    __attribute__((cleanup(oracle_end_scope))) void *local##_copy = oracle_copy(&local, sizeof local)
+    AT_END(oracle_end_scope) void *local##_copy = oracle_copy(&local, sizeof local)
 #define COPY(local) (*(__typeof__(local) *)local##_copy)
 
 /* The struct of the same name keeps it. */

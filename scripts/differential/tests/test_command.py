@@ -10,6 +10,7 @@ from pathlib import Path
 from ..generator import generate
 from ..program import Program
 from ..shrink import shrink
+from ..tools import ToolError, run
 from .samples import marked, program
 
 _SCRIPT = Path(__file__).parents[2] / "differential-test"
@@ -55,6 +56,18 @@ class CommandTest(unittest.TestCase):
         done = self.against(crash, "--seeds", "0..2", "--shrink", "0")
         self.assertEqual(done.returncode, 1, done.stderr)
         self.assertIn(" 2 analyser-failed", done.stdout)
+
+    def test_a_tool_that_does_not_end_is_stopped(self) -> None:
+        with self.assertRaisesRegex(ToolError, "status -"):
+            run([sys.executable, "-c", "while True: pass"], seconds=1)
+
+    def test_a_topic_selects_its_seeds(self) -> None:
+        done = self.against(
+            _ALL_ALIKE % "unreachable", "--seeds", "0..64", "--topic", "library", "--shrink", "0"
+        )
+        self.assertRegex(done.stdout, r"ran-but-unreachable \(2 library\)")
+        self.assertIn("0 passed, 2 failed", done.stdout)
+        self.assertEqual(self.against("", "--seeds", "0", "--topic", "library").returncode, 2)
 
     def test_a_missing_binary_is_named(self) -> None:
         done = _run("--binary", self.folder / "absent")

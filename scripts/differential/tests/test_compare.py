@@ -2,11 +2,13 @@
 
 import json
 import unittest
+from dataclasses import replace
 
 from ..analyser import join, split
 from ..compare import Rule, Score, score, violations
 from ..generator.builder import parse
 from ..oracle import Observation
+from ..program import Kind, Node
 from ..tools import ToolError
 from .samples import marked, program
 
@@ -67,6 +69,22 @@ class RulesTest(unittest.TestCase):
         cut_short = Observation(ran=lines, passed=lines)
         self.assertEqual(broken(cut_short, LOOP, "definite"), [])
         self.assertEqual(broken(cut_short, MAIN, "definite"), [Rule.DEFINITE_RAN_CLEAN])
+
+    def test_a_library_is_judged_without_its_caller(self) -> None:
+        exported = Node("void get1(char *p1) {", Kind.FUNCTION, parse("*p1 = 'g';"))
+        library = replace(program('get1(0);\nget1("c");', exported), is_library=True)
+        inside, caller = min(marked(library, "'g'")), min(marked(library, '"c"'))
+        cut_short = Observation(ran=frozenset([inside]), passed=frozenset([inside]))
+        for seen, verdicts, expected in (
+            (faults(inside), {inside: {"safe"}}, [Rule.FAULT_CALLED_SAFE]),
+            (faults(caller), {}, []),
+            (finishes(inside), {inside: {"definite"}}, [Rule.DEFINITE_RAN_CLEAN]),
+            (cut_short, {inside: {"definite"}}, []),
+        ):
+            self.assertEqual([v.rule for v in violations(library, seen, verdicts)], expected)
+        before, _, hidden = "\n".join(library.text()).partition("#ifdef CALLER\n")
+        self.assertIn("'g'", before.splitlines()[inside])
+        self.assertRegex(hidden, r"(?s)^int main.*#endif$")
 
     def test_scores(self) -> None:
         for seen, verdicts, expected in (
