@@ -26,7 +26,11 @@ pub const PREAMBLE_FLAG: &str = "-frandom-seed=bofa-llvm-preamble";
 
 pub fn was_included(module: &Module) -> bool {
     let lines = module.command_lines();
-    !lines.is_empty() && lines.iter().all(|line| line.as_ref().is_some_and(|line| line.contains(PREAMBLE_FLAG)))
+    !lines.is_empty()
+        && lines.iter().all(|line| {
+            line.as_ref()
+                .is_some_and(|line| line.contains(PREAMBLE_FLAG))
+        })
 }
 
 /// For the call that stands for the use of a member, the line that declares the member.

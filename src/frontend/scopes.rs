@@ -84,8 +84,15 @@ impl Scopes {
         // An inlined function may declare its result in a variable of its caller.
         let mut declared: FxHashMap<Value, Scope> = FxHashMap::default();
         for (value, variable) in function.body().flat_map(Value::variables) {
-            let both = declared.get(&value).copied().into_iter().chain(variable.scope);
-            declared.extend(both.min_by_key(|scope| around(*scope).count()).map(|scope| (value, scope)));
+            let both = declared
+                .get(&value)
+                .copied()
+                .into_iter()
+                .chain(variable.scope);
+            declared.extend(
+                both.min_by_key(|scope| around(*scope).count())
+                    .map(|scope| (value, scope)),
+            );
         }
         let listing = Listing::new(function);
         for alloca in allocas {
@@ -127,13 +134,19 @@ impl Scopes {
         module.store_before(first, null, slot);
         self.slots.insert(slot);
         let (entries, exits) = listing.boundary(inside);
+        let is_named_later = mentions
+            .into_iter()
+            .flatten()
+            .any(|own| !inside.contains(&own.position));
         for instruction in exits
             .into_iter()
             .map(|position| listing.instructions[position])
         {
             let marker = module.freeze_before(instruction, module.load_before(instruction, slot));
             self.markers.insert(marker, Marker::Release);
-            module.store_before(instruction, null, slot);
+            if !is_named_later {
+                module.store_before(instruction, null, slot);
+            }
         }
         let Some(mentions) = mentions else {
             return module.store_before(alloca.next(), alloca, slot);
@@ -273,17 +286,23 @@ impl Listing {
     fn life(&self, scope: Scope, alloca: Value, mentions: &[Mention]) -> Option<FxHashSet<usize>> {
         let mut inside: FxHashSet<usize> = self.by_scope.get(&scope)?.iter().copied().collect();
         let mut pending = Vec::new();
+        let mut also_inside = Vec::new();
         for mention in mentions
             .iter()
             .filter(|own| !inside.contains(&own.position))
         {
-            let user = mention.user;
-            match user.opcode() {
+            let (user, own_scope) = (mention.user, mention.user.scope());
+            let is_stored = user.is(Opcode::LLVMStore) && user.operand(0) == alloca;
+            let is_in_caller = own_scope.is_some_and(|own| !own.is_in_call_of(scope));
+            match own_scope {
+                // An inlined function has returned the address. A struct may instead be its result.
+                Some(_) if is_in_caller && (is_stored || !alloca.allocated_type().is_struct()) => {}
                 // A `cleanup` function runs after the block, and before the variable is gone.
-                Some(Opcode::LLVMCall) if user.scope().is_some() => pending.push(mention.position),
+                Some(_) if user.is(Opcode::LLVMCall) && !is_in_caller => {
+                    pending.push(mention.position)
+                }
                 // An inlined function's parameter is set before its first line.
-                Some(Opcode::LLVMStore) if user.operand(0) != alloca => {}
-                _ if user.scope().is_none() && !user.is(Opcode::LLVMStore) => {}
+                None if !is_stored => also_inside.push(mention.position),
                 _ => return None,
             }
         }
@@ -292,7 +311,7 @@ impl Listing {
                 pending.extend(self.before(position));
             }
         }
-        inside.extend(mentions.iter().map(|mention| mention.position));
+        inside.extend(also_inside);
         // A basic block with no location at all, like the hub of computed gotos, ends nothing.
         pending.extend(&inside);
         while let Some(position) = pending.pop() {

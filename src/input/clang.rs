@@ -117,13 +117,16 @@ impl Compilation {
     fn compile_once(&self, clang: &Path, list_files: bool) -> Result<Compiled, String> {
         self.refuse_wrong_sizes(clang)?;
         // A source that clashes with the preamble is compiled as it is, and read like any other bitcode.
-        (self.compile_wrapped(clang, list_files)).map_or_else(|| self.compile_as_it_is(clang, list_files), Ok)
+        (self.compile_wrapped(clang, list_files))
+            .map_or_else(|| self.compile_as_it_is(clang, list_files), Ok)
     }
 
     fn compile_wrapped(&self, clang: &Path, list_files: bool) -> Option<Compiled> {
         let wrapper = Wrapper::new(&self.resolve(&self.file)).ok()?;
         let mut wrapped = self.clone();
-        wrapped.flags.splice(..0, wrapper.flags(&self.file_argument()));
+        wrapped
+            .flags
+            .splice(..0, wrapper.flags(&self.file_argument()));
         let mut compiled = wrapped.compile_as_it_is(clang, list_files).ok()?;
         compiled.files_read.retain(|file| !wrapper.owns(file));
         if !compiled.files_read.is_empty() && !compiled.files_read.contains(&self.file) {

@@ -30,13 +30,23 @@ impl Wrapper {
         let (preamble, source) = (path_of(&self.preamble), path_of(&self.source));
         let remapping = format!("{};{}", name.display(), source.display());
         let preamble = preamble.display().to_string();
-        [PREAMBLE_FLAG, "-include", &preamble, "-Xclang", "-remap-file", "-Xclang", &remapping]
-            .map(String::from)
-            .into()
+        [
+            PREAMBLE_FLAG,
+            "-include",
+            &preamble,
+            "-Xclang",
+            "-remap-file",
+            "-Xclang",
+            &remapping,
+        ]
+        .map(String::from)
+        .into()
     }
 
     pub fn owns(&self, file: &Path) -> bool {
-        [&self.preamble, &self.source].into_iter().any(|own| path_of(own) == file)
+        [&self.preamble, &self.source]
+            .into_iter()
+            .any(|own| path_of(own) == file)
     }
 }
 

@@ -166,7 +166,7 @@ fn what_is_not_modelled_is_opaque() {
     core.function("swap").has(&[
         "load 8 shared bytes at %p",
         "opaque",
-        "store % in 8 bytes at %p",
+        "store % in 8 shared bytes at %p",
     ]);
     core.function("barrier").has(&["touches memory"]);
     core.function("pointer").has(&["(%p) touches memory"]);

@@ -144,6 +144,13 @@ impl Scope {
         Some(Self { node, inlined_at })
     }
 
+    /// Whether it lies in the same copy of a function as another, or in a function that is inlined there.
+    pub fn is_in_call_of(self, other: Self) -> bool {
+        // SAFETY: each is null or a location that the verifier has seen.
+        let mut calls = unsafe { list(self.inlined_at, LLVMDILocationGetInlinedAt) };
+        other.inlined_at.is_null() || calls.any(|call| call == other.inlined_at)
+    }
+
     /// The block around it, or for an inlined function, that of its call.
     pub fn parent(self) -> Option<Self> {
         if !self.node.is_block() {
