@@ -20,7 +20,7 @@ pub fn is_extra_argument(id: ValueId) -> bool {
 
 fn is_modelled(scope: &Scope) -> bool {
     let target = &scope.world.program.target;
-    target.triple.starts_with("x86_64") && target.long_bytes == 8 && target.pointer_bytes == 8
+    target.triple.starts_with("x86_64") && !target.is_windows() && target.pointer_bytes == 8
 }
 
 /// The values under which a callee finds the arguments past its parameters. If it cannot, they escape.

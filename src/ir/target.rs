@@ -1,29 +1,23 @@
 //! The machine that a program is compiled for.
 
+mod layouts;
+
 use serde::{Deserialize, Serialize};
 
 use super::Unit;
 use super::link::LinkError;
+use layouts::Layouts;
 
 /// What the analysis must know of the machine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Target {
     pub triple: String,
     pub pointer_bytes: u8,
+    pub int_bytes: u8,
     pub long_bytes: u8,
     pub wchar_bytes: u8,
     pub big_endian: bool,
-}
-
-impl Target {
-    /// The most that a `long double` takes on a machine of this width.
-    pub fn long_double_bytes(&self) -> u8 {
-        if self.pointer_bytes == 4 && self.triple.starts_with('i') {
-            12
-        } else {
-            16
-        }
-    }
+    pub layouts: Layouts,
 }
 
 impl Default for Target {
@@ -31,9 +25,11 @@ impl Default for Target {
         Self {
             triple: "x86_64-pc-linux-gnu".into(),
             pointer_bytes: 8,
+            int_bytes: 4,
             long_bytes: 8,
             wchar_bytes: 4,
             big_endian: false,
+            layouts: Layouts::default(),
         }
     }
 }
@@ -47,7 +43,10 @@ pub(super) fn common_target(units: &[(&str, &Unit)]) -> Result<Target, LinkError
         .iter()
         .find(|(_, unit)| !first.links_with(&unit.program.target))
     {
-        None => Ok(first.clone()),
+        None => Ok(Target {
+            layouts: Layouts::union(units.iter().map(|(_, unit)| &unit.program.target.layouts)),
+            ..first.clone()
+        }),
         Some((file, unit)) => Err(LinkError {
             file: file.to_string(),
             cause: format!(
@@ -65,12 +64,19 @@ impl Target {
         let sizes = |target: &Target| {
             (
                 target.pointer_bytes,
+                target.int_bytes,
                 target.long_bytes,
                 target.wchar_bytes,
                 target.big_endian,
             )
         };
         sizes(self) == sizes(other)
+    }
+
+    /// Whether it has the calling conventions of Windows, as Cygwin and UEFI do too.
+    pub fn is_windows(&self) -> bool {
+        let systems = ["windows", "cygwin", "mingw", "uefi"];
+        systems.iter().any(|system| self.triple.contains(system))
     }
 
     fn describe(&self) -> String {

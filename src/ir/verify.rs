@@ -42,6 +42,7 @@ pub fn verify(program: &Program) -> Verdict {
         matches!(target.pointer_bytes, 2 | 4 | 8),
         "odd size of a pointer",
     )?;
+    require(matches!(target.int_bytes, 2 | 4), "odd size of int")?;
     require(matches!(target.long_bytes, 4 | 8), "odd size of long")?;
     require(
         matches!(target.wchar_bytes, 1 | 2 | 4),

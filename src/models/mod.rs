@@ -1,5 +1,7 @@
 //! What library functions read, write, return and allocate: a table of data over a few primitives.
 
+mod abi;
+mod date_format;
 pub mod format;
 mod language;
 mod library;
@@ -11,6 +13,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+pub use abi::{Abi, Bounds};
+pub use date_format::date_length;
 use language::Table;
 pub use model::*;
 

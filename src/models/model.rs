@@ -1,5 +1,7 @@
 //! What a model says: the steps that a library function takes, over a few primitives.
 
+use std::sync::Arc;
+
 /// A parameter or a `let` of a model, numbered from 0 with the parameters first.
 pub type Variable = usize;
 
@@ -16,14 +18,7 @@ pub struct Model {
 impl Model {
     /// Its steps and those of all their cases, in the order of the text.
     pub fn all_steps(&self) -> impl Iterator<Item = &Step> {
-        let mut pending: Vec<&Step> = self.steps.iter().rev().collect();
-        std::iter::from_fn(move || {
-            let step = pending.pop()?;
-            if let Step::Cases(cases) = step {
-                pending.extend(cases.iter().flatten().rev());
-            }
-            Some(step)
-        })
+        Step::nested(&self.steps)
     }
 
     /// Whether a path may run off its end, which gives an unknown result.
@@ -55,18 +50,59 @@ pub enum Expression {
     Integer(i128),
     Null,
     Variable(Variable),
-    /// The size of a C type on the target.
-    SizeOf(Scalar),
+    Quantity(Quantity),
     /// Two integers, or a pointer on the left and a number of bytes.
     Add(Box<Expression>, Box<Expression>),
     /// Two integers, or a pointer on the left and a number of bytes.
     Subtract(Box<Expression>, Box<Expression>),
     Multiply(Box<Expression>, Box<Expression>),
     Minimum(Box<Expression>, Box<Expression>),
+    /// The bits that two integers have in common, of their lowest 64.
+    Mask(Box<Expression>, Box<Expression>),
+}
+
+/// A number that the program's target and headers decide.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Size(Scalar),
+    /// Of a member, like `struct stat.st_size`.
+    Offset(Arc<str>),
+    /// The highest value of a signed type.
+    Highest(Scalar),
+    Constant(Constant),
+    /// 1 if the program uses this global variable, or 0.
+    Uses(Arc<str>),
+}
+
+/// A macro of the C library or the compiler. One that names a system is 1 there, and 0 elsewhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Constant {
+    BufferSize,
+    PathMax,
+    TemporaryName,
+    RandMax,
+    Glibc,
+    Linux,
+    /// Linux, with the numbers of its `asm-generic` headers for flags and commands.
+    AsmGeneric,
+    Windows,
+}
+
+impl Constant {
+    pub const NAMES: [(&str, Self); 8] = [
+        ("BUFSIZ", Self::BufferSize),
+        ("PATH_MAX", Self::PathMax),
+        ("L_tmpnam", Self::TemporaryName),
+        ("RAND_MAX", Self::RandMax),
+        ("__GLIBC__", Self::Glibc),
+        ("__linux__", Self::Linux),
+        ("ASM_GENERIC", Self::AsmGeneric),
+        ("_WIN32", Self::Windows),
+    ];
 }
 
 /// A C type that a model loads, stores or measures. `Size` is unsigned; the other integers are signed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Scalar {
     Char,
     Wchar,
@@ -74,6 +110,24 @@ pub enum Scalar {
     Long,
     Size,
     Pointer,
+    /// A type or a member by its name in C, like `time_t` or `struct stat.st_size`.
+    Declared {
+        name: Arc<str>,
+        signed: bool,
+    },
+}
+
+impl Scalar {
+    pub fn declared(name: &str) -> Self {
+        Self::Declared {
+            name: name.into(),
+            signed: true,
+        }
+    }
+
+    pub fn is_signed(&self) -> bool {
+        !matches!(self, Self::Size | Self::Declared { signed: false, .. })
+    }
 }
 
 /// The characters that a step counts in: `char` or `wchar_t`.
@@ -179,8 +233,19 @@ pub enum Custody {
     },
 }
 
+/// The sum of `term` over the values of `index` from 0 up to `count`. Each round takes `steps` first,
+/// which only choose, read and write.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sum {
+    pub result: Variable,
+    pub index: Variable,
+    pub count: Expression,
+    pub steps: Vec<Step>,
+    pub term: Expression,
+}
+
 /// One step. A step that touches memory is checked, on the parameter that its pointer derives from.
-/// The path ends where that pointer is null.
+/// The path ends where that pointer is null, unless `AllowNull` came before.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Let {
@@ -254,16 +319,36 @@ pub enum Step {
     Free {
         pointer: Expression,
     },
+    /// Takes so many bytes away from a heap buffer, like `munmap`.
+    Unmap {
+        pointer: Expression,
+        bytes: Expression,
+    },
+    /// The whole buffer may from now on change at any moment. With `input`, the outside world chooses how.
+    Share {
+        pointer: Expression,
+        input: bool,
+    },
+    /// From here on an access through a null pointer touches nothing, as in a system call.
+    AllowNull,
     /// A pointer to 64 bytes, zero at first, that the library keeps between calls under this name.
     Hidden {
         result: Variable,
         name: String,
     },
     /// Reads a `printf` format and its arguments. Gives the length of the output.
+    /// With a `room` of 0 it only measures, and a later call is likely to print the same.
     Print {
         result: Variable,
         format: Expression,
         arguments: FormatArguments,
+        room: Option<Expression>,
+        width: Width,
+    },
+    /// Reads a `strftime` format. Gives the length of the output.
+    DateLength {
+        result: Variable,
+        format: Expression,
         width: Width,
     },
     /// Reads a `scanf` format and writes to its arguments. Gives what `scanf` returns.
@@ -300,7 +385,32 @@ pub enum Step {
     },
     /// Takes any one of these lists of steps, then goes on.
     Cases(Vec<Vec<Step>>),
+    Sum(Sum),
     Return(Expression),
     /// Never returns.
     Exit,
+}
+
+impl Step {
+    /// These steps and all those inside them, in the order of the text.
+    pub fn nested(steps: &[Step]) -> impl Iterator<Item = &Step> {
+        let mut pending: Vec<&Step> = steps.iter().rev().collect();
+        std::iter::from_fn(move || {
+            let step = pending.pop()?;
+            match step {
+                Step::Cases(cases) => pending.extend(cases.iter().flatten().rev()),
+                Step::Sum(sum) => pending.extend(sum.steps.iter().rev()),
+                _ => {}
+            }
+            Some(step)
+        })
+    }
+
+    /// Whether it does nothing but write where its operands say.
+    pub fn writes(&self) -> bool {
+        matches!(
+            self,
+            Step::Write { .. } | Step::Store { .. } | Step::Copy { .. }
+        )
+    }
 }

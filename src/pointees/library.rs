@@ -3,22 +3,33 @@
 use super::graph::{Node, Use};
 use super::place::{FAR, Motion};
 use super::program::{Argument, Builder, Call, Deed};
-use crate::ir::{Operand, Target};
+use crate::ir::{Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Scalar, Step,
-    Variable, Width,
+    Abi, Bounds, Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind,
+    Quantity, Scalar, Step, Variable, Width,
 };
 
-/// The bytes of a C type that a model names.
-pub fn size_of(target: &Target, ty: Scalar) -> u8 {
-    match ty {
-        Scalar::Char => 1,
-        Scalar::Wchar => target.wchar_bytes,
-        Scalar::Int => 4,
-        Scalar::Long => target.long_bytes,
-        Scalar::Size | Scalar::Pointer => target.pointer_bytes,
-    }
+/// What a number that a model asks of the target can be in this program.
+pub fn bounds_of(program: &Program, quantity: &Quantity) -> Bounds {
+    let target = &program.target;
+    let declared = |name: &str| {
+        let each = target.layouts.get(name);
+        each.map(|(offset, bytes)| [offset, bytes].map(|value| (value.into(), value.into())))
+            .reduce(|all: [Bounds; 2], one| {
+                [0, 1].map(|part| (all[part].0.min(one[part].0), all[part].1.max(one[part].1)))
+            })
+    };
+    let abi = Abi {
+        triple: &target.triple,
+        int_bytes: target.int_bytes,
+        long_bytes: target.long_bytes,
+        pointer_bytes: target.pointer_bytes,
+        wchar_bytes: target.wchar_bytes,
+        declared: &declared,
+        uses: &|name| program.globals.iter().any(|global| &*global.symbol == name),
+    };
+    abi.bounds(quantity)
 }
 
 /// Whether it returns null or a new heap buffer, and leaves its address nowhere else.
@@ -50,6 +61,7 @@ pub fn may_keep_address(step: &Step) -> bool {
         step,
         Step::Store { .. }
             | Step::Escape { .. }
+            | Step::Share { .. }
             | Step::Callback { .. }
             | Step::Print { .. }
             | Step::Scan { .. }
@@ -114,21 +126,26 @@ impl<'b> Run<'_, 'b> {
         match (expression, self.operand(expression)) {
             (_, Some(Operand::Int { value, .. })) => Some(value),
             (Expression::Integer(value), _) => i64::try_from(*value).ok(),
-            (Expression::SizeOf(ty), _) => Some(self.size_of(*ty)),
+            (Expression::Quantity(quantity), _) => {
+                let (least, most) = bounds_of(self.builder.program, quantity);
+                i64::try_from(least).ok().filter(|_| least == most)
+            }
             (Expression::Multiply(a, b), _) => self.constant(a)?.checked_mul(self.constant(b)?),
             _ => None,
         }
         .filter(|value| (0..FAR).contains(value))
     }
 
-    fn size_of(&self, ty: Scalar) -> i64 {
-        size_of(&self.builder.program.target, ty).into()
+    /// The most that it can be.
+    fn size_of(&self, ty: &Scalar) -> i64 {
+        let (_, most) = bounds_of(self.builder.program, &Quantity::Size(ty.clone()));
+        most.min(FAR.into()) as i64
     }
 
     fn bytes(&self, count: &Expression, width: Width) -> i64 {
         let unit = self.size_of(match width {
-            Width::Narrow => Scalar::Char,
-            Width::Wide => Scalar::Wchar,
+            Width::Narrow => &Scalar::Char,
+            Width::Wide => &Scalar::Wchar,
         });
         self.constant(count)
             .map_or(FAR, |count| count.saturating_mul(unit).min(FAR))
@@ -143,6 +160,8 @@ impl<'b> Run<'_, 'b> {
             _ => return Node::LOST,
         };
         match self.node(base) {
+            // Like `MAP_FAILED`, it points to nothing.
+            _ if **base == Expression::Null => Node::NULL,
             Node::NULL | Node::LOST => Node::LOST,
             base => self.moved(base, motion),
         }
@@ -198,7 +217,12 @@ impl<'b> Run<'_, 'b> {
                 self.set(*result, value)
             }
             Step::Choose { result, .. } => self.set(*result, Node::LOST),
-            Step::Length { result, string, .. } => {
+            Step::Length { result, string, .. }
+            | Step::DateLength {
+                result,
+                format: string,
+                ..
+            } => {
                 let string = self.node(string);
                 self.read(string, FAR);
                 self.set(*result, Node::LOST)
@@ -244,7 +268,7 @@ impl<'b> Run<'_, 'b> {
                 address,
                 ty,
             } => {
-                let (address, bytes) = (self.node(address), self.size_of(*ty));
+                let (address, bytes) = (self.node(address), self.size_of(ty));
                 if *ty == Scalar::Pointer {
                     let result = self.variable(*result);
                     self.builder
@@ -257,7 +281,7 @@ impl<'b> Run<'_, 'b> {
             }
             Step::Store { address, value, ty } => {
                 let (address, value) = (self.node(address), self.node(value));
-                self.write(address, self.size_of(*ty), value)
+                self.write(address, self.size_of(ty), value)
             }
             Step::Allocate {
                 result,
@@ -281,7 +305,13 @@ impl<'b> Run<'_, 'b> {
                 self.free(old);
                 self.set(*result, new)
             }
-            Step::Free { pointer } => {
+            Step::Share { pointer, .. } => {
+                let start = self.node(pointer);
+                self.builder.graph.flow(start, Node::LOST);
+                let anywhere = self.moved(start, Motion::Elements(1));
+                self.write(anywhere, FAR, Node::LOST)
+            }
+            Step::Free { pointer } | Step::Unmap { pointer, .. } => {
                 let pointer = self.node(pointer);
                 self.free(pointer)
             }
@@ -290,9 +320,17 @@ impl<'b> Run<'_, 'b> {
                 result,
                 format,
                 arguments,
+                room,
                 width,
             } => {
                 self.set(*result, Node::LOST);
+                if room
+                    .as_ref()
+                    .is_some_and(|room| self.constant(room) == Some(0))
+                {
+                    // The lengths that it measures are kept in hidden memory.
+                    self.write(self.builder.hidden, FAR, Node::NULL);
+                }
                 match arguments {
                     FormatArguments::Variadic => self.print(format, *width),
                     FormatArguments::List(list) => self.use_list(list),
@@ -321,6 +359,11 @@ impl<'b> Run<'_, 'b> {
             Step::Custody(step) => self.custody(step),
             Step::Clobber => self.builder.run_unknown_code(self.call.site),
             Step::Cases(cases) => cases.iter().flatten().for_each(|step| self.step(step)),
+            Step::Sum(sum) => {
+                self.set(sum.index, Node::LOST);
+                self.set(sum.result, Node::LOST);
+                sum.steps.iter().for_each(|step| self.step(step))
+            }
             Step::Return(value) => {
                 let value = self.node(value);
                 for result in &self.call.results {
@@ -328,7 +371,7 @@ impl<'b> Run<'_, 'b> {
                 }
             }
             Step::Concurrent { interrupts } => self.builder.starts_thread |= !interrupts,
-            Step::Require { .. } | Step::Exit => {}
+            Step::Require { .. } | Step::AllowNull | Step::Exit => {}
         }
     }
 

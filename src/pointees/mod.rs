@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 
 pub use footprints::{Damage, Footprint};
 use graph::{Node, Set};
-pub use library::size_of;
+pub use library::bounds_of;
 use outside::for_outside;
 pub use outside::has_outside_data;
 use place::{ObjectId, Place, Region};

@@ -5,8 +5,9 @@ use super::{Call, Path, slot};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Access, Direction, Evidence, Loss, Nullness, Pointer, Value};
 use crate::flow::address::moved;
-use crate::ir::{Operand, Type};
-use crate::models::{Expression, ParameterKind, Relation, Scalar, Variable, Width};
+use crate::ir::{Operand, Operator, Type};
+use crate::models::{Bounds, Expression, ParameterKind, Quantity, Relation, Variable, Width};
+use crate::pointees::bounds_of;
 
 /// Wide enough that nothing in a model wraps.
 const EXACT_BITS: u8 = 100;
@@ -29,30 +30,41 @@ impl Call<'_> {
                 }
                 ParameterKind::Signed | ParameterKind::Unsigned => {
                     let (form, bits) = self.scope.integer(state, argument);
-                    exact(self.scope.view(
-                        state,
-                        &form,
-                        Window {
-                            bits,
-                            signed: *kind == ParameterKind::Signed,
-                        },
-                    ))
+                    let signed = *kind == ParameterKind::Signed;
+                    let wrapped = self.scope.view(state, &form, Window { bits, signed });
+                    // Wrapping never makes a size larger, as when that of a file is passed as an `int`.
+                    if wrapped != form && state.numbers().proves(&form) {
+                        state
+                            .numbers_mut()
+                            .note(&(&form - &wrapped), Evidence::EXACT);
+                    }
+                    exact(wrapped)
                 }
             };
             state.set(slot(index), value);
         }
     }
 
-    pub(super) fn size_of(&self, ty: Scalar) -> u8 {
-        crate::pointees::size_of(&self.scope.world.program.target, ty)
+    pub(super) fn bounds(&self, quantity: &Quantity) -> Bounds {
+        bounds_of(self.scope.world.program, quantity)
+    }
+
+    /// What the program does not tell of its target is no evidence.
+    pub(super) fn quantity(&self, path: &mut Path, quantity: &Quantity) -> Linear {
+        match self.bounds(quantity) {
+            (least, most) if least == most => least.into(),
+            (least, most) => {
+                let range = Range::new(least, most, Evidence::Lost(Loss::UnknownSize));
+                path.state.numbers_mut().fresh(range)
+            }
+        }
     }
 
     pub(super) fn unit(&self, width: Width) -> u8 {
-        self.size_of(if width == Width::Wide {
-            Scalar::Wchar
-        } else {
-            Scalar::Char
-        })
+        match width {
+            Width::Narrow => 1,
+            Width::Wide => self.scope.world.program.target.wchar_bytes,
+        }
     }
 
     pub(super) fn evaluate(&self, path: &mut Path, expression: &Expression) -> Value {
@@ -64,7 +76,7 @@ impl Call<'_> {
                 .value(slot(*variable))
                 .cloned()
                 .unwrap_or(Value::Unknown(Loss::Relation)),
-            Expression::SizeOf(ty) => exact(i128::from(self.size_of(*ty))),
+            Expression::Quantity(quantity) => exact(self.quantity(path, quantity)),
             Expression::Add(left, right) | Expression::Subtract(left, right) => {
                 let (left, right) = (self.evaluate(path, left), self.integer(path, right));
                 let step = if matches!(expression, Expression::Add(..)) {
@@ -83,6 +95,15 @@ impl Call<'_> {
             Expression::Multiply(left, right) => {
                 let (left, right) = (self.integer(path, left), self.integer(path, right));
                 exact(self.product(path, &left, &right))
+            }
+            Expression::Mask(left, right) => {
+                let (left, right) = (self.integer(path, left), self.integer(path, right));
+                let numbers = path.state.numbers_mut();
+                let bits = numbers.binary(Operator::And, &left, &right, 64);
+                exact(
+                    self.scope
+                        .view(&mut path.state, &bits, Window::unsigned(64)),
+                )
             }
             Expression::Minimum(left, right) => {
                 let (left, right) = (self.integer(path, left), self.integer(path, right));
@@ -237,7 +258,8 @@ impl Call<'_> {
             .collect()
     }
 
-    /// Records an access. Says whether the path goes on: it does not through a null pointer, unless no byte is touched.
+    /// Records an access. Says whether the path goes on: through a null pointer it does only if no byte
+    /// is touched, or the model allows it.
     pub(super) fn touch(
         &mut self,
         path: &mut Path,
@@ -248,6 +270,7 @@ impl Call<'_> {
     ) -> bool {
         let is_null = pointer.targets.is_empty() && pointer.unknown.is_none();
         let goes_on = !is_null
+            || path.allows_null
             || path
                 .state
                 .numbers_mut()
@@ -258,7 +281,11 @@ impl Call<'_> {
                 guessed: pointer.guessed || path.guessed,
                 ..pointer.clone()
             };
-            let bytes = if goes_on { bytes.clone() } else { 1.into() };
+            let bytes = match goes_on {
+                true if is_null => 0.into(),
+                true => bytes.clone(),
+                false => 1.into(),
+            };
             path.accesses.push(self.execution.accesses.len());
             self.execution.accesses.push((
                 path.state.clone(),

@@ -1,13 +1,14 @@
 //! What `printf` and `scanf` have in common: the text of a format, and its arguments.
 
+use super::expression::exact;
 use super::{Call, Path, slot};
 use crate::domain::memory::{Probe, clamped};
-use crate::domain::{Direction, Loss, Pointer, State, Value};
+use crate::domain::{Direction, Loss, Nullness, Pointer, State, Value};
 use crate::flow::arguments::listed;
 use crate::flow::load::Reading;
 use crate::ir::Type;
 use crate::models::format::Modifier;
-use crate::models::{Expression, FormatArguments, Variable, Width};
+use crate::models::{Constant, Expression, FormatArguments, Quantity, Variable, Width};
 
 const LONGEST_FORMAT: i64 = 1 << 14;
 
@@ -34,10 +35,43 @@ impl Call<'_> {
             for (path, _) in self.measure(path, self.outline.operand(format), &pointer, None, unit)
             {
                 let text = self.constant_text(&path.state, &pointer, unit);
+                let text = text.filter(|text| !self.is_microsoft_dialect(text, width));
                 cases.push((Path { evidence, ..path }, text));
             }
         }
         cases
+    }
+
+    /// The path on which glibc refuses a null format, with the result -1.
+    pub(super) fn refused_format(
+        &self,
+        path: &mut Path,
+        format: &Expression,
+        result: Variable,
+    ) -> Option<Path> {
+        let pointer = self.evaluate(path, format).to_pointer();
+        // A format that is unknown can fail anyway.
+        if pointer.null == Nullness::Never || pointer.unknown.is_some() {
+            return None;
+        }
+        let mut path = path.clone();
+        path.state.set(slot(result), exact(-1));
+        Some(Path {
+            guessed: true,
+            inner_null: true,
+            ..path
+        })
+    }
+
+    /// On Windows `%I64d` is a length modifier, and `%s` in a wide format takes a wide string.
+    fn is_microsoft_dialect(&self, text: &[u32], width: Width) -> bool {
+        let has_modifier = |conversion: &[u32]| {
+            let mut characters = conversion.iter().filter_map(|&code| char::from_u32(code));
+            characters.find(char::is_ascii_alphabetic) == Some('I')
+        };
+        let mut conversions = text.split(|&code| code == u32::from('%')).skip(1);
+        conversions.any(|conversion| width == Width::Wide || has_modifier(conversion))
+            && self.bounds(&Quantity::Constant(Constant::Windows)).0 == 1
     }
 
     fn constant_text(&self, state: &State, pointer: &Pointer, unit: u8) -> Option<Vec<u32>> {
@@ -184,7 +218,7 @@ impl Call<'_> {
         match modifier {
             Modifier::Char => 1,
             Modifier::Short => 2,
-            Modifier::None => 4,
+            Modifier::None => target.int_bytes,
             Modifier::Long => target.long_bytes,
             Modifier::Size => target.pointer_bytes,
             Modifier::LongLong | Modifier::LongDouble => 8,

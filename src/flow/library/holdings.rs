@@ -1,6 +1,11 @@
 //! What a whole program gives the library to keep. Most give it nothing, and then no call has to look.
 
-use crate::ir::{GlobalId, Operand, Operation, Program};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::floats::unchecked_input;
+use crate::ir::{FunctionId, GlobalId, Operand, Operation, Program, ValueId};
 use crate::models::{Custody, Expression, Model, Models, Step};
 use crate::pointees::model_of;
 
@@ -21,11 +26,16 @@ pub struct Holdings {
     pub attaches_globals: bool,
     /// Whether the program may put a vector of its own in `environ`.
     pub replaces_environment: bool,
+    /// The floating-point values that it takes from the library as input, and never tests.
+    pub(super) input_floats: Arc<FxHashSet<(FunctionId, ValueId)>>,
 }
 
 impl Holdings {
     pub fn new(program: &Program, models: &Models) -> Self {
-        let mut holdings = Self::default();
+        let mut holdings = Self {
+            input_floats: Arc::new(unchecked_input(program, models)),
+            ..Self::default()
+        };
         let mut environs = Vec::new();
         for (index, global) in program.globals.iter().enumerate() {
             if global.initialiser.is_some() {

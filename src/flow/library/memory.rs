@@ -12,7 +12,7 @@ use crate::domain::{BufferId, Direction, Evidence, Loss, Nullness, Pointer, Targ
 use crate::flow::copy::{copy, payload};
 use crate::flow::load::{Reading, read_cases};
 use crate::flow::store::put;
-use crate::models::{Expression, Owner, Scalar, Variable, Width};
+use crate::models::{Expression, Filling, Owner, Quantity, Scalar, Variable, Width};
 
 pub(super) fn hidden(name: &str, volatile: bool) -> Target {
     let mut hasher = FxHasher::default();
@@ -35,7 +35,10 @@ impl Call<'_> {
         bytes: &Linear,
         direction: Direction,
     ) -> Vec<(Path, Pointer)> {
-        let mut cases = self.focus(path, pointer);
+        let mut cases = match direction {
+            Direction::Write => self.focus_to_write(path, pointer),
+            _ => self.focus(path, pointer),
+        };
         cases.retain_mut(|(path, case)| {
             self.touch(path, self.outline.operand(pointer), case, bytes, direction)
         });
@@ -197,19 +200,40 @@ impl Call<'_> {
         paths
     }
 
+    /// The size of a type, if it is known and a number can have it.
+    fn scalar_bytes(&self, ty: &Scalar) -> Option<u8> {
+        match self.bounds(&Quantity::Size(ty.clone())) {
+            (least @ (1 | 2 | 4 | 8), most) if least == most => Some(least as u8),
+            _ => None,
+        }
+    }
+
     pub(super) fn load(
         &mut self,
         path: Path,
         result: Variable,
         address: &Expression,
-        ty: Scalar,
+        ty: &Scalar,
     ) -> Vec<Path> {
-        let bytes = self.size_of(ty);
+        let Some(bytes) = self.scalar_bytes(ty) else {
+            let size = Expression::Quantity(Quantity::Size(ty.clone()));
+            let window = Window {
+                bits: 64,
+                signed: ty.is_signed(),
+            };
+            let mut paths = self.read(path, address, &size, Width::Narrow);
+            for path in &mut paths {
+                let any = window.range(Evidence::Lost(Loss::UnknownSize));
+                let value = path.state.numbers_mut().fresh(any);
+                path.state.set(slot(result), exact(value));
+            }
+            return paths;
+        };
         let window = Window {
             bits: bytes * 8,
-            signed: ty != Scalar::Size,
+            signed: ty.is_signed(),
         };
-        let reading = if ty == Scalar::Pointer {
+        let reading = if *ty == Scalar::Pointer {
             Reading::Pointer
         } else {
             Reading::Integer(window)
@@ -250,13 +274,20 @@ impl Call<'_> {
         path: Path,
         address: &Expression,
         value: &Expression,
-        ty: Scalar,
+        ty: &Scalar,
     ) -> Vec<Path> {
-        let bytes = self.size_of(ty);
+        let Some(bytes) = self.scalar_bytes(ty) else {
+            let size = Expression::Quantity(Quantity::Size(ty.clone()));
+            return self.write(path, address, &size, &Filling::Unknown, Width::Narrow);
+        };
         let mut paths = Vec::new();
         for (mut path, pointer) in
             self.access(path, address, &i128::from(bytes).into(), Direction::Write)
         {
+            if pointer.targets.is_empty() && pointer.unknown.is_none() {
+                paths.push(path);
+                continue;
+            }
             let value = match self.evaluate(&mut path, value) {
                 Value::Integer { form, .. } => Value::integer(form, bytes * 8),
                 other => other,
@@ -393,7 +424,7 @@ impl Call<'_> {
             .collect()
     }
 
-    fn release(&self, path: &mut Path, pointer: &Pointer) {
+    pub(super) fn release(&self, path: &mut Path, pointer: &Pointer) {
         let footprint = self.scope.footprint();
         match pointer.single() {
             Some(target) => path.state.free(
@@ -410,8 +441,20 @@ impl Call<'_> {
         }
     }
 
+    /// Like `focus`. Where the call survives a null pointer, its buffer may stay as it was.
+    pub(super) fn focus_to_write(&self, path: Path, target: &Expression) -> Vec<(Path, Pointer)> {
+        match path.allows_null {
+            true => self.focus_with_null(path, target),
+            false => self.focus(path, target),
+        }
+    }
+
     /// Like `focus`, for a step that does nothing to a null pointer.
-    fn focus_with_null(&self, mut path: Path, expression: &Expression) -> Vec<(Path, Pointer)> {
+    pub(super) fn focus_with_null(
+        &self,
+        mut path: Path,
+        expression: &Expression,
+    ) -> Vec<(Path, Pointer)> {
         let whole = self.evaluate(&mut path, expression).to_pointer();
         let with_null = (whole.null != Nullness::Never && !whole.targets.is_empty()).then(|| {
             let mut path = path.clone();

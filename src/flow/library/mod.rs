@@ -1,14 +1,19 @@
 //! Running a model: its steps take each path through a library call to the states after it.
 
 mod custody;
+mod date;
 mod expression;
+mod floats;
 mod format;
 mod holdings;
+mod mappings;
+mod measured;
 mod memory;
 mod outline;
 mod print;
 mod scan;
 mod strings;
+mod sum;
 
 pub use holdings::Holdings;
 pub use outline::Outline;
@@ -16,7 +21,7 @@ pub use outline::Outline;
 use super::Scope;
 use crate::domain::numbers::{Generalisation, Linear};
 use crate::domain::{Access, BufferId, Direction, Evidence, Loss, Pointer, State, Target, Value};
-use crate::ir::{FunctionId, Operand, ValueId};
+use crate::ir::{FunctionId, Operand, Type, ValueId};
 use crate::models::{Expression, Model, Step, Variable};
 
 /// More paths than this through one call are joined.
@@ -40,6 +45,8 @@ struct Path {
     measured: Option<(Variable, Linear)>,
     /// Whether printed text may hold a null before its end.
     inner_null: bool,
+    /// Whether it goes on after an access through a null pointer.
+    allows_null: bool,
 }
 
 impl Path {
@@ -108,6 +115,7 @@ pub fn run(
         pick: None,
         measured: None,
         inner_null: false,
+        allows_null: false,
     };
     call.bind_parameters(&mut path);
     for path in call.steps(vec![path], &model.steps) {
@@ -144,6 +152,8 @@ impl Call<'_> {
                 | Step::Scan { .. }
                 | Step::Print { .. }
                 | Step::Callback { .. }
+                | Step::Share { .. }
+                | Step::Sum(_)
                 | Step::Clobber
         ) {
             path.measured = None;
@@ -212,8 +222,8 @@ impl Call<'_> {
                 result,
                 address,
                 ty,
-            } => return self.load(path, *result, address, *ty),
-            Step::Store { address, value, ty } => return self.store(path, address, value, *ty),
+            } => return self.load(path, *result, address, ty),
+            Step::Store { address, value, ty } => return self.store(path, address, value, ty),
             Step::Allocate {
                 result,
                 bytes,
@@ -229,6 +239,15 @@ impl Call<'_> {
                 return self.reallocate(path, *result, old, bytes);
             }
             Step::Free { pointer } => return self.free(path, pointer),
+            Step::Unmap { pointer, bytes } => return self.unmap(path, pointer, bytes),
+            Step::Share { pointer, input } => return self.share(path, pointer, *input),
+            Step::AllowNull => path.allows_null = true,
+            Step::Sum(sum) => return self.sum(path, sum),
+            Step::DateLength {
+                result,
+                format,
+                width,
+            } => return self.date_length(path, *result, format, *width),
             Step::Hidden { result, name } => path.state.set(
                 slot(*result),
                 memory::hidden(name, self.outline.spoils_hidden),
@@ -237,8 +256,9 @@ impl Call<'_> {
                 result,
                 format,
                 arguments,
+                room,
                 width,
-            } => return self.print(path, *result, format, arguments, *width),
+            } => return self.print(path, *result, format, arguments, room.as_ref(), *width),
             Step::Scan {
                 result,
                 format,
@@ -326,7 +346,9 @@ impl Call<'_> {
         self.share_lent_buffers(&mut path);
         self.scope
             .forget(&mut path.state, self.results, Loss::LibraryResult);
-        if let (Some(value), [result]) = (value, self.results) {
+        if let (Some(value), [result]) = (value, self.results)
+            && self.scope.function.value(*result).ty != Type::Float
+        {
             let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
             match value {
                 Value::Integer { form, .. } => {
@@ -378,6 +400,7 @@ impl Call<'_> {
                 pick: None,
                 measured: None,
                 inner_null: all.inner_null || path.inner_null,
+                allows_null: all.allows_null || path.allows_null,
             }
         });
         joined.into_iter().collect()

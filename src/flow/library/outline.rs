@@ -133,6 +133,10 @@ impl Outline {
 
     fn write(&mut self, pointer: &Expression, width: Width) {
         self.read(pointer, width);
+        self.changes(pointer);
+    }
+
+    fn changes(&mut self, pointer: &Expression) {
         match self.source(pointer) {
             Source::Parameter(index) => self.conduct.writes.add(Parameters::only(index)),
             Source::Loaded(_) => self.conduct.writes_elsewhere = true,
@@ -203,7 +207,12 @@ impl Outline {
         for step in steps {
             match step {
                 Step::Let { result, value } => self.define(*result, self.source(value)),
-                Step::Length { string, width, .. } => {
+                Step::Length { string, width, .. }
+                | Step::DateLength {
+                    format: string,
+                    width,
+                    ..
+                } => {
                     self.reads_string = true;
                     self.read(string, *width);
                 }
@@ -253,7 +262,15 @@ impl Outline {
                     self.reuses_result |= *owner == Owner::Library;
                     self.lends |= *owner == Owner::Library;
                 }
-                Step::Reallocate { old: pointer, .. } | Step::Free { pointer } => {
+                Step::Share { pointer, input } => {
+                    self.has_input |= input;
+                    self.keep(pointer);
+                    self.changes(pointer);
+                }
+                Step::Sum(sum) => self.steps(model, &sum.steps),
+                Step::Reallocate { old: pointer, .. }
+                | Step::Free { pointer }
+                | Step::Unmap { pointer, .. } => {
                     self.conduct.frees = true;
                     self.keep(pointer);
                 }
@@ -309,7 +326,7 @@ impl Outline {
                     Source::Own => {}
                 },
                 Step::Choose { input, .. } => self.chooses_input |= input,
-                Step::Require { .. } | Step::Exit => {}
+                Step::Require { .. } | Step::AllowNull | Step::Exit => {}
             }
         }
     }

@@ -6,12 +6,15 @@ use super::{Call, Path, slot};
 use crate::domain::numbers::{Bound, Linear, Range, Window};
 use crate::domain::{Evidence, Loss, Nullness, Value};
 use crate::flow::load::Reading;
+use crate::ir::Operand;
 use crate::models::format::{Amount, Conversion, Modifier, PrintField, PrintPiece, parse_print};
-use crate::models::{Expression, Filling, FormatArguments, Variable, Width};
+use crate::models::{Expression, Filling, FormatArguments, Quantity, Scalar, Variable, Width};
 
 const UNMODELLED: Evidence = Evidence::Lost(Loss::Unmodelled);
 /// glibc's `MB_LEN_MAX`: the bytes of one character in any locale.
 const LONGEST_CHARACTER: i128 = 16;
+/// Before the point, in the largest `double` of 8 bytes.
+const DOUBLE_DIGITS: i128 = 309;
 const LONGEST_ERROR_TEXT: i128 = 1023;
 /// Paths are joined after each field that leaves more than this.
 const MOST_PATHS: usize = 6;
@@ -20,13 +23,15 @@ impl Call<'_> {
     /// The result is the length of the output, or -1 if a character cannot be converted.
     pub(super) fn print(
         &mut self,
-        path: Path,
+        mut path: Path,
         result: Variable,
         format: &Expression,
         arguments: &FormatArguments,
+        room: Option<&Expression>,
         width: Width,
     ) -> Vec<Path> {
-        let mut done = Vec::new();
+        let mut done = Vec::from_iter(self.refused_format(&mut path, format, result));
+        let measures = room.is_some_and(|room| self.is_literal_zero(room));
         for (mut path, text) in self.read_format(path, format, width) {
             let Some((pieces, readings)) =
                 text.and_then(|text| parse_print(&text)).and_then(|pieces| {
@@ -55,7 +60,8 @@ impl Call<'_> {
                 let lengths: Vec<(Path, Linear)> = paths
                     .into_iter()
                     .flat_map(|path| {
-                        self.piece(path, piece, &arguments, self.unit(width), &mut may_fail)
+                        let unit = self.unit(width);
+                        self.piece(path, piece, &arguments, unit, measures, &mut may_fail)
                     })
                     .collect();
                 let add = |(mut path, length): (Path, Linear)| {
@@ -82,6 +88,31 @@ impl Call<'_> {
         done
     }
 
+    /// The points-to analysis has to foresee the write of a measure, and it knows only literals.
+    fn is_literal_zero(&self, expression: &Expression) -> bool {
+        match *expression {
+            Expression::Variable(index) if index < self.model.parameters.len() => {
+                matches!(
+                    self.arguments.get(index),
+                    Some(Operand::Int { value: 0, .. })
+                )
+            }
+            _ => *expression == Expression::Integer(0),
+        }
+    }
+
+    fn int(&self) -> Window {
+        Window::signed(8 * self.integer_bytes(Modifier::None))
+    }
+
+    /// The values that an integer conversion prints.
+    fn printed_window(&self, field: &PrintField, signed: bool) -> Window {
+        Window {
+            bits: 8 * self.integer_bytes(field.modifier),
+            signed,
+        }
+    }
+
     /// How each argument is passed. `None` where a `va_list` cannot be followed.
     fn readings(
         &self,
@@ -99,7 +130,7 @@ impl Call<'_> {
             };
             for amount in [field.width, field.precision] {
                 if let Some(Amount::Argument(index)) = amount {
-                    put(index, Some(Reading::Integer(Window::signed(32))));
+                    put(index, Some(Reading::Integer(self.int())));
                 }
             }
             let reading = match field.conversion {
@@ -111,10 +142,10 @@ impl Call<'_> {
                 }
                 Conversion::Float(_) => None,
                 Conversion::Integer { signed, .. } => Some(Reading::Integer(Window {
-                    bits: 8 * self.integer_bytes(field.modifier).max(4),
+                    bits: self.int().bits.max(8 * self.integer_bytes(field.modifier)),
                     signed,
                 })),
-                Conversion::Character => Some(Reading::Integer(Window::signed(32))),
+                Conversion::Character => Some(Reading::Integer(self.int())),
                 Conversion::String | Conversion::Pointer | Conversion::Count => {
                     Some(Reading::Pointer)
                 }
@@ -130,6 +161,7 @@ impl Call<'_> {
         piece: &PrintPiece,
         arguments: &[Argument],
         unit: u8,
+        measures: bool,
         may_fail: &mut bool,
     ) -> Vec<(Path, Linear)> {
         let field = match piece {
@@ -176,13 +208,30 @@ impl Call<'_> {
                     .collect();
                 return paths.into_iter().map(|path| (path, 0.into())).collect();
             }
-            _ => {
-                // An address that is printed can be read back.
-                let value = self.evaluate(&mut path, &Expression::Variable(argument.variable));
-                path.state.escape_value(self.scope.world, &value);
-                let range = self.scalar(&mut path, field, argument, precision, converts);
-                let length = path.state.numbers_mut().fresh(range);
+            Conversion::Integer { signed, base } => {
+                self.escape_printed(&mut path, argument);
+                let value =
+                    self.argument_in(&mut path, argument, self.printed_window(field, signed));
+                let length = self
+                    .noted_length(&mut path, field, &value)
+                    .unwrap_or_else(|| {
+                        let numbers = path.state.numbers_mut();
+                        let precision = precision.map(|precision| numbers.bounds(&precision));
+                        let range = digits(&numbers.bounds(&value), base, field, precision);
+                        numbers.fresh(localised(range, field))
+                    });
+                if measures {
+                    self.note_length(&mut path, field, &value, &length);
+                }
                 vec![(path, length)]
+            }
+            _ => {
+                self.escape_printed(&mut path, argument);
+                let longest = self.longest_input(field, argument);
+                let longest = longest.map(|length| (path.clone(), length.into()));
+                let range = self.scalar(&mut path, field, argument, precision, converts);
+                let length = path.state.numbers_mut().fresh(localised(range, field));
+                std::iter::once((path, length)).chain(longest).collect()
             }
         };
         let pad = |(mut path, length): (Path, Linear)| {
@@ -203,6 +252,25 @@ impl Call<'_> {
         bodies.into_iter().map(pad).collect()
     }
 
+    /// The length of the most negative `double` under `%f`, if the outside world can choose it.
+    fn longest_input(&self, field: &PrintField, argument: &Argument) -> Option<i128> {
+        let decimals = match (field.conversion, field.precision) {
+            (Conversion::Float('f'), None) => 6,
+            (Conversion::Float('f'), Some(Amount::Fixed(decimals))) => i128::from(decimals),
+            _ => return None,
+        };
+        let value = self.arguments.get(argument.operand? as usize)?.as_value()?;
+        let is_input = (self.outline.holdings.input_floats).contains(&(self.scope.site.0, value));
+        let is_wide = self.bounds(&Quantity::Size(Scalar::declared("double"))).0 == 8;
+        (is_input && is_wide).then_some(1 + DOUBLE_DIGITS + decimals.min(1) + decimals)
+    }
+
+    /// An address that is printed can be read back.
+    fn escape_printed(&self, path: &mut Path, argument: &Argument) {
+        let value = self.evaluate(path, &Expression::Variable(argument.variable));
+        path.state.escape_value(self.scope.world, &value);
+    }
+
     fn argument_in(&self, path: &mut Path, argument: &Argument, window: Window) -> Linear {
         match path.state.value(slot(argument.variable)).cloned() {
             Some(Value::Integer { form, bits }) if bits >= window.bits => {
@@ -218,9 +286,7 @@ impl Call<'_> {
     fn amount(&self, path: &mut Path, amount: Amount, arguments: &[Argument]) -> Linear {
         match amount {
             Amount::Fixed(value) => i128::from(value).into(),
-            Amount::Argument(index) => {
-                self.argument_in(path, &arguments[index], Window::signed(32))
-            }
+            Amount::Argument(index) => self.argument_in(path, &arguments[index], self.int()),
         }
     }
 
@@ -292,7 +358,7 @@ impl Call<'_> {
         lengths
     }
 
-    /// The lengths of a number or a character, before padding.
+    /// The lengths of a floating-point number, an address or a character, before padding.
     fn scalar(
         &self,
         path: &mut Path,
@@ -302,18 +368,7 @@ impl Call<'_> {
         converts: bool,
     ) -> Range {
         let precision = precision.map(|precision| path.state.numbers().bounds(&precision));
-        let range = match field.conversion {
-            Conversion::Integer { signed, base } => {
-                let value = self.argument_in(
-                    path,
-                    argument,
-                    Window {
-                        bits: 8 * self.integer_bytes(field.modifier),
-                        signed,
-                    },
-                );
-                digits(&path.state.numbers().bounds(&value), base, field, precision)
-            }
+        match field.conversion {
             Conversion::Character => {
                 let value = self.argument_in(
                     path,
@@ -334,7 +389,7 @@ impl Call<'_> {
                 let whole = if field.modifier == Modifier::LongDouble {
                     4933
                 } else {
-                    309
+                    DOUBLE_DIGITS
                 };
                 // Sign, point, exponent and the rest take at most a dozen characters.
                 Range::new(
@@ -347,17 +402,21 @@ impl Call<'_> {
                 let digits = precision
                     .map_or(0, |precision| precision.high.value)
                     .max(2 * i128::from(self.scope.world.pointer_bytes()));
-                Range::new(3, 3 + digits, UNMODELLED)
+                Range::new(1, 3 + digits, UNMODELLED)
             }
-        };
-        match field.localised {
-            true => Range::new(
-                range.low.value,
-                range.high.value * 2 * LONGEST_CHARACTER,
-                UNMODELLED,
-            ),
-            false => range,
         }
+    }
+}
+
+/// The locale may group digits, and have its own.
+fn localised(range: Range, field: &PrintField) -> Range {
+    match field.localised {
+        true => Range::new(
+            range.low.value,
+            range.high.value * 2 * LONGEST_CHARACTER,
+            UNMODELLED,
+        ),
+        false => range,
     }
 }
 

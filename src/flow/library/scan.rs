@@ -4,11 +4,13 @@ use super::expression::exact;
 use super::format::Argument;
 use super::{Call, Path, slot};
 use crate::domain::numbers::{Linear, Window};
-use crate::domain::{Direction, Evidence, Loss, Value};
+use crate::domain::{Direction, Evidence, Loss, Pointer, Value};
 use crate::flow::load::Reading;
 use crate::flow::store::put;
 use crate::models::format::{Conversion, Modifier, ScanField, parse_scan};
-use crate::models::{Expression, Filling, FormatArguments, Owner, Variable, Width};
+use crate::models::{
+    Expression, Filling, FormatArguments, Owner, Quantity, Scalar, Variable, Width,
+};
 
 /// A wide character of input can become this many bytes.
 const LONGEST_CHARACTER: u8 = 16;
@@ -16,14 +18,14 @@ const LONGEST_CHARACTER: u8 = 16;
 impl Call<'_> {
     pub(super) fn scan(
         &mut self,
-        path: Path,
+        mut path: Path,
         result: Variable,
         format: &Expression,
         arguments: &FormatArguments,
         longest: Option<&Expression>,
         width: Width,
     ) -> Vec<Path> {
-        let mut done = Vec::new();
+        let mut done = Vec::from_iter(self.refused_format(&mut path, format, result));
         let mut stop = |mut path: Path, low: i128, high: i128, evidence| {
             let count = path
                 .state
@@ -39,7 +41,7 @@ impl Call<'_> {
                 stop(
                     path,
                     -1,
-                    i32::MAX.into(),
+                    self.bounds(&Quantity::Highest(Scalar::Int)).1,
                     Evidence::Lost(Loss::UnknownFormat),
                 );
                 continue;
@@ -58,7 +60,33 @@ impl Call<'_> {
             let evidence = self.input_evidence(&path);
             let mut paths = vec![path];
             let mut assigned = 0;
-            for field in &fields {
+            for (index, field) in fields.iter().enumerate() {
+                let argument = &arguments[field.argument];
+                let failed: Vec<Path> = (paths.iter())
+                    .flat_map(|path| self.failed(path, field, argument, longest, self.unit(width)))
+                    .collect();
+                for path in failed {
+                    // Short of memory, glibc gives up, and takes back what the fields before were given.
+                    if field.allocates && assigned > 0 {
+                        let mut undone = vec![path.clone()];
+                        for earlier in fields[..index].iter().filter(|field| field.allocates) {
+                            undone = (undone.into_iter())
+                                .flat_map(|path| {
+                                    self.assign_null(path, &arguments[earlier.argument])
+                                })
+                                .collect();
+                        }
+                        undone
+                            .into_iter()
+                            .for_each(|path| stop(path, -1, -1, evidence));
+                    }
+                    stop(
+                        path,
+                        if assigned == 0 { -1 } else { assigned },
+                        assigned,
+                        evidence,
+                    );
+                }
                 paths.iter().for_each(|path| {
                     stop(
                         path.clone(),
@@ -69,15 +97,7 @@ impl Call<'_> {
                 });
                 let next = paths
                     .into_iter()
-                    .flat_map(|path| {
-                        self.field(
-                            path,
-                            field,
-                            &arguments[field.argument],
-                            longest,
-                            self.unit(width),
-                        )
-                    })
+                    .flat_map(|path| self.field(path, field, argument, longest, self.unit(width)))
                     .collect();
                 paths = self.thinned(next, 4);
                 assigned += i128::from(field.conversion != Conversion::Count);
@@ -92,6 +112,36 @@ impl Call<'_> {
             });
         }
         done
+    }
+
+    /// The paths on which a conversion fails after it has stored something.
+    fn failed(
+        &mut self,
+        path: &Path,
+        field: &ScanField,
+        argument: &Argument,
+        longest: Option<&Expression>,
+        input_unit: u8,
+    ) -> Vec<Path> {
+        if field.allocates {
+            return self.assign_null(path.clone(), argument);
+        }
+        // A character may not convert, and in some libraries `%5c` fails on less than five.
+        let unit = self.character_bytes(field.modifier);
+        let can_stop_halfway = match field.conversion {
+            Conversion::String => unit != input_unit,
+            Conversion::Character => field.width.is_some_and(|width| width > 1),
+            _ => false,
+        };
+        if !can_stop_halfway {
+            return Vec::new();
+        }
+        let mut path = path.clone();
+        let longest = longest.map(|longest| self.integer(&mut path, longest));
+        let Some(stored) = self.field_length(&mut path, field, longest.as_ref(), input_unit) else {
+            return Vec::new();
+        };
+        self.fill_argument(path, argument, &stored, &Filling::Unknown, unit)
     }
 
     fn field(
@@ -110,9 +160,15 @@ impl Call<'_> {
             }
             Conversion::Integer { .. } | Conversion::Count => self.integer_bytes(field.modifier),
             Conversion::Pointer => self.scope.world.pointer_bytes(),
-            Conversion::Float(_) if field.modifier == Modifier::None => 4,
-            Conversion::Float(_) if field.modifier == Modifier::Long => 8,
-            Conversion::Float(_) => self.scope.world.program.target.long_double_bytes(),
+            Conversion::Float(_) => {
+                let ty = Scalar::declared(match field.modifier {
+                    Modifier::None => "float",
+                    Modifier::Long => "double",
+                    _ => "long double",
+                });
+                let bytes = self.quantity(&mut path, &Quantity::Size(ty));
+                return self.fill_argument(path, argument, &bytes, &Filling::Unknown, 1);
+            }
         };
         let numbers = path.state.numbers_mut();
         let value = match field.conversion {
@@ -138,6 +194,50 @@ impl Call<'_> {
         };
         path.state.set(slot(self.spare_variable(0)), value);
         self.assign(path, argument, bytes)
+    }
+
+    fn assign_null(&mut self, mut path: Path, argument: &Argument) -> Vec<Path> {
+        let null = Value::Pointer(Pointer::null());
+        path.state.set(slot(self.spare_variable(0)), null);
+        self.assign(path, argument, self.scope.world.pointer_bytes())
+    }
+
+    fn fill_argument(
+        &mut self,
+        path: Path,
+        argument: &Argument,
+        count: &Linear,
+        filling: &Filling,
+        unit: u8,
+    ) -> Vec<Path> {
+        let cases = self.focus(path, &Expression::Variable(argument.variable));
+        (cases.into_iter())
+            .flat_map(|(path, pointer)| {
+                self.fill(path, argument.operand, &pointer, count, filling, unit)
+            })
+            .collect()
+    }
+
+    /// How many characters a `%s`, `%[` or `%c` stores, without a null. `None` if it can store none.
+    fn field_length(
+        &self,
+        path: &mut Path,
+        field: &ScanField,
+        longest: Option<&Linear>,
+        input_unit: u8,
+    ) -> Option<Linear> {
+        let evidence = self.input_evidence(path);
+        let numbers = path.state.numbers_mut();
+        let widest = Linear::from(match (field.width, field.conversion) {
+            (Some(width), _) => width.into(),
+            (None, Conversion::String) => self.scope.world.largest_object(),
+            (None, _) => 1,
+        });
+        let mut most = longest.map_or(widest.clone(), |longest| numbers.minimum(longest, &widest));
+        if self.character_bytes(field.modifier) < input_unit {
+            most = most.in_units_of(LONGEST_CHARACTER);
+        }
+        numbers.fresh_between(&1.into(), &most, evidence).ok()
     }
 
     /// Stores the first spare variable through an argument.
@@ -179,25 +279,7 @@ impl Call<'_> {
             self.character_bytes(field.modifier),
             field.conversion == Conversion::String,
         );
-        let evidence = self.input_evidence(&path);
-        let numbers = path.state.numbers_mut();
-        let widest = Linear::from(field.width.map_or(
-            if is_string {
-                self.scope.world.largest_object()
-            } else {
-                1
-            },
-            i128::from,
-        ));
-        let most = longest
-            .as_ref()
-            .map_or(widest.clone(), |longest| numbers.minimum(longest, &widest));
-        let most = if unit < input_unit {
-            most.in_units_of(LONGEST_CHARACTER)
-        } else {
-            most
-        };
-        let Ok(length) = numbers.fresh_between(&1.into(), &most, evidence) else {
+        let Some(length) = self.field_length(&mut path, field, longest.as_ref(), input_unit) else {
             return Vec::new();
         };
         let count = length.plus(i128::from(is_string));
@@ -208,13 +290,7 @@ impl Call<'_> {
             (false, _) => Filling::Input,
         };
         if !field.allocates {
-            let cases = self.focus(path, &Expression::Variable(argument.variable));
-            return cases
-                .into_iter()
-                .flat_map(|(path, pointer)| {
-                    self.fill(path, argument.operand, &pointer, &count, &filling, unit)
-                })
-                .collect();
+            return self.fill_argument(path, argument, &count, &filling, unit);
         }
         let variable = self.spare_variable(0);
         let Some(mut path) = self.allocate(path, variable, &count.in_units_of(unit), Owner::Heap)

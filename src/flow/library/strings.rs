@@ -151,8 +151,13 @@ impl Call<'_> {
         width: Width,
     ) -> Vec<Path> {
         let count = self.integer(&mut path, count);
+        let cases = match filling {
+            // They cover what the buffer held.
+            Filling::Input | Filling::Unknown => self.focus(path, target),
+            _ => self.focus_to_write(path, target),
+        };
         let mut paths = Vec::new();
-        for (path, pointer) in self.focus(path, target) {
+        for (path, pointer) in cases {
             paths.extend(self.fill(
                 path,
                 self.outline.operand(target),

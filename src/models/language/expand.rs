@@ -7,7 +7,8 @@ use super::syntax::{
 use super::value::{Value, combine, nodes};
 use super::{MAX_DEPTH, MAX_MODEL_SIZE, Mistake, Outcome, mistake};
 use crate::models::{
-    Custody, Expression, FormatArguments, Model, ParameterKind, Relation, Step, Variable, Width,
+    Custody, Expression, FormatArguments, Model, ParameterKind, Relation, Step, Sum, Variable,
+    Width,
 };
 
 /// Where a `return` sends its value.
@@ -63,7 +64,9 @@ pub fn expand(definition: &Definition) -> Outcome<(Model, usize)> {
                     (ParameterKind::Pointer, Value::Pointer(variable))
                 }
                 ParameterType::Signed => (ParameterKind::Signed, Value::Integer(variable)),
-                ParameterType::Unsigned => (ParameterKind::Unsigned, Value::Integer(variable)),
+                ParameterType::Unsigned | ParameterType::Any => {
+                    (ParameterKind::Unsigned, Value::Integer(variable))
+                }
                 ParameterType::Ignored => (ParameterKind::Ignored, Value::Ignored),
                 ParameterType::List => (
                     ParameterKind::Pointer,
@@ -213,6 +216,42 @@ impl<'a> Expander<'a> {
         Ok(goes_on)
     }
 
+    /// `sum(index, count, term)`
+    pub fn sum(&mut self, index: &'a str, count: &'a Term, term: &'a Term) -> Outcome<Value> {
+        let (line, count) = (term.line, self.integer(count)?);
+        let (result, variable) = (self.fresh(), self.fresh());
+        self.bind(line, index, Value::Integer(Expression::Variable(variable)))?;
+        let before = std::mem::take(&mut self.steps);
+        let term = self.integer(term)?;
+        let steps = std::mem::replace(&mut self.steps, before);
+        self.frame.names.pop();
+        let is_plain = |step: &Step| {
+            step.writes()
+                || matches!(
+                    step,
+                    Step::Let { .. }
+                        | Step::Choose { .. }
+                        | Step::Require { .. }
+                        | Step::Cases(_)
+                        | Step::Length { .. }
+                        | Step::Read { .. }
+                        | Step::Load { .. }
+                        | Step::AllowNull
+                )
+        };
+        if !Step::nested(&steps).all(is_plain) {
+            return mistake(line, "the term of a `sum` can only choose, read and write");
+        }
+        self.emit(Step::Sum(Sum {
+            result,
+            index: variable,
+            count,
+            steps,
+            term,
+        }));
+        Ok(Value::Integer(Expression::Variable(result)))
+    }
+
     /// The step that requires a comparison, and the step that requires its opposite.
     fn requirements(&mut self, comparison: &'a Comparison) -> Outcome<[Step; 2]> {
         let (line, relation) = (comparison.left.line, comparison.relation);
@@ -265,7 +304,11 @@ impl<'a> Expander<'a> {
             );
         }
         if let Some((call, callee)) = as_call(term) {
+            // What a built-in model returns may grow from unknown to a pointer, which must refuse no caller.
+            let is_named = matches!(destination, Destination::Variable(_));
+            let own = (!is_named).then(|| self.returns_pointer.take());
             let goes_on = self.call(term.line, call, callee, destination)?;
+            self.returns_pointer = own.unwrap_or(self.returns_pointer);
             if goes_on && !last {
                 return Value::Nothing.unlike(term.line, "a value");
             }
@@ -309,6 +352,10 @@ impl<'a> Expander<'a> {
                 ParameterType::Signed | ParameterType::Unsigned => {
                     Value::Integer(self.integer(argument)?)
                 }
+                ParameterType::Any => match self.value(argument)? {
+                    integer @ Value::Integer(_) => integer,
+                    _ => self.unknown_integer(),
+                },
                 ParameterType::Handle => match self.value(argument)? {
                     pointer @ Value::Pointer(_) => pointer,
                     _ => Value::Pointer(Expression::Null),
@@ -334,6 +381,18 @@ impl<'a> Expander<'a> {
                 message: format!("in the call of `{name}`: {cause}"),
             }
         })
+    }
+
+    fn unknown_integer(&mut self) -> Value {
+        let result = self.fresh();
+        let [low, high] = [0, u64::MAX.into()].map(Expression::Integer);
+        self.emit(Step::Choose {
+            result,
+            low,
+            high,
+            input: false,
+        });
+        Value::Integer(Expression::Variable(result))
     }
 
     /// A call after which the caller goes on.
@@ -371,7 +430,9 @@ impl<'a> Expander<'a> {
         self.depth += 1;
         self.spend(line, 0)?;
         let value = match &term.kind {
-            TermKind::Integer(value) => Value::Integer(Expression::Integer(*value)),
+            TermKind::Integer(value) | TermKind::Constant(_, value) => {
+                Value::Integer(Expression::Integer(*value))
+            }
             TermKind::Null => Value::Pointer(Expression::Null),
             TermKind::Name(name) => {
                 match self.frame.names.iter().find(|(known, _)| *known == &**name) {
@@ -404,7 +465,7 @@ impl<'a> Expander<'a> {
         let line = left.line;
         let (left, is_pointer) = match operator {
             Operator::Add | Operator::Subtract => self.scalar(left)?,
-            Operator::Multiply | Operator::Minimum => (self.integer(left)?, false),
+            Operator::Multiply | Operator::Minimum | Operator::Mask => (self.integer(left)?, false),
         };
         let result = combine(line, operator, left, self.integer(right)?)?;
         Ok(if is_pointer {

@@ -1,6 +1,7 @@
 //! The text language of models, which `docs/models.md` describes: text, then tokens, then syntax, then steps.
 
 mod expand;
+mod layouts;
 mod lexer;
 mod parser;
 mod primitives;

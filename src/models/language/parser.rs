@@ -182,8 +182,12 @@ impl<'a> Parser<'a> {
             "handle" => ParameterType::Handle,
             "signed" => ParameterType::Signed,
             "unsigned" => ParameterType::Unsigned,
+            "any" => ParameterType::Any,
             "va_list" => ParameterType::List,
-            _ => return self.expected("`pointer`, `signed`, `unsigned`, `handle` or `va_list`"),
+            _ => {
+                return self
+                    .expected("`pointer`, `signed`, `unsigned`, `any`, `handle` or `va_list`");
+            }
         };
         self.advance();
         Ok((name, ty))
@@ -305,10 +309,13 @@ impl<'a> Parser<'a> {
         } else if matches!(text, "call" | "wide") || (self.at_name() && applied) {
             let (wide, is_call) = (self.eat("wide"), self.eat("call"));
             TermKind::Apply(self.application(wide, is_call)?)
+        } else if self.at_type_of_two_words() {
+            self.advance();
+            TermKind::Name(format!("{text} {}", self.advance().text).into())
         } else if self.at_name() {
             self.advance();
             match self.look_up(text) {
-                Some(&Entry::Constant(value)) => TermKind::Integer(value),
+                Some(&Entry::Constant(value)) => TermKind::Constant(text.into(), value),
                 _ => TermKind::Name(text.into()),
             }
         } else {
@@ -371,6 +378,18 @@ impl<'a> Parser<'a> {
         let text = self.next().text;
         text.starts_with(|first: char| first.is_ascii_alphabetic() || "_$".contains(first))
             && !KEYWORDS.contains(&text)
+    }
+
+    /// `struct` is no keyword: it starts a type only as a whole argument, where no other two words can stand.
+    fn at_type_of_two_words(&self) -> bool {
+        let [first, second, end, ..] = self.tokens else {
+            return false;
+        };
+        matches!(first.text, "struct" | "union" | "long")
+            && second
+                .text
+                .starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+            && matches!(end.text, ")" | ",")
     }
 
     fn descend(&mut self) -> Outcome<()> {
@@ -446,7 +465,7 @@ fn number(Token { text, line }: Token) -> Outcome<i128> {
 
 fn constant(term: &Term) -> Outcome<i128> {
     match &term.kind {
-        TermKind::Integer(value) => Ok(*value),
+        TermKind::Integer(value) | TermKind::Constant(_, value) => Ok(*value),
         TermKind::Arithmetic(operator, left, right) => {
             fold(term.line, *operator, constant(left)?, constant(right)?)
         }

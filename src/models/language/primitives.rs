@@ -7,9 +7,21 @@ use super::{Outcome, mistake};
 use crate::models::{Custody, Expression, Filling, Lender, Owner, Scalar, Step, Variable, Width};
 
 /// How each is written, for the message when it is written otherwise.
-const USAGES: [&str; 33] = [
+const USAGES: [&str; 45] = [
     "min(a, b)",
+    "mask(a, b)",
+    "sum(index, count, term)",
     "sizeof(type)",
+    "offsetof(member)",
+    "highest(type)",
+    "constant(name)",
+    "uses(variable)",
+    "get(structure, member, kind)",
+    "set(structure, member, value)",
+    "allow_null()",
+    "unmap(pointer, bytes)",
+    "share(pointer, filling)",
+    "date_length(format)",
     "input(low, high)",
     "unknown(low, high)",
     "length(string[, limit])",
@@ -33,7 +45,7 @@ const USAGES: [&str; 33] = [
     "reallocate(old, bytes)",
     "free(pointer)",
     "hidden(name)",
-    "print(format, arguments)",
+    "print(format, arguments[, room])",
     "scan(format, arguments[, longest])",
     "callback(function[, argument]...)",
     "escape(pointer)",
@@ -45,14 +57,17 @@ const USAGES: [&str; 33] = [
 
 impl<'a> Expander<'a> {
     pub fn primitive(&mut self, line: u32, application: &'a Application) -> Outcome<Value> {
+        if let Some(value) = self.layout_step(application)? {
+            return Ok(value);
+        }
         let width = self.width(application);
         let (name, arguments) = (&*application.name, &application.arguments[..]);
         match (name, arguments) {
             ("min", [left, right]) => self.arithmetic(Operator::Minimum, left, right),
-            ("sizeof", [ty]) => Ok(Value::Integer(match scalar_type(ty, width)? {
-                Scalar::Char => Expression::Integer(1),
-                ty => Expression::SizeOf(ty),
-            })),
+            ("mask", [left, right]) => self.arithmetic(Operator::Mask, left, right),
+            ("sum", [index, count, term]) if !word(index).is_empty() => {
+                self.sum(word(index), count, term)
+            }
             ("input" | "unknown", [low, high]) => {
                 let (low, high, input) = (self.integer(low)?, self.integer(high)?, name == "input");
                 self.yielding(Value::Integer, |result| Step::Choose {
@@ -133,12 +148,22 @@ impl<'a> Expander<'a> {
                 let name = word(name).to_owned();
                 self.yielding(Value::Pointer, |result| Step::Hidden { result, name })
             }
-            ("print", [format, list]) => {
+            ("date_length", [format]) => {
+                let format = self.pointer(format)?;
+                self.yielding(Value::Integer, |result| Step::DateLength {
+                    result,
+                    format,
+                    width,
+                })
+            }
+            ("print", [format, list] | [format, list, _]) => {
+                let room = self.optional(arguments.get(2))?;
                 let (format, arguments) = (self.pointer(format)?, self.list(list)?);
                 self.yielding(Value::Integer, |result| Step::Print {
                     result,
                     format,
                     arguments,
+                    room,
                     width,
                 })
             }
@@ -202,6 +227,19 @@ impl<'a> Expander<'a> {
             ("free", [pointer]) => Step::Free {
                 pointer: self.pointer(pointer)?,
             },
+            ("unmap", [pointer, bytes]) => Step::Unmap {
+                pointer: self.pointer(pointer)?,
+                bytes: self.integer(bytes)?,
+            },
+            ("share", [pointer, contents]) => Step::Share {
+                pointer: self.pointer(pointer)?,
+                input: match word(contents) {
+                    "input" => true,
+                    "unknown" => false,
+                    _ => return mistake(contents.line, "expected `input` or `unknown`"),
+                },
+            },
+            ("allow_null", []) => Step::AllowNull,
             ("callback", [function, arguments @ ..]) => {
                 let function = self.pointer(function)?;
                 let arguments = arguments
@@ -293,14 +331,14 @@ fn misused<T>(line: u32, name: &str) -> Outcome<T> {
 }
 
 /// The bare word that a term is, or the empty string.
-fn word(term: &Term) -> &str {
+pub fn word(term: &Term) -> &str {
     match &term.kind {
         TermKind::Name(name) => name,
         _ => "",
     }
 }
 
-fn scalar_type(term: &Term, width: Width) -> Outcome<Scalar> {
+pub fn scalar_type(term: &Term, width: Width) -> Outcome<Scalar> {
     Ok(match (word(term), width) {
         ("char", _) | ("character", Width::Narrow) => Scalar::Char,
         ("wchar_t", _) | ("character", Width::Wide) => Scalar::Wchar,

@@ -22,6 +22,8 @@ pub enum ParameterType {
     Handle,
     Signed,
     Unsigned,
+    /// Unsigned, but a model that calls this one may pass anything for it.
+    Any,
     /// A `va_list`, or `...`.
     List,
     Ignored,
@@ -60,6 +62,8 @@ pub struct Term {
 #[derive(Debug)]
 pub enum TermKind {
     Integer(i128),
+    /// A name that `const` has given a value.
+    Constant(Box<str>, i128),
     Null,
     /// A variable, or a word that a step gives a meaning, such as a type.
     Name(Box<str>),
@@ -73,6 +77,7 @@ pub enum Operator {
     Subtract,
     Multiply,
     Minimum,
+    Mask,
 }
 
 /// `name(arguments)`: a primitive step, or after `call` another model.

@@ -137,6 +137,22 @@ fn only_a_users_functions_override() {
 }
 
 #[test]
+fn a_file_of_the_first_release_keeps_its_meaning() {
+    let models = load(include_bytes!("first_release.models")).unwrap();
+    let result = |name| models.get(name).unwrap().steps.last().cloned();
+    let fixed = 512 + 0x7fff_ffff + 4096;
+    assert_eq!(result("names"), Some(Step::Return(Integer(fixed))));
+    assert_eq!(result("readv"), Some(Step::Return(Integer(7))));
+}
+
+#[test]
+fn a_member_is_a_load_at_its_offset() {
+    let text = "fn f(p: pointer) { get(p, struct iovec.iov_base, pointer) }";
+    let plain = "fn f(p: pointer) { load(p + offsetof(struct iovec.iov_base), pointer) }";
+    assert_eq!(steps(text), steps(plain));
+}
+
+#[test]
 fn a_refused_file_adds_nothing() {
     let mut models = Models::builtin();
     assert!(
@@ -232,6 +248,19 @@ fn a_mistake_has_its_line_and_cause() {
             "fn f(p: pointer) {\n\n call strsep(p, p) }",
             "4: in the call of `strsep`: it returns before",
         ),
+        (
+            "fn f() { return offsetof(struct tm) }",
+            "2: expected a member",
+        ),
+        (
+            "fn f() { return constant(BUFSIZE) }",
+            "2: expected one of BUFSIZ",
+        ),
+        (
+            "fn f() { return sum(i, 2, length(allocate(i))) }",
+            "2: the term of a `sum` can only",
+        ),
+        ("fn f() { return sum(i, 2, 1) + i }", "2: unknown name `i`"),
         ("fn f() {}\nfn f() {}", "3: `f` is defined twice"),
         ("fn f(..., n) {}", "2: `...` must be the last"),
         ("fn f(n: int) {}", "2: expected `pointer`, `signed`"),

@@ -41,6 +41,7 @@ pub fn nodes(expression: &Expression) -> usize {
         Expression::Add(left, right)
         | Expression::Subtract(left, right)
         | Expression::Multiply(left, right)
+        | Expression::Mask(left, right)
         | Expression::Minimum(left, right) => 1 + nodes(left) + nodes(right),
         _ => 1,
     }
@@ -61,6 +62,7 @@ pub fn combine(
         (Operator::Add, left, right) => Expression::Add(left.into(), right.into()),
         (Operator::Subtract, left, right) => Expression::Subtract(left.into(), right.into()),
         (Operator::Multiply, left, right) => Expression::Multiply(left.into(), right.into()),
+        (Operator::Mask, left, right) => Expression::Mask(left.into(), right.into()),
         (Operator::Minimum, left, right) => Expression::Minimum(left.into(), right.into()),
     })
 }
@@ -71,6 +73,7 @@ pub fn fold(line: u32, operator: Operator, left: i128, right: i128) -> Outcome<i
         Operator::Subtract => left.saturating_sub(right),
         Operator::Multiply => left.saturating_mul(right),
         Operator::Minimum => left.min(right),
+        Operator::Mask => left & right & i128::from(u64::MAX),
     };
     match u64::try_from(value.unsigned_abs()) {
         Ok(_) => Ok(value),

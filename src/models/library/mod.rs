@@ -1,4 +1,4 @@
-//! The built-in models of the C library: one text file for each header, as glibc on Linux has it.
+//! The built-in models of the C library: one text file for each header.
 
 #[cfg(all(test, target_arch = "x86_64", target_env = "gnu"))]
 mod glibc;
@@ -14,7 +14,8 @@ macro_rules! embed {
 /// A file may use the names of those before it.
 const FILES: &[(&str, &str)] = &embed![
     "common", "string", "strings", "ctype", "stdlib", "stdio", "wchar", "math", "time", "unistd",
-    "socket", "signal", "pthread", "runtime", "files", "process", "language", "fortify"
+    "socket", "signal", "pthread", "runtime", "files", "mman", "uio", "process", "language",
+    "fortify"
 ];
 
 pub fn table() -> &'static Table {

@@ -2,6 +2,9 @@
 
 use super::trace::Region;
 
+/// A null pointer plus the offset of a member lies below this.
+const PAGE: i128 = 4096;
+
 /// Why a path stops before it returns.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stop {
@@ -22,6 +25,8 @@ struct Buffer<'a> {
 #[derive(Clone, Default)]
 pub struct Memory<'a> {
     buffers: Vec<Buffer<'a>>,
+    /// Whether an access through a null pointer touches nothing. If not, it ends the path.
+    pub allows_null: bool,
 }
 
 impl<'a> Memory<'a> {
@@ -61,16 +66,26 @@ impl<'a> Memory<'a> {
         })
     }
 
+    /// Lets the buffer that starts here hold whatever the real call left in it.
+    pub fn take_real_bytes(&mut self, address: i128) {
+        for buffer in &mut self.buffers {
+            if let Some(real) = buffer.real.filter(|_| buffer.address == address) {
+                buffer.bytes = real.after[..buffer.bytes.len()].to_vec();
+            }
+        }
+    }
+
     /// The model's bytes in a range, and what the real call left there if that is known.
     pub fn range(
         &mut self,
         address: i128,
         size: i128,
     ) -> Result<(&mut [u8], Option<&'a [u8]>), Stop> {
-        if size == 0 {
+        let is_null = (0..PAGE).contains(&address);
+        if size == 0 || (is_null && self.allows_null) {
             return Ok((&mut [], None));
         }
-        if size < 0 || address == 0 {
+        if size < 0 || is_null {
             return Err(Stop::Rejected);
         }
         let holds = |buffer: &&mut Buffer| {

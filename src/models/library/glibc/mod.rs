@@ -38,9 +38,9 @@ const NOT_CALLED: [(&str, &str); 5] = [
     ),
 ];
 
-/// Their cases run only from glibc 2.38 on.
+/// Their cases run only on a glibc that has them.
 fn is_recent(function: &str) -> bool {
-    ["__isoc23_", "lcpy", "lcat"]
+    ["__isoc23_", "lcpy", "lcat", "memset_explicit"]
         .iter()
         .any(|part| function.contains(part))
 }
@@ -89,6 +89,8 @@ fn wrong_models_are_caught() {
         "recv(d, t: pointer, n: unsigned) = read(d, t, n)",
         "swprintf(t: pointer, n: unsigned, f: pointer, ...) = wide snprintf(t, n, f, ...)",
         "isdigit(c: signed) = within(c, 48, 56)",
+        "fopen(p: pointer, m: pointer) { length(p); length(m) }",
+        "readv(d, v: pointer, n: signed) = readv(d, v, min(n, 1))",
         "fgetc(stream) { return input(-1, 127) }",
         "error(status, number, f: pointer, ...) = errx(0, f, ...)",
         "qsort(b: pointer, n: unsigned, s: unsigned, f: pointer) { permute(b, n, s); callback(f, b, b) }",
@@ -111,7 +113,11 @@ fn wrong_models_are_caught() {
 fn claims_something(step: &Step) -> bool {
     !matches!(
         step,
-        Step::Escape { .. } | Step::Concurrent { .. } | Step::Clobber | Step::Custody(_)
+        Step::AllowNull
+            | Step::Escape { .. }
+            | Step::Concurrent { .. }
+            | Step::Clobber
+            | Step::Custody(_)
     )
 }
 

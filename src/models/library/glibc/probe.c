@@ -1,7 +1,7 @@
 /* Calls functions of the real C library, and prints what each call did as a line of JSON.
 
    A case runs as written; again with `malloc` failing, if it allocated; and for each of its buffers,
-   with that buffer cut to the largest size at which the call faults. */
+   with that buffer cut to the largest size at which the call faults, and with null in its place. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -20,11 +20,12 @@
 
 #include "probe.h"
 
-enum { MAX_BUFFERS = 8, MAX_BLOCKS = 256, MAX_ARGUMENTS = 8, ROOM = 4 * 4096, LENT = 512, WORDS = 6, SECONDS = 20 };
+enum { MAX_BUFFERS = 8, MAX_BLOCKS = 256, MAX_ARGUMENTS = 8, ROOM = 4 * 4096, PAGE = 4096, LENT = 512, WORDS = 6, SECONDS = 20 };
 /* How a run ended. The child notes `EXITED` before its call, in case that never returns. */
 enum end { BROKEN, ABSENT, EXITED, RETURNED, FAULTED };
 static const char *const end_names[] = {"broken", "absent", "exited", "returned", "faulted"};
-static const int result_bits[] = {[VOID] = 0, [SHORT] = 16, [INT] = 32, [LONG] = 64, [POINTER] = 64, [RECORD] = 64};
+static const int result_bits[] = {[VOID] = 0, [SHORT] = 16, [INT] = 32, [LONG] = 64, [POINTER] = 64, [RECORD] = 64,
+                                  [MAPPING] = 64};
 
 typedef long function(long, ...);
 
@@ -33,9 +34,9 @@ static long callbacks[64][2];
 static int watched_count, block_count, callback_count, trace;
 
 /* How the next run differs from the case as written. */
-static struct plan { int cut_buffer, malloc_fails, quiet; size_t cut_count; } plan;
+static struct plan { int cut_buffer, is_null, malloc_fails, quiet; size_t cut_count; } plan;
 /* What the last run found, shared with the parent. */
-static struct { enum end end; int buffers, allocated; size_t counts[MAX_BUFFERS]; char fields[1 << 20]; } *found;
+static struct { enum end end; int buffers, allocated; size_t counts[MAX_BUFFERS]; int required[MAX_BUFFERS]; char fields[1 << 20]; } *found;
 static char name[64];
 static int in_call;
 static struct { enum result result; const char *file; int line; const long *arguments; size_t count; } this_call;
@@ -56,6 +57,7 @@ static void *record(void *start, size_t size) {
 }
 
 static void mark_freed(void *start) {
+    if (!start) return;
     for (int i = 0; i < block_count; i++) blocks[i].freed |= blocks[i].start == start;
     for (int i = 0; i < watched_count; i++) watched[i].freed |= watched[i].start == start;
 }
@@ -92,12 +94,14 @@ int posix_memalign(void **result, size_t alignment, size_t size) {
 
 static long watch(unsigned char *start, size_t size, size_t count) {
     found->counts[watched_count] = count;
+    found->required[watched_count] = 0;
     watched[watched_count++] = (struct region){start, NULL, size, 0};
     found->buffers = watched_count;
     return (long)start;
 }
 
 long buffer(const void *contents, size_t count, size_t unit) {
+    if (plan.is_null && plan.cut_buffer == watched_count) return watch(NULL, 0, count);
     size_t size = unit * (plan.cut_buffer == watched_count ? plan.cut_count : count);
     unsigned char *pages = mmap(NULL, 2 * ROOM, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     mprotect(pages, ROOM, PROT_READ | PROT_WRITE);
@@ -106,6 +110,8 @@ long buffer(const void *contents, size_t count, size_t unit) {
     else memset(start, '#', size);
     return watch(start, size, count);
 }
+
+long required(long argument) { return found->required[watched_count - 1] = 1, argument; }
 
 long heap(size_t size) { return watch(memset(malloc(size), '#', size), size, 0); }
 
@@ -212,7 +218,8 @@ _Noreturn void invoke(enum result result, const char *file, int line, const long
     long value = call(callee, arguments, count, arguments[count - 1]);
     /* The child of a case of `fork`. */
     if (getpid() != self) _exit(0);
-    if (errno == EFAULT) finish(FAULTED);
+    if (errno == EFAULT && !plan.is_null) finish(FAULTED);
+    if (result == MAPPING && value != -1) record((void *)value, PAGE);
     in_call = 0;
     describe(value);
     finish(RETURNED);
@@ -241,7 +248,9 @@ static enum end run(struct plan wanted) {
         fprintf(stderr, "a case of %s broke or hung, with the status %#x\n", name, status);
         exit(1);
     }
-    if (!plan.quiet) dprintf(trace, "{\"function\":\"%s\",\"end\":\"%s\"%s}\n", name, end_names[found->end], found->fields);
+    /* A crash on a null pointer is no overflow, and needs no path of the model. */
+    int is_told = !plan.quiet && (!plan.is_null || found->end == RETURNED);
+    if (is_told) dprintf(trace, "{\"function\":\"%s\",\"end\":\"%s\"%s}\n", name, end_names[found->end], found->fields);
     return found->end;
 }
 
@@ -257,6 +266,7 @@ static void run_variations(void) {
             if (run((struct plan){.cut_buffer = i, .cut_count = middle, .quiet = 1}) == FAULTED) low = middle + 1;
             else high = middle;
         }
+        if (found->counts[i] > 0 && !found->required[i]) run((struct plan){.cut_buffer = i, .is_null = 1});
         if (low > 0) run((struct plan){.cut_buffer = i, .cut_count = low - 1});
     }
 }

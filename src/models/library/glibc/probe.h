@@ -3,8 +3,9 @@
 #include <stddef.h>
 #include <wchar.h>
 
-/* A `RECORD` is a pointer to a structure whose first words may point to more of the library's memory. */
-enum result { VOID, SHORT, INT, LONG, POINTER, RECORD };
+/* A `RECORD` is a pointer to a structure whose first words may point to more of the library's memory.
+   A `MAPPING` is a new readable page, or MAP_FAILED. */
+enum result { VOID, SHORT, INT, LONG, POINTER, RECORD, MAPPING };
 
 /* Stands for a floating-point argument. */
 #define REAL LONG_MIN
@@ -24,6 +25,8 @@ _Noreturn void invoke(enum result result, const char *file, int line, const long
 
 /* A watched buffer of `count` elements that ends where an unmapped page starts. Null contents are filler. */
 long buffer(const void *contents, size_t count, size_t unit);
+/* Marks the buffer that was just made as one that no run replaces by null. */
+long required(long argument);
 /* A watched buffer from `malloc`. */
 long heap(size_t size);
 /* A comparison function that records its arguments. */

@@ -6,7 +6,8 @@ use super::memory::{Memory, Stop, little_endian};
 use super::trace::Trace;
 use crate::models::format::{Conversion, Modifier, PrintPiece, parse_print};
 use crate::models::{
-    Custody, Expression, Filling, Model, Owner, ParameterKind, Relation, Scalar, Step, Width,
+    Abi, Custody, Expression, Filling, Model, Owner, ParameterKind, Quantity, Relation, Scalar,
+    Step, Sum, Width, date_length,
 };
 
 /// How many values are tried from the low end of a choice.
@@ -40,7 +41,7 @@ pub fn has_path(model: &Model, trace: &Trace, goal: Goal) -> bool {
     for buffer in &trace.buffers {
         memory.adopt(buffer, buffer.before.len());
     }
-    let pending = model.steps.iter().rev().collect();
+    let pending = model.steps.iter().rev().map(Task::Step).collect();
     // Breadth first, or a case with many free choices would starve those after it.
     let mut paths = VecDeque::from([Path {
         trace,
@@ -72,7 +73,14 @@ struct Path<'a> {
     variables: Vec<i128>,
     memory: Memory<'a>,
     /// The next step is the last.
-    pending: Vec<&'a Step>,
+    pending: Vec<Task<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Task<'a> {
+    Step(&'a Step),
+    /// Adds the term of the round that has just ended, and starts the next.
+    Round(&'a Sum),
 }
 
 fn require(holds: bool) -> Result<(), Stop> {
@@ -87,18 +95,38 @@ fn unit(width: &Width) -> i128 {
     })
 }
 
+/// The probe runs on x86-64. With no declarations, this also tests the sizes that stand in for them.
+fn quantity(quantity: &Quantity) -> i128 {
+    let abi = Abi {
+        triple: "x86_64-pc-linux-gnu",
+        int_bytes: 4,
+        long_bytes: 8,
+        pointer_bytes: 8,
+        wchar_bytes: 4,
+        declared: &|_| None,
+        uses: &|_| false,
+    };
+    let (least, most) = abi.bounds(quantity);
+    assert_eq!(least, most, "{quantity:?} is not known");
+    least
+}
+
 fn size_of(ty: &Scalar) -> i128 {
-    match ty {
-        Scalar::Char => 1,
-        Scalar::Wchar | Scalar::Int => 4,
-        Scalar::Long | Scalar::Size | Scalar::Pointer => 8,
-    }
+    quantity(&Quantity::Size(ty.clone()))
 }
 
 impl<'a> Path<'a> {
     /// Succeeds if this path meets the goal. Where it branches it adds to `others` and stops.
     fn run(&mut self, others: &mut VecDeque<Self>) -> Result<(), Stop> {
-        while let Some(step) = self.pending.pop() {
+        while let Some(task) = self.pending.pop() {
+            let step = match task {
+                Task::Step(step) => step,
+                Task::Round(sum) => {
+                    self.variables[sum.result] += self.value(&sum.term);
+                    self.start_round(sum, self.variables[sum.index] + 1);
+                    continue;
+                }
+            };
             let branches: Vec<Self> = match step {
                 Step::Return(value) => return self.finish(Some(self.value(value))),
                 Step::Exit => return require(self.goal == Goal::Exit),
@@ -118,12 +146,32 @@ impl<'a> Path<'a> {
                 }
                 Step::Cases(cases) => cases
                     .iter()
-                    .map(|case| self.branch(|path| path.pending.extend(case.iter().rev())))
+                    .map(|case| self.branch(|path| path.schedule(case)))
                     .collect(),
                 Step::Choose {
                     result, low, high, ..
                 } => {
                     let values = self.candidates(self.value(low), self.value(high));
+                    values
+                        .into_iter()
+                        .map(|value| self.branch(|path| path.variables[*result] = value))
+                        .collect()
+                }
+                Step::Sum(sum) => {
+                    self.variables[sum.result] = 0;
+                    self.start_round(sum, 0);
+                    continue;
+                }
+                Step::DateLength {
+                    result,
+                    format,
+                    width,
+                } => {
+                    let text = self
+                        .memory
+                        .string(self.value(format), unit(width), i128::MAX)?;
+                    let most = date_length(&text).and_then(|length| length.most);
+                    let values = self.candidates(0, most.map_or(1 << 56, i128::from));
                     values
                         .into_iter()
                         .map(|value| self.branch(|path| path.variables[*result] = value))
@@ -147,6 +195,18 @@ impl<'a> Path<'a> {
             return Err(Stop::Rejected);
         }
         self.finish(None)
+    }
+
+    fn schedule(&mut self, steps: &'a [Step]) {
+        self.pending.extend(steps.iter().rev().map(Task::Step));
+    }
+
+    fn start_round(&mut self, sum: &'a Sum, index: i128) {
+        if index < self.value(&sum.count) {
+            self.variables[sum.index] = index;
+            self.pending.push(Task::Round(sum));
+            self.schedule(&sum.steps);
+        }
     }
 
     fn branch(&self, change: impl FnOnce(&mut Self)) -> Self {
@@ -245,10 +305,11 @@ impl<'a> Path<'a> {
             } => {
                 let size = self.value(count) * unit(width);
                 let bytes = self.memory.range(self.value(source), size)?.0.to_vec();
-                self.memory
-                    .range(self.value(target), size)?
-                    .0
-                    .copy_from_slice(&bytes);
+                let (written, _) = self.memory.range(self.value(target), size)?;
+                written
+                    .iter_mut()
+                    .zip(bytes)
+                    .for_each(|(to, from)| *to = from);
             }
             Step::Permute {
                 target,
@@ -274,7 +335,7 @@ impl<'a> Path<'a> {
                 ty,
             } => {
                 let bits = self.memory.load(self.value(address), size_of(ty))?;
-                self.variables[*result] = if size_of(ty) == 4 {
+                self.variables[*result] = if size_of(ty) == 4 && ty.is_signed() {
                     (bits as i32).into()
                 } else {
                     bits.into()
@@ -288,7 +349,16 @@ impl<'a> Path<'a> {
                     &Filling::Repeat(value.clone()),
                 )?;
             }
-            Step::Free { pointer } => drop(self.memory.free(self.value(pointer))),
+            Step::Free { pointer } | Step::Unmap { pointer, .. } => {
+                drop(self.memory.free(self.value(pointer)))
+            }
+            Step::Share { pointer, .. } => self.memory.take_real_bytes(self.value(pointer)),
+            Step::AllowNull => self.memory.allows_null = true,
+            Step::Print { result, format, .. } | Step::Scan { result, format, .. }
+                if self.value(format) == 0 =>
+            {
+                self.variables[*result] = -1
+            }
             Step::Print {
                 result,
                 format,
@@ -312,7 +382,9 @@ impl<'a> Path<'a> {
                         .string(self.value(format), unit(width), i128::MAX)?
                         == ['%', 'd'].map(u32::from),
                 )?;
-                self.write(self.variadic[0].into(), 4, 1, &Filling::Input)?;
+                if self.trace.result as i32 == 1 || self.goal == Goal::Fault {
+                    self.write(self.variadic[0].into(), 4, 1, &Filling::Input)?;
+                }
                 self.variables[*result] = (self.trace.result as i32).into();
             }
             Step::Require {
@@ -386,6 +458,7 @@ impl<'a> Path<'a> {
                     field.conversion,
                     field.modifier,
                 ) {
+                    (0, Conversion::String, _) => "(null)".len(),
                     (string, Conversion::String, Modifier::None) => {
                         self.memory.string(string.into(), 1, i128::MAX)?.len()
                     }
@@ -404,7 +477,8 @@ impl<'a> Path<'a> {
             Expression::Integer(value) => *value,
             Expression::Null => 0,
             Expression::Variable(variable) => self.variables[*variable],
-            Expression::SizeOf(ty) => size_of(ty),
+            Expression::Quantity(wanted) => quantity(wanted),
+            Expression::Mask(left, right) => self.value(left) & self.value(right),
             Expression::Add(left, right) => self.value(left) + self.value(right),
             Expression::Subtract(left, right) => self.value(left) - self.value(right),
             Expression::Multiply(left, right) => self.value(left) * self.value(right),

@@ -36,7 +36,7 @@ static long listener(void) {
 }
 
 static void sized(long size) {
-    CALL(POINTER, "memset __memset_chk", bytes(9), 256 + 'x', size, PLENTY);
+    CALL(POINTER, "memset __memset_chk memset_explicit __memset_explicit_chk", bytes(9), 256 + 'x', size, PLENTY);
     CALL(POINTER, "wmemset __wmemset_chk", buffer(NULL, 9, sizeof(wchar_t)), 256, size, PLENTY);
     CALL(VOID, "bzero explicit_bzero __explicit_bzero_chk", bytes(9), size, PLENTY);
     CALL(VOID, "qsort qsort_r", buffer("abcdefghijklmnop", 8, 2), size, 2, comparison(), 0);
@@ -212,6 +212,12 @@ static void threads(void) {
     CALL(INT, "pthread_cond_wait", VALUE(pthread_cond_t, 0), VALUE(pthread_mutex_t, .__data.__kind = PTHREAD_MUTEX_ERRORCHECK));
 }
 
+static long half_a_character(void) {
+    mbstate_t state = {0};
+    mbrtowc(NULL, (const char *)in_utf8((long)"\xe2"), 1, &state);
+    return buffer(&state, sizeof state / 4, 4);
+}
+
 /* Null pointers that the manual allows, or for which it names an error. */
 static void declined(void) {
     CALL(POINTER, "realpath", 0, bytes(PATH_MAX));
@@ -222,6 +228,7 @@ static void declined(void) {
     CALL(INT, "unsetenv system mblen mbtowc wctomb wait sigprocmask", 0, 0, 0);
     CALL(LONG, "time mbrtowc wcrtomb", 0, 0, 0, 0);
     CALL(LONG, "mbrtowc", 0, narrow("a"), 1, 0);
+    CALL(LONG, "mbrtowc", 0, 0, 0, half_a_character());
     CALL(LONG, "strxfrm", 0, narrow("ab"), 0);
     CALL(LONG, "confstr", _CS_PATH, 0, 0);
     CALL(LONG, "read write", open("file", O_RDWR), 0, 0);

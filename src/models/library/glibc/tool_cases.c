@@ -4,7 +4,9 @@
 #include <dirent.h>
 #include <dlfcn.h>
 #include <getopt.h>
+#include <glob.h>
 #include <iconv.h>
+#include <ifaddrs.h>
 #include <langinfo.h>
 #include <netdb.h>
 #include <nss.h>
@@ -19,6 +21,7 @@
 #include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
@@ -39,6 +42,11 @@ static long words(size_t count) { return buffer((long[32]){0}, count, sizeof(lon
 static long fresh(void) { return remove("made"), narrow("made"); }
 static void nothing(void) {}
 
+static long pieces(size_t first, size_t second) {
+    struct iovec vector[] = {{(void *)bytes(first), first}, {(void *)bytes(second), second}};
+    return buffer(vector, 2, sizeof *vector);
+}
+
 static void path(const char *text) {
     CALL(INT, "utime", narrow(text), VALUE(struct utimbuf, 1));
     CALL(INT, "utimes lutimes", narrow(text), words(4));
@@ -52,6 +60,8 @@ static void path(const char *text) {
     CALL(INT, "statx", AT_FDCWD, narrow(text), 0, STATX_BASIC_STATS, VALUE(struct statx, 0));
     CALL(INT, "statfs statfs64", narrow(text), VALUE(struct statfs, 0));
     CALL(INT, "statvfs statvfs64", narrow(text), VALUE(struct statvfs, 0));
+    CALL(INT, "glob glob64", narrow(text), 0, 0, VALUE(glob_t, 0));
+    CALL(INT, "glob", narrow(text), GLOB_DOOFFS, 0, VALUE(glob_t, .gl_offs = 2));
     CALL(INT, "inotify_add_watch", inotify_init(), narrow(text), IN_OPEN);
 }
 
@@ -87,10 +97,12 @@ static void descriptor(int open) {
     CALL(INT, "dup3", DESCRIPTOR, 99, 0);
     CALL(INT, "fstatfs fstatfs64", DESCRIPTOR, VALUE(struct statfs, 0));
     CALL(INT, "fstatvfs fstatvfs64", DESCRIPTOR, VALUE(struct statvfs, 0));
-    CALL(LONG, "writev", DESCRIPTOR, VALUE(struct iovec, "12345", 5), 1);
+    CALL(LONG, "readv preadv preadv64", DESCRIPTOR, pieces(2, 8), 2, 0L);
+    CALL(LONG, "writev pwritev pwritev64", open ? sink() : CLOSED, pieces(2, 3), 2, 0L);
     CALL(LONG, "sendfile sendfile64", sink(), DESCRIPTOR, slot(1), 3);
     CALL(LONG, "copy_file_range", DESCRIPTOR, slot(1), sink(), slot(0), 3, 0);
-    CALL(POINTER, "mmap mmap64", 0, 5, PROT_READ, MAP_PRIVATE, DESCRIPTOR, 0);
+    CALL(MAPPING, "mmap mmap64", 0, 5, PROT_READ, MAP_PRIVATE, DESCRIPTOR, 0);
+    CALL(MAPPING, "mmap mmap64", 0, 5, PROT_READ, MAP_SHARED, DESCRIPTOR, 0);
     CALL(INT, "epoll_ctl", epoll_create1(0), EPOLL_CTL_ADD, open ? source("a") : CLOSED, VALUE(struct epoll_event, EPOLLIN));
 #undef DESCRIPTOR
 }
@@ -110,16 +122,38 @@ static long connected(void) {
     return ends[0];
 }
 
+/* It has a datagram of five bytes waiting, with control data. */
+static long with_credentials(void) {
+    int ends[2];
+    socketpair(AF_UNIX, SOCK_DGRAM, 0, ends);
+    setsockopt(ends[0], SOL_SOCKET, SO_PASSCRED, &(int){1}, sizeof(int));
+    write(ends[1], "12345", 5);
+    return ends[0];
+}
+
+/* The kernel drops control data that it cannot store, and reports no fault. */
+static long message(void) {
+    return VALUE(struct msghdr, (void *)bytes(1), 1, (void *)pieces(1, 2), 2, (void *)heap(16), 16);
+}
+
 static void descriptors(void) {
     CALL(INT, "epoll_create1 inotify_init inotify_init1 eventfd getdtablesize", 0, 0);
     CALL(INT, "epoll_create", 1);
     CALL(INT, "pipe2", buffer(NULL, 2, sizeof(int)), 0);
-    CALL(INT, "munmap msync", mapping(), 1, MS_SYNC);
+    CALL(INT, "munmap msync mprotect madvise mlock munlock", mapping(), 1, MS_SYNC);
+    CALL(INT, "munmap", mapping() + 1, 1);
+    CALL(MAPPING, "mmap", 0, 9, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CALL(MAPPING, "mmap", mapping(), 9, PROT_READ, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    for (long flags = 0; flags <= MREMAP_MAYMOVE; flags++) CALL(MAPPING, "mremap", mapping(), 1, 4000, flags, 0);
     CALL(POINTER, "fdopendir", open(".", O_RDONLY));
     CALL(INT, "dirfd", (long)opendir("."));
     CALL(LONG, "__fdelt_chk", 0);
     CALL(LONG, "__fdelt_chk", 1023);
     CALL(LONG, "sendmsg", connected(), VALUE(struct msghdr, 0), 0);
+    CALL(LONG, "sendmsg", connected(), VALUE(struct msghdr, .msg_iov = (void *)pieces(1, 2), 2), 0);
+    CALL(LONG, "recvmsg", with_credentials(), message(), 0);
+    CALL(LONG, "recvmsg", with_credentials(), message(), MSG_TRUNC);
+    CALL(LONG, "recvmsg", CLOSED, message(), 0);
     CALL(INT, "__uflow", stream("a"));
     CALL(INT, "__overflow", output(), 'a');
     CALL(POINTER, "tmpfile tmpfile64", 0);
@@ -187,6 +221,13 @@ static void processes(void) {
     CALL(INT, "getrusage", RUSAGE_SELF, VALUE(struct rusage, 0));
     CALL(LONG, "times", VALUE(struct tms, 1));
     CALL(INT, "sysinfo", VALUE(struct sysinfo, 0));
+    CALL(INT, "prctl", PR_SET_NAME, narrow("name"), 0, 0, 0);
+    CALL(INT, "prctl", PR_SET_NAME, bytes(20), 0, 0, 0);
+    CALL(INT, "prctl", PR_GET_NAME, bytes(20), 0, 0, 0);
+    CALL(INT, "prctl", PR_GET_PDEATHSIG, slot(1), 0, 0, 0);
+    CALL(INT, "prctl", PR_GET_CHILD_SUBREAPER, slot(1), 0, 0, 0);
+    CALL(INT, "prctl", PR_GET_DUMPABLE, 0, 0, 0, 0);
+    CALL(INT, "prctl", PR_GET_TSC, slot(0), 0, 0, 0);
     CALL(INT, "uname", bytes(sizeof(struct utsname)));
     CALL(POINTER, "dlerror", after_failed_load());
     CALL(POINTER, "dlerror __h_errno_location tzset", 0);
@@ -228,10 +269,12 @@ static long address_list(void) {
 }
 
 static void addresses(void) {
-    CALL(INT, "getaddrinfo", narrow("127.0.0.1"), narrow("80"), buffer(&numeric, sizeof numeric / 4, 4), slot(1));
-    CALL(INT, "getaddrinfo", narrow("no number"), 0, buffer(&numeric, sizeof numeric / 4, 4), slot(1));
+    CALL(INT, "getaddrinfo", narrow("127.0.0.1"), narrow("80"), required(buffer(&numeric, sizeof numeric / 4, 4)), slot(1));
+    CALL(INT, "getaddrinfo", narrow("no number"), 0, required(buffer(&numeric, sizeof numeric / 4, 4)), slot(1));
     CALL(VOID, "freeaddrinfo", address_list());
     CALL(POINTER, "gai_strerror hstrerror", -2);
+    CALL(INT, "getifaddrs", slot(1));
+    CALL(VOID, "freeifaddrs", heap(sizeof(struct ifaddrs)));
     CALL(INT, "if_nametoindex", narrow("absent"));
 }
 
@@ -280,6 +323,7 @@ static void texts(void) {
     CALL(INT, "fnmatch", narrow("*.c"), narrow("a.h"), 0);
     CALL(INT, "regcomp", VALUE(regex_t, 0), narrow("a"), 0);
     CALL(INT, "regexec", compiled(), buffer("cab", 3, 1), 1, VALUE(regmatch_t, 0, 3), REG_STARTEND);
+    CALL(VOID, "globfree globfree64", VALUE(glob_t, .gl_pathv = (void *)heap(8)));
     CALL(VOID, "regfree", compiled());
     CALL(POINTER, "strptime", narrow("12:30 rest"), narrow("%H:%M"), VALUE(struct tm, 0));
     CALL(POINTER, "strptime", narrow("12"), narrow("%H:%M"), VALUE(struct tm, 0));
@@ -290,6 +334,7 @@ static void texts(void) {
 
 void run_tool_cases(void) {
     __nss_configure_lookup("group", "files");
+    __nss_configure_lookup("hosts", "files");
     setxattr("file", "user.a", "abc", 3, 0);
     path("file");
     path("absent/file");

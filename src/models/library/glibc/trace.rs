@@ -85,6 +85,12 @@ impl Trace {
                     .map(|null| null as i128 + 1),
             );
         }
+        // The size in a `struct stat`.
+        let sizes = self
+            .buffers
+            .iter()
+            .filter_map(|region| region.after.as_chunks().0.get(6));
+        values.extend(sizes.map(|&size| i128::from(i64::from_le_bytes(size))));
         // The fields of a `struct tm`.
         for region in self.buffers.iter().chain(&self.lent) {
             let fields = region.after.as_chunks().0.iter().take(8);

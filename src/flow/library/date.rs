@@ -1,0 +1,37 @@
+//! `strftime`: how long its output is.
+
+use super::expression::exact;
+use super::{Call, Path, slot};
+use crate::domain::numbers::Range;
+use crate::domain::{Evidence, Loss};
+use crate::models::{Expression, Variable, Width, date_length};
+
+impl Call<'_> {
+    /// Only the length for an ordinary date is evidence. Other fields and locales give other lengths.
+    pub(super) fn date_length(
+        &mut self,
+        path: Path,
+        result: Variable,
+        format: &Expression,
+        width: Width,
+    ) -> Vec<Path> {
+        let mut paths = Vec::new();
+        for (mut path, text) in self.read_format(path, format, width) {
+            let length = text.and_then(|text| date_length(&text));
+            if let Some(length) = length {
+                let mut usual = path.clone();
+                usual
+                    .state
+                    .set(slot(result), exact(i128::from(length.usual)));
+                paths.push(usual);
+            }
+            let most = length.and_then(|length| length.most);
+            let most = most.map_or(self.scope.world.largest_object(), i128::from);
+            let range = Range::new(0, most, Evidence::Lost(Loss::LibraryResult));
+            let any = path.state.numbers_mut().fresh(range);
+            path.state.set(slot(result), exact(any));
+            paths.push(path);
+        }
+        paths
+    }
+}
