@@ -1,4 +1,5 @@
 /* A size that is larger than the buffer lets an ordinary date out of it. */
+// no sanitizer: strftime has no interceptor
 #include <time.h>
 #include "../pick.h"
 

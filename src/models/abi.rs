@@ -113,12 +113,26 @@ impl Abi<'_> {
     /// Headers say more than the triple: `musl-gcc` compiles for `x86_64-linux-gnu`.
     fn library(&self) -> Library {
         let declares = |name| (self.declared)(name).is_some();
+        // glibc makes each of these from a type of its own, and musl does not.
+        let lacks_glibc_types = || {
+            let pairs = [
+                ("off_t", "__off_t"),
+                ("time_t", "__time_t"),
+                ("ssize_t", "__ssize_t"),
+            ];
+            let lacks =
+                |&(public, own)| declares(public) && !declares(own) && !declares("__off64_t");
+            pairs.iter().any(lacks)
+        };
         if declares("struct _reent") || self.triple_has(&["cygnus", "cygwin"]) {
             Library::Newlib
         } else if declares("__isoc_va_list") || self.triple_has(&["musl"]) {
             Library::Musl
         } else if self.triple_has(&["linux-gnu"]) {
-            Library::Glibc
+            match lacks_glibc_types() {
+                true => Library::Other,
+                false => Library::Glibc,
+            }
         } else if self.triple_has(&["bsd", "apple"]) {
             Library::Bsd
         } else if self.triple_has(&["windows"]) {
@@ -224,5 +238,6 @@ mod tests {
             (16, 1024)
         );
         assert_eq!(size("xtensa-unknown-elf", &[]), ANY);
+        assert_eq!(size("x86_64-pc-linux-gnu", &[("off_t", 8)]), ANY);
     }
 }
