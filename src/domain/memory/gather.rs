@@ -23,8 +23,9 @@ pub struct Probe {
 impl Probe {
     /// Its positions in `from..=to`.
     pub fn within(self, from: i64, to: i64) -> Option<Self> {
-        let first =
-            self.first + (from - self.first + self.stride - 1).max(0) / self.stride * self.stride;
+        // The last extent ends at `i64::MAX`, and the next position after that is none.
+        let steps = ((from - self.first).max(0) as u64).div_ceil(self.stride as u64);
+        let first = (self.first).checked_add_unsigned(steps * self.stride as u64)?;
         let end = to.min(self.last);
         (first <= end).then(|| Self {
             first,
