@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Linear, Link, Numbers, Symbol, Window};
 use crate::ir::Operator;
 
-const FIRST_PLACEHOLDER: u32 = 1 << 31;
+pub(super) const FIRST_PLACEHOLDER: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {

@@ -75,6 +75,8 @@ impl Numbers {
     }
 
     fn fresh_symbol(&mut self, range: Range) -> Symbol {
+        // Only work makes symbols, so no budget lasts this long. A panic is sound, and a clash is not.
+        assert!(self.next < align::FIRST_PLACEHOLDER / 2, "too many symbols");
         let symbol = Symbol(self.next);
         self.next += 1;
         self.ranges.push((symbol, range));

@@ -143,26 +143,30 @@ impl Numbers {
         }
     }
 
-    /// Adds what a callee learnt. Its first symbols are `passed`; `rename` gives the others' new names.
-    pub fn absorb(
-        &mut self,
-        callee: &Self,
-        passed: &[Symbol],
-        rename: impl Fn(Symbol) -> Symbol + Copy,
-    ) -> Feasible {
-        for (symbol, range) in callee
-            .ranges
-            .iter()
-            .filter(|entry| entry.0.0 as usize >= passed.len())
-        {
-            self.ranges.push((rename(*symbol), *range));
-            self.next = rename(*symbol).0 + 1;
+    /// The names that a callee's symbols get here. Its first symbols are `passed`, and the others follow on
+    /// without gaps: else a chain of functions that each call the next twice would double the numbers at each step.
+    pub fn names_for<'a>(
+        &self,
+        callee: &'a Self,
+        passed: &'a [Symbol],
+    ) -> impl Fn(Symbol) -> Symbol + Copy + use<'a> {
+        let first_new = self.next;
+        move |own| {
+            passed.get(own.0 as usize).copied().unwrap_or_else(|| {
+                let rank = callee.find(own).expect("every symbol in use has a range");
+                Symbol(first_new + (rank - passed.len()) as u32)
+            })
         }
-        for (symbol, range) in callee
-            .ranges
-            .iter()
-            .filter(|entry| (entry.0.0 as usize) < passed.len())
-        {
+    }
+
+    /// Adds what a callee learnt, under the names of `names_for`.
+    pub fn absorb(&mut self, callee: &Self, passed: &[Symbol]) -> Feasible {
+        let rename = self.names_for(callee, passed);
+        let (given, new) = callee.ranges.split_at(passed.len());
+        for (_, range) in new {
+            self.fresh_symbol(*range);
+        }
+        for (symbol, range) in given {
             if self.range_of(rename(*symbol)) != range {
                 let own = Linear::from(rename(*symbol));
                 self.assume(&own.plus(-range.low.value), range.low.evidence)?;

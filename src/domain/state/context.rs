@@ -152,14 +152,7 @@ impl State {
         keep_apart: bool,
     ) -> Result<Self, Infeasible> {
         let mut state = self.clone();
-        let first_new = self.numbers.next_symbol().0;
-        let symbol = |own: Symbol| {
-            passed
-                .symbols
-                .get(own.0 as usize)
-                .copied()
-                .unwrap_or(Symbol(first_new + own.0 - exit.pinned.min(own.0)))
-        };
+        let symbol = self.numbers.names_for(&exit.numbers, &passed.symbols);
         let name = |id: BufferId| match id {
             BufferId::Inherited(index) => passed.buffers[index as usize],
             BufferId::Own { site: inner, age } => BufferId::Own {
@@ -171,7 +164,7 @@ impl State {
         if exit.numbers.weight() > 0 {
             state
                 .numbers_mut()
-                .absorb(&exit.numbers, &passed.symbols, symbol)?;
+                .absorb(&exit.numbers, &passed.symbols)?;
         }
         let mut given: Vec<BufferId> = passed
             .buffers
