@@ -37,20 +37,19 @@ impl<'a> Solver<'a> {
         positions: Range<Position>,
         pass: &mut Pass,
     ) {
-        let mut position = positions.start;
-        while position < positions.end {
-            if let Some(inside) = frame.plan.order.loop_at(position) {
-                position = inside.end;
-                if pass.pending.range(inside.clone()).next().is_some() {
-                    self.solve_loop(frame, inside, pass);
-                }
-                continue;
-            }
-            if let Some(states) = pass.pending.remove(&position) {
-                let states = self.gather(frame, frame.plan.order.blocks()[position], states);
+        let (order, mut rest) = (&frame.plan.order, positions);
+        while let Some(position) = pass.first_pending(rest.clone()) {
+            let entered = order.loops_around(position);
+            let outermost = entered.take_while(|region| region.inside.start >= rest.start).last();
+            if let Some(region) = outermost {
+                rest.start = region.inside.end;
+                self.solve_loop(frame, region, pass);
+            } else {
+                rest.start = position + 1;
+                let states = pass.pending.remove(&position).unwrap_or_default();
+                let states = self.gather(frame, order.blocks()[position], states);
                 self.run_block(frame, position, states, pass);
             }
-            position += 1;
         }
     }
 

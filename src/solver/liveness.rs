@@ -83,6 +83,10 @@ impl Liveness {
         self.homes.get(value.index()).copied()
     }
 
+    pub fn live_at_start(&self, block: BlockId) -> &[ValueId] {
+        &self.at_start[block.index()]
+    }
+
     pub fn is_live_at_start(&self, block: BlockId, value: ValueId) -> bool {
         self.at_start[block.index()].binary_search(&value).is_ok()
     }

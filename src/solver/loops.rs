@@ -1,6 +1,5 @@
 //! Loops. The first rounds are unrolled, and the rest are joined and widened to a fixed point.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::blocks::Frame;
@@ -8,12 +7,12 @@ use super::budget::Pace;
 use super::contexts::Solver;
 use super::doubt::{Rounds, is_doubtful, withdraw_guesses};
 use super::nest::Nest;
-use super::order::Position;
+use super::order::Loop;
 use super::paths::{join_alike, join_work, merge};
-use super::record::{Pass, Test};
+use super::record::{Pass, Pending, Test};
 use crate::domain::numbers::{Generalisation, Guard};
 use crate::domain::state::Likeness;
-use crate::domain::{Loss, State, Value};
+use crate::domain::State;
 
 const MOST_UNROLLED: i128 = 21;
 /// A loop with a constant number of rounds is run to its end, if that is cheap.
@@ -31,7 +30,7 @@ const MOST_GROWTHS: usize = 16;
 /// One loop, from the time that states enter it until all have left.
 struct Visit<'a> {
     frame: Frame<'a>,
-    inside: Range<Position>,
+    region: &'a Loop,
     nest: Rc<Nest>,
     rounds: Rounds,
     /// Whether the next round runs only by a guess.
@@ -93,25 +92,24 @@ pub fn guards_over(state: &State, guards: &[Guard]) -> Vec<Guard> {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn solve_loop(
-        &mut self,
-        frame: Frame<'a>,
-        inside: Range<Position>,
-        outer: &mut Pass,
-    ) {
-        let nest = outer.nest.clone().unwrap_or_else(|| {
-            let depth = frame.plan.order.depth(inside.clone());
-            Rc::new(Nest::new(depth, &self.budget))
-        });
-        let mut entering = outer.pending.remove(&inside.start).unwrap_or_default();
-        let mut side_entries = Pass::default();
-        side_entries
-            .pending
-            .extend(outer.pending.extract_if(inside.clone(), |_, _| true));
+    pub(super) fn solve_loop(&mut self, frame: Frame<'a>, region: &'a Loop, outer: &mut Pass) {
+        let mut pending = outer.take_pending(region.inside.clone());
+        if self.budget.pace() == Pace::Spent {
+            return self.give_up(frame, region, pending, outer.nest.clone(), outer);
+        }
+        if region.heads.len() > 1 {
+            return self.solve_flattened(frame, region, pending, outer);
+        }
+        let nest = (outer.nest.clone()).unwrap_or_else(|| Rc::new(Nest::new(region.depth, &self.budget)));
+        let mut entering = pending.remove(&region.inside.start).unwrap_or_default();
+        let side_entries = Pass {
+            pending,
+            ..Pass::default()
+        };
         let mut visit = Visit {
             frame,
-            rounds: Rounds::new(frame.function, inside.start),
-            inside,
+            rounds: Rounds::new(frame.function, region.inside.start),
+            region,
             nest,
             is_doubtful: false,
         };
@@ -149,7 +147,7 @@ impl<'a> Solver<'a> {
             .into_iter()
             .map(|(shape, state)| Head::new(shape, state))
             .collect();
-        if let Some(earlier) = visit.nest.take_head(visit.inside.start) {
+        if let Some(earlier) = visit.nest.take_head(visit.region.inside.start) {
             let Head { shape, state, .. } = std::mem::replace(&mut heads[0], Head::new(0, earlier));
             self.feed(visit, &mut heads, pace, (shape, state), false);
             trial = None;
@@ -163,7 +161,9 @@ impl<'a> Solver<'a> {
             turn = index + 1;
             if self.budget.pace() == Pace::Spent || heads[index].growths > MOST_GROWTHS {
                 let states = heads.into_iter().map(|head| head.state).collect();
-                return self.give_up(visit, states, outer);
+                let entering = Pending::from([(visit.region.inside.start, states)]);
+                let nest = Some(visit.nest.clone());
+                return self.give_up(visit.frame, visit.region, entering, nest, outer);
             }
             let is_trial = trial.is_some();
             let mut round = trial.take().unwrap_or_else(|| {
@@ -209,7 +209,7 @@ impl<'a> Solver<'a> {
             heads[index].round.take_if(|_| is_trial);
         }
         if is_hurried {
-            (visit.nest).keep_head(visit.inside.start, heads[0].state.clone());
+            (visit.nest).keep_head(visit.region.inside.start, heads[0].state.clone());
         }
         let rounds: Vec<Round> = heads.into_iter().filter_map(|head| head.round).collect();
         if rounds
@@ -289,7 +289,7 @@ impl<'a> Solver<'a> {
     }
 
     /// As many states as the pace allows at a head, one for each shape.
-    fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, pace: Pace) -> Vec<(u64, State)> {
+    pub(super) fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, pace: Pace) -> Vec<(u64, State)> {
         let (world, most) = (self.plans.world, pace.heads());
         for state in &mut states {
             state.numbers_mut().unlink();
@@ -319,7 +319,7 @@ impl<'a> Solver<'a> {
     }
 
     fn round(&mut self, visit: &Visit<'a>, states: Vec<State>, mut pass: Pass) -> Round {
-        let (frame, inside) = (visit.frame, &visit.inside);
+        let (frame, inside) = (visit.frame, &visit.region.inside);
         pass.nest = Some(visit.nest.clone());
         let before = self.budget.spent();
         let frame = Frame {
@@ -351,7 +351,7 @@ impl<'a> Solver<'a> {
     ) -> (Vec<State>, Option<Round>) {
         let mut earlier: Vec<Test> = Vec::new();
         for done in 0..MOST_COUNTED {
-            if visit.nest.is_hurried(&self.budget) {
+            if visit.nest.is_hurried(&self.budget) || self.budget.pace() == Pace::Spent {
                 break;
             }
             let most = self.budget.pace().paths();
@@ -405,50 +405,6 @@ impl<'a> Solver<'a> {
             }
         }
         (states, None)
-    }
-
-    /// One round from a state that allows anything that the loop could do.
-    fn give_up(&mut self, visit: &Visit<'a>, mut states: Vec<State>, outer: &mut Pass) {
-        let (frame, inside) = (visit.frame, &visit.inside);
-        let scope = self.plans.scope(frame.function);
-        states
-            .iter_mut()
-            .for_each(|state| state.escape_all(scope.world));
-        let mut state = merge(scope.world, &mut self.budget, states, 1).remove(0);
-        let is_defined_inside = |id| {
-            frame
-                .plan
-                .liveness
-                .home(id)
-                .is_some_and(|block| inside.contains(&frame.plan.order.position(block)))
-        };
-        let changing: Vec<_> = state
-            .values()
-            .map(|entry| entry.0)
-            .filter(|id| is_defined_inside(*id))
-            .collect();
-        changing
-            .into_iter()
-            .for_each(|id| state.set(id, Value::Unknown(Loss::Budget)));
-        let effects = scope.summaries.of(frame.function);
-        let blocks = frame.plan.order.blocks()[inside.clone()].iter();
-        let statements = blocks.flat_map(|id| scope.function.block(*id).statement_ids());
-        let footprint = scope
-            .world
-            .pointees
-            .of_statements(frame.function, statements);
-        state.reclaim(scope.world, effects.conduct.reclaims);
-        state.overwrite_globals_within(scope.world, &effects.written, footprint.as_ref());
-        state.clobber_within(scope.world, footprint.as_ref(), Loss::Budget);
-        if effects.conduct.frees {
-            state.free_escaped_within(scope.world, footprint.as_ref());
-        }
-        let mut round = self.round(visit, vec![state], Pass::default());
-        for state in &mut round.again {
-            state.escape_all(scope.world);
-            round.pass.record.debts.note_leaks(state);
-        }
-        outer.commit(round.pass);
     }
 }
 

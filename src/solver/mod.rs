@@ -7,6 +7,8 @@ mod calls;
 mod contexts;
 mod demands;
 mod doubt;
+mod flattened;
+mod havoc;
 mod ledger;
 mod liveness;
 mod loops;

@@ -1,4 +1,8 @@
 //! Bourdoncle's weak topological order: the blocks in a row, in which each loop is a run that starts with its head.
+//!
+//! A state machine of `goto`s makes about as many nested loops as it has labels. Solving each inside the
+//! next would take time exponential in their number, so such a nest is *flattened*: it counts as one loop
+//! with many heads.
 
 use std::ops::Range;
 
@@ -7,20 +11,38 @@ use crate::ir::{BlockId, Function};
 /// A place in the order.
 pub type Position = usize;
 
+/// A nest this deep is flattened. Each level costs one more search of its blocks, and frames on the stack.
+const DEEPEST: usize = 32;
+/// So is a nest of more irreducible loops than this. Each doubles the work inside it, since the states
+/// that enter past its head get a round of their own.
+const DEEPEST_IRREDUCIBLE: usize = 4;
+
 pub struct Order {
     blocks: Vec<BlockId>,
     positions: Vec<Position>,
-    /// For the head of a loop, the position after the loop.
-    loop_ends: Vec<Option<Position>>,
-    /// The head of the innermost loop around each position.
-    heads: Vec<Option<Position>>,
+    loops: Vec<Loop>,
+    /// By position: the index of the innermost loop around it.
+    innermost: Vec<Option<usize>>,
+}
+
+pub struct Loop {
+    pub inside: Range<Position>,
+    /// The targets of its back edges, in order. There are several only if it is flattened.
+    pub heads: Vec<Position>,
+    /// How many loops lie one inside another here, with this one.
+    pub depth: usize,
+    /// The index of the loop around it.
+    outer: Option<usize>,
 }
 
 struct Search<'a> {
     successors: &'a [Vec<BlockId>],
     numbers: Vec<usize>,
     next: usize,
-    stack: Vec<usize>,
+    /// The blocks that have been left, and whose loop is still being searched, in postorder.
+    members: Vec<usize>,
+    /// How many loops are being taken apart.
+    depth: usize,
     /// From the last block to the first, each with the length of the loop that it heads.
     reversed: Vec<(usize, Option<usize>)>,
 }
@@ -28,9 +50,9 @@ struct Search<'a> {
 const DONE: usize = usize::MAX;
 
 impl Search<'_> {
-    /// Gives the least number on the stack that the block can reach.
+    /// Gives the least number of an unfinished block that the block can reach.
     fn visit(&mut self, block: usize) -> usize {
-        self.stack.push(block);
+        let first_member = self.members.len();
         self.next += 1;
         self.numbers[block] = self.next;
         let (mut head, mut is_loop) = (self.next, false);
@@ -46,24 +68,32 @@ impl Search<'_> {
         }
         if head == self.numbers[block] {
             self.numbers[block] = DONE;
-            while let Some(member) = self.stack.pop().filter(|member| *member != block) {
-                self.numbers[member] = 0;
-            }
             let before = self.reversed.len();
-            for successor in self.successors[block]
-                .iter()
-                .rev()
-                .map(|id| id.index())
-                .filter(|_| is_loop)
-            {
-                if self.numbers[successor] == 0 {
-                    self.visit(successor);
-                }
+            if is_loop {
+                self.place_members(block, first_member);
             }
             self.reversed
                 .push((block, is_loop.then_some(self.reversed.len() - before + 1)));
+        } else {
+            self.members.push(block);
         }
         head
+    }
+
+    /// Orders the blocks of a loop but its head, which means searching them again for inner loops.
+    fn place_members(&mut self, head: usize, first_member: usize) {
+        let is_deepest = self.depth + 1 == DEEPEST;
+        for member in self.members.drain(first_member..) {
+            self.numbers[member] = if is_deepest { DONE } else { 0 };
+            self.reversed.extend(is_deepest.then_some((member, None)));
+        }
+        self.depth += 1;
+        for successor in self.successors[head].iter().rev().map(|id| id.index()) {
+            if self.numbers[successor] == 0 {
+                self.visit(successor);
+            }
+        }
+        self.depth -= 1;
     }
 }
 
@@ -73,28 +103,83 @@ impl Order {
             successors,
             numbers: vec![0; function.blocks.len()],
             next: 0,
-            stack: Vec::new(),
+            members: Vec::new(),
+            depth: 0,
             reversed: Vec::new(),
         };
         search.visit(0);
         let mut order = Self {
             blocks: Vec::new(),
             positions: vec![Position::MAX; function.blocks.len()],
-            loop_ends: Vec::new(),
-            heads: Vec::new(),
+            loops: Vec::new(),
+            innermost: Vec::new(),
         };
-        let mut open: Vec<Range<Position>> = Vec::new();
+        let mut open: Option<usize> = None;
         for (position, (block, length)) in search.reversed.into_iter().rev().enumerate() {
-            while open.pop_if(|innermost| innermost.end == position).is_some() {}
-            open.extend(length.map(|length| position..position + length));
+            open = (order.outwards(open)).find(|index| position < order.loops[*index].inside.end);
+            if let Some(length) = length {
+                order.loops.push(Loop {
+                    inside: position..position + length,
+                    heads: vec![position],
+                    depth: 1,
+                    outer: open,
+                });
+                open = Some(order.loops.len() - 1);
+            }
             order.blocks.push(BlockId::new(block));
             order.positions[block] = position;
-            order.loop_ends.push(length.map(|length| position + length));
-            order
-                .heads
-                .push(open.last().map(|innermost| innermost.start));
+            order.innermost.push(open);
         }
+        order.flatten_deep_nests(successors);
         order
+    }
+
+    fn flatten_deep_nests(&mut self, successors: &[Vec<BlockId>]) {
+        let mut is_irreducible = vec![false; self.loops.len()];
+        for (from, to) in self.edges(0..self.blocks.len(), successors) {
+            let entered = (self.outwards(self.innermost[to]))
+                .take_while(|index| !self.loops[*index].inside.contains(&from));
+            entered.for_each(|index| is_irreducible[index] |= self.loops[index].inside.start != to);
+        }
+        let mut irreducible_depths = vec![0; self.loops.len()];
+        // Inner loops come after the loops around them.
+        for index in (0..self.loops.len()).rev() {
+            let irreducible_depth = irreducible_depths[index] + usize::from(is_irreducible[index]);
+            let Loop { depth, outer, .. } = self.loops[index];
+            if let Some(outer) = outer {
+                self.loops[outer].depth = self.loops[outer].depth.max(depth + 1);
+                irreducible_depths[outer] = irreducible_depths[outer].max(irreducible_depth);
+            } else if depth == DEEPEST || irreducible_depth > DEEPEST_IRREDUCIBLE {
+                self.flatten(index, successors);
+            }
+        }
+    }
+
+    fn flatten(&mut self, index: usize, successors: &[Vec<BlockId>]) {
+        let inside = self.loops[index].inside.clone();
+        let back_edges = (self.edges(inside.clone(), successors)).filter(|(from, to)| to <= from);
+        let mut heads: Vec<Position> = back_edges.map(|edge| edge.1).collect();
+        heads.sort_unstable();
+        heads.dedup();
+        (self.loops[index].heads, self.loops[index].depth) = (heads, 1);
+        self.innermost[inside].fill(Some(index));
+    }
+
+    /// The edges that start at these positions.
+    fn edges(
+        &self,
+        positions: Range<Position>,
+        successors: &[Vec<BlockId>],
+    ) -> impl Iterator<Item = (Position, Position)> {
+        positions.flat_map(move |from| {
+            let targets = successors[self.blocks[from].index()].iter();
+            targets.map(move |to| (from, self.position(*to)))
+        })
+    }
+
+    /// The indices of a loop and of the loops around it.
+    fn outwards(&self, first: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(first, |index| self.loops[*index].outer)
     }
 
     pub fn blocks(&self) -> &[BlockId] {
@@ -105,23 +190,8 @@ impl Order {
         self.positions[block.index()]
     }
 
-    /// The loop whose head is at this position.
-    pub fn loop_at(&self, head: Position) -> Option<Range<Position>> {
-        self.loop_ends[head].map(|end| head..end)
-    }
-
-    /// How many loops lie one inside another among these positions.
-    pub fn depth(&self, positions: Range<Position>) -> usize {
-        let mut ends: Vec<Position> = Vec::new();
-        let depth_at = |position: Position| {
-            while ends.pop_if(|end| *end == position).is_some() {}
-            ends.extend(self.loop_ends[position]);
-            ends.len()
-        };
-        positions.map(depth_at).max().unwrap_or(0)
-    }
-
-    pub fn innermost_loop(&self, position: Position) -> Option<Range<Position>> {
-        self.loop_at(self.heads[position]?)
+    /// The loops around a position, from the innermost.
+    pub fn loops_around(&self, position: Position) -> impl Iterator<Item = &Loop> {
+        (self.outwards(self.innermost[position])).map(|index| &self.loops[index])
     }
 }

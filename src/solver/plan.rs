@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::Settings;
 use super::budget::Worth;
 use super::liveness::Liveness;
-use super::order::{Order, Position};
+use super::order::{Loop, Order, Position};
 use crate::domain::World;
 use crate::flow::effects::Summaries;
 use crate::flow::{Hints, Scope};
@@ -168,7 +168,7 @@ impl Plan {
 
     /// Whether the branch at this position can end the loop around it.
     pub fn can_exit(&self, function: &Function, position: Position) -> bool {
-        let Some(inside) = self.order.innermost_loop(position) else {
+        let Some(Loop { inside, .. }) = self.order.loops_around(position).next() else {
             return false;
         };
         let leaves = |block: &BlockId| {

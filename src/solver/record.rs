@@ -1,6 +1,7 @@
 //! What a pass over some blocks has seen. The record of a pass that had not converged is thrown away.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::contexts::Context;
@@ -160,10 +161,12 @@ impl Record {
     }
 }
 
+/// The states that wait at the start of each block.
+pub type Pending = BTreeMap<Position, Vec<State>>;
+
 #[derive(Default)]
 pub struct Pass {
-    /// The states that wait at the start of each block.
-    pub pending: BTreeMap<Position, Vec<State>>,
+    pub pending: Pending,
     pub returns: Vec<State>,
     pub record: Record,
     pub guards: Vec<Guard>,
@@ -175,6 +178,14 @@ pub struct Pass {
 }
 
 impl Pass {
+    pub fn first_pending(&self, positions: Range<Position>) -> Option<Position> {
+        self.pending.range(positions).next().map(|entry| *entry.0)
+    }
+
+    pub fn take_pending(&mut self, positions: Range<Position>) -> Pending {
+        self.pending.extract_if(positions, |_, _| true).collect()
+    }
+
     pub fn add_guard(&mut self, guard: Guard) {
         if !guard.form.is_constant()
             && self.guards.len() < MOST_GUARDS
