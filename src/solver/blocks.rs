@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::budget::Pace;
 use super::contexts::Solver;
 use super::order::Position;
 use super::paths::merge;
@@ -18,6 +19,8 @@ use crate::ir::{BlockId, FunctionId, Operation, StatementId, Terminator, ValueId
 const STATEMENTS_BETWEEN_SWEEPS: u32 = 24;
 /// A state with more symbols and facts than this has its garbage collected even where no paths meet.
 const HEAVY: usize = 40;
+/// Ruling out so many cases of a switch takes about as long as one statement.
+const CASES_PER_STATEMENT: usize = 32;
 
 /// One function in one context.
 #[derive(Clone, Copy)]
@@ -28,6 +31,8 @@ pub struct Frame<'a> {
     pub is_unrolled: bool,
     /// The symbols from here on were made in this round of the innermost loop.
     pub first_of_round: Symbol,
+    /// The most care that its blocks get, whatever the budget.
+    pub best_pace: Pace,
 }
 
 impl<'a> Solver<'a> {
@@ -40,7 +45,9 @@ impl<'a> Solver<'a> {
         let (order, mut rest) = (&frame.plan.order, positions);
         while let Some(position) = pass.first_pending(rest.clone()) {
             let entered = order.loops_around(position);
-            let outermost = entered.take_while(|region| region.inside.start >= rest.start).last();
+            let outermost = entered
+                .take_while(|region| region.inside.start >= rest.start)
+                .last();
             if let Some(region) = outermost {
                 rest.start = region.inside.end;
                 self.solve_loop(frame, region, pass);
@@ -53,9 +60,13 @@ impl<'a> Solver<'a> {
         }
     }
 
+    fn pace(&self, frame: Frame) -> Pace {
+        self.budget.pace().max(frame.best_pace)
+    }
+
     /// The states in which a block starts.
     fn gather(&mut self, frame: Frame, block: BlockId, mut states: Vec<State>) -> Vec<State> {
-        let (world, most) = (self.plans.world, self.budget.pace().paths());
+        let (world, most) = (self.plans.world, self.pace(frame).paths());
         let keeps_apart = !frame.plan.is_join(block)
             || Plan::is_junction(world.program.function(frame.function), block);
         if states.len() > if keeps_apart { most + 3 } else { 1 } {
@@ -74,7 +85,7 @@ impl<'a> Solver<'a> {
     }
 
     fn scope(&self, frame: Frame, statement: StatementId) -> Scope<'a> {
-        let pace = self.budget.pace();
+        let pace = self.pace(frame);
         Scope {
             site: (frame.function, statement),
             keep_apart: frame.is_unrolled && pace.is_thorough(),
@@ -119,7 +130,7 @@ impl<'a> Solver<'a> {
             }
             std::mem::swap(&mut states, &mut outcome.states);
             self.note_guards(frame, &scope, position, &mut outcome.guards, pass);
-            let most = self.budget.pace().paths() + 3;
+            let most = self.pace(frame).paths() + 3;
             if states.len() > 2 * most
                 || (statement.0 - block.statements.start) % STATEMENTS_BETWEEN_SWEEPS
                     == STATEMENTS_BETWEEN_SWEEPS - 1
@@ -144,7 +155,8 @@ impl<'a> Solver<'a> {
             }
         }
         scope.at = block.location;
-        self.budget.spend(states.len());
+        let cases = frame.plan.count_successors(id) / CASES_PER_STATEMENT;
+        self.budget.spend(states.len() * (1 + cases));
         for mut state in states {
             pass.record.debts.note_leaks(&state);
             if let Terminator::Return(results) = &block.terminator {

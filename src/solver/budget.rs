@@ -16,6 +16,8 @@ const LARGE: u64 = 6000;
 const PER_STATEMENT: u64 = 30;
 /// A pass over a function and its callees is taken to cost so many times their size.
 const ROUNDS: u64 = 6;
+/// After so many times its limit, a root seeks no more fixed points.
+const SPENT: u64 = 3;
 /// A root is lavish if its budget is so many times its cost.
 const LAVISH: u64 = 400;
 /// Callees up to this size are always worth a context.
@@ -117,6 +119,8 @@ pub struct Budget {
     /// The calls that allocate, and are followed though they are not affordable.
     builders: FxHashSet<Site>,
     most_builders: usize,
+    /// Even those are followed only until so much is spent, since each may call the next many times.
+    builders_until: u64,
     summarises_calls: bool,
 }
 
@@ -135,13 +139,15 @@ impl Budget {
             (share + PER_STATEMENT * own + 4 * ROUNDS * TINY) * u64::from(plans.settings.effort);
         let can_be_thorough = limit >= 2 * PER_STATEMENT * own;
         let largest_callee = (share / ROUNDS).max(SMALL) * u64::from(plans.settings.effort);
+        let most_builders = MOST_BUILDERS * plans.settings.effort as usize;
         Self {
             spent: 0,
             limit,
             largest_callee,
             is_ample,
             builders: FxHashSet::default(),
-            most_builders: MOST_BUILDERS * plans.settings.effort as usize,
+            most_builders,
+            builders_until: SPENT * limit + most_builders as u64 * ROUNDS * BUILDER,
             summarises_calls: plans.settings.summarises_calls,
             is_plain: plans.is_second_try,
             lavish_until: if limit >= LAVISH * plans.cost(root) {
@@ -171,7 +177,7 @@ impl Budget {
             spent if spent < self.thorough_until && self.is_plain => Pace::Plain,
             spent if spent < self.lavish_until => Pace::Lavish,
             spent if spent < self.thorough_until => Pace::Thorough,
-            spent if spent < 3 * self.limit => Pace::Lean,
+            spent if spent < SPENT * self.limit => Pace::Lean,
             _ => Pace::Spent,
         }
     }
@@ -190,6 +196,7 @@ impl Budget {
             Worth::Nothing => is_affordable && self.is_ample,
             Worth::Values => is_affordable || is_tiny,
             Worth::Buffers if is_affordable || is_tiny => true,
+            Worth::Buffers if self.spent >= self.builders_until => false,
             Worth::Buffers => {
                 // A call that is followed in one round of a loop must be in the next, or all is lost after all.
                 if cost <= BUILDER && self.builders.len() < self.most_builders {

@@ -15,12 +15,13 @@ use super::record::{Pass, Record};
 use crate::check::Check;
 use crate::domain::State;
 use crate::domain::numbers::Guard;
-use crate::domain::state::Likeness;
 use crate::ir::FunctionId;
 use crate::panics::panic_message;
 
 /// A recursion whose entry state has grown so often is left to the analysis for any caller.
 const MOST_GROWTHS: usize = 10;
+/// Telling so many entry states apart takes about as long as one statement.
+const COMPARISONS_PER_STATEMENT: usize = 16;
 
 pub struct Context {
     pub function: FunctionId,
@@ -53,7 +54,7 @@ pub struct Solver<'a> {
     pub budget: Budget,
     /// The functions that are being solved, each with whether its recursive calls are being collected.
     pub stack: Vec<(FunctionId, bool)>,
-    /// By function, and by the signature of the entry state.
+    /// By function, and by the fingerprint of the entry state.
     known: FxHashMap<(FunctionId, u64), Vec<Solved>>,
     /// The work of each function's own statements.
     pub costs: FxHashMap<FunctionId, u64>,
@@ -76,14 +77,10 @@ impl<'a> Solver<'a> {
 
     /// The context for an entry state, which is solved unless it is known. `None` if the analysis fails in it.
     pub fn context(&mut self, function: FunctionId, entry: State) -> Option<Rc<Context>> {
-        let key = (function, entry.signature(Likeness::Constants));
-        if let Some((_, context)) = self
-            .known
-            .get(&key)
-            .into_iter()
-            .flatten()
-            .find(|known| known.0 == entry)
-        {
+        let key = (function, entry.fingerprint());
+        let known = self.known.get(&key).map_or(&[][..], Vec::as_slice);
+        self.budget.spend(known.len() / COMPARISONS_PER_STATEMENT);
+        if let Some((_, context)) = known.iter().find(|known| known.0 == entry) {
             return Some(context.clone());
         }
         let context = Rc::new(self.solve(function, entry.clone(), false)?);
@@ -158,11 +155,15 @@ impl<'a> Solver<'a> {
             function,
             plan,
             is_unrolled: true,
+            best_pace: Pace::Lavish,
             first_of_round: entry.numbers().next_symbol(),
         };
         let mut pass = Pass::default();
         pass.pending.insert(0, vec![entry]);
         self.run_range(frame, 0..plan.order.blocks().len(), &mut pass);
+        for state in &mut pass.returns {
+            state.forget_distant_buffers(self.plans.world);
+        }
         let most = self.budget.pace().paths().max(2);
         let exits = merge(self.plans.world, &mut self.budget, pass.returns, most);
         let alarms = tally(function, &mut pass.record);

@@ -35,11 +35,13 @@ impl<'a> Solver<'a> {
     ) {
         let frame = Frame {
             is_unrolled: false,
+            // Paths that stayed apart would only be joined at the next head, at many times the cost.
+            best_pace: Pace::Lean,
             ..frame
         };
         let mut heads = Heads::default();
         let mut grown: Vec<Position> = Vec::new();
-        while self.budget.pace() != Pace::Spent {
+        loop {
             // Most sweeps start only from the heads that have grown. A proof needs one from all of them.
             let (is_first, is_whole) = (heads.is_empty(), grown.is_empty());
             let mut pass = Pass::default();
@@ -51,7 +53,10 @@ impl<'a> Solver<'a> {
                 pass.pending.entry(position).or_default();
                 heads.entry(position).and_modify(|head| head.is_due = true);
             }
-            grown = self.sweep(frame, region, &mut heads, &mut pass);
+            grown = match self.sweep(frame, region, &mut heads, &mut pass) {
+                Some(grown) => grown,
+                None => return self.give_up(frame, region, entering, None, outer),
+            };
             if is_whole && grown.is_empty() {
                 return outer.commit(pass);
             }
@@ -60,19 +65,22 @@ impl<'a> Solver<'a> {
                 outer.record.copy_alarms(&pass.record);
             }
         }
-        self.give_up(frame, region, entering, None, outer);
     }
 
     /// Runs all that is pending in the loop, and gives the heads that its back edges make grow.
+    /// `None` if the budget is spent first.
     fn sweep(
         &mut self,
         frame: Frame<'a>,
         region: &Loop,
         heads: &mut Heads,
         pass: &mut Pass,
-    ) -> Vec<Position> {
+    ) -> Option<Vec<Position>> {
         let mut rest = region.inside.clone();
         while let Some(position) = pass.first_pending(rest.clone()) {
+            if self.budget.pace() == Pace::Spent {
+                return None;
+            }
             let later = region.heads.partition_point(|head| *head <= position);
             rest.start = region.heads.get(later).copied().unwrap_or(rest.end);
             if region.heads[later - 1] != position {
@@ -90,11 +98,10 @@ impl<'a> Solver<'a> {
             }
         }
         let back_edges = pass.take_pending(region.inside.clone()).into_iter();
-        back_edges
-            .filter_map(|(position, states)| {
-                (self.grow_head(frame, heads, position, states, true)).then_some(position)
-            })
-            .collect()
+        let grown = back_edges.filter_map(|(position, states)| {
+            (self.grow_head(frame, heads, position, states, true)).then_some(position)
+        });
+        Some(grown.collect())
     }
 
     /// Makes a head allow these states, and says whether it had to grow. Every cycle has a back edge, so

@@ -10,9 +10,9 @@ use super::nest::Nest;
 use super::order::Loop;
 use super::paths::{join_alike, join_work, merge};
 use super::record::{Pass, Pending, Test};
+use crate::domain::State;
 use crate::domain::numbers::{Generalisation, Guard};
 use crate::domain::state::Likeness;
-use crate::domain::State;
 
 const MOST_UNROLLED: i128 = 21;
 /// A loop with a constant number of rounds is run to its end, if that is cheap.
@@ -100,7 +100,8 @@ impl<'a> Solver<'a> {
         if region.heads.len() > 1 {
             return self.solve_flattened(frame, region, pending, outer);
         }
-        let nest = (outer.nest.clone()).unwrap_or_else(|| Rc::new(Nest::new(region.depth, &self.budget)));
+        let nest =
+            (outer.nest.clone()).unwrap_or_else(|| Rc::new(Nest::new(region.depth, &self.budget)));
         let mut entering = pending.remove(&region.inside.start).unwrap_or_default();
         let side_entries = Pass {
             pending,
@@ -289,7 +290,12 @@ impl<'a> Solver<'a> {
     }
 
     /// As many states as the pace allows at a head, one for each shape.
-    pub(super) fn by_shape(&mut self, frame: Frame, mut states: Vec<State>, pace: Pace) -> Vec<(u64, State)> {
+    pub(super) fn by_shape(
+        &mut self,
+        frame: Frame,
+        mut states: Vec<State>,
+        pace: Pace,
+    ) -> Vec<(u64, State)> {
         let (world, most) = (self.plans.world, pace.heads());
         for state in &mut states {
             state.numbers_mut().unlink();

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::ir::{BlockId, Function};
+use crate::ir::BlockId;
 
 /// A place in the order.
 pub type Position = usize;
@@ -98,10 +98,10 @@ impl Search<'_> {
 }
 
 impl Order {
-    pub fn new(function: &Function, successors: &[Vec<BlockId>]) -> Self {
+    pub fn new(successors: &[Vec<BlockId>]) -> Self {
         let mut search = Search {
             successors,
-            numbers: vec![0; function.blocks.len()],
+            numbers: vec![0; successors.len()],
             next: 0,
             members: Vec::new(),
             depth: 0,
@@ -110,7 +110,7 @@ impl Order {
         search.visit(0);
         let mut order = Self {
             blocks: Vec::new(),
-            positions: vec![Position::MAX; function.blocks.len()],
+            positions: vec![Position::MAX; successors.len()],
             loops: Vec::new(),
             innermost: Vec::new(),
         };

@@ -1,9 +1,14 @@
 //! Bounded path splitting: states stay apart until there are too many, and then the most alike are joined.
 
+use rustc_hash::FxHashMap;
+
 use super::budget::{Budget, Pace};
 use crate::domain::numbers::Generalisation;
 use crate::domain::state::Likeness;
 use crate::domain::{State, World};
+
+/// A state is compared with only so many others of its key, since a switch can bring thousands together.
+const MOST_COMPARED: usize = 64;
 
 /// At most `most` states that allow all that these do.
 pub fn merge(
@@ -58,23 +63,26 @@ pub fn join_alike(
     key: impl Fn(&State) -> u64,
     alike: impl Fn(&State, &State) -> bool,
 ) -> Vec<State> {
-    let mut groups: Vec<(u64, State)> = Vec::new();
+    let mut groups: Vec<State> = Vec::new();
+    let mut by_key: FxHashMap<u64, Vec<usize>> = FxHashMap::default();
     for state in states {
-        let key = key(&state);
-        match groups
-            .iter_mut()
-            .find(|group| group.0 == key && alike(&group.1, &state))
-        {
-            Some((_, joined)) if *joined == state => {}
-            Some((_, joined)) => {
+        let indices = by_key.entry(key(&state)).or_default();
+        let mut candidates = indices.iter().take(MOST_COMPARED);
+        match candidates.find(|index| alike(&groups[**index], &state)) {
+            Some(&index) if groups[index] == state => {}
+            Some(&index) => {
+                let joined = &mut groups[index];
                 budget.spend(join_work(joined, &state));
                 *joined = joined.join(&state, world, Generalisation::Join);
                 joined.collect_garbage();
             }
-            None => groups.push((key, state)),
+            None => {
+                indices.push(groups.len());
+                groups.push(state);
+            }
         }
     }
-    groups.into_iter().map(|group| group.1).collect()
+    groups
 }
 
 pub fn join_work(left: &State, right: &State) -> usize {

@@ -136,11 +136,15 @@ impl Plan {
         }
         Self {
             hints: Hints::new(function),
-            order: Order::new(function, &successors),
+            order: Order::new(&successors),
             liveness: Liveness::new(function, &predecessors),
             successors,
             predecessors,
         }
+    }
+
+    pub fn count_successors(&self, block: BlockId) -> usize {
+        self.successors[block.index()].len()
     }
 
     pub fn is_join(&self, block: BlockId) -> bool {

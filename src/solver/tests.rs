@@ -1,10 +1,14 @@
-//! What no C file can show: a fault of the analysis itself.
+//! What no C file can show: a fault of the analysis itself, and the order of any graph.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::order::Order;
 use super::{Settings, analyse};
 use crate::check::Verdict;
 use crate::ir::{
-    Block, Function, FunctionId, Linkage, Operand, Operation, Program, Statement, Terminator, Type,
-    ValueId, ValueInfo,
+    Block, BlockId, Function, FunctionId, Linkage, Operand, Operation, Program, Statement,
+    Terminator, Type, ValueId, ValueInfo,
 };
 use crate::models::Models;
 
@@ -88,4 +92,32 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
     );
     assert_eq!(verdicts, [spared, spared, lost, lost, lost]);
     assert!(matches!(&analysis.failures[..], [(name, _)] if name == "broken"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// An edge that went back to any other block would be lost, with all the executions that take it.
+    #[test]
+    fn every_back_edge_goes_to_a_head_of_a_loop_around_it(
+        jumps in prop::collection::vec(any::<prop::sample::Index>(), 1..300),
+    ) {
+        let count = jumps.len();
+        let targets = |(block, jump): (usize, &prop::sample::Index)| {
+            [(block + 1).min(count - 1), jump.index(count)].map(BlockId::new).to_vec()
+        };
+        let successors: Vec<_> = jumps.iter().enumerate().map(targets).collect();
+        let order = Order::new(&successors);
+        prop_assert_eq!(order.blocks().len(), count);
+        for (from, block) in order.blocks().iter().enumerate() {
+            for to in successors[block.index()].iter().map(|id| order.position(*id)) {
+                let is_head = order.loops_around(from).any(|region| region.heads.contains(&to));
+                prop_assert!(from < to || is_head);
+            }
+        }
+    }
 }

@@ -44,7 +44,7 @@ pub struct Infeasible;
 
 pub type Feasible = Result<(), Infeasible>;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Numbers {
     /// Sorted. Strides are 1: a stride is a coefficient of a form.
     ranges: Vec<(Symbol, Range)>,

@@ -1,13 +1,14 @@
 //! Value contexts: the part of a state that a callee can reach, under names that do not depend on
 //! the caller, and the way back.
 
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 
-use super::{State, get, mix, put};
+use super::{Likeness, State, get, mix, put};
 use crate::domain::memory::{Life, Origin};
 use crate::domain::numbers::{Infeasible, Linear, Symbol};
 use crate::domain::{BufferId, Fork, Loss, Part, PartMut, Value, Walk, World};
@@ -104,6 +105,18 @@ impl State {
         (entry, passed)
     }
 
+    /// A hash of an entry state, by which to find its context again.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        (self.signature(Likeness::Constants), &self.numbers).hash(&mut hasher);
+        self.walk(|part| {
+            if let Part::Form(form) = part {
+                form.hash(&mut hasher);
+            }
+        });
+        hasher.finish()
+    }
+
     /// Renames buffers and symbols inside values and buffers, though not the keys of the buffer map.
     fn translate(
         &mut self,
@@ -153,18 +166,17 @@ impl State {
     ) -> Result<Self, Infeasible> {
         let mut state = self.clone();
         let symbol = self.numbers.names_for(&exit.numbers, &passed.symbols);
+        let sites = exit.sites_in_caller(site);
         let name = |id: BufferId| match id {
             BufferId::Inherited(index) => passed.buffers[index as usize],
-            BufferId::Own { site: inner, age } => BufferId::Own {
-                site: mix(mix(inner, age.into()), site),
+            BufferId::Own { .. } => BufferId::Own {
+                site: sites[&id],
                 age: ARRIVING,
             },
             shared => shared,
         };
         if exit.numbers.weight() > 0 {
-            state
-                .numbers_mut()
-                .absorb(&exit.numbers, &passed.symbols)?;
+            state.numbers_mut().absorb(&exit.numbers, &passed.symbols)?;
         }
         let mut given: Vec<BufferId> = passed
             .buffers
@@ -201,17 +213,7 @@ impl State {
         back.translate(name, symbol);
         let mut arrivals = Vec::new();
         for (id, buffer) in back.buffers {
-            if let BufferId::Own {
-                site,
-                age: ARRIVING,
-            } = name(id)
-            {
-                assert!(
-                    !arrivals.contains(&site),
-                    "two new buffers of one call have the same name"
-                );
-                arrivals.push(site);
-            }
+            arrivals.extend(sites.get(&id));
             put(&mut state.buffers, name(id), buffer);
         }
         for (index, result) in results.iter().enumerate() {
@@ -224,17 +226,49 @@ impl State {
                     .map_or_else(unknown, |entry| entry.1.clone()),
             );
         }
-        for site in arrivals {
-            let recent = state.retire(world, site, keep_apart);
-            state.rename(
-                BufferId::Own {
-                    site,
-                    age: ARRIVING,
-                },
-                recent,
-            );
+        if !arrivals.is_empty() {
+            for site in arrivals {
+                state.retire(world, site, keep_apart);
+            }
+            state.settle_arrivals();
         }
         Ok(state)
+    }
+
+    /// A site for each own buffer of an exit, from the site of its call. No two get the same.
+    fn sites_in_caller(&self, call: u32) -> FxHashMap<BufferId, u32> {
+        let mut taken = FxHashSet::default();
+        let named = |id: BufferId| {
+            let BufferId::Own { site, age } = id else {
+                return None;
+            };
+            let mut site = mix(mix(site, age.into()), call);
+            while !taken.insert(site) {
+                site = site.wrapping_add(1);
+            }
+            Some((id, site))
+        };
+        self.buffers
+            .iter()
+            .map(|entry| entry.0)
+            .filter_map(named)
+            .collect()
+    }
+
+    /// Makes each arriving buffer the most recent of its site, whose name must be vacant.
+    fn settle_arrivals(&mut self) {
+        let settled = |id: BufferId| match id {
+            BufferId::Own {
+                site,
+                age: ARRIVING,
+            } => BufferId::Own { site, age: 0 },
+            other => other,
+        };
+        self.translate(settled, |symbol| symbol);
+        self.buffers
+            .iter_mut()
+            .for_each(|entry| entry.0 = settled(entry.0));
+        self.buffers.sort_by_key(|entry| entry.0);
     }
 
     /// Lets the caller's symbols go, for a context whose exits no caller will use.

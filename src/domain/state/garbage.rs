@@ -1,10 +1,19 @@
 //! Dropping the buffers that no pointer reaches, and the symbols that no slot uses.
 
-use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::State;
-use crate::domain::numbers::Symbol;
-use crate::domain::{BufferId, Part, PartMut, Walk};
+use crate::domain::numbers::{Linear, Symbol};
+use crate::domain::{BufferId, Evidence, Loss, Part, PartMut, Walk, World};
+
+/// A call returns the contents of at most so many new buffers. Functions that each link two results of the
+/// next would else double the state at every level.
+const MOST_RETURNED: usize = 128;
+/// A pointer that is moved by many unknown amounts has a term for each, and every question costs the square
+/// of their number. This leaves room for a loop that is unrolled.
+const MOST_TERMS: usize = 32;
 
 impl State {
     pub fn collect_garbage(&mut self) {
@@ -19,10 +28,38 @@ impl State {
             });
         }
         drop(numbers);
+        if self.numbers.weight() > MOST_TERMS {
+            self.shorten_forms();
+        }
         let live = self.symbols();
         if !self.numbers.has_only(&live) {
             self.numbers_mut().retain(live);
         }
+    }
+
+    /// Puts one new symbol in place of each long sum.
+    fn shorten_forms(&mut self) {
+        let is_long = |form: &Linear| form.terms().len() > MOST_TERMS;
+        let mut numbers = self.numbers.clone();
+        let mut sums: FxHashMap<Linear, Linear> = FxHashMap::default();
+        let mut shorten = |form: &Linear| {
+            let sum = sums
+                .entry(form.without_constant())
+                .or_insert_with_key(|sum| {
+                    let range = numbers.bounds(sum);
+                    Rc::make_mut(&mut numbers)
+                        .fresh(range.with_evidence(|own| own.weaker(Evidence::Merged)))
+                });
+            sum.plus(form.constant)
+        };
+        self.rewrite(
+            |part| matches!(part, Part::Form(form) if is_long(form)),
+            |part| match part {
+                PartMut::Form(form) if is_long(form) => *form = shorten(form),
+                _ => {}
+            },
+        );
+        self.numbers = numbers;
     }
 
     /// The symbols of its slots, and the pinned ones.
@@ -36,29 +73,60 @@ impl State {
         live
     }
 
-    pub(super) fn drop_unreachable_buffers(&mut self) {
-        let is_own = |id: &BufferId| matches!(id, BufferId::Own { .. });
-        let first_own = self.buffers.partition_point(|entry| !is_own(&entry.0));
-        let (roots, own) = self.buffers.split_at(first_own);
-        if own.is_empty() {
+    /// Forgets what a returning call's buffers hold, but for those that the fewest pointers lead to.
+    pub fn forget_distant_buffers(&mut self, world: &World) {
+        if self.buffers.len() <= MOST_RETURNED {
             return;
         }
-        let mut pending = Vec::new();
+        let distant = self.reachable_own().into_iter().skip(MOST_RETURNED);
+        let distant: Vec<BufferId> = distant.map(|index| self.buffers[index].0).collect();
+        for id in distant {
+            self.update(world, id, |buffer, _, leaks| {
+                buffer.forget(Loss::Budget, leaks)
+            });
+        }
+        self.collect_garbage();
+    }
+
+    pub(super) fn drop_unreachable_buffers(&mut self) {
+        let (first_own, mut reached) = (self.first_own(), self.reachable_own());
+        if first_own + reached.len() < self.buffers.len() {
+            reached.sort_unstable();
+            let mut keep =
+                (0..).map(|index| index < first_own || reached.binary_search(&index).is_ok());
+            self.buffers.retain(|_| keep.next() == Some(true));
+        }
+    }
+
+    /// The call's own buffers come last, and stay only while a pointer reaches them.
+    fn first_own(&self) -> usize {
+        (self.buffers).partition_point(|entry| !matches!(entry.0, BufferId::Own { .. }))
+    }
+
+    /// The indices of the own buffers that some pointer reaches, breadth first.
+    fn reachable_own(&self) -> Vec<usize> {
+        let (roots, own) = self.buffers.split_at(self.first_own());
+        if own.is_empty() {
+            return Vec::new();
+        }
+        let mut pointees = Vec::new();
         self.values
             .iter()
-            .for_each(|entry| entry.1.list_pointees(&mut pending));
+            .for_each(|entry| entry.1.list_pointees(&mut pointees));
         roots
             .iter()
-            .for_each(|entry| entry.1.list_pointees(&mut pending));
-        let mut reached = vec![false; own.len()];
-        while let Some(id) = pending.pop() {
+            .for_each(|entry| entry.1.list_pointees(&mut pointees));
+        let (mut is_reached, mut reached) = (vec![false; own.len()], Vec::with_capacity(own.len()));
+        let mut next = 0;
+        while let Some(&id) = pointees.get(next) {
+            next += 1;
             if let Ok(index) = own.binary_search_by_key(&id, |entry| entry.0)
-                && !std::mem::replace(&mut reached[index], true)
+                && !std::mem::replace(&mut is_reached[index], true)
             {
-                own[index].1.list_pointees(&mut pending);
+                reached.push(roots.len() + index);
+                own[index].1.list_pointees(&mut pointees);
             }
         }
-        let mut keep = std::iter::repeat_n(true, first_own).chain(reached);
-        self.buffers.retain(|_| keep.next() == Some(true));
+        reached
     }
 }
