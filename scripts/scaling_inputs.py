@@ -49,6 +49,47 @@ def loop_depth(depth: int) -> str:
     return with_main(f"    char buffer[64] = {{0}};\n{loops}{'}' * depth}\n    return buffer[0];\n")
 
 
+def goto_labels(count: int) -> str:
+    """Irreducible: the jumps make about as many nested loops as there are labels."""
+    labels = "".join(
+        f"l{n}: buffer[at & 63] = 0; at++;\n    if (rand() == {n}) goto l{(37 * n + 11) % count};\n"
+        for n in range(count)
+    )
+    return with_main(f"    char buffer[64];\n    unsigned at = 0;\n{labels}    return 0;\n")
+
+
+def doubling_calls(depth: int) -> str:
+    """Each function calls the next twice, so there are 2 ** depth chains of calls."""
+    chain = "static int level0(char *buffer, int at) { return buffer[at]; }\n" + "".join(
+        f"static int level{n}(char *buffer, int at) {{\n"
+        f"    return level{n - 1}(buffer, at) + level{n - 1}(buffer, at ^ 1);\n}}\n"
+        for n in range(1, depth)
+    )
+    body = f"    char buffer[4] = {{0}};\n    return level{depth - 1}(buffer, argc & 3);\n"
+    return with_main(body, chain)
+
+
+def conversions(count: int) -> str:
+    """A variadic formatter, in which every third conversion calls the formatter again."""
+    steps = (
+        "total += va_arg(list, int)",
+        "total += va_arg(list, long)",
+        'total += format("\\1\\1\\2", 1, 2, total)',
+    )
+    cases = "".join(
+        f"        case {n + 1}: {steps[n % 3]}; seen[{n}] = 1; break;\n" for n in range(count)
+    )
+    formatter = (
+        "#include <stdarg.h>\n"
+        "static long format(const char *plan, ...) {\n"
+        f"    char seen[{count}];\n"
+        "    long total = 0;\n    va_list list;\n    va_start(list, plan);\n"
+        f"    while (*plan) switch ((unsigned char)*plan++) {{\n{cases}    }}\n"
+        "    va_end(list);\n    return total;\n}\n"
+    )
+    return with_main("    return argc > 1 && format(argv[1], 1, 2L, 3, 4L);\n", formatter)
+
+
 def constant_table(length: int) -> str:
     entries = "".join(f"{n * 7919 % 251},\n" for n in range(length))
     body = f"    char seen[251] = {{0}};\n    return seen[table[rand() % {length}]];\n"
@@ -72,6 +113,9 @@ DIMENSIONS: dict[str, tuple[Callable[[int], str], int]] = {
     "blocks": (blocks, 1_500),
     "call-depth": (call_depth, 500),
     "loop-depth": (loop_depth, 20),
+    "goto-labels": (goto_labels, 500),
+    "doubling-calls": (doubling_calls, 64),
+    "conversions": (conversions, 24),
     "constant-table": (constant_table, 100_000),
     "buffer-size": (buffer_size, 100_000_000),
 }
