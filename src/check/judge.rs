@@ -9,7 +9,7 @@ use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
 use crate::domain::numbers::{Bound, Linear, Numbers};
 use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
-use crate::ir::Limit;
+use crate::ir::{FunctionId, Limit};
 
 #[derive(Clone, Debug)]
 pub enum Judgement {
@@ -103,7 +103,8 @@ struct Breach<'a> {
     field: Option<&'a Field>,
 }
 
-pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
+/// `function` makes the access.
+pub fn judge(world: &World, function: FunctionId, state: &State, access: &Access) -> Judgement {
     let mut numbers = Cow::Borrowed(state.numbers());
     if numbers.proves(&-&access.bytes) {
         return Judgement::Safe;
@@ -157,9 +158,10 @@ pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
     if matches!(buffer.life, Life::Freed(_)) {
         return fault(Verdict::Definite, Kind::UseAfterFree, None, nothing, None);
     }
+    let life = State::life_in(world, function, &buffer);
     let target = target.for_access(world.program, &numbers, &access.bytes);
     match worst_breach(world, &numbers, &buffer, &target, access) {
-        None if buffer.life == Life::MaybeFreed => fault(
+        None if life == Life::MaybeFreed => fault(
             Verdict::Unproven,
             Kind::UseAfterFree,
             Some(Loss::MaybeFreed),
@@ -167,7 +169,7 @@ pub fn judge(world: &World, state: &State, access: &Access) -> Judgement {
             None,
         ),
         None => Judgement::Safe,
-        Some(breach) => match (buffer.origin, buffer.life) {
+        Some(breach) => match (buffer.origin, life) {
             (Origin::Promised(promise), life)
                 if breach.field.is_none()
                     && !breach.is_before

@@ -17,7 +17,8 @@ pub enum BufferId {
     /// What the C library keeps between calls, by the hash of its name.
     Hidden {
         name: u32,
-        volatile: bool,
+        /// Whether any call of the library may change it, as with `errno`.
+        is_transient: bool,
     },
     /// A function's code. It has no entry in the buffer map.
     Function(FunctionId),

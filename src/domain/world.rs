@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::memory::{Background, Buffer, Content, Origin, Role, Size};
 use super::numbers::Window;
+use super::state::Lenders;
 use super::{BufferId, Evidence, Loss, Nullness, Pointer, Subobject, Target, Value};
 use crate::ir::{GlobalId, Limit, Linkage, MemberId, Operand, Piece, Program, Type};
 use crate::pointees::Pointees;
@@ -25,8 +26,8 @@ pub struct World<'a> {
     pub global_uses: Vec<GlobalUse>,
     /// Whether the program calls a function on wide strings.
     pub has_wide_strings: bool,
-    /// Whether a thread or a signal handler may write escaped buffers at any moment.
-    pub concurrent: bool,
+    /// Those who may take back what they lent at any moment, in a thread or a signal handler.
+    pub reclaimed_meanwhile: Lenders,
     /// Each global as it starts, and with unknown contents.
     templates: Vec<[OnceLock<Arc<Buffer>>; 2]>,
 }
@@ -41,7 +42,7 @@ impl<'a> World<'a> {
             pointees,
             global_uses,
             has_wide_strings: false,
-            concurrent: false,
+            reclaimed_meanwhile: Lenders::NONE,
             templates,
         }
     }

@@ -2,21 +2,26 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::ir::{Function, Operand, Operation, Operator, Predicate, StatementId, ValueId};
+use crate::ir::{Function, Operand, Operation, Operator, Predicate, Program, StatementId, ValueId};
 
 pub struct Hints {
     definitions: Vec<Option<StatementId>>,
     signed: Vec<Option<bool>>,
     /// The values that only ever hold one of a few literals.
     pub flags: FixedBitSet,
+    /// Whether the function names `errno`.
+    pub reads_errno: bool,
 }
 
 impl Hints {
-    pub fn new(function: &Function) -> Self {
+    pub fn new(program: &Program, function: &Function) -> Self {
         let mut hints = Self {
             definitions: vec![None; function.values.len()],
             signed: vec![None; function.values.len()],
             flags: flags(function),
+            reads_errno: function.operands().any(|operand| {
+                matches!(operand, Operand::Function(id) if program.function(*id).names_errno())
+            }),
         };
         for block in function.blocks.iter().rev() {
             for id in block.statement_ids().rev() {

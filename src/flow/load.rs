@@ -51,10 +51,9 @@ pub fn load(
             continue;
         }
         let Some(reading) = reading else {
-            pointer
-                .targets
-                .iter()
-                .for_each(|target| lose_addresses(scope, &mut state, target, bytes));
+            pointer.targets.iter().for_each(|target| {
+                state.escape_bytes(scope.world, target, &i128::from(bytes).into())
+            });
             scope.forget(
                 &mut state,
                 &[result],
@@ -72,21 +71,6 @@ pub fn load(
             states.push(state);
         });
     }
-}
-
-/// Bytes that are read as something that the analysis does not follow take their addresses along.
-fn lose_addresses(scope: &Scope, state: &mut State, target: &Target, bytes: u64) {
-    let Some(buffer) = state.buffer(scope.world, target.buffer) else {
-        return;
-    };
-    let (low, high) = state.numbers().interval(&target.offset).ends();
-    let mut pointees = Vec::new();
-    buffer
-        .contents
-        .overlapping(clamped(low), clamped(high + i128::from(bytes)))
-        .iter()
-        .for_each(|extent| extent.content.list_pointees(&mut pointees));
-    state.escape(scope.world, pointees);
 }
 
 /// Gives `next` each state and value that a read through a pointer with one target can have.

@@ -186,6 +186,14 @@ impl Function {
         !self.blocks.is_empty()
     }
 
+    /// Whether it is what a C library's macro `errno` or `h_errno` calls for the address.
+    pub fn names_errno(&self) -> bool {
+        !self.is_defined()
+            && self.parameters.is_empty()
+            && self.name.starts_with('_')
+            && self.name.contains("errno")
+    }
+
     pub fn can_return(&self) -> bool {
         !self.is_defined()
             || self
@@ -219,7 +227,7 @@ impl Function {
 }
 
 impl Block {
-    pub fn statement_ids(&self) -> impl DoubleEndedIterator<Item = StatementId> + use<> {
+    pub fn statement_ids(&self) -> impl DoubleEndedIterator<Item = StatementId> + Clone + use<> {
         self.statements.clone().map(StatementId)
     }
 }

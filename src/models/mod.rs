@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub use abi::{Abi, Bounds};
 pub use date_format::date_length;
 use language::Table;
+pub use library::names::{CallsBack, glibc_function};
 pub use model::*;
 
 /// Far above any real file, and small enough to refuse an endless one at once.

@@ -331,6 +331,8 @@ pub enum Step {
     },
     /// From here on an access through a null pointer touches nothing, as in a system call.
     AllowNull,
+    /// From here on, a result of -1 or null comes with an error number in `errno`.
+    SetsErrno,
     /// A pointer to 64 bytes, zero at first, that the library keeps between calls under this name.
     Hidden {
         result: Variable,

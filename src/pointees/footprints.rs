@@ -8,14 +8,14 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use smallvec::SmallVec;
 
 use super::graph::{Node, Set};
-use super::place::{FAR, ObjectId, Region};
+use super::place::{FAR, ObjectId, Place, Region};
 use super::program::Deed;
-use super::{Home, Pointees};
+use super::{Home, Pointees, Site};
 use crate::ir::{FunctionId, StatementId};
 
 /// How much of the lost memory something touches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Lost {
+pub(super) enum Lost {
     #[default]
     None,
     /// Only the lost objects that it lists.
@@ -26,11 +26,11 @@ enum Lost {
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
     /// Indices of `Pointees::regions`.
-    written: FixedBitSet,
-    freed: FixedBitSet,
+    pub(super) written: FixedBitSet,
+    pub(super) freed: FixedBitSet,
     globals: FixedBitSet,
-    writes_lost: Lost,
-    frees_lost: Lost,
+    pub(super) writes_lost: Lost,
+    pub(super) frees_lost: Lost,
 }
 
 /// What a footprint does to the bytes of one buffer.
@@ -51,7 +51,7 @@ impl Footprint {
         self.writes_lost != Lost::None
     }
 
-    fn add(&mut self, other: &Self) {
+    pub(super) fn add(&mut self, other: &Self) {
         self.written.union_with(&other.written);
         self.freed.union_with(&other.freed);
         self.globals.union_with(&other.globals);
@@ -141,6 +141,39 @@ impl Pointees {
         };
         self.meets_lost(set, footprint.frees_lost)
             || (set.places.iter()).any(|place| footprint.freed.contains(place.object.index()))
+    }
+
+    /// Whether a write of these bytes of a buffer is among those that a statement is taken to make.
+    pub fn predicts_write(
+        &self,
+        site: Site,
+        home: Option<Home>,
+        bytes: Option<(i64, i64)>,
+    ) -> bool {
+        let Some(homes) = home
+            .map(|home| self.set(home.0))
+            .filter(|set| !set.has_lost)
+        else {
+            return true;
+        };
+        let is_covered = |address: Node, size: i64| {
+            let set = self.set(address);
+            let meets = |home: &Place, own: &Place| {
+                let range = home.exact().zip(bytes);
+                own.object == home.object
+                    && range.is_none_or(|(start, (low, high))| {
+                        own.region(size).meets(start + low, start + high)
+                    })
+            };
+            homes.places.iter().any(|home| {
+                (set.has_lost && self.lost[home.object.index()])
+                    || set.places.iter().any(|own| meets(home, own))
+            })
+        };
+        self.deeds_at(site).any(|deed| match deed {
+            Deed::Write { address, bytes } => is_covered(address, bytes),
+            _ => false,
+        })
     }
 
     fn meets_lost(&self, set: &Set, touched: Lost) -> bool {

@@ -104,6 +104,8 @@ enum Task {
 
 pub struct Graph<'a> {
     program: &'a Program,
+    /// Whether every object is lost from the start.
+    is_coarse: bool,
     vertices: Vec<Vertex>,
     objects: Vec<Object>,
     flows: FxHashSet<(Node, Node)>,
@@ -114,11 +116,12 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(program: &'a Program, is_coarse: bool) -> Self {
         let mut lost = Vertex::default();
         (lost.set.has_lost, lost.seen.1) = (true, true);
         Self {
             program,
+            is_coarse,
             vertices: vec![Vertex::default(), lost],
             objects: Vec::new(),
             flows: FxHashSet::default(),
@@ -138,7 +141,11 @@ impl<'a> Graph<'a> {
 
     pub fn object(&mut self) -> ObjectId {
         self.objects.push(Object::default());
-        ObjectId(self.objects.len() as u32 - 1)
+        let id = ObjectId(self.objects.len() as u32 - 1);
+        if self.is_coarse {
+            self.lose(id);
+        }
+        id
     }
 
     /// From now on nothing is stored in the object.

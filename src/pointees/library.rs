@@ -1,13 +1,14 @@
 //! The constraints of one call to a model.
 
 use super::graph::{Node, Use};
+use super::outside::library_function;
 use super::place::{FAR, Motion};
 use super::program::{Argument, Builder, Call, Deed};
-use crate::ir::{Operand, Program};
+use crate::ir::{FunctionId, Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Abi, Bounds, Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind,
-    Quantity, Scalar, Step, Variable, Width,
+    Abi, Bounds, CallsBack, Custody, Expression, Filling, FormatArguments, Model, Owner,
+    ParameterKind, Quantity, Scalar, Step, Variable, Width,
 };
 
 /// What a number that a model asks of the target can be in this program.
@@ -75,10 +76,13 @@ struct Run<'a, 'b> {
     call: &'b Call,
     /// The node of the first variable after the parameters.
     first: Node,
+    is_library: bool,
+    escaped: Vec<Node>,
+    calls_back: Option<CallsBack>,
 }
 
 impl Builder<'_> {
-    pub fn call_model(&mut self, model: &Model, call: &Call) {
+    pub fn call_model(&mut self, id: FunctionId, model: &Model, call: &Call) {
         for (kind, argument) in model.parameters.iter().zip(&call.arguments) {
             if matches!(kind, ParameterKind::Signed | ParameterKind::Unsigned) {
                 self.graph.flow(argument.node, Node::LOST);
@@ -90,12 +94,26 @@ impl Builder<'_> {
         }
         let first = self.graph.nodes(model.variables - model.parameters.len());
         let mut run = Run {
+            is_library: library_function(self.program, id).is_some(),
             builder: self,
             model,
             call,
             first,
+            escaped: Vec::new(),
+            calls_back: None,
         };
         model.steps.iter().for_each(|step| run.step(step));
+        if let Run {
+            calls_back: Some(how),
+            mut escaped,
+            ..
+        } = run
+        {
+            // A model that only starts what earlier calls were given may start anything that is lost.
+            escaped.extend(escaped.is_empty().then_some(Node::LOST));
+            self.handlers
+                .extend(escaped.into_iter().map(|node| (node, how)));
+        }
     }
 }
 
@@ -271,6 +289,7 @@ impl<'b> Run<'_, 'b> {
                 let (address, bytes) = (self.node(address), self.size_of(ty));
                 if *ty == Scalar::Pointer {
                     let result = self.variable(*result);
+                    self.builder.loaded_by_models.push(result);
                     self.builder
                         .graph
                         .add_use(address, Use::Load { result, bytes });
@@ -354,9 +373,11 @@ impl<'b> Run<'_, 'b> {
             } => self.callback(function, arguments),
             Step::Escape { pointer } => {
                 let pointer = self.node(pointer);
+                self.escaped.push(pointer);
                 self.builder.graph.flow(pointer, Node::LOST)
             }
             Step::Custody(step) => self.custody(step),
+            Step::Clobber if self.is_library => self.builder.run_library_code(self.call.site),
             Step::Clobber => self.builder.run_unknown_code(self.call.site),
             Step::Cases(cases) => cases.iter().flatten().for_each(|step| self.step(step)),
             Step::Sum(sum) => {
@@ -370,8 +391,11 @@ impl<'b> Run<'_, 'b> {
                     self.builder.graph.flow(value, *result);
                 }
             }
-            Step::Concurrent { interrupts } => self.builder.starts_thread |= !interrupts,
-            Step::Require { .. } | Step::AllowNull | Step::Exit => {}
+            Step::Concurrent { interrupts: true } => {
+                _ = self.calls_back.get_or_insert(CallsBack::AsHandler)
+            }
+            Step::Concurrent { interrupts: false } => self.calls_back = Some(CallsBack::AsThread),
+            Step::Require { .. } | Step::AllowNull | Step::SetsErrno | Step::Exit => {}
         }
     }
 
@@ -422,6 +446,8 @@ impl<'b> Run<'_, 'b> {
             };
             if is_converted_by(|conversion| conversion != Conversion::String) {
                 self.builder.graph.flow(extra.node, Node::LOST);
+            } else {
+                self.read(extra.node, FAR);
             }
             if is_converted_by(|conversion| conversion == Conversion::Count)
                 && (extra.is_pointer || pieces.is_some())

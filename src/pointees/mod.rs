@@ -2,11 +2,14 @@
 //! allocation sites and their fields.
 //!
 //! It proves no access. It says what a call through a pointer may call, and which buffers and fields a
-//! write or a `free` cannot reach, so that the solver need not forget them.
+//! write or a `free` cannot reach, so that the solver need not forget them. It alone decides where an
+//! address may go in the whole program. A state only adds whether it has gone there yet.
 
 mod allocators;
 mod footprints;
+mod globals;
 mod graph;
+mod interference;
 mod library;
 mod outside;
 mod place;
@@ -22,14 +25,14 @@ use rustc_hash::FxHashMap;
 
 pub use footprints::{Damage, Footprint};
 use graph::{Node, Set};
+use interference::Interference;
 pub use library::bounds_of;
 use outside::for_outside;
-pub use outside::has_outside_data;
 use place::{ObjectId, Place, Region};
 use program::{Builder, Deed, Frame, function_object, global_object};
 
 use crate::ir::{FunctionId, GlobalId, Program, StatementId, ValueId};
-use crate::models::{Model, Models};
+use crate::models::{CallsBack, Model, Models};
 
 type Site = (FunctionId, StatementId);
 
@@ -58,6 +61,14 @@ pub struct Pointees {
     lost_globals: FixedBitSet,
     functions: Vec<Option<Arc<Footprint>>>,
     unknown_code: Arc<Footprint>,
+    whole_program: Footprint,
+    /// The globals whose addresses are passed around.
+    passed: FixedBitSet,
+    interference: Interference,
+    /// The object of the C library's own memory.
+    library: ObjectId,
+    passes_errno: bool,
+    is_library: bool,
     open: FixedBitSet,
     for_outside: FixedBitSet,
 }
@@ -72,13 +83,20 @@ pub fn model_of<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Op
 
 impl Pointees {
     /// In a `library`, code outside the program may use whatever is exported.
-    pub fn new(program: &Program, models: &Models, entries: &[FunctionId], library: bool) -> Self {
+    /// A `coarse` analysis takes every object for lost, and so cannot be wrong.
+    pub fn new(
+        program: &Program,
+        models: &Models,
+        entries: &[FunctionId],
+        library: bool,
+        coarse: bool,
+    ) -> Self {
         let models: Vec<Option<&Model>> = program
             .function_ids()
             .map(|id| model_of(program, models, id))
             .collect();
         let for_outside = for_outside(program);
-        let mut builder = Builder::new(program, &models, &for_outside, library);
+        let mut builder = Builder::new(program, &models, &for_outside, library, coarse);
         builder.solve(entries);
         let globals = (0..program.globals.len()).map(GlobalId::new);
         let global_homes = globals
@@ -104,11 +122,16 @@ impl Pointees {
             .map(|(site, node)| (*site, Home(*node)))
             .collect();
         // While one thread waits, the others run.
-        let meanwhile = match builder.starts_thread {
+        let meanwhile = match builder
+            .handlers
+            .iter()
+            .any(|own| own.1 == CallsBack::AsThread)
+        {
             true => [entries, &program.constructors, &program.destructors].concat(),
             false => Vec::new(),
         };
         builder.deeds.sort_by_key(|entry| entry.0);
+        let hidden = builder.graph.set(builder.hidden).places[0].object;
         let (sets, lost) = builder.graph.finish();
         let mut pointees = Self {
             sets,
@@ -119,10 +142,21 @@ impl Pointees {
             global_homes,
             deeds: builder.deeds,
             open: open.iter().map(|id| id.index()).collect(),
-            for_outside,
+            for_outside: for_outside.clone(),
+            library: hidden,
+            passes_errno: Self::passes_errno(program),
+            is_library: library,
             ..Self::default()
         };
         pointees.gather_footprints(&[open, meanwhile].concat());
+        let mut whole_program = Footprint::default();
+        let outside = library.then_some(&pointees.unknown_code);
+        (pointees.functions.iter().flatten().chain(outside)).for_each(|own| whole_program.add(own));
+        pointees.whole_program = whole_program;
+        pointees.passed = pointees.passed_globals(program, builder.loaded_by_models.into_iter());
+        let [interrupts, threads] = [CallsBack::AsHandler, CallsBack::AsThread]
+            .map(|how| pointees.started(program, &builder.handlers, how));
+        pointees.interference = pointees.interference(program, interrupts, threads);
         pointees
     }
 
@@ -174,13 +208,34 @@ impl Pointees {
 
     /// All that a function calls: by name, through pointers that are not lost, or through the library.
     pub fn callees(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> {
+        self.deeds_in(id).filter_map(|deed| match deed {
+            Deed::Call(callee) => Some(callee),
+            _ => None,
+        })
+    }
+
+    /// Whether a statement may run code that the analysis does not see, other than a part of the C library
+    /// that is given nothing of the program's.
+    pub fn runs_unknown_code(&self, site: Site) -> bool {
+        self.deeds_at(site)
+            .any(|deed| matches!(deed, Deed::RunUnknownCode))
+    }
+
+    fn deeds_in(&self, id: FunctionId) -> impl Iterator<Item = Deed> {
         let first = self.deeds.partition_point(|entry| entry.0.0 < id);
         let own = self.deeds[first..].iter();
         own.take_while(move |entry| entry.0.0 == id)
-            .filter_map(|entry| match entry.1 {
-                Deed::Call(callee) => Some(callee),
-                _ => None,
-            })
+            .map(|entry| entry.1)
+    }
+
+    /// What each value of a function may point to. A function that is not reached has none.
+    fn value_sets(
+        &self,
+        program: &Program,
+        id: FunctionId,
+    ) -> impl Iterator<Item = (ValueId, &Set)> {
+        let values = (0..program.function(id).values.len()).map(ValueId::new);
+        values.filter_map(move |value| Some((value, self.set(self.parameter(id, value)?.0))))
     }
 
     fn set(&self, node: Node) -> &Set {

@@ -2,10 +2,18 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::ir::{FunctionId, Linkage, Operand, Program};
+use crate::ir::{FunctionId, Global, Linkage, Operand, Program};
+use crate::models::{CallsBack, glibc_function};
 
 /// The C library's variables. None points into the program unless the program has made it so.
-const LIBRARY_VARIABLES: [&str; 14] = [
+const LIBRARY_VARIABLES: [&str; 21] = [
+    "optind",
+    "opterr",
+    "optopt",
+    "daylight",
+    "signgam",
+    "getdate_err",
+    "error_message_count",
     "stdin",
     "stdout",
     "stderr",
@@ -22,6 +30,17 @@ const LIBRARY_VARIABLES: [&str; 14] = [
     "in6addr_loopback",
 ];
 
+pub fn is_library_variable(global: &Global) -> bool {
+    global.linkage != Linkage::Private && LIBRARY_VARIABLES.contains(&&*global.symbol)
+}
+
+/// `None` unless it is the C library's. Off Linux, any name may be one of the program's other files.
+pub fn library_function(program: &Program, id: FunctionId) -> Option<CallsBack> {
+    let function = program.function(id);
+    (!function.is_defined() && program.target.triple.contains("linux"))
+        .then(|| glibc_function(&function.name))?
+}
+
 /// Whether a variable that is defined elsewhere may start with the address of one that the program exports.
 pub fn has_outside_data(program: &Program) -> bool {
     let word = u64::from(program.target.pointer_bytes);
@@ -29,7 +48,7 @@ pub fn has_outside_data(program: &Program) -> bool {
         global.initialiser.is_none()
             && !global.is_device
             && global.size.is_none_or(|bytes| bytes >= word)
-            && !LIBRARY_VARIABLES.contains(&&*global.symbol)
+            && !is_library_variable(global)
     })
 }
 

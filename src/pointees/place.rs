@@ -6,7 +6,7 @@ use crate::ir::{Cast, Limit, MemberId, Program, Shape};
 pub const FAR: i64 = 1 << 60;
 
 /// All the buffers of one variable, function or allocation site.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ObjectId(pub u32);
 
 /// The offsets `offset + k * stride`, for any integer `k`.

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::graph::{Event, Graph, Node, Use};
-use super::outside::has_outside_data;
+use super::outside::{has_outside_data, is_library_variable, library_function};
 use super::place::{FAR, ObjectId, Place, Region, limited};
 use super::{Site, allocators};
 use crate::ir::{
     FunctionId, GlobalId, Linkage, Operand, Piece, Program, Terminator, Type, ValueId,
 };
-use crate::models::Model;
+use crate::models::{CallsBack, Model};
 
 /// Constant bytes beyond this many count as numbers throughout, though they may hold null pointers.
 const MOST_BYTES_SEARCHED: usize = 4096;
@@ -62,17 +62,21 @@ pub struct Builder<'a> {
     /// A pointer to the start of the object of each allocation site.
     pub allocations: FxHashMap<Site, Node>,
     pub deeds: Vec<(Site, Deed)>,
+    /// The pointers that models load from memory.
+    pub loaded_by_models: Vec<Node>,
     /// The pairs of pointers that are subtracted as integers.
     pub differences: Vec<[Node; 2]>,
     /// The library's own memory: what it keeps between calls, and what it lends.
     pub hidden: Node,
     /// The buffers that the library may write in later calls.
     pub attached: Node,
+    library_variables: Option<Node>,
     addresses: FxHashMap<Operand, Node>,
     indirect_calls: Vec<(Call, Node)>,
     unvisited: Vec<FunctionId>,
     for_outside: &'a FixedBitSet,
-    pub starts_thread: bool,
+    /// The pointers to functions that may run at any moment, each with how.
+    pub handlers: Vec<(Node, CallsBack)>,
     has_shared_globals: bool,
     has_unknown_code: bool,
 }
@@ -92,8 +96,9 @@ impl<'a> Builder<'a> {
         models: &'a [Option<&'a Model>],
         for_outside: &'a FixedBitSet,
         is_library: bool,
+        is_coarse: bool,
     ) -> Self {
-        let mut graph = Graph::new(program);
+        let mut graph = Graph::new(program, is_coarse);
         program.globals.iter().for_each(|_| _ = graph.object());
         for _ in &program.functions {
             let code = graph.object();
@@ -112,12 +117,14 @@ impl<'a> Builder<'a> {
             wrappers: allocators::wrappers(program, models),
             allocations: FxHashMap::default(),
             deeds: Vec::new(),
+            loaded_by_models: Vec::new(),
             differences: Vec::new(),
+            library_variables: None,
             addresses: FxHashMap::default(),
             indirect_calls: Vec::new(),
             unvisited: Vec::new(),
             for_outside,
-            starts_thread: false,
+            handlers: Vec::new(),
             has_shared_globals: false,
             has_unknown_code: false,
         };
@@ -274,9 +281,11 @@ impl<'a> Builder<'a> {
         }
         if let Some(model) = self.models[id.index()] {
             self.deeds.push((call.site, Deed::Call(id)));
-            return self.call_model(model, call);
+            return self.call_model(id, model, call);
         }
-        if !function.is_defined() || function.linkage == Linkage::Weak {
+        if let Some(calls_back) = library_function(self.program, id) {
+            self.call_library(calls_back, call);
+        } else if !function.is_defined() || function.linkage == Linkage::Weak {
             self.call_unknown(call);
         }
         self.deeds.push((call.site, Deed::Call(id)));
@@ -302,14 +311,83 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A function of the C library that has no model. It names nothing of the program's.
+    fn call_library(&mut self, calls_back: CallsBack, call: &Call) {
+        for argument in call
+            .arguments
+            .iter()
+            .filter(|_| calls_back != CallsBack::InCalls)
+        {
+            // The function may be a member of a struct, as in a `sigevent`.
+            let (result, bytes) = (self.graph.nodes(1), FAR);
+            if argument.is_pointer {
+                self.graph
+                    .add_use(argument.node, Use::Load { result, bytes });
+                self.handlers
+                    .extend([(argument.node, calls_back), (result, calls_back)]);
+            }
+        }
+        self.lose_operands(call);
+        if call
+            .arguments
+            .iter()
+            .any(|argument| self.may_lead_to_program(call.site, argument))
+        {
+            return self.run_library_code(call.site);
+        }
+        let variables = self.library_variables();
+        for address in [self.hidden, self.attached, variables] {
+            self.write(call.site, address, FAR, Node::LOST);
+        }
+    }
+
+    /// Whether an argument can hold the address of something that may be written or called.
+    fn may_lead_to_program(&self, (function, _): Site, argument: &Argument) -> bool {
+        match argument.operand {
+            Some(Operand::Null | Operand::Int { .. } | Operand::Unknown(_)) => false,
+            Some(text @ Operand::Global { .. }) => self.program.literal(&text).is_none(),
+            Some(Operand::Value(id)) => match self.program.function(function).value(id).ty {
+                Type::Int(bits) => bits >= 8 * self.program.target.pointer_bytes,
+                ty => ty != Type::Float,
+            },
+            Some(Operand::Function(_)) | None => true,
+        }
+    }
+
+    /// Code that may touch whatever is lost, but no variable for being exported.
+    pub fn run_library_code(&mut self, site: Site) {
+        self.deeds.push((site, Deed::RunUnknownCode));
+        self.library_variables();
+    }
+
+    /// A pointer to the variables that the C library names, also where the program defines them.
+    fn library_variables(&mut self) -> Node {
+        *self.library_variables.get_or_insert_with(|| {
+            let all = self.graph.nodes(1);
+            for (index, global) in self.program.globals.iter().enumerate() {
+                if is_library_variable(global) {
+                    let object = global_object(GlobalId::new(index));
+                    let one = self.graph.pointer_to(Place::start(object));
+                    self.graph.lose(object);
+                    self.graph.flow(one, all);
+                }
+            }
+            all
+        })
+    }
+
     pub fn call_unknown(&mut self, call: &Call) {
+        self.lose_operands(call);
+        self.enter_unknown_code(call.site);
+    }
+
+    fn lose_operands(&mut self, call: &Call) {
         for argument in &call.arguments {
             self.graph.flow(argument.node, Node::LOST);
         }
         for result in &call.results {
             self.graph.flow(Node::LOST, *result);
         }
-        self.enter_unknown_code(call.site);
     }
 
     /// Code that may also call what the program exports for it.
@@ -393,23 +471,24 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The distance between two objects leads from one to the other. Says whether there was one.
+    /// The distance between two objects leads from one to the other, and that from null is an address.
+    /// Says whether a pair could be either.
     fn lose_distant_differences(&mut self) -> bool {
-        let graph = &self.graph;
-        let reaches = |from: Node, to: Node| {
-            let other = graph.set(to);
-            graph.set(from).places.iter().any(|place| {
-                other.places.iter().any(|own| own.object == place.object)
-                    || (other.has_lost && graph.is_lost(place.object))
-            })
-        };
-        let distant: Vec<[Node; 2]> = self
-            .differences
-            .extract_if(.., |[a, b]| !reaches(*a, *b) && !reaches(*b, *a))
-            .collect();
-        for node in distant.iter().flatten() {
-            self.graph.flow(*node, Node::LOST);
+        let mut has_lost = false;
+        for [left, right] in self.differences.clone() {
+            for (from, to) in [(left, right), (right, left)] {
+                let other = self.graph.set(to);
+                let is_apart = |object: &ObjectId| {
+                    !self.graph.is_lost(*object)
+                        && other.places.iter().all(|own| own.object != *object)
+                };
+                let objects = self.graph.set(from).places.iter().map(|place| place.object);
+                for object in objects.filter(is_apart).collect::<Vec<_>>() {
+                    self.graph.lose(object);
+                    has_lost = true;
+                }
+            }
         }
-        !distant.is_empty()
+        has_lost
     }
 }

@@ -110,6 +110,13 @@ impl<'a> Body<'a, '_> {
                 );
                 self.builder.graph.flow(new, to);
             }
+            // A tag like `SIG_IGN` points to nothing. An address of a device is a global.
+            Operation::Assign {
+                source: Operand::Int {
+                    value: -4095..4096, ..
+                },
+                ..
+            } => {}
             Operation::Assign { result, source } => {
                 if self.function.value(*result).ty == Type::Pointer || !self.is_pointer(source) {
                     self.assign(*result, source);

@@ -9,7 +9,7 @@ use super::paths::merge;
 use super::plan::Plan;
 use super::record::{Pass, Test};
 use super::states;
-use crate::check::{Judgement, judge};
+use crate::check::Judgement;
 use crate::domain::numbers::{Guard, Symbol};
 use crate::domain::{Loss, State};
 use crate::flow::{self, Guarded, Outcome, Scope};
@@ -220,8 +220,8 @@ impl<'a> Solver<'a> {
                 pass.record.debts.runs_unknown_code = true;
             }
             _ => flow::accesses(scope, &state, operation).for_each(|access| {
-                pass.record
-                    .judge(statement, 0, judge(scope.world, &state, &access), &state)
+                let judgement = pass.record.debts.judge(scope, &state, &access);
+                pass.record.judge(statement, 0, judgement, &state)
             }),
         }
         flow::step(scope, state, operation, outcome);

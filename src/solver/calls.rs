@@ -6,7 +6,7 @@ use super::contexts::{Context, Solver};
 use super::paths::merge;
 use super::record::{Followed, Pass, WHOLE_CALL};
 use super::returns::Call;
-use crate::check::{Judgement, judge};
+use crate::check::Judgement;
 use crate::domain::state::Passed;
 use crate::domain::{BufferId, Loss, State, Value};
 use crate::flow::effects::Callee;
@@ -54,6 +54,9 @@ impl Solver<'_> {
             match (pointer.single().map(|target| target.buffer), &targets) {
                 (Some(BufferId::Function(id)), _) => {
                     call.is_foreseen = is_direct || targets.iter().any(|all| all.contains(&id));
+                    if !call.is_foreseen && targets.is_some() && !pointer.guessed {
+                        call.pass.record.debts.unpredicted.push(scope.site);
+                    }
                     self.call_function(&mut call, state, id)
                 }
                 (_, Some(targets)) => self.call_any(&mut call, state, targets),
@@ -145,7 +148,12 @@ impl Solver<'_> {
         let judged: Vec<(u32, Judgement)> = execution
             .accesses
             .iter()
-            .map(|(state, access)| (access.operand, judge(world, state, access)))
+            .map(|(state, access)| {
+                (
+                    access.operand,
+                    call.pass.record.debts.judge(call.scope, state, access),
+                )
+            })
             .collect();
         // One definite access makes a path definite, and the operand is if every path is.
         let is_definite = |operand: u32| {

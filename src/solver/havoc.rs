@@ -10,6 +10,7 @@ use super::order::Loop;
 use super::paths::merge;
 use super::record::{Pass, Pending};
 use crate::domain::{Loss, State, Value};
+use crate::ir::{Operand, Operation};
 
 impl<'a> Solver<'a> {
     /// Runs each block of the loop at most once, wherever the states are `entering` it.
@@ -71,9 +72,23 @@ impl<'a> Solver<'a> {
         let footprint = scope
             .world
             .pointees
-            .of_statements(frame.function, statements);
+            .of_statements(frame.function, statements.clone());
         state.reclaim(scope.world, effects.conduct.reclaims);
-        state.overwrite_globals_within(scope.world, &effects.written, footprint.as_ref());
+        state.overwrite_globals_within(scope.world, footprint.as_ref());
+        state.run_library(scope.world);
+        // A jump can lead back into the block of a variable that was made before the loop.
+        let ends_older_block = |id| match scope.function.statement(id).operation {
+            Operation::Release {
+                address: Operand::Value(variable),
+            } => {
+                !is_defined_inside(variable)
+                    || !matches!(scope.definition(variable), Some(Operation::Allocate { .. }))
+            }
+            _ => false,
+        };
+        if statements.into_iter().any(ends_older_block) {
+            state.doubt_locals(scope.world);
+        }
         state.clobber_within(scope.world, footprint.as_ref(), Loss::Budget);
         if effects.conduct.frees {
             state.free_escaped_within(scope.world, footprint.as_ref());

@@ -27,6 +27,7 @@ mod tests;
 mod verdicts;
 
 use crate::check::Finding;
+use crate::domain::memory::Site;
 use crate::flow::effects::Summaries;
 use crate::ir::{FunctionId, Linkage, Program};
 use crate::models::Models;
@@ -96,17 +97,31 @@ pub fn analyse(
 ) -> Result<Analysis, UnknownEntry> {
     let entries = entry_points(program, settings)?;
     let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
-    let pointees = Pointees::new(program, models, &entries, is_library);
-    let summaries = Summaries::new(program, models, &pointees, is_library);
-    let world = summaries.world();
-    let mut plans = Plans::new(&world, &summaries, settings, &entries);
-    let mut ledger = roots::solve(&plans, is_library, progress);
-    // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
-    if budget::is_small(&plans) && !ledger.is_exhausted && ledger.has_open_checks() {
-        plans.is_second_try = true;
-        ledger.take_proofs(&roots::solve(&plans, is_library, progress));
-    }
-    Ok(verdicts::conclude(&plans, ledger, is_library))
+    let run = |coarse: bool, unpredicted: &[Site]| {
+        let pointees = Pointees::new(program, models, &entries, is_library, coarse);
+        let summaries = Summaries::new(program, models, &pointees, is_library);
+        let world = summaries.world();
+        let mut plans = Plans::new(&world, &summaries, settings, &entries);
+        let mut ledger = roots::solve(&plans, is_library, progress);
+        // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
+        if budget::is_small(&plans) && !ledger.is_exhausted && ledger.has_open_checks() {
+            plans.is_second_try = true;
+            let second = roots::solve(&plans, is_library, progress);
+            ledger.debts.unpredicted.extend(&second.debts.unpredicted);
+            ledger.take_proofs(&second);
+        }
+        ledger.debts.tidy();
+        let surprises = std::mem::take(&mut ledger.debts.unpredicted);
+        (
+            verdicts::conclude(&plans, ledger, is_library, unpredicted),
+            surprises,
+        )
+    };
+    // Any verdict may rest on a footprint that was too small, so none of them is kept.
+    Ok(match run(false, &[]) {
+        (analysis, unpredicted) if unpredicted.is_empty() => analysis,
+        (_, unpredicted) => run(true, &unpredicted).0,
+    })
 }
 
 fn entry_points(program: &Program, settings: &Settings) -> Result<Vec<FunctionId>, UnknownEntry> {

@@ -9,7 +9,7 @@ use super::order::{Loop, Order, Position};
 use crate::domain::World;
 use crate::flow::effects::Summaries;
 use crate::flow::{Hints, Scope};
-use crate::ir::{BlockId, Function, FunctionId, Operation, StatementId, Terminator};
+use crate::ir::{BlockId, Function, FunctionId, Operation, Program, StatementId, Terminator};
 
 pub struct Plan {
     pub hints: Hints,
@@ -78,7 +78,8 @@ impl<'a> Plans<'a> {
     }
 
     pub fn of(&self, id: FunctionId) -> &Plan {
-        self.plans[id.index()].get_or_init(|| Plan::new(self.world.program.function(id)))
+        self.plans[id.index()]
+            .get_or_init(|| Plan::new(self.world.program, self.world.program.function(id)))
     }
 
     pub fn cost(&self, id: FunctionId) -> u64 {
@@ -122,7 +123,7 @@ impl<'a> Plans<'a> {
 }
 
 impl Plan {
-    fn new(function: &Function) -> Self {
+    fn new(program: &Program, function: &Function) -> Self {
         let successors: Vec<Vec<BlockId>> = function
             .blocks
             .iter()
@@ -135,7 +136,7 @@ impl Plan {
                 .for_each(|target| predecessors[target.index()].push(BlockId::new(index)));
         }
         Self {
-            hints: Hints::new(function),
+            hints: Hints::new(program, function),
             order: Order::new(&successors),
             liveness: Liveness::new(function, &predecessors),
             successors,

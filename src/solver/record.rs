@@ -6,10 +6,11 @@ use std::rc::Rc;
 
 use super::contexts::Context;
 use super::order::Position;
-use crate::check::{Judgement, Supply};
-use crate::domain::memory::Promise;
+use crate::check::{Judgement, Supply, is_predicted, judge};
+use crate::domain::memory::{Promise, Site};
 use crate::domain::numbers::Guard;
-use crate::domain::{Forks, Loss, State};
+use crate::domain::{Access, Forks, Loss, State};
+use crate::flow::Scope;
 use crate::ir::{FunctionId, StatementId};
 
 const MOST_GUARDS: usize = 48;
@@ -25,6 +26,8 @@ pub struct Debts {
     /// The functions whose addresses have escaped.
     pub leaked: Vec<FunctionId>,
     pub unmodelled: Vec<FunctionId>,
+    /// The statements that wrote or called what the points-to analysis had ruled out.
+    pub unpredicted: Vec<Site>,
     /// Whether the library or unknown code may call what has escaped.
     pub calls_leaked: bool,
     pub runs_unknown_code: bool,
@@ -38,9 +41,19 @@ impl Debts {
         self.supplies.extend(&other.supplies);
         self.leaked.extend(&other.leaked);
         self.unmodelled.extend(&other.unmodelled);
+        self.unpredicted.extend(&other.unpredicted);
         self.calls_leaked |= other.calls_leaked;
         self.runs_unknown_code |= other.runs_unknown_code;
         self.calls_lost |= other.calls_lost;
+    }
+
+    /// Judges an access, and holds a write that stays in bounds against the points-to analysis.
+    pub fn judge(&mut self, scope: &Scope, state: &State, access: &Access) -> Judgement {
+        let judgement = judge(scope.world, scope.site.0, state, access);
+        if judgement.is_safe() && !is_predicted(scope, state, access) {
+            self.unpredicted.push(scope.site);
+        }
+        judgement
     }
 
     pub fn note_leaks(&mut self, state: &State) {
@@ -54,6 +67,8 @@ impl Debts {
             functions.sort_unstable();
             functions.dedup();
         }
+        self.unpredicted.sort_unstable();
+        self.unpredicted.dedup();
         self.supplies.sort_unstable();
         self.supplies.dedup();
     }

@@ -7,6 +7,7 @@ use crate::domain::memory::Promise;
 use crate::domain::numbers::{Guard, Range, Window};
 use crate::domain::state::Passed;
 use crate::domain::{Evidence, Loss, State, Value};
+use crate::flow::effects::{Conduct, Effects};
 use crate::flow::{Scope, States};
 use crate::ir::{FunctionId, Operand, Type, ValueId};
 
@@ -132,11 +133,25 @@ impl Call<'_> {
                 &state,
             )
         });
-        (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
-        scope
-            .summaries
-            .unknown_code()
-            .apply(scope.world, &mut state, &values, Loss::UnknownCallee);
+        let (world, unknown_code) = (scope.world, scope.summaries.unknown_code());
+        if self.is_foreseen && !world.pointees.runs_unknown_code(scope.site) {
+            // A function of the C library that is given nothing changes only what is the library's.
+            let footprint = scope.footprint();
+            let conduct = Conduct {
+                frees: false,
+                ..Conduct::UNKNOWN
+            };
+            let effects = Effects {
+                conduct,
+                footprint: footprint.as_ref(),
+                ..Effects::default()
+            };
+            effects.apply(world, &mut state, &values, Loss::UnknownCallee);
+            record.debts.calls_leaked = true;
+        } else {
+            (record.debts.calls_leaked, record.debts.runs_unknown_code) = (true, true);
+            unknown_code.apply(world, &mut state, &values, Loss::UnknownCallee);
+        }
         scope.forget(&mut state, self.results, Loss::UnknownCallee);
         record.debts.note_leaks(&state);
         if returns {
@@ -148,9 +163,9 @@ impl Call<'_> {
     pub fn return_twice(&mut self, first: usize, mut state: State, is_setjmp: bool) {
         let scope = self.scope;
         state.escape_all(scope.world);
-        state.overwrite_globals(scope.world, &scope.summaries.of(scope.site.0).written);
+        state.overwrite_globals_within(scope.world, scope.summaries.of(scope.site.0).footprint);
         // A signal handler can make the jump too.
-        state.overwrite_globals(scope.world, &scope.summaries.unknown_code().written);
+        state.overwrite_globals_within(scope.world, scope.summaries.unknown_code().footprint);
         state.clobber(scope.world, Loss::UnknownMemory);
         state.reclaim(
             scope.world,

@@ -71,6 +71,7 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
         address: Operand::Value(ValueId(0)),
         value: Operand::Int { value: 0, bits: 8 },
         bytes: u64::MAX,
+        shared: false,
     };
     let program = Program {
         functions: vec![function("main", call), function("broken", broken)],

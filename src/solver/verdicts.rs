@@ -12,7 +12,13 @@ use crate::domain::Loss;
 use crate::domain::memory::Site;
 use crate::ir::{FunctionId, StatementId};
 
-pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis {
+/// The `unpredicted` statements have shown the points-to analysis to be wrong. They stay unproven.
+pub fn conclude(
+    plans: &Plans,
+    mut ledger: Ledger,
+    is_library: bool,
+    unpredicted: &[Site],
+) -> Analysis {
     let program = plans.world.program;
     ledger.debts.tidy();
     ledger.failures.sort();
@@ -26,9 +32,21 @@ pub fn conclude(plans: &Plans, mut ledger: Ledger, is_library: bool) -> Analysis
     let functions: Vec<FunctionId> = program.function_ids().collect();
     let mut findings: Vec<Finding> = functions
         .into_par_iter()
-        .flat_map_iter(|id| findings_of(plans, &ledger, &operands, id))
+        .flat_map_iter(|id| findings_of(plans, &ledger, &operands, unpredicted, id))
         .collect();
     unfold(&mut findings);
+    // The verdicts are sound all the same, so only a build for tests calls the run incomplete.
+    for site in unpredicted.iter().filter(|_| cfg!(debug_assertions)) {
+        let line = program
+            .function(site.0)
+            .statement(site.1)
+            .location
+            .map_or(0, |id| program.locations[id.index()].line);
+        ledger.failures.push((
+            site.0,
+            format!("the points-to analysis did not predict line {line}"),
+        ));
+    }
     let name = |id: &FunctionId| program.function(*id).name.clone();
     let mut unmodelled: Vec<String> = ledger.debts.unmodelled.iter().map(name).collect();
     unmodelled.sort();
@@ -56,18 +74,17 @@ fn findings_of(
     plans: &Plans,
     ledger: &Ledger,
     judged: &FxHashMap<Site, Vec<u32>>,
+    unpredicted: &[Site],
     id: FunctionId,
 ) -> Vec<Finding> {
     let program = plans.world.program;
     let function = program.function(id);
-    let failure = ledger
-        .failures
-        .iter()
-        .any(|failure| failure.0 == id)
-        .then_some(Judgement::Unknown(Loss::Failure));
+    let has_failed = ledger.failures.iter().any(|failure| failure.0 == id);
     let mut findings = Vec::new();
     for (index, statement) in function.statements.iter().enumerate() {
         let site = (id, StatementId::new(index));
+        let failure = (has_failed || unpredicted.contains(&site))
+            .then_some(Judgement::Unknown(Loss::Failure));
         let mut operands = checked_operands(plans.summaries, function, &statement.operation);
         operands.extend(judged.get(&site).into_iter().flatten());
         operands.sort_unstable();

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::{Reach, State, get};
-use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write};
+use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write, clamped};
 use crate::domain::numbers::Linear;
-use crate::domain::{BufferId, Loss, Value, Walk, World};
+use crate::domain::{BufferId, Loss, Target, Value, Walk, World};
 use crate::ir::{FunctionId, LocationId};
 use crate::pointees::Footprint;
 
@@ -24,11 +24,11 @@ impl State {
                 }
             } else if let Ok(index) = self.buffers.binary_search_by_key(&id, |entry| entry.0) {
                 let entry = &mut self.buffers[index].1;
-                if !entry.escaped || (world.concurrent && !entry.is_forgotten()) {
+                if !entry.escaped {
                     let buffer = Arc::make_mut(entry);
                     buffer.escaped = true;
                     buffer.list_pointees(&mut pending);
-                    if world.concurrent {
+                    if Self::is_shared(world, id, buffer) {
                         buffer.forget(Loss::Shared, &mut pending);
                     }
                 }
@@ -47,6 +47,23 @@ impl State {
         let mut pointees = Vec::new();
         self.buffer(world, id)
             .inspect(|buffer| buffer.list_pointees(&mut pointees));
+        self.escape(world, pointees);
+    }
+
+    /// Bytes that are read as something that the analysis does not follow take their addresses along.
+    pub fn escape_bytes(&mut self, world: &World, target: &Target, bytes: &Linear) {
+        let Some(buffer) = self.buffer(world, target.buffer) else {
+            return;
+        };
+        let low = clamped(self.numbers.interval(&target.offset).low.value);
+        let high = clamped(self.numbers.interval(&(&target.offset + bytes)).high.value);
+        let (first, end) = target
+            .for_access(world.program, &self.numbers, bytes)
+            .extent(&self.numbers, i64::MAX);
+        let (low, high, mut pointees) = (low.max(first), high.min(end), Vec::new());
+        for extent in buffer.contents.overlapping(low, high.max(low)) {
+            extent.content.list_pointees(&mut pointees);
+        }
         self.escape(world, pointees);
     }
 
@@ -154,7 +171,7 @@ impl State {
         });
     }
 
-    fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
+    pub(super) fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
         for (_, buffer) in self
             .buffers
             .iter_mut()
@@ -253,6 +270,24 @@ impl State {
         });
     }
 
+    /// Any local of the current call may have left its block.
+    pub fn doubt_locals(&mut self, world: &World) {
+        let is_local = |(id, buffer): &(BufferId, &Buffer)| {
+            matches!(
+                (id, buffer.origin),
+                (BufferId::Own { .. }, Origin::Stack(_))
+            )
+        };
+        for id in self
+            .buffers()
+            .filter(is_local)
+            .map(|entry| entry.0)
+            .collect::<Vec<_>>()
+        {
+            self.end_life(world, id, true, None);
+        }
+    }
+
     /// Lets unknown code reach every buffer of the state.
     pub fn escape_all(&mut self, world: &World) {
         let mut all: Vec<BufferId> = self
@@ -274,6 +309,9 @@ impl State {
     pub(super) fn suffer(&mut self, world: &World, reach: Reach, footprint: Option<&Footprint>) {
         if let Some(loss) = reach.wrote_escaped {
             self.clobber_within(world, footprint, loss);
+        }
+        if reach.ran_library {
+            self.run_library(world);
         }
         if reach.reused_results {
             self.reuse_results(|_, _| true);

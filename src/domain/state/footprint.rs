@@ -50,19 +50,13 @@ impl State {
         }
     }
 
-    /// These globals may have been written.
-    pub fn overwrite_globals_within(
-        &mut self,
-        world: &World,
-        globals: &FixedBitSet,
-        footprint: Option<&Footprint>,
-    ) {
+    /// The globals in a footprint may have been written.
+    pub fn overwrite_globals_within(&mut self, world: &World, footprint: Option<&Footprint>) {
         let Some(footprint) = footprint else {
-            return self.overwrite_globals(world, globals);
+            return self.overwrite_globals(world, &(0..world.global_uses.len()).collect());
         };
-        let mut written = globals.clone();
-        written.intersect_with(footprint.globals());
-        self.make_stale(&written);
+        let written = footprint.globals();
+        self.make_stale(written);
         self.suffer_damage(
             world,
             footprint,

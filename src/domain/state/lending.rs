@@ -39,6 +39,11 @@ impl Lenders {
         self.0 & other.0 != 0
     }
 
+    /// Whether one of them may end the life of a buffer.
+    pub(super) fn may_free(self, world: &World, buffer: &Buffer) -> bool {
+        Self(buffer.lenders.0 & self.0).can_free() || self.may_have_lent(world, buffer)
+    }
+
     /// Whether one of them may have lent a buffer that comes from a caller who is not seen. An entry
     /// point's pointer has its declared type, and no other caller supplies what is on loan.
     fn may_have_lent(self, world: &World, buffer: &Buffer) -> bool {
@@ -79,9 +84,7 @@ impl State {
         self.reach.reclaimed |= lenders;
         for (_, buffer) in &mut self.buffers {
             let common = Lenders(buffer.lenders.0 & lenders.0);
-            if buffer.life == Life::Live
-                && (common.can_free() || lenders.may_have_lent(world, buffer))
-            {
+            if buffer.life == Life::Live && lenders.may_free(world, buffer) {
                 Arc::make_mut(buffer).life = Life::MaybeFreed;
             }
             // An unseen caller may have passed `envp`, a stream's buffer, or a record that is filled again.

@@ -260,6 +260,7 @@ impl Lattice for Reach {
             freed_escaped: self.freed_escaped || other.freed_escaped,
             wrote_foreign: self.wrote_foreign || other.wrote_foreign,
             wrote_string: self.wrote_string || other.wrote_string,
+            ran_library: self.ran_library || other.ran_library,
             reused_results: self.reused_results || other.reused_results,
             reclaimed: self.reclaimed | other.reclaimed,
             wrote_global: self.wrote_global || other.wrote_global,

@@ -7,6 +7,7 @@ mod detach;
 mod escape;
 mod footprint;
 mod garbage;
+mod interference;
 mod lending;
 mod merge;
 mod merger;
@@ -22,7 +23,7 @@ pub use detach::Detached;
 pub use lending::Lenders;
 pub use merge::Likeness;
 
-use super::memory::{Buffer, Role};
+use super::memory::Buffer;
 use super::numbers::Numbers;
 use super::{BufferId, Forks, Loss, Part, PartMut, Value, Walk, World};
 use crate::ir::{FunctionId, Operand, ValueId};
@@ -40,6 +41,8 @@ struct Reach {
     wrote_global: bool,
     /// The library may have used again a buffer that it lent.
     reused_results: bool,
+    /// The library has run, and may have set `errno`.
+    ran_library: bool,
     /// These may have taken back what they lent.
     reclaimed: Lenders,
 }
@@ -144,19 +147,11 @@ impl State {
                     || (usage.exposed && self.exposed_stale);
                 Some(world.template(id, stale && !usage.immutable))
             }
-            BufferId::Hidden { .. } => Some(world.template(id, self.hidden_stale)),
+            BufferId::Hidden { is_transient, .. } => {
+                Some(world.template(id, self.hidden_stale || is_transient))
+            }
             _ => None,
         })
-    }
-
-    /// Whether something that runs at the same time may write the buffer.
-    pub fn is_shared(world: &World, id: BufferId, buffer: &Buffer) -> bool {
-        match id {
-            _ if !matches!(buffer.role, Role::Plain | Role::Foreign) => false,
-            BufferId::Global(global) => world.global_uses[global.index()].volatile,
-            BufferId::Hidden { volatile: true, .. } => true,
-            _ => world.concurrent && buffer.escaped,
-        }
     }
 
     /// Changes a buffer, and makes the buffers escape whose addresses the change loses track of.

@@ -1,5 +1,5 @@
-//! What a call may do for any caller: what it may write, free and let out. This is the answer that is
-//! always there, for a call that is not followed into its callee.
+//! What a call may do for any caller: what it may write and free. This is the answer that is
+//! always there, for a call that is not followed into its callee. All that such a call is given escapes.
 
 mod roots;
 mod scan;
@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 pub use summaries::{Callee, Summaries};
 
 use crate::domain::state::Lenders;
-use crate::domain::{BufferId, Loss, State, Value, World};
+use crate::domain::{Loss, State, Value, World};
 use crate::pointees::Footprint;
 
 /// A set of parameters. The last bit stands for all from there on.
@@ -18,6 +18,7 @@ use crate::pointees::Footprint;
 pub struct Parameters(u64);
 
 impl Parameters {
+    pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u64::MAX);
 
     pub fn only(index: usize) -> Self {
@@ -49,8 +50,6 @@ impl Parameters {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Conduct {
     pub writes: Parameters,
-    /// Stored, returned, freed or given to unknown code.
-    pub keeps: Parameters,
     pub writes_elsewhere: bool,
     pub frees: bool,
     pub allocates: bool,
@@ -63,7 +62,6 @@ pub struct Effects<'a> {
     pub conduct: Conduct,
     /// The globals that it or its callees name, less the constants.
     pub used: FixedBitSet,
-    pub written: FixedBitSet,
     /// A second limit on what it writes and frees, by allocation site and field.
     pub footprint: Option<&'a Footprint>,
 }
@@ -71,7 +69,6 @@ pub struct Effects<'a> {
 impl Conduct {
     pub const UNKNOWN: Self = Self {
         writes: Parameters::ALL,
-        keeps: Parameters::ALL,
         writes_elsewhere: true,
         frees: true,
         allocates: false,
@@ -84,25 +81,9 @@ impl Effects<'_> {
     /// Forgets whatever the call may change.
     pub fn apply(&self, world: &World, state: &mut State, arguments: &[Value], loss: Loss) {
         let mut clobbers = self.conduct.writes_elsewhere;
-        let pointers = || {
-            arguments
-                .iter()
-                .enumerate()
-                .filter_map(|(index, value)| match value {
-                    Value::Pointer(pointer) => Some((index, pointer)),
-                    _ => None,
-                })
-        };
-        for (index, target) in pointers()
-            .flat_map(|(index, pointer)| pointer.targets.iter().map(move |target| (index, target)))
-        {
-            match self.conduct.keeps.contains(index)
-                || matches!(target.buffer, BufferId::Function(_))
-            {
-                true => state.escape(world, vec![target.buffer]),
-                false => state.escape_contents(world, target.buffer),
-            }
-        }
+        arguments
+            .iter()
+            .for_each(|argument| state.escape_value(world, argument));
         state.escape_globals(world, &self.used);
         for (_, value) in arguments
             .iter()
@@ -116,7 +97,8 @@ impl Effects<'_> {
                 state.overwrite_within(world, target.buffer, self.footprint, loss)
             });
         }
-        state.overwrite_globals_within(world, &self.written, self.footprint);
+        state.overwrite_globals_within(world, self.footprint);
+        state.run_library(world);
         if clobbers {
             state.clobber_within(world, self.footprint, loss);
         }

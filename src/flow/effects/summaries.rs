@@ -11,7 +11,7 @@ use crate::domain::{BufferId, GlobalUse, Pointer, World};
 use crate::flow::library::{Holdings, Outline};
 use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Program};
 use crate::models::{Model, Models};
-use crate::pointees::{Pointees, has_outside_data, model_of};
+use crate::pointees::{Pointees, model_of};
 
 /// What stands behind a function's name.
 pub enum Callee<'a> {
@@ -94,7 +94,7 @@ impl<'a> Summaries<'a> {
         };
         summaries.close_over_calls();
         summaries.add_unknown_code(library);
-        summaries.classify_globals(library, &holdings);
+        summaries.classify_globals(&holdings);
         summaries
     }
 
@@ -178,42 +178,10 @@ impl<'a> Summaries<'a> {
             .ones()
             .chain(self.address_taken.ones())
             .any(is_wide);
-        world.concurrent =
-            self.scans.iter().any(|scan| scan.starts_thread) || self.starts_handlers_unseen();
-        for handler in self.handlers() {
-            let effects = self.of(handler);
-            world.concurrent |=
-                effects.conduct.writes_elsewhere || !effects.conduct.writes.is_empty();
-            effects.used.ones().for_each(|global| {
-                world.global_uses[global].volatile = !self.global_uses[global].immutable
-            });
-        }
-        if world.concurrent {
-            world
-                .global_uses
-                .iter_mut()
-                .for_each(|usage| usage.volatile |= usage.exposed && !usage.immutable);
+        for handler in self.pointees.handlers() {
+            world.reclaimed_meanwhile |= self.of(*handler).conduct.reclaims;
         }
         world
-    }
-
-    /// Whether a function like `pthread_create` can be called through a pointer.
-    fn starts_handlers_unseen(&self) -> bool {
-        self.address_taken.ones().any(
-            |id| matches!(&self.callees[id], Callee::Model(_, outline) if outline.is_concurrent),
-        )
-    }
-
-    /// The functions that may run as threads or as signal handlers.
-    fn handlers(&self) -> Vec<FunctionId> {
-        let started: Option<Vec<FunctionId>> = self
-            .scans
-            .iter()
-            .flat_map(|scan| scan.handlers.iter().copied())
-            .collect();
-        started
-            .filter(|_| !self.starts_handlers_unseen())
-            .unwrap_or_else(|| self.address_taken.ones().map(FunctionId::new).collect())
     }
 
     fn globals(&self, ids: impl Iterator<Item = GlobalId>) -> FixedBitSet {
@@ -230,16 +198,13 @@ impl<'a> Summaries<'a> {
             {}
             let scans = || component.iter().map(|id| &self.scans[id.index()]);
             let mut used = self.globals(scans().flat_map(|scan| scan.used.iter().copied()));
-            let mut written = self.globals(scans().flat_map(|scan| scan.written.iter().copied()));
             for callee in scans().flat_map(|scan| &scan.calls) {
                 used.union_with(&self.of(callee.0).used);
-                written.union_with(&self.of(callee.0).written);
             }
             for id in &component {
                 self.effects[id.index()] = Effects {
                     conduct: self.scans[id.index()].conduct,
                     used: used.clone(),
-                    written: written.clone(),
                     footprint: self.pointees.of_function(*id),
                 };
             }
@@ -270,9 +235,6 @@ impl<'a> Summaries<'a> {
                 self.unknown_code
                     .used
                     .union_with(&self.effects[id.index()].used);
-                self.unknown_code
-                    .written
-                    .union_with(&self.effects[id.index()].written);
             }
         }
         for effects in self
@@ -281,55 +243,30 @@ impl<'a> Summaries<'a> {
             .filter(|effects| effects.conduct.runs_unknown_code)
         {
             effects.used.union_with(&self.unknown_code.used);
-            effects.written.union_with(&self.unknown_code.written);
         }
     }
 
-    fn classify_globals(&mut self, library: bool, holdings: &Holdings) {
-        let gather = |list: fn(&Scan) -> &Vec<GlobalId>| {
-            self.globals(
-                self.scans
-                    .iter()
-                    .flat_map(|scan| list(scan).iter().copied()),
-            )
-        };
-        let (written, mut kept, passed) = (
-            gather(|scan| &scan.written),
-            gather(|scan| &scan.kept),
-            gather(|scan| &scan.passed),
-        );
-        for (_, address) in self.program.initial_addresses() {
-            if let Operand::Global { global, .. } = address {
-                kept.grow_and_insert(global.index());
-            }
+    fn classify_globals(&mut self, holdings: &Holdings) {
+        // What a handler finds in a global, it can reach while no pointer to that has gone anywhere.
+        let mut in_handlers = FixedBitSet::new();
+        for handler in self.pointees.handlers() {
+            in_handlers.union_with(&self.effects[handler.index()].used);
         }
-        let is_unknown = |id: usize| match &self.callees[id] {
-            Callee::Defined => false,
-            Callee::Model(_, outline) => outline.clobbers,
-            Callee::Unknown | Callee::Replaceable => true,
-        };
-        let is_open = library
-            || has_outside_data(self.program)
-            || self
-                .named
-                .ones()
-                .chain(self.address_taken.ones())
-                .any(is_unknown);
         for (index, global) in self.program.globals.iter().enumerate() {
-            let is_weak = global.linkage == Linkage::Weak;
-            let volatile = holdings.changes(GlobalId::new(index)) || global.is_device;
-            let is_loose = kept.contains(index)
-                || volatile
-                || global.in_section
-                || global.initialiser.is_none()
+            let (id, is_weak) = (GlobalId::new(index), global.linkage == Linkage::Weak);
+            let is_outside = global.initialiser.is_none()
                 || is_weak
-                || (is_open && global.linkage != Linkage::Private);
-            let immutable = (global.constant && !is_weak) || !(is_loose || written.contains(index));
-            // The scan does not follow constants, so any of them may have been handed out.
+                || global.in_section
+                || holdings.changes(id);
+            let immutable =
+                (global.constant && !is_weak) || !(is_outside || self.pointees.is_written(id));
             self.global_uses.push(GlobalUse {
                 immutable,
-                exposed: is_loose || passed.contains(index) || global.constant,
-                volatile,
+                exposed: self.pointees.is_exposed(id)
+                    || in_handlers.contains(index)
+                    || global.constant,
+                volatile: !immutable
+                    && (self.pointees.is_volatile(id) || holdings.changes(id) || global.is_device),
             });
             if !immutable {
                 self.mutable.grow_and_insert(index);

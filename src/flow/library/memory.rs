@@ -14,13 +14,13 @@ use crate::flow::load::{Reading, read_cases};
 use crate::flow::store::put;
 use crate::models::{Expression, Filling, Owner, Quantity, Scalar, Variable, Width};
 
-pub(super) fn hidden(name: &str, volatile: bool) -> Target {
+pub(super) fn hidden(name: &str, is_transient: bool) -> Target {
     let mut hasher = FxHasher::default();
     name.hash(&mut hasher);
     Target::new(
         BufferId::Hidden {
             name: hasher.finish() as u32,
-            volatile,
+            is_transient,
         },
         0,
     )
@@ -55,10 +55,9 @@ impl Call<'_> {
         let bytes = self.integer(&mut path, count).in_units_of(self.unit(width));
         let note = |(mut path, pointer): (Path, Pointer)| {
             // An address among the bytes may leave the program and come back.
-            pointer
-                .targets
-                .iter()
-                .for_each(|target| path.state.escape_contents(self.scope.world, target.buffer));
+            for target in &pointer.targets {
+                path.state.escape_bytes(self.scope.world, target, &bytes);
+            }
             let buffer = pointer
                 .single()
                 .and_then(|target| path.state.buffer(self.scope.world, target.buffer));

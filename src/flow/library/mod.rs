@@ -2,6 +2,7 @@
 
 mod custody;
 mod date;
+mod errno;
 mod expression;
 mod floats;
 mod format;
@@ -47,6 +48,8 @@ struct Path {
     inner_null: bool,
     /// Whether it goes on after an access through a null pointer.
     allows_null: bool,
+    /// Whether a result of -1 or null comes with an error number.
+    sets_errno: bool,
 }
 
 impl Path {
@@ -116,8 +119,12 @@ pub fn run(
         measured: None,
         inner_null: false,
         allows_null: false,
+        sets_errno: false,
     };
     call.bind_parameters(&mut path);
+    if !outline.only_names_errno {
+        path.state.run_library(scope.world);
+    }
     for path in call.steps(vec![path], &model.steps) {
         call.finish(path, None);
     }
@@ -242,6 +249,7 @@ impl Call<'_> {
             Step::Unmap { pointer, bytes } => return self.unmap(path, pointer, bytes),
             Step::Share { pointer, input } => return self.share(path, pointer, *input),
             Step::AllowNull => path.allows_null = true,
+            Step::SetsErrno => path.sets_errno = true,
             Step::Sum(sum) => return self.sum(path, sum),
             Step::DateLength {
                 result,
@@ -250,7 +258,7 @@ impl Call<'_> {
             } => return self.date_length(path, *result, format, *width),
             Step::Hidden { result, name } => path.state.set(
                 slot(*result),
-                memory::hidden(name, self.outline.spoils_hidden),
+                memory::hidden(name, self.outline.spoils_hidden || name == errno::ERRNO),
             ),
             Step::Print {
                 result,
@@ -288,7 +296,9 @@ impl Call<'_> {
             }
             Step::Return(value) => {
                 let value = self.evaluate(&mut path, value);
-                self.finish(path, Some(value));
+                for (path, value) in self.split_on_failure(path, value) {
+                    self.finish(path, Some(value));
+                }
                 return Vec::new();
             }
             Step::Exit => {
@@ -401,6 +411,7 @@ impl Call<'_> {
                 measured: None,
                 inner_null: all.inner_null || path.inner_null,
                 allows_null: all.allows_null || path.allows_null,
+                sets_errno: all.sets_errno && path.sets_errno,
             }
         });
         joined.into_iter().collect()

@@ -1,6 +1,7 @@
 //! What can be said of a model without running it.
 
 use super::Holdings;
+use super::errno::ERRNO;
 use crate::domain::state::Lenders;
 use crate::flow::effects::{Conduct, Parameters};
 use crate::ir::{Operand, Program};
@@ -31,22 +32,20 @@ pub struct Outline {
     pub returns: Parameters,
     pub returns_elsewhere: bool,
     pub(super) lends: bool,
-    /// Whether it keeps a pointer that it has loaded.
-    pub keeps_loaded: bool,
     /// Whether the library calls what it keeps.
     pub calls_later: bool,
-    pub clobbers: bool,
     /// Whether it lends a buffer that later calls use again. One that is looked up by a name, or is a table, stays.
     pub reuses_result: bool,
-    pub is_concurrent: bool,
     pub interrupts: bool,
     pub is_wide: bool,
     /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
     pub has_input: bool,
     chooses_input: bool,
     reads_string: bool,
-    /// Whether it leaves unknown values in hidden memory, as in `errno`. Any later call may do so again.
+    /// Whether it leaves unknown values in hidden memory, as in `h_errno`. Any later call may do so again.
     pub spoils_hidden: bool,
+    /// Whether all that it does is to give the address of `errno`.
+    pub(super) only_names_errno: bool,
     pub has_format: bool,
     /// For a function like `printf`: the parameter that is its format, and its first further argument.
     printed: Option<(usize, usize)>,
@@ -73,27 +72,26 @@ impl Outline {
         outline.reuses_result &=
             !outline.reads_string && !outline.sources.contains(&Source::Hidden);
         outline.conduct.writes_elsewhere |= outline.reuses_result;
+        outline.only_names_errno = model.all_steps().all(|step| match step {
+            Step::Hidden { name, .. } => name == ERRNO,
+            _ => matches!(step, Step::Let { .. } | Step::Return(_)),
+        }) && outline.sources.contains(&Source::Hidden);
         outline
     }
 
-    /// Its conduct in one call: a literal format says which arguments it writes, and which addresses it prints.
+    /// Its conduct in one call: a literal format says which arguments it writes.
     pub fn conduct_with(&self, program: &Program, arguments: &[Operand]) -> Conduct {
         let by_format = |(format, first): (usize, usize)| {
             let text = program.literal(arguments.get(format)?)?;
             let mut conduct = Conduct {
                 writes: self.conduct.writes.before(first),
-                keeps: self.conduct.keeps.before(first),
                 ..self.conduct
             };
             for piece in parse_print(&text)? {
-                match piece {
-                    PrintPiece::Field(field) if field.conversion == Conversion::Count => {
-                        conduct.writes.add(Parameters::only(first + field.argument))
-                    }
-                    PrintPiece::Field(field) if field.conversion != Conversion::String => {
-                        conduct.keeps.add(Parameters::only(first + field.argument))
-                    }
-                    _ => {}
+                if let PrintPiece::Field(field) = piece
+                    && field.conversion == Conversion::Count
+                {
+                    conduct.writes.add(Parameters::only(first + field.argument))
                 }
             }
             Some(conduct)
@@ -146,14 +144,6 @@ impl Outline {
         }
     }
 
-    fn keep(&mut self, pointer: &Expression) {
-        match self.source(pointer) {
-            Source::Parameter(index) => self.conduct.keeps.add(Parameters::only(index)),
-            Source::Loaded(_) => self.keeps_loaded = true,
-            Source::Own | Source::Hidden => {}
-        }
-    }
-
     /// Any argument of a format may be written: by `%n`, if by nothing else.
     fn format(
         &mut self,
@@ -186,8 +176,7 @@ impl Outline {
                 self.conduct.reclaims |= Lenders::ENVIRONMENT;
                 self.conduct.writes_elsewhere |= self.holdings.replaces_environment;
             }
-            Custody::Keep { name, pointer } | Custody::Attach { name, pointer, .. } => {
-                self.keep(pointer);
+            Custody::Keep { name, .. } | Custody::Attach { name, .. } => {
                 self.conduct.writes_elsewhere |= self.holdings.follows(name);
             }
             Custody::Kept { result, name } if self.holdings.follows(name) => {
@@ -252,10 +241,7 @@ impl Outline {
                         );
                     }
                 }
-                Step::Store { address, value, .. } => {
-                    self.write(address, Width::Narrow);
-                    self.keep(value);
-                }
+                Step::Store { address, .. } => self.write(address, Width::Narrow),
                 Step::Allocate { owner, .. } => {
                     self.conduct.allocates |= *owner == Owner::Heap;
                     self.has_input |= *owner == Owner::Library;
@@ -264,15 +250,12 @@ impl Outline {
                 }
                 Step::Share { pointer, input } => {
                     self.has_input |= input;
-                    self.keep(pointer);
+
                     self.changes(pointer);
                 }
                 Step::Sum(sum) => self.steps(model, &sum.steps),
-                Step::Reallocate { old: pointer, .. }
-                | Step::Free { pointer }
-                | Step::Unmap { pointer, .. } => {
+                Step::Reallocate { .. } | Step::Free { .. } | Step::Unmap { .. } => {
                     self.conduct.frees = true;
-                    self.keep(pointer);
                 }
                 Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
                 Step::Print {
@@ -293,9 +276,6 @@ impl Outline {
                     } else {
                         self.printed = None;
                     }
-                    self.conduct
-                        .keeps
-                        .add(Parameters::starting_at(model.parameters.len()));
                     self.format(model, format, arguments, *width);
                 }
                 Step::Scan {
@@ -309,16 +289,12 @@ impl Outline {
                     self.has_input |= longest.is_none();
                     self.format(model, format, arguments, *width);
                 }
-                Step::Callback { .. } => self.conduct = Conduct::UNKNOWN,
-                Step::Clobber => (self.conduct, self.clobbers) = (Conduct::UNKNOWN, true),
-                Step::Escape { pointer } => {
+                Step::Callback { .. } | Step::Clobber => self.conduct = Conduct::UNKNOWN,
+                Step::Escape { .. } => {
                     self.calls_later = true;
-                    self.keep(pointer);
                 }
                 Step::Custody(step) => self.custody(step),
-                Step::Concurrent { interrupts } => {
-                    (self.is_concurrent, self.interrupts) = (true, *interrupts)
-                }
+                Step::Concurrent { interrupts } => self.interrupts = *interrupts,
                 Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
                 Step::Return(value) => match self.source(value) {
                     Source::Parameter(index) => self.returns.add(Parameters::only(index)),
@@ -326,7 +302,7 @@ impl Outline {
                     Source::Own => {}
                 },
                 Step::Choose { input, .. } => self.chooses_input |= input,
-                Step::Require { .. } | Step::AllowNull | Step::Exit => {}
+                Step::Require { .. } | Step::AllowNull | Step::SetsErrno | Step::Exit => {}
             }
         }
     }

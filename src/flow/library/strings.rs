@@ -89,13 +89,12 @@ impl Call<'_> {
         let cut = cut.map(|(path, limit)| (path, limit.clone(), limit.clone(), Direction::Read));
         let read =
             |(mut path, characters, length, direction): (Path, Linear, Linear, Direction)| {
-                self.touch(
-                    &mut path,
-                    operand,
-                    pointer,
-                    &characters.in_units_of(unit),
-                    direction,
-                );
+                let bytes = characters.in_units_of(unit);
+                self.touch(&mut path, operand, pointer, &bytes, direction);
+                // Its characters may be those of an address, and so may the null that ends them.
+                for target in &pointer.targets {
+                    path.state.escape_bytes(self.scope.world, target, &bytes);
+                }
                 (path, length)
             };
         whole.into_iter().chain(cut).map(read).collect()

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Body;
 use crate::frontend::declarations::pointee;
-use crate::frontend::llvm::{Opcode, Tag, Value, Variable};
+use crate::frontend::llvm::{DebugType, Opcode, Tag, Value, Variable};
 use crate::ir::{Operand, Operation, ValueId};
 
 impl Body<'_> {
@@ -92,6 +92,7 @@ impl Body<'_> {
                 None => variable
                     .and_then(Variable::ty)
                     .and_then(pointee)
+                    .filter(|ty| !is_library_object(*ty))
                     .map(|ty| ty.bytes()),
             };
             let bytes = bytes.filter(|bytes| *bytes > 0);
@@ -104,4 +105,17 @@ impl Body<'_> {
             declared.is_array = bytes.is_some() && promised > bytes;
         }
     }
+}
+
+/// Whether it is a `FILE` or a locale. The library frees those in calls of its own, so no caller can vouch for one.
+fn is_library_object(ty: DebugType) -> bool {
+    let tags = [
+        "_IO_FILE",
+        "__sFILE",
+        "__sFILE64",
+        "__file",
+        "_iobuf",
+        "__locale_struct",
+    ];
+    ty.name().is_some_and(|tag| tags.contains(&&*tag))
 }

@@ -7,7 +7,7 @@ use super::{Outcome, mistake};
 use crate::models::{Custody, Expression, Filling, Lender, Owner, Scalar, Step, Variable, Width};
 
 /// How each is written, for the message when it is written otherwise.
-const USAGES: [&str; 45] = [
+const USAGES: [&str; 46] = [
     "min(a, b)",
     "mask(a, b)",
     "sum(index, count, term)",
@@ -19,6 +19,7 @@ const USAGES: [&str; 45] = [
     "get(structure, member, kind)",
     "set(structure, member, value)",
     "allow_null()",
+    "sets_errno()",
     "unmap(pointer, bytes)",
     "share(pointer, filling)",
     "date_length(format)",
@@ -240,6 +241,7 @@ impl<'a> Expander<'a> {
                 },
             },
             ("allow_null", []) => Step::AllowNull,
+            ("sets_errno", []) => Step::SetsErrno,
             ("callback", [function, arguments @ ..]) => {
                 let function = self.pointer(function)?;
                 let arguments = arguments

@@ -2,6 +2,7 @@
 
 #[cfg(all(test, target_arch = "x86_64", target_env = "gnu"))]
 mod glibc;
+pub mod names;
 
 use std::sync::LazyLock;
 

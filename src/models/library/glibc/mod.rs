@@ -114,6 +114,7 @@ fn claims_something(step: &Step) -> bool {
     !matches!(
         step,
         Step::AllowNull
+            | Step::SetsErrno
             | Step::Escape { .. }
             | Step::Concurrent { .. }
             | Step::Clobber

@@ -353,6 +353,7 @@ impl<'a> Path<'a> {
                 drop(self.memory.free(self.value(pointer)))
             }
             Step::Share { pointer, .. } => self.memory.take_real_bytes(self.value(pointer)),
+            Step::SetsErrno => {}
             Step::AllowNull => self.memory.allows_null = true,
             Step::Print { result, format, .. } | Step::Scan { result, format, .. }
                 if self.value(format) == 0 =>

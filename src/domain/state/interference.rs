@@ -1,0 +1,64 @@
+//! Changes behind the program's back. Handlers and threads make theirs at any moment, so what they may write
+//! is never known. The C library makes its own in any call.
+
+use super::State;
+use crate::domain::memory::{Buffer, Life, Origin, Role};
+use crate::domain::{BufferId, World};
+use crate::ir::FunctionId;
+
+impl State {
+    /// Whether something may write the buffer between any two statements.
+    pub fn is_shared(world: &World, id: BufferId, buffer: &Buffer) -> bool {
+        match id {
+            _ if !matches!(buffer.role, Role::Plain | Role::Foreign) => false,
+            BufferId::Global(global) => world.global_uses[global.index()].volatile,
+            BufferId::Hidden {
+                is_transient: true, ..
+            } => world.pointees.is_interrupted(),
+            _ => buffer.escaped && world.pointees.may_change_meanwhile(buffer.home),
+        }
+    }
+
+    /// The life of a buffer as a statement of this function finds it.
+    pub fn life_in(world: &World, function: FunctionId, buffer: &Buffer) -> Life {
+        let is_freed = || {
+            buffer.can_be_freed() && world.pointees.may_be_freed_meanwhile(function, buffer.home)
+        };
+        match buffer.life {
+            Life::Live
+                if buffer.escaped
+                    && (is_freed() || world.reclaimed_meanwhile.may_free(world, buffer)) =>
+            {
+                Life::MaybeFreed
+            }
+            life => life,
+        }
+    }
+
+    /// Any function of the library may set `errno`, and a parameter that points to an `int` may point to that.
+    pub fn run_library(&mut self, world: &World) {
+        self.reach.ran_library = true;
+        self.buffers.retain(|entry| {
+            !matches!(
+                entry.0,
+                BufferId::Hidden {
+                    is_transient: true,
+                    ..
+                }
+            )
+        });
+        self.forget_aliases(|_, buffer| match buffer.origin {
+            Origin::Promised(promise) => {
+                let parameter = &world.program.function(promise.function).parameters
+                    [promise.parameter as usize];
+                let int_bytes = u64::from(world.program.target.int_bytes);
+                world.pointees.may_be_errno(
+                    buffer.home,
+                    parameter.pointee_bytes.map(|bytes| bytes == int_bytes),
+                )
+            }
+            Origin::Mixed => world.pointees.may_be_errno(buffer.home, None),
+            _ => false,
+        });
+    }
+}
