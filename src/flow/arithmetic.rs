@@ -10,6 +10,9 @@ use crate::ir::{Operand, Operator, ValueId};
 /// Masks up to this ask about an address's alignment, and give away too little to rebuild it.
 const LARGEST_ALIGNMENT: i128 = 4096;
 
+/// A distance between two buffers is kept in at least 32 bits.
+const FAR_APART: i128 = u32::MAX as i128;
+
 pub fn binary(
     scope: &Scope,
     mut state: State,
@@ -94,6 +97,14 @@ fn address_with_integer(
         .numbers()
         .constant(&form)
         .map(|value| Window::signed(bits).wrap(value));
+    // An integer that the analysis has lost may be the distance to another buffer.
+    let range = state.numbers().interval(&form);
+    if range.low.evidence.is_made_up()
+        && range.high.evidence.is_made_up()
+        && range.high.value - range.low.value >= FAR_APART
+    {
+        return None;
+    }
     let mut up_to = |most: i128| {
         state
             .numbers_mut()

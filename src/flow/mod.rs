@@ -26,6 +26,7 @@ pub use declared::apply_allocation_size;
 pub use entry::{any_caller, any_of_callers, program_start};
 pub use hints::Hints;
 pub use scope::{Scope, States};
+pub use stack::release;
 
 use crate::domain::numbers::{Linear, Numbers, Range};
 use crate::domain::{Access, Direction, Loss, State, Subobject};
@@ -132,7 +133,10 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
             ref count,
             element_bytes,
         } => return stack::allocate(scope, state, result, count, element_bytes, states),
-        Operation::Release { ref address } => stack::release(scope, &mut state, address),
+        Operation::Release {
+            ref address,
+            is_certain,
+        } => release(scope, &mut state, address, is_certain),
         Operation::Assign { result, ref source } => state.set(result, scope.value(&state, source)),
         Operation::Offset {
             result,

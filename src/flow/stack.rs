@@ -3,7 +3,7 @@
 use super::{Scope, States};
 use crate::domain::memory::{Buffer, Origin, Size};
 use crate::domain::numbers::Window;
-use crate::domain::{State, Target};
+use crate::domain::{BufferId, State, Target};
 use crate::ir::{Operand, ValueId};
 
 /// A new buffer that nothing has written. A negative size moves the stack the wrong way, and gives no bytes.
@@ -49,9 +49,19 @@ pub fn allocate(
     }
 }
 
-/// Of several targets one is the variable's buffer. The others are earlier ones, or were never made.
-pub fn release(scope: &Scope, state: &mut State, address: &Operand) {
+/// Ends all the buffers of the sites that an address may come from: each is this one, or an earlier one.
+pub fn release(scope: &Scope, state: &mut State, address: &Operand, is_certain: bool) {
+    let site = |id: BufferId| match id {
+        BufferId::Own { site, .. } => Some(site),
+        _ => None,
+    };
     for target in scope.value(state, address).to_pointer().targets {
-        state.end_life(scope.world, target.buffer, false, scope.at);
+        let own = state.buffers().map(|entry| entry.0);
+        let ended: Vec<BufferId> = own
+            .filter(|id| site(*id).is_some() && site(*id) == site(target.buffer))
+            .collect();
+        ended
+            .into_iter()
+            .for_each(|id| state.end_life(scope.world, id, !is_certain, scope.at));
     }
 }

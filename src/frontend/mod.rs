@@ -6,6 +6,7 @@ mod body;
 mod declarations;
 mod enclosing;
 mod globals;
+mod listing;
 mod llvm;
 mod locations;
 mod members;

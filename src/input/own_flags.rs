@@ -8,6 +8,8 @@ pub const OWN_FLAGS: &[&str] = &[
     // For `-fstrict-flex-arrays`, which changes nothing else at this level.
     "-grecord-command-line",
     "-O0",
+    // A local that is returned would otherwise share the life of the caller's result.
+    "-fno-elide-constructors",
     "-fno-lto",
     "-fno-sanitize=all",
     // clang folds a comparison of two literals that differ, whatever the count.

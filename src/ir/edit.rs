@@ -41,7 +41,7 @@ impl Operation {
     fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
         match self {
             Self::Allocate { count: only, .. }
-            | Self::Release { address: only }
+            | Self::Release { address: only, .. }
             | Self::Assign { source: only, .. }
             | Self::Member { base: only, .. }
             | Self::Load { address: only, .. }

@@ -56,7 +56,11 @@ pub enum Operation {
         element_bytes: u64,
     },
     /// The end of the block of a stack buffer. It does nothing to a null pointer.
-    Release { address: Operand },
+    Release {
+        address: Operand,
+        /// If not, the buffer may live a little longer.
+        is_certain: bool,
+    },
     /// `result = source`, bit for bit. Also a cast between a pointer and an integer of its width.
     Assign { result: ValueId, source: Operand },
     /// `result = base + index * scale`, in bytes. `index` is signed.
@@ -211,7 +215,7 @@ impl Operation {
     pub fn operands(&self) -> impl Iterator<Item = &Operand> {
         let (fixed, rest): ([Option<&Operand>; 3], &[Operand]) = match self {
             Self::Allocate { count: only, .. }
-            | Self::Release { address: only }
+            | Self::Release { address: only, .. }
             | Self::Assign { source: only, .. }
             | Self::Member { base: only, .. }
             | Self::Load { address: only, .. }

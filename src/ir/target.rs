@@ -79,6 +79,17 @@ impl Target {
         systems.iter().any(|system| self.triple.contains(system))
     }
 
+    /// Whether it has no operating system, so that a table of interrupt vectors may name any exported function.
+    pub fn is_bare_metal(&self) -> bool {
+        let mut parts = self.triple.split('-').skip(1);
+        parts.all(|part| {
+            matches!(
+                part,
+                "none" | "unknown" | "elf" | "eabi" | "eabihf" | "esp" | "atmel"
+            )
+        })
+    }
+
     fn describe(&self) -> String {
         format!(
             "`{}` ({}-byte pointers, {}-byte wchar_t)",

@@ -152,7 +152,7 @@ impl Pointees {
     ) -> bool {
         let Some(homes) = home
             .map(|home| self.set(home.0))
-            .filter(|set| !set.has_lost)
+            .filter(|set| !set.has_lost && !set.places.is_empty())
         else {
             return true;
         };

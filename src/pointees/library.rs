@@ -8,7 +8,7 @@ use crate::ir::{FunctionId, Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
     Abi, Bounds, CallsBack, Custody, Expression, Filling, FormatArguments, Model, Owner,
-    ParameterKind, Quantity, Scalar, Step, Variable, Width,
+    ParameterKind, Quantity, Relation, Scalar, Step, Variable, Width,
 };
 
 /// What a number that a model asks of the target can be in this program.
@@ -228,6 +228,21 @@ impl<'b> Run<'_, 'b> {
             .push((self.call.site, Deed::Free(pointer)));
     }
 
+    /// Whether a case starts by requiring two numbers to be equal that the program fixes otherwise.
+    fn is_ruled_out(&self, case: &[Step]) -> bool {
+        let Some(Step::Require {
+            left: left @ Expression::Quantity(_),
+            relation: Relation::Equal,
+            right,
+        }) = case.first()
+        else {
+            return false;
+        };
+        self.constant(left)
+            .zip(self.constant(right))
+            .is_some_and(|(left, right)| left != right)
+    }
+
     fn step(&mut self, step: &Step) {
         match step {
             Step::Let { result, value } => {
@@ -379,7 +394,13 @@ impl<'b> Run<'_, 'b> {
             Step::Custody(step) => self.custody(step),
             Step::Clobber if self.is_library => self.builder.run_library_code(self.call.site),
             Step::Clobber => self.builder.run_unknown_code(self.call.site),
-            Step::Cases(cases) => cases.iter().flatten().for_each(|step| self.step(step)),
+            Step::Cases(cases) => {
+                for case in cases {
+                    if !self.is_ruled_out(case) {
+                        case.iter().for_each(|step| self.step(step));
+                    }
+                }
+            }
             Step::Sum(sum) => {
                 self.set(sum.index, Node::LOST);
                 self.set(sum.result, Node::LOST);

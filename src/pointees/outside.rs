@@ -6,7 +6,8 @@ use crate::ir::{FunctionId, Global, Linkage, Operand, Program};
 use crate::models::{CallsBack, glibc_function};
 
 /// The C library's variables. None points into the program unless the program has made it so.
-const LIBRARY_VARIABLES: [&str; 21] = [
+const LIBRARY_VARIABLES: [&str; 22] = [
+    "error_print_progname",
     "optind",
     "opterr",
     "optopt",

@@ -137,6 +137,10 @@ impl<'a> Builder<'a> {
         if self.is_library || has_outside_data(program) {
             self.share_globals();
         }
+        if program.target.is_bare_metal() {
+            let handlers = self.for_outside.ones().map(FunctionId::new);
+            handlers.for_each(|id| self.graph.lose(function_object(program, id)));
+        }
         for id in [entries, &program.constructors, &program.destructors].concat() {
             self.call_from_outside(id);
         }

@@ -3,6 +3,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::blocks::Frame;
 use super::contexts::Solver;
 use super::nest::Nest;
@@ -10,7 +12,8 @@ use super::order::Loop;
 use super::paths::merge;
 use super::record::{Pass, Pending};
 use crate::domain::{Loss, State, Value};
-use crate::ir::{Operand, Operation};
+use crate::flow;
+use crate::ir::{Function, Operand, Operation, StatementId, ValueId};
 
 impl<'a> Solver<'a> {
     /// Runs each block of the loop at most once, wherever the states are `entering` it.
@@ -61,38 +64,54 @@ impl<'a> Solver<'a> {
             let home = frame.plan.liveness.home(id);
             home.is_some_and(|block| inside.contains(&frame.plan.order.position(block)))
         };
+        let blocks = frame.plan.order.blocks()[inside.clone()].iter();
+        let statements = blocks.flat_map(|id| scope.function.block(*id).statement_ids());
+        let released = released_values(scope.function, statements.clone());
         for state in &mut states {
+            // A jump can lead back into the block of a variable that was made before the loop.
+            released
+                .iter()
+                .for_each(|id| flow::release(&scope, state, &Operand::Value(*id), false));
             state.escape_all(scope.world);
             state.retain_values(|id| !is_defined_inside(id));
         }
         let mut state = merge(scope.world, &mut self.budget, states, 1).remove(0);
         let effects = scope.summaries.of(frame.function);
-        let blocks = frame.plan.order.blocks()[inside.clone()].iter();
-        let statements = blocks.flat_map(|id| scope.function.block(*id).statement_ids());
         let footprint = scope
             .world
             .pointees
-            .of_statements(frame.function, statements.clone());
+            .of_statements(frame.function, statements);
         state.reclaim(scope.world, effects.conduct.reclaims);
         state.overwrite_globals_within(scope.world, footprint.as_ref());
         state.run_library(scope.world);
-        // A jump can lead back into the block of a variable that was made before the loop.
-        let ends_older_block = |id| match scope.function.statement(id).operation {
-            Operation::Release {
-                address: Operand::Value(variable),
-            } => {
-                !is_defined_inside(variable)
-                    || !matches!(scope.definition(variable), Some(Operation::Allocate { .. }))
-            }
-            _ => false,
-        };
-        if statements.into_iter().any(ends_older_block) {
-            state.doubt_locals(scope.world);
-        }
         state.clobber_within(scope.world, footprint.as_ref(), Loss::Budget);
         if effects.conduct.frees {
             state.free_escaped_within(scope.world, footprint.as_ref());
         }
         state
     }
+}
+
+/// The values whose buffers these statements may release, also by way of phis.
+fn released_values(
+    function: &Function,
+    statements: impl Iterator<Item = StatementId>,
+) -> Vec<ValueId> {
+    let address = |id| match function.statement(id).operation {
+        Operation::Release { address, .. } => address.as_value(),
+        _ => None,
+    };
+    let mut values: Vec<ValueId> = statements.filter_map(address).collect();
+    let phis = function.blocks.iter().flat_map(|block| &block.phis);
+    let mut sources: FxHashMap<_, _> = phis
+        .filter(|_| !values.is_empty())
+        .map(|phi| (phi.result, &phi.incoming))
+        .collect();
+    let mut next = 0;
+    while let Some(id) = values.get(next) {
+        let edges = sources.remove(id).into_iter().flatten();
+        values.extend(edges.filter_map(|edge| edge.1.as_value()));
+        next += 1;
+    }
+    values
 }

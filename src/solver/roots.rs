@@ -87,7 +87,9 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
     let is_foregone = !budget::is_small(plans);
     let is_called = |id: &FunctionId| {
         ((debts.calls_lost || is_foregone) && summaries.is_address_taken(*id))
-            || ((debts.runs_unknown_code || is_foregone)
+            || ((debts.runs_unknown_code
+                || is_foregone
+                || plans.world.program.target.is_bare_metal())
                 && !is_library
                 && plans.world.pointees.is_for_outside(*id))
     };

@@ -270,24 +270,6 @@ impl State {
         });
     }
 
-    /// Any local of the current call may have left its block.
-    pub fn doubt_locals(&mut self, world: &World) {
-        let is_local = |(id, buffer): &(BufferId, &Buffer)| {
-            matches!(
-                (id, buffer.origin),
-                (BufferId::Own { .. }, Origin::Stack(_))
-            )
-        };
-        for id in self
-            .buffers()
-            .filter(is_local)
-            .map(|entry| entry.0)
-            .collect::<Vec<_>>()
-        {
-            self.end_life(world, id, true, None);
-        }
-    }
-
     /// Lets unknown code reach every buffer of the state.
     pub fn escape_all(&mut self, world: &World) {
         let mut all: Vec<BufferId> = self

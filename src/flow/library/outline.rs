@@ -289,7 +289,8 @@ impl Outline {
                     self.has_input |= longest.is_none();
                     self.format(model, format, arguments, *width);
                 }
-                Step::Callback { .. } | Step::Clobber => self.conduct = Conduct::UNKNOWN,
+                Step::Callback { .. } => self.conduct = Conduct::UNKNOWN,
+                Step::Clobber => (self.conduct, self.calls_later) = (Conduct::UNKNOWN, true),
                 Step::Escape { .. } => {
                     self.calls_later = true;
                 }

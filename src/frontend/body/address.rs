@@ -123,7 +123,7 @@ impl Body<'_> {
                     }
                 };
                 let object = match array {
-                    None if is_first => Object::Unknown,
+                    None if is_first && !ty.is_array() => Object::Unknown,
                     _ => Object::Element { bytes, is_first },
                 };
                 Address { pointer, object }
@@ -181,7 +181,7 @@ impl Body<'_> {
             },
             // A cast to an array of one element is an old way to say nothing of its length.
             Object::Unknown | Object::Whole { .. } if array.length() == 1 => {
-                return address.pointer;
+                row(bytes, element, Shape::GUESSED)
             }
             _ => {
                 let is_later = matches!(

@@ -48,7 +48,10 @@ impl Body<'_> {
         let callee = self.operand(callee);
         let results = self.call(callee, arguments, call.ty());
         for address in copies {
-            self.add(Operation::Release { address });
+            self.add(Operation::Release {
+                address,
+                is_certain: true,
+            });
         }
         results
     }

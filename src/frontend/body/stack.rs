@@ -27,10 +27,13 @@ impl Body<'_> {
                     .extend(address.as_value());
                 smallvec![address]
             }
-            Marker::Release => {
+            Marker::Release { is_certain } => {
                 let address = self.operand(operand);
                 if address.as_value().is_some() {
-                    self.add(Operation::Release { address });
+                    self.add(Operation::Release {
+                        address,
+                        is_certain,
+                    });
                 }
                 Operands::new()
             }

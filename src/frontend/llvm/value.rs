@@ -141,6 +141,9 @@ impl Value {
         /// The type of the copy that an argument is passed as.
         fn byval_type(argument: u32) -> Option<LlvmType> =
             attribute_type(LLVMGetCallSiteEnumAttribute(call, argument + 1, attribute_kind("byval")));
+        /// Whether an argument stands for a struct that is passed or returned by value.
+        fn passes_struct(argument: u32) -> bool = ["byval", "sret"].into_iter()
+            .any(|name| !LLVMGetCallSiteEnumAttribute(call, argument + 1, attribute_kind(name)).is_null());
         /// For the callee of inline assembly.
         fn constraints() -> String = text(|length| LLVMGetInlineAsmConstraintString(call, length));
     }

@@ -131,7 +131,14 @@ impl FunctionPrinter<'_> {
             Operation::Offset {
                 base, index, scale, ..
             } => format!("{} + {} * {scale}", show(base), show(index)),
-            Operation::Release { address } => format!("release {}", show(address)),
+            Operation::Release {
+                address,
+                is_certain,
+            } => format!(
+                "{}release {}",
+                if *is_certain { "" } else { "perhaps " },
+                show(address)
+            ),
             Operation::Member { base, member, .. } => {
                 let member = self.printer.program.member(*member);
                 format!(
