@@ -3,6 +3,7 @@
 mod cli;
 mod corpus;
 mod differential;
+mod formats;
 mod input;
 mod layers;
 pub mod run;

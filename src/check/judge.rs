@@ -8,8 +8,8 @@ use super::weigh::{is_certain, weigh};
 use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
 use crate::domain::numbers::{Bound, Linear, Numbers};
-use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Target, World};
-use crate::ir::{FunctionId, Limit};
+use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Subobject, Target, World};
+use crate::ir::{FunctionId, Limit, Shape};
 
 #[derive(Clone, Debug)]
 pub enum Judgement {
@@ -204,6 +204,18 @@ fn kind(direction: Direction, is_before: bool) -> Kind {
     }
 }
 
+/// Whether it is an array in the midst of a struct. An access that leaves any other field and also what is
+/// around that is reported against the larger, which is the name that baselines know it by.
+fn is_inner_array(world: &World, field: &Field) -> bool {
+    let Subobject::Member(id) = field.subobject else {
+        return false;
+    };
+    let member = world.program.member(id);
+    member.parent_struct().is_some_and(|parent| {
+        member.offset + member.bytes < parent.bytes && member.shape == Shape::STRICT
+    })
+}
+
 /// Among equals the first counts, so that the end of the whole buffer is the worst only where all else holds.
 fn worst_breach<'a>(
     world: &World,
@@ -241,7 +253,15 @@ fn worst_breach<'a>(
                 None if is_certain(numbers, &margin) => Verdict::Definite,
                 None => Verdict::Possible,
             };
-            if worst.as_ref().is_none_or(|worst| worst.verdict < verdict) {
+            let replaces = |worst: &Breach| {
+                let is_shown_too = worst.verdict == verdict && verdict >= Verdict::Possible;
+                worst.verdict < verdict
+                    || (is_shown_too
+                        && !is_before
+                        && !worst.is_before
+                        && worst.field.is_some_and(|own| !is_inner_array(world, own)))
+            };
+            if worst.as_ref().is_none_or(replaces) {
                 worst = Some(Breach {
                     verdict,
                     loss,

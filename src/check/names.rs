@@ -94,17 +94,9 @@ pub fn buffer_name(program: &Program, origin: Origin) -> BufferName {
         Origin::Stack(site) => {
             let declared =
                 result_of(program, site).and_then(|value| place(program, value.declared));
-            let function = program.function(site.0);
-            let description = match function.statement(site.1).operation {
-                Operation::Allocate {
-                    count: Operand::Int { value: 1, .. },
-                    ..
-                } => format!("a temporary of {}", function.name),
-                _ => made_by(site),
-            };
             (
                 variable(site),
-                description,
+                made_by(site),
                 Storage::Stack,
                 declared.or_else(|| place_of(program, site)),
             )

@@ -14,6 +14,9 @@ const MOST_SPLIT: i128 = 16;
 /// A buffer with more extents than this does not also keep what was loaded from it.
 const MOST_EXTENTS_TO_CACHE: usize = 48;
 
+/// A pointer from a longer table is unknown, since gathering its targets takes quadratic time.
+const MOST_CELLS_GATHERED: usize = 1024;
+
 /// How the bytes are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -293,6 +296,19 @@ pub fn read(scope: &Scope, state: &mut State, target: &Target, reading: Reading)
         .and_then(|probe| buffer.contents.assembled(state.numbers_mut(), probe))
     {
         return Value::integer(form, 8 * bytes);
+    }
+    if let Some(probe) = probe.filter(|_| reading == Reading::Pointer) {
+        let cells = buffer
+            .contents
+            .overlapping(probe.first, probe.last + probe.bytes);
+        if cells.len() > MOST_CELLS_GATHERED {
+            let mut pointees = Vec::new();
+            cells
+                .iter()
+                .for_each(|cell| cell.content.list_pointees(&mut pointees));
+            state.escape(world, pointees);
+            return Value::Pointer(Pointer::unknown(Loss::Summary));
+        }
     }
     let mut leaks = Vec::new();
     let mut loose = probe

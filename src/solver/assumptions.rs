@@ -27,15 +27,19 @@ const PROGRAM_START: Assumption = Assumption {
 };
 const ENTRY_POINTERS: Assumption = Assumption {
     id: "entry-pointers",
-    text: "A pointer that an entry point is given is null, or points to at least one live object of its declared type.",
+    text: "A pointer that an entry point is given is null, or points to at least one live object of its declared type, or as many as `[static N]` says.",
 };
 const UNKNOWN_CODE: Assumption = Assumption {
     id: "unknown-code",
-    text: "Code outside the program touches only what it is given or what is exported, and calls only functions that it is given or that the program exports and does not use.",
+    text: "Code outside the program touches only what it is given or what is exported, and calls only functions that it is given or that the program exports and does not use. A function that glibc defines reaches the program's own globals only through what it is given, model or not.",
 };
 const CONCURRENCY: Assumption = Assumption {
     id: "concurrency",
-    text: "Memory changes between two statements only if it is volatile or atomic, or if a thread or signal handler that the program starts with a modelled function can write it. Nothing frees a buffer while another thread uses it.",
+    text: "Memory changes between two statements only if it is volatile or atomic, or if a thread, signal handler or callback that the program hands to the C library or a modelled function can write or free it.",
+};
+const DECLARATIONS: Assumption = Assumption {
+    id: "declarations",
+    text: "A function with `alloc_size` and no body returns null or that many bytes, and a fixed address holds the registers that the program declares there.",
 };
 
 pub fn used(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<Assumption> {
@@ -44,12 +48,17 @@ pub fn used(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<Assumption>
         .program
         .function_ids()
         .any(|id| matches!(plans.summaries.callee(id), Callee::Model(..)));
+    let program = plans.world.program;
+    let trusts_declarations = program.globals.iter().any(|global| global.is_device)
+        || (ledger.debts.unmodelled.iter())
+            .any(|id| !program.function(*id).allocation_size.is_empty());
     let all = [
         (NO_EARLIER_FAULT, true),
         (AS_COMPILED, true),
         (ADDRESS_SPACE, true),
         (CONCURRENCY, true),
         (LIBRARY_MODELS, has_models),
+        (DECLARATIONS, trusts_declarations),
         (PROGRAM_START, !is_library),
         (ENTRY_POINTERS, is_library),
         (

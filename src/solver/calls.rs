@@ -8,7 +8,7 @@ use super::record::{Followed, Pass, WHOLE_CALL};
 use super::returns::Call;
 use crate::check::Judgement;
 use crate::domain::state::Passed;
-use crate::domain::{BufferId, Loss, State, Value};
+use crate::domain::{BufferId, Loss, Pointer, State, Value};
 use crate::flow::effects::Callee;
 use crate::flow::library::{self, Execution};
 use crate::flow::{self, Scope, States};
@@ -18,6 +18,8 @@ use crate::ir::{FunctionId, Operand, Parameter, Type, ValueId};
 const DEEPEST: usize = 64;
 const MOST_UNROLLED: usize = 24;
 const MOST_TARGETS_APART: usize = 4;
+/// A call with more targets than this is followed into each only while the budget is ample.
+const MOST_TARGETS: usize = 64;
 
 impl Solver<'_> {
     #[expect(
@@ -50,7 +52,18 @@ impl Solver<'_> {
         let targets = (!is_direct)
             .then(|| scope.world.pointees.targets(scope.site))
             .flatten();
-        for (state, pointer) in scope.dereference(state, callee) {
+        // Each function of a large table may call through it again, which would square the work.
+        let count = scope.value(&state, callee).to_pointer().targets.len();
+        let is_too_wide =
+            targets.is_none() && count > MOST_TARGETS && !self.budget.can_spare(count as u64);
+        let cases = if is_too_wide {
+            let mut state = state;
+            state.escape_value(scope.world, &scope.value(&state, callee));
+            [(state, Pointer::unknown(Loss::Budget))].into()
+        } else {
+            scope.dereference(state, callee)
+        };
+        for (state, pointer) in cases {
             match (pointer.single().map(|target| target.buffer), &targets) {
                 (Some(BufferId::Function(id)), _) => {
                     call.is_foreseen = is_direct || targets.iter().any(|all| all.contains(&id));

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::program::{Program, VERDICTS, short};
-use crate::run::{BINARY, Sandbox, in_repository};
+use crate::run::{BINARY, CLANG, Sandbox, in_repository};
 
 #[test]
 fn every_line_has_its_expected_verdict() {
@@ -25,6 +25,45 @@ fn no_fault_is_proved_when_calls_are_summarised() {
         match analyse(program, variant, if is_given { &[] } else { &flag }) {
             Ok(findings) => proved_faults(program, variant, &findings),
             Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
+        }
+    });
+}
+
+/// Bitcode that was made without the preamble says less of members, and must be as sound.
+#[test]
+fn no_fault_in_a_field_is_proved_in_plain_bitcode() {
+    super::judge_all(|program, variant| {
+        let source = short(&program.files[0]);
+        if !["fields", "lifetimes"]
+            .iter()
+            .any(|folder| source.contains(&format!("/{folder}/")))
+        {
+            return Vec::new();
+        }
+        let sandbox = Sandbox::new();
+        let bitcode = sandbox.path("program.bc");
+        let mut clang = sandbox.command(CLANG);
+        clang
+            .current_dir(in_repository(""))
+            .args(program.clang_flags(variant));
+        clang.args([
+            "-g",
+            "-grecord-command-line",
+            "-w",
+            "-c",
+            "-emit-llvm",
+            &source,
+            "-o",
+        ]);
+        assert!(clang.arg(&bitcode).status().unwrap().success());
+        let compiled = Program {
+            files: vec![bitcode],
+            options: program.options.clone(),
+            ..Program::default()
+        };
+        match analyse(&compiled, None, &[]) {
+            Ok(findings) => proved_faults(program, variant, &findings),
+            Err(cause) => vec![format!("{source}: {cause}")],
         }
     });
 }

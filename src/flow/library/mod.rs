@@ -360,12 +360,14 @@ impl Call<'_> {
             && self.scope.function.value(*result).ty != Type::Float
         {
             let bits = self.scope.bits_of(self.scope.function.value(*result).ty);
-            // A later call may pick another buffer for the same pointer.
-            if let Some(pick) = path.pick {
-                self.scope.pick(&mut path.state, pick);
-            }
             match value {
-                Value::Integer { form, .. } => path.state.set(*result, Value::integer(form, bits)),
+                Value::Integer { form, .. } => {
+                    // A later call may pick another buffer for the same pointer.
+                    if let Some(pick) = path.pick {
+                        self.scope.pick(&mut path.state, pick);
+                    }
+                    path.state.set(*result, Value::integer(form, bits))
+                }
                 Value::Pointer(_) if bits != self.scope.world.pointer_bits() => {
                     path.state.escape_value(self.scope.world, &value)
                 }

@@ -156,6 +156,11 @@ impl Body<'_> {
                 {
                     None
                 }
+                (Usage::String, None)
+                    if part.is_bounded() && is_given_size_of_parent(user, &part.member) =>
+                {
+                    Some(Shape::GUESSED)
+                }
                 (Usage::String, _) | (_, Some(_)) => Some(part.member.shape),
                 (Usage::Bytes, _) if !is_folded => Some(part.member.shape),
                 _ if part.is_bounded() => Some(Shape::GUESSED),
@@ -185,4 +190,18 @@ impl Body<'_> {
         address.pointer = self.offset(address.pointer, offset.wrapping_sub(reached) as i64);
         address
     }
+}
+
+/// As in `snprintf((char *)&all, sizeof all, …)`.
+fn is_given_size_of_parent(user: Option<Value>, member: &Member) -> bool {
+    let arguments = user
+        .filter(|own| own.is(Opcode::LLVMCall))
+        .map(Value::arguments);
+    let sizes = arguments
+        .into_iter()
+        .flatten()
+        .filter_map(|argument| u64::try_from(argument.as_integer()?).ok());
+    member
+        .parent_struct()
+        .is_some_and(|parent| sizes.into_iter().any(|bytes| bytes == parent.bytes))
 }
