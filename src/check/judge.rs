@@ -9,6 +9,7 @@ use super::{Kind, Room, Verdict};
 use crate::domain::memory::{Buffer, Life, Origin, Promise};
 use crate::domain::numbers::{Bound, Linear, Numbers};
 use crate::domain::{Access, Direction, Evidence, Field, Loss, State, Subobject, Target, World};
+use crate::flow::shares_state;
 use crate::ir::{FunctionId, Limit, Shape};
 
 #[derive(Clone, Debug)]
@@ -160,7 +161,7 @@ pub fn judge(world: &World, function: FunctionId, state: &State, access: &Access
     }
     let life = State::life_in(world, function, &buffer);
     let target = target.for_access(world.program, &numbers, &access.bytes);
-    match worst_breach(world, &numbers, &buffer, &target, access) {
+    match worst_breach(world, function, &numbers, &buffer, &target, access) {
         None if life == Life::MaybeFreed => fault(
             Verdict::Unproven,
             Kind::UseAfterFree,
@@ -219,6 +220,7 @@ fn is_inner_array(world: &World, field: &Field) -> bool {
 /// Among equals the first counts, so that the end of the whole buffer is the worst only where all else holds.
 fn worst_breach<'a>(
     world: &World,
+    function: FunctionId,
     numbers: &Numbers,
     buffer: &Buffer,
     target: &'a Target,
@@ -273,12 +275,20 @@ fn worst_breach<'a>(
         };
     for field in target.fields() {
         let doubt = |limit: Limit, loss: Loss| (limit == Limit::Lenient).then_some(loss);
-        if field.after != Limit::None {
+        let after = match field.subobject {
+            Subobject::Allocation(allocator)
+                if shares_state(world.program, function, allocator) =>
+            {
+                Limit::Lenient
+            }
+            _ => field.after,
+        };
+        if after != Limit::None {
             require(
                 &field.end() - &end,
                 false,
                 Some(field),
-                doubt(field.after, Loss::LenientArray),
+                doubt(after, Loss::LenientArray),
             );
         }
         if field.before != Limit::None {

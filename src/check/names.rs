@@ -158,7 +158,7 @@ pub fn field_name(program: &Program, origin: Origin, fields: &[Subobject]) -> Bu
         return buffer;
     };
     let (name, is_variable) = match *field {
-        Subobject::Declared | Subobject::Followed => return field_name(program, origin, outer),
+        Subobject::Declared | Subobject::Followed(_) => return field_name(program, origin, outer),
         Subobject::Allocation(allocator) => (
             format!("the block from {}", program.function(allocator).name),
             false,

@@ -78,7 +78,7 @@ pub enum Subobject {
     /// What a parameter's `[static N]` promises, or a device's register.
     Declared,
     /// A struct or union that has something behind it, so that its trailing array cannot run on. It limits nothing itself.
-    Followed,
+    Followed(MemberId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -120,7 +120,11 @@ impl Target {
 
     /// The part of `0..limit` that an access here stays in, or else is a fault.
     pub fn extent(&self, numbers: &Numbers, limit: i64) -> (i64, i64) {
-        self.fields().fold((0, limit), |(first, end), field| {
+        // An allocator may use more of a block than was asked for.
+        let arrays = self
+            .fields()
+            .filter(|field| !matches!(field.subobject, Subobject::Allocation(_)));
+        arrays.fold((0, limit), |(first, end), field| {
             let low = clamped(numbers.interval(&field.start).low.value);
             let high = clamped(numbers.interval(&field.end()).high.value);
             (
@@ -175,13 +179,21 @@ impl Target {
                     && numbers.proves_at_most(&start.plus(parent.bytes), &(&self.offset + bytes))
             })
         };
-        match self.fields().filter(covers_parent).last() {
-            Some(field) => Cow::Owned(Self {
-                field: field.outer.clone(),
-                ..self.clone()
-            }),
-            None => Cow::Borrowed(self),
-        }
+        let Some(field) = self.fields().filter(covers_parent).last() else {
+            return Cow::Borrowed(self);
+        };
+        // The points-to analysis may take such an access to stay in an array that the source names.
+        let lenient = (field.before == Limit::Strict).then(|| {
+            Arc::new(Field {
+                before: Limit::Lenient,
+                after: Limit::Lenient,
+                ..field.clone()
+            })
+        });
+        Cow::Owned(Self {
+            field: lenient.or(field.outer.clone()),
+            ..self.clone()
+        })
     }
 
     /// Whether the two differ in numbers alone.

@@ -1,7 +1,9 @@
 //! What `alloc_size` says of the result of a call that no model describes.
 
-use super::Scope;
+use std::sync::Arc;
+
 use super::effects::Callee;
+use super::{Scope, shares_state};
 use crate::domain::memory::{Buffer, Origin, Role, Size};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Evidence, Loss, Nullness, Pointer, State, Subobject, Target, Value};
@@ -22,7 +24,7 @@ pub fn apply_allocation_size(
         return;
     }
     let Some(bytes) = declared_size(scope, state, callee, arguments) else {
-        return;
+        return forget_old_size(scope, state, callee, result);
     };
     let mut pointer = scope.value(state, &Operand::Value(result)).to_pointer();
     if let Callee::Unknown = scope.summaries.callee(callee) {
@@ -67,6 +69,28 @@ pub fn apply_allocation_size(
         }
     }
     state.set(result, Value::Pointer(pointer));
+}
+
+/// A block that comes back from another part of its allocator may have grown.
+fn forget_old_size(scope: &Scope, state: &mut State, callee: FunctionId, result: ValueId) {
+    let is_outdated = |target: &Target| {
+        let subobject = target.field.as_ref().map(|field| field.subobject);
+        matches!(subobject, Some(Subobject::Allocation(allocator)) if shares_state(scope.world.program, callee, allocator))
+    };
+    if let Some(Value::Pointer(pointer)) = state.value(result)
+        && pointer.targets.iter().any(is_outdated)
+    {
+        let mut pointer = pointer.clone();
+        for field in pointer
+            .targets
+            .iter_mut()
+            .filter(|own| is_outdated(own))
+            .flat_map(|own| &mut own.field)
+        {
+            Arc::make_mut(field).after = Limit::Lenient;
+        }
+        state.set(result, Value::Pointer(pointer));
+    }
 }
 
 fn declared_size(

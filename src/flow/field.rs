@@ -7,7 +7,7 @@ use super::address::moved;
 use crate::domain::memory::Origin;
 use crate::domain::numbers::{Linear, Numbers};
 use crate::domain::{Field, Pointer, State, Subobject, Target, Value};
-use crate::ir::{Cast, Limit, MemberId, Operand, Program, Shape, StructType, ValueId};
+use crate::ir::{Cast, Limit, MemberId, Operand, Parent, Program, Shape, StructType, ValueId};
 
 pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand, id: MemberId) {
     let (program, mut pointer) = (scope.world.program, scope.value(state, base).to_pointer());
@@ -53,22 +53,22 @@ fn enter(
     bytes: Linear,
 ) {
     let member = scope.world.program.member(id);
-    for target in &mut pointer.targets {
-        let followed = target
-            .field
-            .take_if(|field| field.subobject == Subobject::Followed);
-        let is_followed = followed
-            .inspect(|field| target.field.clone_from(&field.outer))
-            .is_some();
-        let (before, after) = match if is_followed {
-            member.shape.followed()
-        } else {
-            member.shape
-        } {
+    let is_cast = member.shape == Shape::Plain
+        && member
+            .parent_struct()
+            .is_some_and(|parent| parent.bytes == member.bytes);
+    for target in pointer.targets.iter_mut().filter(|_| !is_cast) {
+        let followed = take_followed(target);
+        if let (Some(around), Parent::Union, 2..) = (followed, &member.parent, member.bytes) {
+            let bytes = i128::from(scope.world.program.member(around).bytes).into();
+            target.enter(Subobject::Member(around), bytes, Limit::None, Limit::Strict);
+        }
+        let (before, after) = match followed.map_or(member.shape, |_| member.shape.followed()) {
             Shape::Plain | Shape::Aggregate { is_followed: false } => continue,
             Shape::Aggregate { is_followed: true } => {
                 let (start, bytes, outer) = (0.into(), 0.into(), target.field.take());
-                let (subobject, before, after) = (Subobject::Followed, Limit::None, Limit::None);
+                let (subobject, before, after) =
+                    (Subobject::Followed(id), Limit::None, Limit::None);
                 target.field = Some(Arc::new(Field {
                     subobject,
                     start,
@@ -99,6 +99,16 @@ fn enter(
         target.enter(Subobject::Member(id), bytes.clone(), before, after);
     }
     state.set(result, Value::Pointer(pointer));
+}
+
+/// The member that the target has just entered, if that has something behind it.
+fn take_followed(target: &mut Target) -> Option<MemberId> {
+    let field = target.field.clone()?;
+    let Subobject::Followed(id) = field.subobject else {
+        return None;
+    };
+    target.field.clone_from(&field.outer);
+    Some(id)
 }
 
 /// Whether the struct that starts `offset` bytes before the target has an allocation to itself.
@@ -176,7 +186,9 @@ fn limits_after_cast(
         Subobject::Allocation(_) => {
             return (!numbers.proves_less(offset, &field.start)).then_some(kept);
         }
-        Subobject::Declared | Subobject::Followed => return Some(kept),
+        // After a cast from a base to what is derived from it, the larger struct may end its allocation.
+        Subobject::Followed(id) => return (ty.bytes <= program.member(id).bytes).then_some(kept),
+        Subobject::Declared => return Some(kept),
     };
     let cast = program.cast(array, ty);
     let (start, end) = (

@@ -2,6 +2,7 @@
 //! that can follow it, and none reports anything or knows of the solver.
 
 mod address;
+mod allocator;
 mod arguments;
 mod arithmetic;
 mod branch;
@@ -20,6 +21,7 @@ mod split;
 mod stack;
 mod store;
 
+pub use allocator::shares_state;
 pub use arguments::{extra_arguments, is_extra_argument};
 pub use branch::{successors, take_phis};
 pub use declared::apply_allocation_size;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::llvm::{Opcode, Scope, Value};
+use super::llvm::{LlvmType, Opcode, Scope, Value};
 use super::preamble::annotated_line;
 
 /// Blocks nest no deeper than this, except in damaged input, where they may form a cycle.
@@ -139,33 +139,21 @@ impl Listing {
         }
     }
 
-    /// The positions at which a local is alive. `None` if code of clang's own uses it in ways that hide its end.
-    pub fn life(
-        &self,
-        scope: Scope,
-        alloca: Value,
-        mentions: &[Mention],
-    ) -> Option<FxHashSet<usize>> {
+    /// The positions of a block, and of the `cleanup` functions of its `variables`, which run while all of them
+    /// are still there. `None` if one of those is inlined, which hides where it ends.
+    pub fn with_cleanups(&self, scope: Scope, variables: &[Value]) -> Option<FxHashSet<usize>> {
         let mut inside: FxHashSet<usize> = self.by_scope.get(&scope)?.iter().copied().collect();
         let mut pending = Vec::new();
-        let mut also_inside = Vec::new();
-        for mention in mentions
-            .iter()
-            .filter(|own| !inside.contains(&own.position))
-        {
-            let (user, own_scope) = (mention.user, mention.user.scope());
-            let is_stored = user.is(Opcode::LLVMStore) && user.operand(0) == alloca;
-            let is_in_caller = own_scope.is_some_and(|own| !own.is_in_call_of(scope));
-            match own_scope {
-                // An inlined function has returned the address. A struct may instead be its result.
-                Some(_) if is_in_caller && (is_stored || !alloca.allocated_type().is_struct()) => {}
-                // A `cleanup` function runs after the block, and before the variable is gone.
-                Some(_) if user.is(Opcode::LLVMCall) && !is_in_caller => {
-                    pending.push(mention.position)
+        for &alloca in variables {
+            for Mention { user, position, .. } in self.mentions(alloca) {
+                match user.scope() {
+                    _ if inside.contains(&position) => {}
+                    Some(own) if user.is(Opcode::LLVMCall) && own.is_in_call_of(scope) => {
+                        pending.push(position)
+                    }
+                    None if user.is(Opcode::LLVMStore) && user.operand(0) == alloca => return None,
+                    _ => {}
                 }
-                // An inlined function's parameter is set before its first line.
-                None if !is_stored => also_inside.push(mention.position),
-                _ => return None,
             }
         }
         while let Some(position) = pending.pop() {
@@ -173,9 +161,35 @@ impl Listing {
                 pending.extend(self.before(position));
             }
         }
-        inside.extend(also_inside);
+        Some(inside)
+    }
+
+    /// The positions at which a local is alive, given those `inside` its block. `None` if code of clang's own
+    /// uses it in ways that hide its end.
+    pub fn life(
+        &self,
+        scope: Scope,
+        mut inside: FxHashSet<usize>,
+        alloca: Value,
+        mentions: &[Mention],
+    ) -> Option<FxHashSet<usize>> {
+        let mut types = std::iter::successors(Some(alloca.allocated_type()), |ty| {
+            ty.is_array().then(|| ty.element())
+        });
+        let holds_struct = types.any(LlvmType::is_struct);
+        for Mention { user, position, .. } in mentions {
+            let is_stored = user.is(Opcode::LLVMStore) && user.operand(0) == alloca;
+            match user.scope() {
+                _ if inside.contains(position) => {}
+                // An inlined function has returned the address. A struct may instead be its result.
+                Some(own) if !own.is_in_call_of(scope) && (is_stored || !holds_struct) => {}
+                // An inlined function's parameter is set before its first line.
+                None if !is_stored => _ = inside.insert(*position),
+                _ => return None,
+            }
+        }
         // A basic block with no location at all, like the hub of computed gotos, ends nothing.
-        pending.extend(&inside);
+        let mut pending: Vec<usize> = inside.iter().copied().collect();
         while let Some(position) = pending.pop() {
             let next = self.after(position).into_iter();
             pending.extend(

@@ -50,6 +50,18 @@ impl Scopes {
             return;
         }
         let (listing, declared) = (Listing::new(function), declared_scopes(function));
+        let mut variables: FxHashMap<Scope, Vec<Value>> = FxHashMap::default();
+        for (alloca, scope) in allocas
+            .iter()
+            .filter_map(|own| Some((*own, *declared.get(own)?)))
+        {
+            variables.entry(scope).or_default().push(alloca);
+        }
+        // Before any mention is replaced.
+        let inner = variables.iter().filter(|entry| entry.0.parent().is_some());
+        let mut blocks: FxHashMap<Scope, _> = inner
+            .map(|(scope, own)| (*scope, listing.with_cleanups(*scope, own)))
+            .collect();
         for (alloca, restores) in listing
             .restorations()
             .into_iter()
@@ -83,7 +95,14 @@ impl Scopes {
             };
             let inside = match scope.or_else(of_literal) {
                 _ if is_result => listing.expression(&mentions),
-                Some(scope) if scope.parent().is_some() => listing.life(scope, alloca, &mentions),
+                Some(scope) if scope.parent().is_some() => {
+                    let block = blocks
+                        .entry(scope)
+                        .or_insert_with(|| listing.with_cleanups(scope, &[]));
+                    block
+                        .clone()
+                        .and_then(|block| listing.life(scope, block, alloca, &mentions))
+                }
                 _ => None,
             };
             if let Some(inside) = inside {

@@ -130,6 +130,15 @@ pub fn usage_by(
             Some(ty) if ty.is_struct() => Usage::Subscript,
             _ => Usage::Access,
         },
+        Some(Opcode::LLVMCall)
+            if (0..)
+                .zip(user.arguments())
+                .any(|(position, own)| own == pointer && user.passes_struct(position)) =>
+        {
+            element
+                .filter(|ty| ty.is_struct())
+                .map_or(Usage::Access, |_| Usage::Subscript)
+        }
         Some(Opcode::LLVMCall) => match user.callee_name().map(|name| argument_usage(&name)) {
             // An assignment of a struct.
             Some(Usage::Bytes)
@@ -218,5 +227,8 @@ fn row_length(address: Value) -> Option<Value> {
     while length.is(Opcode::LLVMMul) && !length.is_constant() && place(length) == place(address) {
         length = length.operands().find(|factor| !factor.is_constant())?;
     }
-    (!length.is_constant() && place(length) != place(address)).then_some(product)
+    // The length of a row was computed where the matrix is declared, and not just now.
+    let is_declared =
+        place(length).is_some_and(|own| Some(own) != place(address)) && length.next() != product;
+    is_declared.then_some(product)
 }

@@ -262,6 +262,7 @@ impl Pointees {
         let (address, bytes) = (Node::LOST, FAR);
         self.note(&mut own[unknown], Deed::Write { address, bytes });
         self.note(&mut own[unknown], Deed::Free(address));
+        self.outside_code = own[unknown].clone();
 
         let mut closed: Vec<Option<Arc<Footprint>>> = vec![None; unknown + 1];
         for component in kosaraju_scc(&calls) {

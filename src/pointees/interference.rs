@@ -12,6 +12,30 @@ use super::{Home, Pointees};
 use crate::ir::{FunctionId, GlobalId, Operand, Operation, Program};
 use crate::models::CallsBack;
 
+/// What the program hands to the C library to be run at any moment.
+#[derive(Default)]
+pub struct Starts {
+    pub pointers: Vec<(Node, CallsBack)>,
+    /// The pointers to memory that is shared with another process.
+    pub shared: Vec<Node>,
+    /// Whether the library runs a thread of its own on what it is given, as for `aio_read`.
+    pub has_library_thread: bool,
+    /// Whether a lost pointer may lead to a function outside the program.
+    pub has_unknown_code: bool,
+}
+
+struct Started {
+    functions: Vec<FunctionId>,
+    /// Whether code outside the program may be among them.
+    is_unseen: bool,
+}
+
+impl Started {
+    fn is_empty(&self) -> bool {
+        self.functions.is_empty() && !self.is_unseen
+    }
+}
+
 #[derive(Clone, Default)]
 struct Objects {
     listed: FixedBitSet,
@@ -23,6 +47,9 @@ struct Objects {
 
 #[derive(Default)]
 pub struct Interference {
+    exists: bool,
+    /// The objects that a shared mapping may be placed over.
+    shared: FixedBitSet,
     /// The functions that may start at any moment.
     handlers: Vec<FunctionId>,
     /// Whether one of them runs on the program's own thread.
@@ -127,7 +154,7 @@ impl Pointees {
 
     fn has_home_in(&self, objects: &Objects, home: Option<Home>) -> bool {
         match home.map(|home| self.set(home.0)) {
-            _ if self.interference.handlers.is_empty() => false,
+            _ if !self.interference.exists => false,
             None => objects.has_lost || objects.has_allocated,
             Some(set) => {
                 (set.has_lost && objects.has_lost)
@@ -137,15 +164,11 @@ impl Pointees {
         }
     }
 
-    /// The functions that these pointers may lead to, of those that run in this way.
-    pub(super) fn started(
-        &self,
-        program: &Program,
-        handlers: &[(Node, CallsBack)],
-        how: CallsBack,
-    ) -> Vec<FunctionId> {
-        let mut found = FixedBitSet::new();
-        for set in handlers
+    /// What these pointers may start, of those that run in this way.
+    fn started(&self, program: &Program, starts: &Starts, how: CallsBack) -> Started {
+        let (mut found, mut is_unseen) = (FixedBitSet::new(), false);
+        for set in starts
+            .pointers
             .iter()
             .filter(|own| own.1 == how)
             .map(|own| self.set(own.0))
@@ -159,27 +182,66 @@ impl Pointees {
                 .for_each(|index| found.grow_and_insert(index));
             if set.has_lost {
                 found.union_with(&self.open);
+                is_unseen |= self.is_library || starts.has_unknown_code;
             }
         }
-        // The program never sees what a signal handler did that does not return.
+        // The program sees what a signal handler did that does not return only after a `longjmp`.
+        let can_jump = program
+            .functions
+            .iter()
+            .any(|function| function.returns_twice);
         let counts = |id: &FunctionId| {
             let function = program.function(*id);
-            function.is_defined() && (how == CallsBack::AsThread || function.can_return())
+            function.is_defined()
+                && (how == CallsBack::AsThread || can_jump || function.can_return())
         };
-        found.ones().map(FunctionId::new).filter(counts).collect()
+        Started {
+            is_unseen: is_unseen
+                || !found.is_disjoint(&self.unseen)
+                || (how == CallsBack::AsThread && starts.has_library_thread),
+            functions: found.ones().map(FunctionId::new).filter(counts).collect(),
+        }
     }
 
-    pub(super) fn interference(
-        &self,
-        program: &Program,
-        interrupts: Vec<FunctionId>,
-        threads: Vec<FunctionId>,
-    ) -> Interference {
-        let handlers = [&interrupts[..], &threads].concat();
-        if handlers.is_empty() {
-            return Interference::default();
+    pub(super) fn interference(&self, program: &Program, starts: &Starts) -> Interference {
+        let [interrupts, mut threads] = [CallsBack::AsHandler, CallsBack::AsThread]
+            .map(|how| self.started(program, starts, how));
+        let shared = starts
+            .shared
+            .iter()
+            .flat_map(|node| &self.set(*node).places);
+        let shared: FixedBitSet = shared.map(|place| place.object.index()).collect();
+        if interrupts.is_empty() && threads.is_empty() {
+            return Interference {
+                shared,
+                ..Interference::default()
+            };
         }
+        // The others go on while a thread runs what `atexit` has kept.
+        let is_exit = |id: usize| {
+            ["exit", "quick_exit", "err", "errx", "error"].contains(&&*program.functions[id].name)
+        };
+        if threads.is_unseen || self.with_callees(&threads.functions).ones().any(is_exit) {
+            let kept = self
+                .open
+                .ones()
+                .map(FunctionId::new)
+                .chain(program.destructors.iter().copied());
+            threads
+                .functions
+                .extend(kept.filter(|id| program.function(*id).is_defined()));
+        }
+        let mut handlers = [&interrupts.functions[..], &threads.functions].concat();
         let mut of_handlers = Footprint::default();
+        if interrupts.is_unseen || threads.is_unseen {
+            of_handlers.add(&self.outside_code);
+            handlers.extend(
+                self.open
+                    .ones()
+                    .map(FunctionId::new)
+                    .filter(|id| program.function(*id).is_defined()),
+            );
+        }
         handlers
             .iter()
             .filter_map(|id| self.of_function(*id))
@@ -187,12 +249,14 @@ impl Pointees {
         let (mut written, freed_by_handlers) = self.objects_of(&of_handlers);
         let mut freed_by_anyone = freed_by_handlers.clone();
         if !threads.is_empty() {
-            let seen = self.objects_seen_by(program, &self.with_callees(&threads));
+            let seen = self.objects_seen_by(program, &self.with_callees(&threads.functions));
             let (all_written, all_freed) = self.objects_of(&self.whole_program);
             written.add(&all_written.within(&seen));
             freed_by_anyone.add(&all_freed.within(&seen));
         }
         Interference {
+            exists: true,
+            shared,
             interrupts: !interrupts.is_empty(),
             in_handlers: self.with_callees(&handlers),
             handlers,
@@ -274,9 +338,7 @@ impl Pointees {
 
     /// Whether a global may be written at any moment.
     pub fn is_volatile(&self, id: GlobalId) -> bool {
-        self.interference
-            .written
-            .listed
-            .contains(global_object(id).index())
+        let (interference, object) = (&self.interference, global_object(id).index());
+        interference.written.listed.contains(object) || interference.shared.contains(object)
     }
 }

@@ -111,7 +111,8 @@ impl Builder<'_> {
         {
             // A model that only starts what earlier calls were given may start anything that is lost.
             escaped.extend(escaped.is_empty().then_some(Node::LOST));
-            self.handlers
+            self.starts
+                .pointers
                 .extend(escaped.into_iter().map(|node| (node, how)));
         }
     }
@@ -341,6 +342,7 @@ impl<'b> Run<'_, 'b> {
             }
             Step::Share { pointer, .. } => {
                 let start = self.node(pointer);
+                self.builder.starts.shared.push(start);
                 self.builder.graph.flow(start, Node::LOST);
                 let anywhere = self.moved(start, Motion::Elements(1));
                 self.write(anywhere, FAR, Node::LOST)

@@ -27,7 +27,7 @@ pub use footprints::{Damage, Footprint};
 use graph::{Node, Set};
 use interference::Interference;
 pub use library::bounds_of;
-use outside::for_outside;
+use outside::{for_outside, is_unseen};
 use place::{ObjectId, Place, Region};
 use program::{Builder, Deed, Frame, function_object, global_object};
 
@@ -69,6 +69,11 @@ pub struct Pointees {
     library: ObjectId,
     passes_errno: bool,
     is_library: bool,
+    hooks: Vec<FunctionId>,
+    /// The functions in whose names code outside the program may run.
+    unseen: FixedBitSet,
+    /// What that code does by itself, without what it calls back.
+    outside_code: Footprint,
     open: FixedBitSet,
     for_outside: FixedBitSet,
 }
@@ -123,7 +128,8 @@ impl Pointees {
             .collect();
         // While one thread waits, the others run.
         let meanwhile = match builder
-            .handlers
+            .starts
+            .pointers
             .iter()
             .any(|own| own.1 == CallsBack::AsThread)
         {
@@ -146,17 +152,21 @@ impl Pointees {
             library: hidden,
             passes_errno: Self::passes_errno(program),
             is_library: library,
+            hooks: builder.hooks,
+            unseen: (program.function_ids())
+                .filter(|id| is_unseen(program, &models, *id))
+                .map(FunctionId::index)
+                .collect(),
             ..Self::default()
         };
         pointees.gather_footprints(&[open, meanwhile].concat());
         let mut whole_program = Footprint::default();
-        let outside = library.then_some(&pointees.unknown_code);
+        let outside =
+            (library || builder.starts.has_unknown_code).then_some(&pointees.unknown_code);
         (pointees.functions.iter().flatten().chain(outside)).for_each(|own| whole_program.add(own));
         pointees.whole_program = whole_program;
         pointees.passed = pointees.passed_globals(program, builder.loaded_by_models.into_iter());
-        let [interrupts, threads] = [CallsBack::AsHandler, CallsBack::AsThread]
-            .map(|how| pointees.started(program, &builder.handlers, how));
-        pointees.interference = pointees.interference(program, interrupts, threads);
+        pointees.interference = pointees.interference(program, &builder.starts);
         pointees
     }
 
@@ -183,6 +193,16 @@ impl Pointees {
     /// Whether unknown code, or a call through a lost pointer, may get hold of the function.
     pub fn is_open(&self, id: FunctionId) -> bool {
         self.open.contains(id.index())
+    }
+
+    /// The functions that are called from outside, whatever else runs.
+    pub fn hooks(&self) -> &[FunctionId] {
+        &self.hooks
+    }
+
+    /// Whether code outside the program and the C library may run in its name.
+    pub fn is_unseen(&self, id: FunctionId) -> bool {
+        self.unseen.contains(id.index())
     }
 
     /// Whether it is exported though the program makes no use of it, and so is there for other code.

@@ -3,10 +3,15 @@
 use fixedbitset::FixedBitSet;
 
 use crate::ir::{FunctionId, Global, Linkage, Operand, Program};
-use crate::models::{CallsBack, glibc_function};
+use crate::models::{CallsBack, Model, glibc_function};
 
 /// The C library's variables. None points into the program unless the program has made it so.
-const LIBRARY_VARIABLES: [&str; 22] = [
+const LIBRARY_VARIABLES: [&str; 27] = [
+    "argp_program_version_hook",
+    "argp_program_version",
+    "argp_program_bug_address",
+    "argp_err_exit_status",
+    "obstack_alloc_failed_handler",
     "error_print_progname",
     "optind",
     "opterr",
@@ -68,4 +73,29 @@ pub fn for_outside(program: &Program) -> FixedBitSet {
         }
     }
     unused
+}
+
+/// Whether code outside the program and the C library may run in its name.
+pub fn is_unseen(program: &Program, models: &[Option<&Model>], id: FunctionId) -> bool {
+    let function = program.function(id);
+    models[id.index()].is_none()
+        && library_function(program, id).is_none()
+        && (!function.is_defined() || function.linkage == Linkage::Weak)
+}
+
+/// The functions that are called by their names from outside, though the program runs no unknown code: an allocator
+/// that replaces the C library's, and without an operating system, whatever a table of interrupts may hold.
+pub fn hooks(program: &Program, for_outside: &FixedBitSet) -> Vec<FunctionId> {
+    let is_hook = |id: &FunctionId| {
+        let function = program.function(*id);
+        let is_allocator = ["malloc", "calloc", "realloc", "free"].contains(&&*function.name)
+            && function.linkage != Linkage::Private;
+        function.is_defined()
+            && if program.target.is_bare_metal() {
+                for_outside.contains(id.index())
+            } else {
+                is_allocator
+            }
+    };
+    program.function_ids().filter(is_hook).collect()
 }

@@ -29,6 +29,8 @@ pub enum Motion {
     Bytes(i64),
     /// Any multiple of so many bytes.
     Elements(i64),
+    /// Back by any number of bytes.
+    Back,
     Member(MemberId),
     /// To an array that starts where the pointer stands, and has the member's size if that is constant.
     Confine {
@@ -127,6 +129,7 @@ impl Place {
             }
             // A whole struct may be copied from where it starts, before the field.
             Motion::Bytes(bytes @ ..0) if self.may_be_before(bytes) => self.unbounded().plus(bytes),
+            Motion::Back => self.anywhere(),
             Motion::Bytes(bytes) => self.plus(bytes),
             Motion::Elements(_) if self.spread > 0 => self,
             Motion::Elements(bytes) => Self {

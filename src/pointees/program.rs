@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::graph::{Event, Graph, Node, Use};
-use super::outside::{has_outside_data, is_library_variable, library_function};
+use super::interference::Starts;
+use super::outside::{has_outside_data, hooks, is_library_variable, is_unseen, library_function};
 use super::place::{FAR, ObjectId, Place, Region, limited};
 use super::{Site, allocators};
 use crate::ir::{
@@ -75,10 +76,10 @@ pub struct Builder<'a> {
     indirect_calls: Vec<(Call, Node)>,
     unvisited: Vec<FunctionId>,
     for_outside: &'a FixedBitSet,
-    /// The pointers to functions that may run at any moment, each with how.
-    pub handlers: Vec<(Node, CallsBack)>,
+    pub starts: Starts,
+    /// The functions that are called from outside, whatever else runs.
+    pub hooks: Vec<FunctionId>,
     has_shared_globals: bool,
-    has_unknown_code: bool,
 }
 
 /// The objects of the globals come first, and those of the functions next.
@@ -124,9 +125,9 @@ impl<'a> Builder<'a> {
             indirect_calls: Vec::new(),
             unvisited: Vec::new(),
             for_outside,
-            handlers: Vec::new(),
+            starts: Starts::default(),
+            hooks: Vec::new(),
             has_shared_globals: false,
-            has_unknown_code: false,
         };
         (0..program.globals.len()).for_each(|index| builder.initialise(GlobalId::new(index)));
         builder
@@ -137,9 +138,14 @@ impl<'a> Builder<'a> {
         if self.is_library || has_outside_data(program) {
             self.share_globals();
         }
-        if program.target.is_bare_metal() {
-            let handlers = self.for_outside.ones().map(FunctionId::new);
-            handlers.for_each(|id| self.graph.lose(function_object(program, id)));
+        self.hooks = hooks(program, self.for_outside);
+        for id in self.hooks.clone() {
+            self.graph.lose(function_object(program, id));
+            // Almost any function of the library may allocate. What an interrupt shares has to be volatile.
+            if !program.target.is_bare_metal() {
+                let pointer = self.address(&Operand::Function(id));
+                self.starts.pointers.push((pointer, CallsBack::AsHandler));
+            }
         }
         for id in [entries, &program.constructors, &program.destructors].concat() {
             self.call_from_outside(id);
@@ -149,6 +155,16 @@ impl<'a> Builder<'a> {
                 self.visit(id);
             } else if let Some(event) = self.graph.next_event() {
                 self.answer(event);
+            } else if self.is_library
+                && !self.starts.has_unknown_code
+                && self
+                    .starts
+                    .pointers
+                    .iter()
+                    .any(|own| self.graph.set(own.0).has_lost)
+            {
+                // A library's user may have given it any function to start.
+                self.admit_unknown_code();
             } else if !self.lose_distant_differences() {
                 return;
             }
@@ -327,10 +343,12 @@ impl<'a> Builder<'a> {
             if argument.is_pointer {
                 self.graph
                     .add_use(argument.node, Use::Load { result, bytes });
-                self.handlers
+                self.starts
+                    .pointers
                     .extend([(argument.node, calls_back), (result, calls_back)]);
             }
         }
+        self.starts.has_library_thread |= calls_back == CallsBack::AsThread;
         self.lose_operands(call);
         if call
             .arguments
@@ -397,7 +415,12 @@ impl<'a> Builder<'a> {
     /// Code that may also call what the program exports for it.
     pub fn enter_unknown_code(&mut self, site: Site) {
         self.run_unknown_code(site);
-        if !std::mem::replace(&mut self.has_unknown_code, true) {
+        self.admit_unknown_code();
+    }
+
+    fn admit_unknown_code(&mut self) {
+        self.share_globals();
+        if !std::mem::replace(&mut self.starts.has_unknown_code, true) {
             let program = self.program;
             for id in program.function_ids() {
                 let is_exported = program.function(id).linkage != Linkage::Private;
@@ -425,6 +448,9 @@ impl<'a> Builder<'a> {
 
     fn call_from_outside(&mut self, id: FunctionId) {
         let function = self.program.function(id);
+        if is_unseen(self.program, self.models, id) {
+            self.admit_unknown_code();
+        }
         if !function.is_defined() {
             return;
         }

@@ -53,6 +53,18 @@ impl<'a> Body<'a, '_> {
         self.definitions[operand.as_value()?.index()]
     }
 
+    /// As in `p - n`.
+    fn is_negation(&self, operand: &Operand) -> bool {
+        matches!(
+            self.definition(operand),
+            Some(Operation::Binary {
+                operator: Operator::Subtract,
+                left: Operand::Int { value: 0, .. },
+                ..
+            })
+        )
+    }
+
     fn is_pointer(&self, operand: &Operand) -> bool {
         match operand {
             Operand::Value(id) => self.function.value(*id).ty == Type::Pointer,
@@ -131,6 +143,7 @@ impl<'a> Body<'a, '_> {
                 self.lose(index);
                 let motion = match index {
                     Operand::Int { value, .. } => Motion::Bytes(value.wrapping_mul(*scale)),
+                    _ if *scale == 1 && self.is_negation(index) => Motion::Back,
                     _ => Motion::Elements(*scale),
                 };
                 self.derive(*result, base, motion);

@@ -19,7 +19,7 @@ const ADDRESS_SPACE: Assumption = Assumption {
 };
 const LIBRARY_MODELS: Assumption = Assumption {
     id: "library-models",
-    text: "Library functions do what their models say. A stream's buffer is alive when `main` returns, and a `putenv` string whenever the library reads it in passing. Only modelled functions give the library memory to keep, and the program stores nothing in `envp`.",
+    text: "Library functions do what their models say. A stream's buffer is alive when `main` returns, a `putenv` string whenever the library reads it in passing, and an argument until `getopt` is done with it. A private mapping does not follow later changes to its file. Only modelled functions give the library memory to keep, and the program stores nothing in `envp`.",
 };
 const PROGRAM_START: Assumption = Assumption {
     id: "program-start",
@@ -35,7 +35,7 @@ const UNKNOWN_CODE: Assumption = Assumption {
 };
 const CONCURRENCY: Assumption = Assumption {
     id: "concurrency",
-    text: "Memory changes between two statements only if it is volatile or atomic, or if a thread, signal handler or callback that the program hands to the C library or a modelled function can write or free it.",
+    text: "Memory changes between two statements only if it is volatile or atomic, or if a thread, signal handler or callback that the program hands to the C library or a modelled function can write or free it. None of those writes an argument or an environment string that the program holds.",
 };
 const DECLARATIONS: Assumption = Assumption {
     id: "declarations",

@@ -139,10 +139,7 @@ impl Solver<'_> {
                 self.take_execution(call, execution);
             }
         }
-        for state in call.states[first..]
-            .iter_mut()
-            .filter(|_| !function.allocation_size.is_empty())
-        {
+        for state in call.states[first..].iter_mut() {
             flow::apply_allocation_size(scope, state, id, call.arguments, call.results);
         }
         if let Some(state) = second_return {

@@ -97,31 +97,63 @@ pub fn analyse(
 ) -> Result<Analysis, UnknownEntry> {
     let entries = entry_points(program, settings)?;
     let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
-    let run = |coarse: bool, unpredicted: &[Site]| {
-        let pointees = Pointees::new(program, models, &entries, is_library, coarse);
-        let summaries = Summaries::new(program, models, &pointees, is_library);
+    let run = Run {
+        program,
+        models,
+        settings,
+        entries: &entries,
+        is_library,
+        progress,
+    };
+    Ok(run.with(&Pointees::new(program, models, &entries, is_library, false)))
+}
+
+struct Run<'a> {
+    program: &'a Program,
+    models: &'a Models,
+    settings: &'a Settings,
+    entries: &'a [FunctionId],
+    is_library: bool,
+    progress: &'a (dyn Fn(usize, usize) + Sync),
+}
+
+impl Run<'_> {
+    fn with(&self, pointees: &Pointees) -> Analysis {
+        let (analysis, unpredicted) = self.once(pointees, &[]);
+        if unpredicted.is_empty() {
+            return analysis;
+        }
+        // Any verdict may rest on a footprint that was too small, so none of them is kept.
+        let coarse = Pointees::new(
+            self.program,
+            self.models,
+            self.entries,
+            self.is_library,
+            true,
+        );
+        self.once(&coarse, &unpredicted).0
+    }
+
+    /// Also gives the statements that do what `pointees` has ruled out.
+    fn once(&self, pointees: &Pointees, unproven: &[Site]) -> (Analysis, Vec<Site>) {
+        let summaries = Summaries::new(self.program, self.models, pointees, self.is_library);
         let world = summaries.world();
-        let mut plans = Plans::new(&world, &summaries, settings, &entries);
-        let mut ledger = roots::solve(&plans, is_library, progress);
+        let mut plans = Plans::new(&world, &summaries, self.settings, self.entries);
+        let mut ledger = roots::solve(&plans, self.is_library, self.progress);
         // More paths do not always prove more, since their joins crowd out facts. A small program gets both tries.
         if budget::is_small(&plans) && !ledger.is_exhausted && ledger.has_open_checks() {
             plans.is_second_try = true;
-            let second = roots::solve(&plans, is_library, progress);
+            let second = roots::solve(&plans, self.is_library, self.progress);
             ledger.debts.unpredicted.extend(&second.debts.unpredicted);
             ledger.take_proofs(&second);
         }
         ledger.debts.tidy();
-        let surprises = std::mem::take(&mut ledger.debts.unpredicted);
+        let unpredicted = std::mem::take(&mut ledger.debts.unpredicted);
         (
-            verdicts::conclude(&plans, ledger, is_library, unpredicted),
-            surprises,
+            verdicts::conclude(&plans, ledger, self.is_library, unproven),
+            unpredicted,
         )
-    };
-    // Any verdict may rest on a footprint that was too small, so none of them is kept.
-    Ok(match run(false, &[]) {
-        (analysis, unpredicted) if unpredicted.is_empty() => analysis,
-        (_, unpredicted) => run(true, &unpredicted).0,
-    })
+    }
 }
 
 fn entry_points(program: &Program, settings: &Settings) -> Result<Vec<FunctionId>, UnknownEntry> {

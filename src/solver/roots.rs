@@ -85,11 +85,15 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
     let (summaries, debts) = (plans.summaries, &ledger.debts);
     // In a large program they would be found in the end, and all that they call analysed again.
     let is_foregone = !budget::is_small(plans);
+    let hands_over_unseen = debts.calls_leaked
+        && debts
+            .leaked
+            .iter()
+            .any(|id| plans.world.pointees.is_unseen(*id));
+    let runs_unknown_code = debts.runs_unknown_code || hands_over_unseen;
     let is_called = |id: &FunctionId| {
         ((debts.calls_lost || is_foregone) && summaries.is_address_taken(*id))
-            || ((debts.runs_unknown_code
-                || is_foregone
-                || plans.world.program.target.is_bare_metal())
+            || ((runs_unknown_code || is_foregone)
                 && !is_library
                 && plans.world.pointees.is_for_outside(*id))
     };
@@ -109,6 +113,7 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
         );
     }
     functions.retain(|id| plans.world.pointees.is_open(*id));
+    functions.extend(plans.world.pointees.hooks());
     // What a function with a failed analysis calls is not known.
     for (function, _) in &ledger.failures {
         functions.extend(plans.world.pointees.callees(*function));

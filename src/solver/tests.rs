@@ -4,13 +4,14 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::order::Order;
-use super::{Settings, analyse};
+use super::{Run, Settings, analyse};
 use crate::check::Verdict;
 use crate::ir::{
     Block, BlockId, Function, FunctionId, Linkage, Operand, Operation, Program, Statement,
     Terminator, Type, ValueId, ValueInfo,
 };
 use crate::models::Models;
+use crate::pointees::Pointees;
 
 /// Stores to a local variable of its own, before and after a statement.
 fn function(name: &str, between: Operation) -> Function {
@@ -95,6 +96,54 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
     );
     assert_eq!(verdicts, [spared, spared, lost, lost, lost]);
     assert!(matches!(&analysis.failures[..], [(name, _)] if name == "broken"));
+}
+
+#[test]
+fn a_write_that_the_points_to_analysis_rules_out_is_unproven_and_reported() {
+    let program = |source| Program {
+        functions: vec![{
+            let mut main = function(
+                "main",
+                Operation::Assign {
+                    result: ValueId(1),
+                    source,
+                },
+            );
+            let Operation::Store { address, .. } = &mut main.statements[3].operation else {
+                unreachable!("it ends with a store")
+            };
+            *address = Operand::Value(ValueId(1));
+            main
+        }],
+        ..Program::default()
+    };
+    let (real, mistaken) = (program(Operand::Value(ValueId(0))), program(Operand::Null));
+    let (models, entries) = (&Models::default(), &[FunctionId(0)]);
+    let run = Run {
+        program: &real,
+        models,
+        settings: &Settings::default(),
+        entries,
+        is_library: false,
+        progress: &|_, _| {},
+    };
+    let outcome = |seen: &Program| {
+        let analysis = run.with(&Pointees::new(seen, models, entries, false, false));
+        let verdicts: Vec<_> = analysis
+            .findings
+            .iter()
+            .map(|finding| finding.verdict)
+            .collect();
+        (verdicts, analysis.failures.len())
+    };
+    assert_eq!(outcome(&real), (vec![Verdict::Safe; 2], 0));
+    assert_eq!(
+        outcome(&mistaken),
+        (
+            vec![Verdict::Safe, Verdict::Unproven],
+            usize::from(cfg!(debug_assertions))
+        )
+    );
 }
 
 proptest! {

@@ -10,7 +10,19 @@ impl State {
     /// Whether something may write the buffer between any two statements.
     pub fn is_shared(world: &World, id: BufferId, buffer: &Buffer) -> bool {
         match id {
-            _ if !matches!(buffer.role, Role::Plain | Role::Foreign) => false,
+            // Only a text that the library writes again in later calls is another's to change.
+            _ if buffer.role == Role::SharedString
+                && !matches!(
+                    buffer.origin,
+                    Origin::Returned {
+                        reused_by: Some(_),
+                        ..
+                    }
+                ) =>
+            {
+                false
+            }
+            _ if matches!(buffer.role, Role::Constant | Role::StringVector) => false,
             BufferId::Global(global) => world.global_uses[global.index()].volatile,
             BufferId::Hidden {
                 is_transient: true, ..

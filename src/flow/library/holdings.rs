@@ -13,8 +13,14 @@ use crate::pointees::model_of;
 pub const ENVIRONMENT: &str = "environment";
 /// The names of the variable that points to the environment.
 const ENVIRON: [&str; 3] = ["environ", "_environ", "__environ"];
-/// Any function on local time may set them.
-const TIME_ZONE: [&str; 3] = ["tzname", "timezone", "daylight"];
+/// Functions on local time, `error` and `lgamma` set them in passing.
+const SET_IN_PASSING: [&str; 5] = [
+    "tzname",
+    "timezone",
+    "daylight",
+    "error_message_count",
+    "signgam",
+];
 
 #[derive(Clone, Debug, Default)]
 pub struct Holdings {
@@ -43,7 +49,7 @@ impl Holdings {
             }
             if ENVIRON.contains(&&*global.symbol) {
                 environs.push(GlobalId::new(index));
-            } else if TIME_ZONE.contains(&&*global.symbol) {
+            } else if SET_IN_PASSING.contains(&&*global.symbol) {
                 holdings.changing.push(GlobalId::new(index));
             }
         }

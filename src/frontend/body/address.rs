@@ -6,7 +6,7 @@ use crate::frontend::llvm::{LlvmType, Opcode, Value};
 use crate::frontend::members::Field;
 use crate::frontend::preamble::annotated_line;
 use crate::frontend::steps::Step;
-use crate::frontend::syntax::{Usage, usage_by};
+use crate::frontend::syntax::{Usage, result_type, usage_by};
 use crate::ir::{Limit, Member, Operand, Operation, Operator, Parent, Shape, StructType, Type};
 
 /// What an address is the start of, as far as the expression that computes it tells.
@@ -55,7 +55,7 @@ impl Body<'_> {
     /// The operand for a pointer, as one instruction or constant uses it.
     pub(super) fn pointer(&mut self, value: Value, user: Value) -> Operand {
         let address = self.address(value, user, Usage::Other);
-        self.confine_to_count(&address, value, true)
+        self.confine_to_count(&address, value)
     }
 
     /// `later` is the usage of the user's own result.
@@ -81,24 +81,17 @@ impl Body<'_> {
     pub(super) fn lower_gep(&mut self, gep: Value, usage: Usage) -> Address {
         let base = gep.operand(0);
         let mut address = self.address(base, gep, usage);
-        address.pointer = self.confine_to_count(
-            &address,
-            base,
-            gep.operand_count() == 2 || usage != Usage::Other,
-        );
+        address.pointer = self.confine_to_count(&address, base);
         if let (Some(product), Usage::Subscript) = (self.symbols.syntax.row_product(base), usage) {
-            address.pointer = self.confine_to_variable_row(
-                address.pointer,
-                product.operand(1),
-                base.indexed_type(),
-            );
+            address.pointer =
+                self.confine_to_variable_row(address.pointer, product, base, Shape::STRICT);
         }
         let mut steps = self.symbols.steps(gep);
         // clang 14 spells `(char *)&global` as the address of its first member's first element.
         while gep.is_constant() && steps.last().is_some_and(Step::is_zero) {
             steps.pop();
         }
-        steps.into_iter().fold(address, |address, step| match step {
+        let mut address = steps.into_iter().fold(address, |address, step| match step {
             Step::Field(field) => self.enter_field(address, field, usage),
             Step::Bytes(bytes) => Address {
                 pointer: self.offset(address.pointer, bytes),
@@ -128,7 +121,26 @@ impl Body<'_> {
                 };
                 Address { pointer, object }
             }
-        })
+        });
+        // `(char *)&rows[1]` has no step that enters the row.
+        if let (
+            Object::Element {
+                bytes,
+                is_first: false,
+            },
+            Usage::String,
+        ) = (&address.object, usage)
+            && !gep.is_constant()
+            && result_type(gep).is_array()
+        {
+            address.pointer = self.member(address.pointer, &row(*bytes, None, Shape::GUESSED));
+        }
+        if let Some(product) = self.symbols.syntax.row_product(gep)
+            && let Some(shape) = row_shape(usage, !product.operand(0).is_zero())
+        {
+            address.pointer = self.confine_to_variable_row(address.pointer, product, gep, shape);
+        }
+        address
     }
 
     pub(super) fn enter_field(&mut self, parent: Address, field: Field, usage: Usage) -> Address {
@@ -171,25 +183,37 @@ impl Body<'_> {
                 let first = declarations.fields(parent).swap_remove(0).0;
                 return self.enter_field(address.clone(), first, usage).pointer;
             }
-            Object::Union | Object::Folded { .. } => Member {
-                parent: Parent::Union,
-                ..row(
-                    bytes,
-                    element,
-                    as_used(declarations.array_shape(Some(array.length()), true), usage),
-                )
-            },
+            Object::Union | Object::Folded { .. } => {
+                let shape =
+                    match as_used(declarations.array_shape(Some(array.length()), true), usage) {
+                        // A union is often filled or copied whole through one of its members.
+                        Shape::Trailing { start, .. }
+                            if !matches!(usage, Usage::Subscript | Usage::String) =>
+                        {
+                            Shape::Trailing {
+                                start,
+                                end: Limit::Lenient,
+                            }
+                        }
+                        shape => shape,
+                    };
+                Member {
+                    parent: Parent::Union,
+                    ..row(bytes, element, shape)
+                }
+            }
             // A cast to an array of one element is an old way to say nothing of its length.
             Object::Unknown | Object::Whole { .. } if array.length() == 1 => {
                 row(bytes, element, Shape::GUESSED)
             }
             _ => {
+                // A pointer to a row may point to any.
                 let is_later = matches!(
                     address.object,
                     Object::Element {
                         is_first: false,
                         ..
-                    }
+                    } | Object::Unknown
                 );
                 let Some(shape) = row_shape(usage, is_later) else {
                     return address.pointer;
@@ -200,14 +224,17 @@ impl Body<'_> {
         self.member(address.pointer, &member)
     }
 
+    /// `address` has found the row by `product`.
     fn confine_to_variable_row(
         &mut self,
         base: Operand,
-        length: Value,
-        element: LlvmType,
+        product: Value,
+        address: Value,
+        shape: Shape,
     ) -> Operand {
+        let element = address.indexed_type();
         let (length, size) = (
-            self.index(length),
+            self.index(product.operand(1)),
             self.word(self.symbols.layout.size(element) as i64),
         );
         let bytes = self.binary(
@@ -219,26 +246,19 @@ impl Body<'_> {
         self.confine(
             base,
             bytes,
-            &row(0, self.symbols.members.struct_type(element), Shape::STRICT),
+            &row(0, self.symbols.members.struct_type(element), shape),
         )
     }
 
     /// Holds a pointer that is about to be used to what `counted_by` allows. The count is read only now,
     /// since `a->items[a->count++]` raises it first. A pointer that is kept may be meant for a later count.
-    pub(super) fn confine_to_count(
-        &mut self,
-        address: &Address,
-        value: Value,
-        may_be_at_once: bool,
-    ) -> Operand {
+    pub(super) fn confine_to_count(&mut self, address: &Address, value: Value) -> Operand {
         let Object::Counted { parent, field } = &address.object else {
             return address.pointer;
         };
-        let is_at_once = may_be_at_once
-            && (value.is_constant() || self.symbols.syntax.usage(value) != Usage::Other);
         let Some(count) = field
             .count
-            .filter(|count| is_at_once && count.is_pointer == value.is(Opcode::LLVMLoad))
+            .filter(|count| count.is_pointer == value.is(Opcode::LLVMLoad))
         else {
             return address.pointer;
         };
@@ -265,11 +285,19 @@ impl Body<'_> {
             length,
             self.word(count.element_bytes as i64),
         );
-        let shape = Shape::Array {
-            start: Limit::Lenient,
-            end: Limit::Strict,
+        let usage = self.symbols.syntax.usage(value);
+        let end = if usage == Usage::Other {
+            Limit::Lenient
+        } else {
+            Limit::Strict
         };
-        let shape = as_used(shape, self.symbols.syntax.usage(value));
+        let shape = as_used(
+            Shape::Array {
+                start: Limit::Lenient,
+                end,
+            },
+            usage,
+        );
         self.confine(
             address.pointer,
             bytes,

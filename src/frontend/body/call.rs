@@ -36,7 +36,7 @@ impl Body<'_> {
         let (mut arguments, mut copies) = (Vec::new(), Vec::new());
         for (position, argument) in (0..).zip(call.arguments()) {
             if let Some(ty) = call.byval_type(position) {
-                let copy = self.copy_for_callee(argument, ty);
+                let copy = self.copy_for_callee(call, argument, ty);
                 arguments.push(copy);
                 copies.push(copy);
             } else if argument.ty().is_pointer() {
@@ -92,8 +92,8 @@ impl Body<'_> {
         });
     }
 
-    fn copy_for_callee(&mut self, argument: Value, ty: LlvmType) -> Operand {
-        let original = self.operand(argument);
+    fn copy_for_callee(&mut self, call: Value, argument: Value, ty: LlvmType) -> Operand {
+        let original = self.pointer(argument, call);
         let (count, element_bytes) = (self.word(1), self.symbols.layout.size(ty));
         let copy = self.compute(Type::Pointer, |result| Operation::Allocate {
             result,

@@ -140,6 +140,8 @@ impl Body<'_> {
             let shape = match (usage, indexed) {
                 // The user's own step enters the row.
                 (_, Some(_)) if is_row => None,
+                // `(char *)matrix` and `matrix[0]` are the same constant.
+                _ if is_row && usage == Usage::String && !part.is_later_row => Some(Shape::GUESSED),
                 _ if is_row => row_shape(
                     if usage == Usage::String {
                         usage

@@ -108,7 +108,7 @@ impl Body<'_> {
         {
             self.objects.insert(load, start.object.clone());
         }
-        let start = self.confine_to_count(&start, load.operand(0), true);
+        let start = self.confine_to_count(&start, load.operand(0));
         let shared = load.is_shared();
         let mut results = Operands::new();
         for scalar in scalars(self.symbols.layout, load.ty()) {

@@ -15,7 +15,7 @@ use trace::{End, Trace};
 static TRACES: LazyLock<Vec<Trace>> = LazyLock::new(trace::record);
 
 /// The functions that no case calls although their models claim something, and why.
-const NOT_CALLED: [(&str, &str); 5] = [
+const NOT_CALLED: [(&str, &str); 6] = [
     (
         "llvm.memcpy llvm.memmove llvm.memset",
         "intrinsics, which share the models of their functions",
@@ -27,6 +27,10 @@ const NOT_CALLED: [(&str, &str); 5] = [
     (
         "syslog vsyslog __syslog_chk __vsyslog_chk",
         "they would write to the system's log",
+    ),
+    (
+        "__errno",
+        "newlib's name for `__errno_location`, whose model it shares",
     ),
     (
         "daemon",
