@@ -171,7 +171,9 @@ impl Target {
             let member = program.member(id);
             member.parent_struct().is_some_and(|parent| {
                 let start = field.start.plus(-i128::from(member.offset));
-                (member.offset > 0 || member.shape == Shape::GUESSED)
+                // Element -1 of a flexible array may be as large as the whole struct.
+                member.bytes > 0
+                    && (member.offset > 0 || member.shape == Shape::GUESSED)
                     && bytes
                         .as_constant()
                         .is_none_or(|own| own >= parent.bytes.into())

@@ -23,6 +23,8 @@ pub struct Surroundings {
     pub parts: Vec<Enclosing>,
     /// Whether the walk has stopped at a union.
     pub ends_in_union: bool,
+    /// The bytes that all arrays in that union share which hold the byte.
+    pub array_in_union: Option<Enclosing>,
 }
 
 impl Enclosing {
@@ -32,6 +34,12 @@ impl Enclosing {
 
     pub fn is_bounded(&self) -> bool {
         matches!(self.member.shape, Shape::Array { end, .. } if end != Limit::None)
+    }
+
+    /// Whether a pointer that may have come from it must be held to it.
+    pub fn is_bounded_member(&self) -> bool {
+        let is_trailing = matches!(self.member.shape, Shape::Trailing { .. });
+        (self.is_bounded() || is_trailing) && self.member.parent != Parent::Matrix
     }
 }
 
@@ -58,6 +66,15 @@ struct Descent {
 }
 
 impl Descent {
+    fn new(offset: u64, start: u64) -> Self {
+        Self {
+            offset,
+            start,
+            is_followed: false,
+            found: Surroundings::default(),
+        }
+    }
+
     /// Gives `None` for an element of no size.
     fn enter_element(&mut self, bytes: u64, row_of: Option<Option<StructType>>) -> Option<()> {
         let array_start = self.start;
@@ -100,24 +117,17 @@ impl Descent {
 
 impl Members {
     pub fn enclosing(&mut self, variable: Value, offset: u64) -> Surroundings {
-        let mut descent = Descent {
-            offset,
-            start: 0,
-            is_followed: false,
-            found: Surroundings::default(),
-        };
+        let mut descent = Descent::new(offset, 0);
         // An initialiser may give a global an LLVM type of its own, so debug information comes first.
         match variable
             .global_variable()
             .and_then(|own| own.ty()?.resolved())
         {
             Some(ty) => {
-                let types =
-                    std::iter::successors(Some(ty), |ty| self.enter_declared(&mut descent, *ty));
-                descent.found.ends_in_union = types
-                    .take(DEEPEST)
-                    .last()
-                    .is_some_and(|ty| ty.tag() == Tag::Union);
+                if let Some(union) = self.descend(&mut descent, ty) {
+                    descent.found.ends_in_union = true;
+                    descent.found.array_in_union = self.array_in_union(&descent, union);
+                }
             }
             None => {
                 let types = std::iter::successors(Some(variable.content_type()), |ty| {
@@ -127,6 +137,50 @@ impl Members {
             }
         }
         descent.found
+    }
+
+    /// Gives the union at which the way ends, if it does.
+    fn descend(&self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
+        let types = std::iter::successors(Some(ty), |ty| self.enter_declared(descent, *ty));
+        let last = types.take(DEEPEST).last();
+        last.filter(|ty| ty.tag() == Tag::Union)
+    }
+
+    /// An address does not tell which member of a union it came from, so the arrays of all count.
+    fn array_in_union(&self, outer: &Descent, union: DebugType) -> Option<Enclosing> {
+        let (mut open, mut arrays) = (vec![(union, outer.start)], Vec::new());
+        for _ in 0..DEEPEST {
+            let Some((union, start)) = open.pop() else {
+                break;
+            };
+            let members = union.members().into_iter().filter_map(DebugType::resolved);
+            for ty in members.filter(|ty| outer.offset - start < ty.bytes()) {
+                let mut descent = Descent::new(outer.offset, start);
+                if is_array(ty) && ty.bytes() < union.bytes() {
+                    arrays.push(start..start + ty.bytes());
+                }
+                let inner = self.descend(&mut descent, ty);
+                open.extend(inner.map(|inner| (inner, descent.start)));
+                let parts = descent.found.parts.iter();
+                arrays.extend(
+                    (parts.filter(|part| part.is_bounded_member()))
+                        .map(|part| part.start()..part.start() + part.member.bytes),
+                );
+            }
+        }
+        let shared = (arrays.into_iter())
+            .reduce(|all, own| all.start.max(own.start)..all.end.min(own.end))?;
+        Some(Enclosing {
+            parent_start: shared.start,
+            member: Member {
+                parent: Parent::Union,
+                ..row(shared.end - shared.start, None, Shape::GUESSED)
+            },
+            line: None,
+            is_union: true,
+            count: None,
+            is_later_row: false,
+        })
     }
 
     fn enter_declared(&self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {

@@ -4,7 +4,7 @@ use super::enclosing::Enclosing;
 use super::llvm::{LlvmLinkage, Module, Opcode, TypeKind, Value, ValueKind};
 use super::scalars::parts;
 use super::symbols::Symbols;
-use crate::ir::{Alias, FunctionId, Initialiser, Member, MemberId, Operand, Parent, Piece, Shape};
+use crate::ir::{Alias, FunctionId, Initialiser, Member, MemberId, Operand, Piece, Shape};
 
 /// A run of zeros of this length is left out of `Piece::Bytes`.
 const LONG_ZERO_RUN: usize = 64;
@@ -111,8 +111,10 @@ impl Symbols {
         let Some((variable, offset)) = self.place_in_variable(constant) else {
             return Vec::new();
         };
-        let mut around = self.members.enclosing(variable, offset).parts;
-        around.retain(|part| part.is_bounded() && part.member.parent != Parent::Matrix);
+        let found = self.members.enclosing(variable, offset);
+        let mut around = found.parts;
+        around.retain(Enclosing::is_bounded_member);
+        around.extend(found.array_in_union);
         let guess = |part: Enclosing| {
             let before = offset - part.start();
             let shape = Shape::GUESSED;

@@ -48,6 +48,7 @@ pub fn lower(bytes: &[u8]) -> Result<Unit, String> {
             .all(|function| function.function_location().is_none());
 
     symbols.syntax.is_annotated = preamble::was_included(&module);
+    symbols.syntax.has_folded_pointers = syntax::has_folded_pointers(&module);
     // An optimiser moves code between blocks, and rewrites the types that it indexes.
     let is_as_written = !symbols.unit.optimised;
     for &function in definitions.iter().filter(|_| is_as_written) {

@@ -3,9 +3,10 @@
 //! `m[0][j]` must stay in its row, while `p = &m[0][0]` may walk the whole matrix. Once `p` is an SSA
 //! value the two look alike, so this is read before locals are promoted.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::llvm::{DataLayout, LlvmType, Opcode, Value};
+use super::declarations::DEEPEST;
+use super::llvm::{DataLayout, DebugType, LlvmType, Module, Opcode, Value};
 use super::preamble::annotated_line;
 
 /// What follows `str`, `wcs`, `stp` or `wcp` in the names of the library's string functions.
@@ -42,6 +43,8 @@ pub enum Usage {
 pub struct Syntax {
     /// Whether the source was compiled with the preamble.
     pub is_annotated: bool,
+    /// Whether a constant address may stand for a variable that points into a member.
+    pub has_folded_pointers: bool,
     /// For addresses of arrays and their elements, and pointers that are loaded from members.
     usages: FxHashMap<Value, Usage>,
     /// For the address of a row of variable length, its number of elements.
@@ -85,6 +88,35 @@ impl Syntax {
     pub fn row_product(&self, address: Value) -> Option<Value> {
         self.row_lengths.get(&address).copied()
     }
+}
+
+/// clang replaces each use of `char *const p = global.array` by an address that names no member.
+pub fn has_folded_pointers(module: &Module) -> bool {
+    let stores_constant = |local: Value| {
+        let mut stores = local.users().filter(|user| user.is(Opcode::LLVMStore));
+        stores.any(|store| is_derived_from_constant(store.operand(0)))
+    };
+    let has_folded_local = |function: Value| {
+        let declared = function.body().flat_map(Value::variables);
+        let constant: FxHashSet<Value> = declared
+            .filter(|(_, variable)| variable.ty().is_some_and(DebugType::is_constant_pointer))
+            .map(|(address, _)| address)
+            .collect();
+        let mut locals = function.body().filter(|own| own.is(Opcode::LLVMAlloca));
+        !constant.is_empty() && locals.any(|own| constant.contains(&own) && stores_constant(own))
+    };
+    let mut statics = module.static_variable_types().into_iter();
+    statics.any(DebugType::is_constant_pointer) || module.functions().any(has_folded_local)
+}
+
+fn is_derived_from_constant(pointer: Value) -> bool {
+    let base = |own: &Value| {
+        let is_step = own.is(Opcode::LLVMGetElementPtr) || annotated_line(*own).is_some();
+        is_step.then(|| own.operand(0))
+    };
+    // The limit is for damaged input: in code that never runs, a step may be its own base.
+    let mut bases = std::iter::successors(Some(pointer), base).take(DEEPEST);
+    bases.any(|own| own.is_constant() && !own.is_zero())
 }
 
 fn usage_of(layout: DataLayout, pointer: Value) -> Usage {

@@ -215,7 +215,11 @@ impl Body<'_> {
                         ..
                     } | Object::Unknown
                 );
-                let Some(shape) = row_shape(usage, is_later) else {
+                let shape = match address.pointer {
+                    Operand::Global { .. } => global_row_shape(usage, is_later),
+                    _ => row_shape(usage, is_later),
+                };
+                let Some(shape) = shape else {
                     return address.pointer;
                 };
                 row(bytes, element, shape)
@@ -435,9 +439,17 @@ fn as_used(shape: Shape, usage: Usage) -> Shape {
 }
 
 /// A pointer into the first row is the usual way to walk a whole matrix. From a later row that is rare.
-pub(super) fn row_shape(usage: Usage, is_later: bool) -> Option<Shape> {
+fn row_shape(usage: Usage, is_later: bool) -> Option<Shape> {
     match usage {
         Usage::Subscript | Usage::String => Some(Shape::STRICT),
         _ => is_later.then_some(Shape::GUESSED),
+    }
+}
+
+/// A constant does not tell `matrix[0]` from `(char *)matrix`, or from a local that holds either.
+pub(super) fn global_row_shape(usage: Usage, is_later: bool) -> Option<Shape> {
+    match usage {
+        Usage::String if !is_later => Some(Shape::GUESSED),
+        _ => row_shape(usage, is_later),
     }
 }

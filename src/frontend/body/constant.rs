@@ -5,7 +5,7 @@
 //! and for any other use the array is a guess, which an access can leave without an alarm.
 
 use super::Body;
-use super::address::{Address, Object, row_shape};
+use super::address::{Address, Object, global_row_shape};
 use crate::frontend::enclosing::Enclosing;
 use crate::frontend::llvm::{Opcode, Value};
 use crate::frontend::members::Field;
@@ -23,7 +23,12 @@ impl Body<'_> {
     ) -> Address {
         let address = self.constant_as_written(value, user, usage);
         match self.symbols.place_in_variable(value) {
-            Some((variable, offset)) => self.restore_arrays(address, variable, offset, user, usage),
+            Some(place) => {
+                let names_no_member = is_symbol(value)
+                    || value.is(Opcode::LLVMGetElementPtr) && value.indexed_type().is_integer(8);
+                let may_be_variable = names_no_member && self.symbols.syntax.has_folded_pointers;
+                self.restore_arrays(address, place, user, usage, may_be_variable)
+            }
             None => address,
         }
     }
@@ -95,13 +100,14 @@ impl Body<'_> {
         }
     }
 
+    /// An address that may be the value of a `const` variable may point into any array around it.
     fn restore_arrays(
         &mut self,
         mut address: Address,
-        variable: Value,
-        offset: u64,
+        (variable, offset): (Value, u64),
         user: Option<Value>,
         usage: Usage,
+        may_be_variable: bool,
     ) -> Address {
         let is_optimised = self.symbols.unit.optimised;
         let gep = user.filter(|user| user.is(Opcode::LLVMGetElementPtr));
@@ -118,7 +124,7 @@ impl Body<'_> {
             Usage::Bytes => false,
             Usage::Other => is_optimised && indexed.is_none(),
         };
-        if is_needless
+        if (is_needless && !may_be_variable)
             || !(variable.content_type().is_array() || variable.content_type().is_struct())
         {
             return address;
@@ -129,20 +135,24 @@ impl Body<'_> {
         if around.ends_in_union && !is_annotated {
             address.object = Object::Union;
         }
-        for part in around.parts {
+        let in_union = around.array_in_union.filter(|_| may_be_variable);
+        for part in around.parts.into_iter().chain(in_union) {
             let is_folded = part.parent_start == offset;
             let is_row = part.member.parent == Parent::Matrix;
             let is_inside = indexed_bytes.is_some_and(|bytes| part.member.bytes < bytes);
             // An optimiser turns every step into bytes, so any array around the address may be meant.
-            if is_inside || !(is_folded || is_optimised && !is_row) || (is_annotated && !is_row) {
+            let is_hidden = match is_row {
+                true => is_folded,
+                false => !is_annotated && (is_folded || is_optimised),
+            } && !is_needless;
+            let is_guess = may_be_variable && part.is_bounded_member();
+            if is_inside || !(is_hidden || is_guess) {
                 continue;
             }
             let shape = match (usage, indexed) {
                 // The user's own step enters the row.
                 (_, Some(_)) if is_row => None,
-                // `(char *)matrix` and `matrix[0]` are the same constant.
-                _ if is_row && usage == Usage::String && !part.is_later_row => Some(Shape::GUESSED),
-                _ if is_row => row_shape(
+                _ if is_row => global_row_shape(
                     if usage == Usage::String {
                         usage
                     } else {
@@ -158,6 +168,7 @@ impl Body<'_> {
                 {
                     None
                 }
+                _ if !is_hidden => Some(Shape::GUESSED),
                 (Usage::String, None)
                     if part.is_bounded() && is_given_size_of_parent(user, &part.member) =>
                 {

@@ -18,6 +18,8 @@ const TYPE_ELEMENTS: usize = 6;
 const MEMBER_ANNOTATIONS: usize = 7;
 const UNIT_FLAGS: usize = 2;
 const UNIT_RETAINED_TYPES: usize = 5;
+const UNIT_GLOBALS: usize = 6;
+const EXPRESSION_VARIABLE: usize = 0;
 const BLOCK_PARENT: usize = 1;
 
 /// A metadata node, in the wrapping that lets its operands be read.
@@ -240,6 +242,8 @@ impl DebugType {
         /// For a member.
         fn offset() -> u64 = LLVMDITypeGetOffsetInBits(node.metadata()) / 8;
         fn line() -> u32 = LLVMDITypeGetLine(node.metadata());
+        /// For a qualifier.
+        fn is_const() -> bool = LLVMGetDINodeTag(node.metadata()) == 0x26;
         /// For an array.
         fn is_vector() -> bool = LLVMDITypeGetFlags(node.metadata()) & LLVMDIFlagVector != 0;
         /// For a member.
@@ -288,10 +292,23 @@ impl DebugType {
 
     /// For a member, typedef or qualifier, the type behind all of these.
     pub fn resolved(self) -> Option<DebugType> {
+        self.with_bases().find(|ty| !ty.is_wrapper())
+    }
+
+    /// Whether it is `T *const`.
+    pub fn is_constant_pointer(self) -> bool {
+        let mut wrappers = self.with_bases().take_while(|ty| ty.is_wrapper());
+        wrappers.any(DebugType::is_const)
+            && self.resolved().is_some_and(|ty| ty.tag() == Tag::Pointer)
+    }
+
+    fn with_bases(self) -> impl Iterator<Item = DebugType> {
         // The limit is for damaged input, whose typedefs may form a cycle.
-        std::iter::successors(Some(self), |ty| ty.base())
-            .take(1000)
-            .find(|ty| !matches!(ty.tag(), Tag::Member | Tag::Typedef | Tag::Qualifier))
+        std::iter::successors(Some(self), |ty| ty.base()).take(1000)
+    }
+
+    fn is_wrapper(self) -> bool {
+        matches!(self.tag(), Tag::Member | Tag::Typedef | Tag::Qualifier)
     }
 }
 
@@ -300,6 +317,15 @@ pub(super) fn retained_types(unit: LLVMValueRef) -> Vec<DebugType> {
     let retained = Node(unit).child(UNIT_RETAINED_TYPES);
     let all = retained.into_iter().flat_map(Node::children).map(DebugType);
     all.filter(|ty| ty.tag() != Tag::Other).collect()
+}
+
+/// The types of a compile unit's static variables, also of those that clang has replaced by their values.
+pub(super) fn static_variable_types(unit: LLVMValueRef) -> Vec<DebugType> {
+    let expressions = Node(unit).child(UNIT_GLOBALS);
+    (expressions.into_iter().flat_map(Node::children))
+        .filter_map(|expression| expression.child(EXPRESSION_VARIABLE)?.child(VARIABLE_TYPE))
+        .map(DebugType)
+        .collect()
 }
 
 /// The command line of a compile unit, if it was recorded.

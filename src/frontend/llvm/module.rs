@@ -111,6 +111,11 @@ impl<'context> Module<'context> {
         units.map(debug::command_line).collect()
     }
 
+    pub fn static_variable_types(&self) -> Vec<DebugType> {
+        let units = self.compile_units().into_iter();
+        units.flat_map(debug::static_variable_types).collect()
+    }
+
     fn compile_units(&self) -> Vec<LLVMValueRef> {
         let (module, name) = (self.inner.as_mut_ptr(), c"llvm.dbg.cu".as_ptr());
         // SAFETY: the module is alive, and `units` has room for every operand.
