@@ -36,6 +36,7 @@ pub fn describe(
         reason: None,
         follows: None,
         trace: Vec::new(),
+        witness: None,
     };
     match judgement {
         None => {

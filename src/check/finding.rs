@@ -1,5 +1,7 @@
 //! What the analysis says of one check, in terms of the source alone.
 
+use super::Witness;
+
 /// From the most harmless to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Verdict {
@@ -116,6 +118,7 @@ pub struct Finding {
     /// The earlier write whose overflow this finding only follows from.
     pub follows: Option<Place>,
     pub trace: Vec<TraceStep>,
+    pub witness: Option<Witness>,
 }
 
 impl Finding {

@@ -9,6 +9,7 @@ mod predicted;
 mod sight;
 mod supply;
 mod weigh;
+mod witness;
 
 pub use describe::{Check, describe};
 pub use finding::*;
@@ -17,3 +18,4 @@ pub use listing::checked_operands;
 pub use names::{buffer_name, place};
 pub use predicted::is_predicted;
 pub use supply::{Room, Supply, supply};
+pub use witness::*;

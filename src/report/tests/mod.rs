@@ -96,6 +96,7 @@ fn store(verdict: Verdict, place: Option<Place>) -> Finding {
         reason: (verdict == Verdict::Unproven).then_some("unknown buffer"),
         follows: None,
         trace: Vec::new(),
+        witness: None,
     }
 }
 
