@@ -184,7 +184,7 @@ impl<'a> World<'a> {
                 let absent = declared.linkage == Linkage::Weak && !declared.is_defined();
                 address(Target::new(BufferId::Function(function), 0), absent)
             }
-            Operand::Unknown(Type::Float) => Value::Float,
+            Operand::Float(_) | Operand::Unknown(Type::Float) => Value::Float,
             Operand::Unknown(_) | Operand::Value(_) => Value::Unknown(Loss::Uninitialised),
         }
     }

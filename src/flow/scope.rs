@@ -84,6 +84,7 @@ impl Scope<'_> {
         match *operand {
             Operand::Value(id) => self.function.value(id).ty,
             Operand::Int { bits, .. } => Type::Int(bits),
+            Operand::Float(_) => Type::Float,
             Operand::Unknown(ty) => ty,
             Operand::Null | Operand::Global { .. } | Operand::Function(_) => Type::Pointer,
         }

@@ -1,7 +1,7 @@
 //! The initial values of global variables, and what the linker is told to keep or run.
 
 use super::enclosing::Enclosing;
-use super::llvm::{LlvmLinkage, Module, Opcode, TypeKind, Value, ValueKind};
+use super::llvm::{LlvmLinkage, Module, Opcode, Value, ValueKind};
 use super::scalars::parts;
 use super::symbols::Symbols;
 use crate::ir::{Alias, FunctionId, Initialiser, Member, MemberId, Operand, Piece, Shape};
@@ -158,7 +158,7 @@ impl Symbols {
                 if let Some(address) = self.device_address(constant) {
                     let arrays = Vec::new();
                     pieces.push((offset, Piece::Address { address, arrays }));
-                } else if let Some(number) = number(constant).filter(|_| bytes <= 8) {
+                } else if let Some(number) = self.number(constant) {
                     let mut data = number.to_le_bytes()[..bytes as usize].to_vec();
                     if big_endian {
                         data.reverse();
@@ -174,22 +174,6 @@ impl Symbols {
             }
         }
     }
-}
-
-/// The bits of an integer, a `float`, a `double`, or a pointer that is made from an integer.
-fn number(constant: Value) -> Option<u64> {
-    let integer = match (constant.kind(), constant.ty().kind()) {
-        (ValueKind::LLVMConstantFPValueKind, TypeKind::LLVMFloatTypeKind) => {
-            constant.float_as_integer(32)
-        }
-        (ValueKind::LLVMConstantFPValueKind, TypeKind::LLVMDoubleTypeKind) => {
-            constant.float_as_integer(64)
-        }
-        _ if constant.is(Opcode::LLVMIntToPtr) => constant.operand(0),
-        _ => constant,
-    };
-    let extended = integer.as_integer()? as u64;
-    Some(extended & (u64::MAX >> (64 - integer.ty().bits())))
 }
 
 /// Appends bytes, without long runs of zeros. No number is cut in two.

@@ -3,6 +3,7 @@
 //! LLVM's reader can crash on damaged input, so `input` calls this in a child process.
 
 mod body;
+mod computations;
 mod declarations;
 mod enclosing;
 mod globals;
@@ -10,6 +11,7 @@ mod listing;
 mod llvm;
 mod locations;
 mod members;
+mod numbers;
 mod preamble;
 mod promote;
 mod scalars;

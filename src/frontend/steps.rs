@@ -73,7 +73,7 @@ impl Symbols {
     }
 
     /// What a constant pointer is computed from, and its offset from that.
-    fn constant_base(&mut self, value: Value) -> Option<(Value, i64)> {
+    pub fn constant_base(&mut self, value: Value) -> Option<(Value, i64)> {
         match value.opcode() {
             _ if !value.is_constant() || !value.ty().is_pointer() => None,
             Some(Opcode::LLVMBitCast | Opcode::LLVMAddrSpaceCast) => {

@@ -12,7 +12,7 @@ use super::syntax::Syntax;
 use super::target::target;
 use crate::ir::{
     Function, FunctionId, Global, GlobalId, Interner, Linkage, Member, MemberId, Operand,
-    Parameter, Target, Type, Unit, ValueId, ValueInfo,
+    Parameter, Pointee, Target, Type, Unit, ValueId, ValueInfo,
 };
 
 pub struct Symbols {
@@ -22,6 +22,7 @@ pub struct Symbols {
     pub members: Members,
     pub syntax: Syntax,
     pub scopes: Scopes,
+    pub labels: FxHashMap<Value, i64>,
     device: Option<GlobalId>,
     member_table: Interner<Member>,
     addresses: FxHashMap<Value, Operand>,
@@ -39,6 +40,7 @@ impl Symbols {
             members: Members::new(module),
             syntax: Syntax::default(),
             scopes: Scopes::default(),
+            labels: FxHashMap::default(),
             device: None,
             member_table: Interner::default(),
             addresses: FxHashMap::default(),
@@ -143,6 +145,7 @@ impl Symbols {
             parameters.map(|scalar| scalar.ty),
         );
         function.variadic = signature.is_variadic();
+        function.is_hidden = symbol.is_hidden();
         if symbol.is_function() {
             function.never_returns = symbol.has_attribute("noreturn");
             function.returns_twice = returns_twice(symbol);
@@ -222,10 +225,14 @@ fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = 
         value: ValueId::new(index),
         pointee_bytes: None,
         is_array: false,
+        pointee: Pointee::Other,
+        is_const: false,
+        is_size: false,
     };
     Function {
         name,
         linkage,
+        is_hidden: false,
         location: None,
         parameters: (0..values.len()).map(parameter).collect(),
         variadic: false,

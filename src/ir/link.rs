@@ -41,6 +41,7 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
     kept.sort_unstable();
     kept.dedup();
     let exported = names.exported();
+    let visible = names.visible();
     let mut addresses = FxHashMap::default();
     for &place in &kept {
         let source = &units[place.0].1.program;
@@ -58,6 +59,7 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
             Some(function) => {
                 program.functions.push(Function {
                     linkage,
+                    is_hidden: exported.contains(&place) && !visible.contains(&place),
                     ..function.clone()
                 });
                 Operand::Function(FunctionId::new(program.functions.len() - 1))
@@ -239,6 +241,19 @@ impl<'a> Names<'a> {
         self.winners
             .values()
             .map(|&place| self.meaning(place).0)
+            .collect()
+    }
+
+    /// What another shared object can name. As in ELF, any unit that hides a name hides it for all.
+    fn visible(&self) -> FxHashSet<Place> {
+        let functions = self.units.iter().flat_map(|unit| &unit.1.program.functions);
+        let hidden: FxHashSet<&str> = functions
+            .filter(|function| function.is_hidden)
+            .map(|function| function.name.as_str())
+            .collect();
+        (self.winners.iter())
+            .filter(|(name, _)| !hidden.contains(*name))
+            .map(|(_, &place)| self.meaning(place).0)
             .collect()
     }
 }

@@ -1,5 +1,6 @@
 //! Core statements in SSA form: the program as the analysis sees it, with no trace of LLVM.
 
+mod computation;
 mod edit;
 mod ids;
 mod interner;
@@ -12,6 +13,7 @@ mod target;
 mod unit;
 mod verify;
 
+pub use computation::*;
 pub use ids::*;
 pub use interner::Interner;
 pub use link::link;

@@ -40,6 +40,8 @@ pub enum Linkage {
 pub struct Function {
     pub name: String,
     pub linkage: Linkage,
+    /// Of hidden visibility under each of its names: no other shared object can call it by name.
+    pub is_hidden: bool,
     pub location: Option<LocationId>,
     pub parameters: Vec<Parameter>,
     pub variadic: bool,
@@ -62,6 +64,24 @@ pub struct Parameter {
     pub pointee_bytes: Option<u64>,
     /// Declared `[static N]`, with several elements. `pointee_bytes` counts them all.
     pub is_array: bool,
+    pub pointee: Pointee,
+    /// What it points to is `const`.
+    pub is_const: bool,
+    /// Declared as a `size_t` or an `ssize_t`.
+    pub is_size: bool,
+}
+
+/// What a parameter is declared to point to, behind all typedefs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pointee {
+    /// Plain `char`.
+    Char,
+    /// `signed char` or `unsigned char`.
+    Byte,
+    Void,
+    Function,
+    /// Also where it is no pointer, or has no debug information.
+    Other,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

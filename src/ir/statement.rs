@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{BlockId, FunctionId, GlobalId, LocationId, MemberId, ValueId};
+use super::{BlockId, Computation, FunctionId, GlobalId, LocationId, MemberId, ValueId};
 
 /// The type of a value. A struct held in registers is split into one value for each scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -24,6 +24,8 @@ pub enum Operand {
         value: i64,
         bits: u8,
     },
+    /// A `float` or a `double`, as the raw bits of its own width.
+    Float(u64),
     Null,
     /// The address `offset` bytes into a global.
     Global {
@@ -31,7 +33,7 @@ pub enum Operand {
         offset: i64,
     },
     Function(FunctionId),
-    /// `undef`, or a constant that the analysis has no use for. Never one made from an address.
+    /// `undef`, or a constant of more than 64 bits. Never one made from an address.
     Unknown(Type),
 }
 
@@ -145,6 +147,8 @@ pub enum Operation {
         results: Vec<ValueId>,
         inputs: Vec<Operand>,
         touches_memory: bool,
+        /// How the results follow from the inputs, for an executor.
+        computes: Option<Computation>,
     },
 }
 
@@ -179,13 +183,13 @@ pub enum Terminator {
         if_true: BlockId,
         if_false: BlockId,
     },
-    /// Case values are sign-extended.
+    /// Case values are sign-extended. Also a computed goto, since the address of a label is a number.
     Switch {
         value: Operand,
         cases: Vec<(i64, BlockId)>,
         default: BlockId,
     },
-    /// Any one of these blocks: a computed goto, or `asm goto`.
+    /// Any one of these blocks: `asm goto` with its fall-through first, or a switch on more than 64 bits.
     Choose(Vec<BlockId>),
     Return(Vec<Operand>),
     Unreachable,

@@ -216,6 +216,7 @@ impl Verifier<'_> {
                     .ty
             }
             Operand::Int { bits, .. } => Type::Int(bits),
+            Operand::Float(_) => Type::Float,
             Operand::Unknown(ty) => ty,
             Operand::Null => Type::Pointer,
             Operand::Global { .. } | Operand::Function(_) => {
@@ -254,6 +255,16 @@ impl Verifier<'_> {
             | (Operation::Compare { .. }, Some(Int(1)), [left @ (Int(_) | Pointer), right]) => {
                 left == right
             }
+            (
+                Operation::Opaque {
+                    computes: Some(_),
+                    results,
+                    touches_memory,
+                    ..
+                },
+                _,
+                _,
+            ) => results.len() <= 2 && !touches_memory,
             (Operation::Allocate { .. }, Some(Pointer), [Int(_)])
             | (Operation::Offset { .. }, Some(Pointer), [Pointer, Int(_)])
             | (Operation::Resize { .. }, Some(Int(_)), [Int(_)])

@@ -229,7 +229,10 @@ impl<'a> Builder<'a> {
             }
             Operand::Global { global, offset } => Place::start(global_object(global)).plus(offset),
             Operand::Function(id) => Place::start(function_object(self.program, id)),
-            Operand::Null | Operand::Int { value: 0, .. } | Operand::Unknown(_) => {
+            Operand::Null
+            | Operand::Int { value: 0, .. }
+            | Operand::Float(_)
+            | Operand::Unknown(_) => {
                 return Node::NULL;
             }
             Operand::Int { .. } | Operand::Value(_) => return Node::LOST,
@@ -366,7 +369,9 @@ impl<'a> Builder<'a> {
     /// Whether an argument can hold the address of something that may be written or called.
     fn may_lead_to_program(&self, (function, _): Site, argument: &Argument) -> bool {
         match argument.operand {
-            Some(Operand::Null | Operand::Int { .. } | Operand::Unknown(_)) => false,
+            Some(Operand::Null | Operand::Int { .. } | Operand::Float(_) | Operand::Unknown(_)) => {
+                false
+            }
             Some(text @ Operand::Global { .. }) => self.program.literal(&text).is_none(),
             Some(Operand::Value(id)) => match self.program.function(function).value(id).ty {
                 Type::Int(bits) => bits >= 8 * self.program.target.pointer_bytes,

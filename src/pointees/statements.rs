@@ -68,7 +68,7 @@ impl<'a> Body<'a, '_> {
     fn is_pointer(&self, operand: &Operand) -> bool {
         match operand {
             Operand::Value(id) => self.function.value(*id).ty == Type::Pointer,
-            Operand::Int { .. } | Operand::Unknown(_) => false,
+            Operand::Int { .. } | Operand::Float(_) | Operand::Unknown(_) => false,
             Operand::Null | Operand::Global { .. } | Operand::Function(_) => true,
         }
     }

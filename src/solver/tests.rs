@@ -36,6 +36,7 @@ fn function(name: &str, between: Operation) -> Function {
     Function {
         name: name.into(),
         linkage: Linkage::Private,
+        is_hidden: false,
         location: None,
         parameters: Vec::new(),
         variadic: false,

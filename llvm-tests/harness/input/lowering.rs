@@ -173,7 +173,50 @@ fn what_is_not_modelled_is_opaque() {
     core.function("pure")
         .has(&["opaque \"inline assembly\"(%n)", "opaque \"fmul\""])
         .lacks("touches");
-    core.function("jump").has(&["load 8 bytes", "choose block"]);
+    core.function("jump")
+        .has(&["load 8 bytes", "switch % {2: block"]);
+}
+
+#[test]
+fn opaque_statements_say_what_they_compute() {
+    Core::of_source(
+        "typedef short pair __attribute__((vector_size(4)));
+         int scale(float f) { return f * 1.5f; }
+         unsigned swap(unsigned n) { return __builtin_bswap32(n); }
+         void count(short *p) { __atomic_fetch_sub(p, 1, 5); }
+         void fill(pair *p) { *p = (pair){1, 2}; }",
+        &[],
+    )
+    .has(&[
+        "float 0x3fc00000) computes Float { function: Multiply, precision: Single }",
+        "FloatToInteger { from: Single, bits: 32, signed: true }",
+        "SwapBytes { bits: 32 }",
+        "Update { update: Subtract, bits: 16 }",
+        "(131073) computes BitCast",
+    ]);
+}
+
+#[test]
+fn parameters_keep_their_declared_types() {
+    Core::of_source(
+        "#include <stddef.h>
+         typedef const unsigned char octet;
+         struct two { char *a, *b; };
+         struct big { long a[4]; };
+         __attribute__((visibility(\"hidden\")))
+         struct big f(struct two t, char *const s, octet *b, const void *v, int (*g)(void), const size_t n) {
+             return (struct big){0};
+         }",
+        &[],
+    )
+    .has(&[
+        "hidden function @f",
+        "%s: ptr to 1 bytes [char]",
+        "%b: ptr to 1 bytes [const byte]",
+        "%v: ptr [const void]",
+        "%g: ptr [function]",
+        "%n: i64 [size]",
+    ]);
 }
 
 #[test]

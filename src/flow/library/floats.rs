@@ -85,7 +85,7 @@ fn copies_in(program: &Program, roles: &[Role], id: FunctionId) -> Vec<[Node; 2]
     let is_float = |value: ValueId| function.value(value).ty == Type::Float;
     let float = |operand: &Operand| match *operand {
         Operand::Value(value) if is_float(value) => Some(Node::Value(id, value)),
-        Operand::Unknown(Type::Float) => Some(Node::Other),
+        Operand::Float(_) | Operand::Unknown(Type::Float) => Some(Node::Other),
         _ => None,
     };
     let operations = || {

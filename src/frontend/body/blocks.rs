@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Body, as_operands, integer_bits};
 use crate::frontend::llvm::{Opcode, Value};
-use crate::ir::{Block, BlockId, Phi, Terminator};
+use crate::ir::{Block, BlockId, Operation, Phi, Terminator, Type};
 
 /// A value that a block hands to a phi of one of its successors.
 struct Outgoing {
@@ -71,6 +71,13 @@ impl Body<'_> {
             block.phis = phis;
         }
 
+        if order
+            .iter()
+            .any(|block| block.terminator().is(Opcode::LLVMIndirectBr))
+        {
+            blocks.push(self.finish_block(self.statement_count(), Terminator::Unreachable));
+        }
+
         // The checks of dead code still get a verdict. Its edges are dropped.
         for block in function
             .blocks()
@@ -125,6 +132,7 @@ impl Body<'_> {
                     .collect(),
             ),
             (_, []) => Terminator::Unreachable,
+            (Some(Opcode::LLVMIndirectBr), _) => self.computed_goto(instruction, ids),
             (_, &[only]) => Terminator::Jump(only),
             (Some(Opcode::LLVMBr), &[if_true, if_false]) => Terminator::Branch {
                 condition: self.operand(instruction.condition()),
@@ -146,6 +154,25 @@ impl Body<'_> {
                 }
             }
             _ => Terminator::Choose(targets),
+        }
+    }
+
+    /// An address that is no label leads to the unreachable block that follows those in `ids`.
+    fn computed_goto(&mut self, goto: Value, ids: &FxHashMap<Value, BlockId>) -> Terminator {
+        let source = self.operand(goto.operand(0));
+        let word = Type::Int(self.symbols.pointer_bits());
+        let value = self.compute(word, |result| Operation::Assign { result, source });
+        let case = |block| {
+            let number = self.symbols.label(block);
+            (self.symbols.wrap(number), ids[&block])
+        };
+        let mut cases: Vec<_> = goto.successors().into_iter().map(case).collect();
+        cases.sort_unstable();
+        cases.dedup();
+        Terminator::Switch {
+            value,
+            cases,
+            default: BlockId::new(ids.len()),
         }
     }
 }

@@ -21,6 +21,7 @@ impl Body<'_> {
                 call.arguments().into_iter(),
                 call.ty(),
                 touches_memory,
+                None,
             );
         }
         if let Some(line) = annotated_line(call) {

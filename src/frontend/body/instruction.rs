@@ -4,6 +4,7 @@ use smallvec::smallvec;
 
 use super::address::Object;
 use super::{Body, Operands, integer_bits};
+use crate::frontend::computations;
 use crate::frontend::llvm::{IntPredicate, Opcode, Value};
 use crate::frontend::scalars::{is_split, scalar_type, scalars, scalars_before};
 use crate::frontend::syntax::Usage;
@@ -46,6 +47,7 @@ impl Body<'_> {
                 instruction.operands(),
                 instruction.ty(),
                 opcode == LLVMVAArg,
+                computations::of_instruction(self.symbols.layout, instruction),
             )
         })
     }
@@ -110,6 +112,20 @@ impl Body<'_> {
         }
         let start = self.confine_to_count(&start, load.operand(0));
         let shared = load.is_shared();
+        let bits = self.symbols.pointer_bits();
+        let bytes = u64::from(bits / 8);
+        // The analysis keeps the number of a label only if it is read as an integer.
+        if is_only_jumped_to(load) && self.symbols.layout.size(load.ty()) == bytes {
+            let source = self.compute(Type::Int(bits), |result| Operation::Load {
+                result,
+                address: start,
+                bytes,
+                shared,
+            });
+            return smallvec![
+                self.compute(Type::Pointer, |result| Operation::Assign { result, source })
+            ];
+        }
         let mut results = Operands::new();
         for scalar in scalars(self.symbols.layout, load.ty()) {
             let (address, bytes) = (self.offset(start, scalar.offset as i64), scalar.bytes);
@@ -164,6 +180,7 @@ impl Body<'_> {
             results: vec![new, swapped],
             inputs,
             touches_memory: false,
+            computes: computations::of_atomic(self.symbols.layout, update),
         });
         self.add(Operation::Store {
             address,
@@ -270,4 +287,15 @@ impl Body<'_> {
             _ => return None,
         })
     }
+}
+
+/// clang sends all the computed gotos of a function through one phi.
+fn is_only_jumped_to(value: Value) -> bool {
+    let only = |value: Value, holds: &dyn Fn(Value) -> bool| {
+        value.users().next().is_some() && value.users().all(holds)
+    };
+    let jumps = |user: Value| user.is(Opcode::LLVMIndirectBr);
+    only(value, &|user| {
+        jumps(user) || user.is(Opcode::LLVMPHI) && only(user, &jumps)
+    })
 }

@@ -3,6 +3,7 @@
 use smallvec::smallvec;
 
 use super::{Body, Operands, integer_bits};
+use crate::frontend::computations;
 use crate::frontend::llvm::Value;
 use crate::frontend::target::va_list_bytes;
 use crate::ir::{Operand, Operation, Operator, Predicate, Type};
@@ -108,6 +109,7 @@ impl Body<'_> {
                 arguments.into_iter(),
                 call.ty(),
                 touches_memory,
+                computations::of_intrinsic(call, name).filter(|_| !touches_memory),
             );
         }
         Operands::new()
@@ -166,6 +168,7 @@ impl Body<'_> {
                     arguments[..1].iter().copied(),
                     call.ty(),
                     false,
+                    computations::of_intrinsic(call, name),
                 )[0];
                 let limit = Operand::Int {
                     value: i64::from(bits) + 1,

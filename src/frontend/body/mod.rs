@@ -19,8 +19,8 @@ use super::scalars::{is_split, parts, scalar_type, scalars};
 use super::symbols::Symbols;
 use super::syntax::Usage;
 use crate::ir::{
-    Block, LocationId, Operand, Operation, Operator, Predicate, Statement, StructType, Terminator,
-    Type, ValueId, ValueInfo,
+    Block, Computation, LocationId, Operand, Operation, Operator, Predicate, Statement, StructType,
+    Terminator, Type, ValueId, ValueInfo,
 };
 use address::Object;
 
@@ -139,10 +139,33 @@ impl Body<'_> {
             _ if value.is_undefined() => self.unknown(ty),
             ValueKind::LLVMConstantPointerNullValueKind => smallvec![Operand::Null],
             ValueKind::LLVMConstantExprValueKind => self.lower(value),
-            ValueKind::LLVMBlockAddressValueKind => self.unknown(ty),
-            // A vector, say, that may hold addresses.
-            _ if value.operand_count() > 0 => self.opaque("constant", value.operands(), ty, false),
-            _ => self.unknown(ty),
+            _ => match self.symbols.number(value) {
+                Some(raw) => smallvec![self.number_as(scalar_type(ty), raw)],
+                // A vector, say, that may hold addresses.
+                None if value.operand_count() > 0 => {
+                    self.opaque("constant", value.operands(), ty, false, None)
+                }
+                None => self.unknown(ty),
+            },
+        }
+    }
+
+    /// A float, the address of a label, or a small vector.
+    fn number_as(&mut self, ty: Type, raw: u64) -> Operand {
+        let value = raw as i64;
+        match ty {
+            Type::Float => Operand::Float(raw),
+            Type::Pointer => {
+                let source = self.word(value);
+                self.compute(ty, |result| Operation::Assign { result, source })
+            }
+            _ => self.compute(ty, |result| Operation::Opaque {
+                what: "constant".into(),
+                results: vec![result],
+                inputs: vec![Operand::Int { value, bits: 64 }],
+                touches_memory: false,
+                computes: Some(Computation::BitCast),
+            }),
         }
     }
 
@@ -237,6 +260,7 @@ impl Body<'_> {
         inputs: impl Iterator<Item = Value>,
         ty: LlvmType,
         touches_memory: bool,
+        computes: Option<Computation>,
     ) -> Operands {
         let inputs = inputs.flat_map(|input| self.operands(input)).collect();
         let results = self.new_values(ty);
@@ -246,6 +270,7 @@ impl Body<'_> {
             results,
             inputs,
             touches_memory,
+            computes,
         });
         operands
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Body;
 use crate::frontend::declarations::pointee;
 use crate::frontend::llvm::{DebugType, Opcode, Tag, Value, Variable};
-use crate::ir::{Operand, Operation, ValueId};
+use crate::ir::{Operand, Operation, Parameter, Pointee, ValueId};
 
 impl Body<'_> {
     /// Bitcode has no casts between pointers, but a variable's type shows the one that ends a `container_of`.
@@ -103,8 +103,32 @@ impl Body<'_> {
                 &mut self.symbols.unit.program.functions[owner.index()].parameters[id.index()];
             declared.pointee_bytes = bytes.max(promised);
             declared.is_array = bytes.is_some() && promised > bytes;
+            // The variable of a parameter in memory is what it points to.
+            let is_direct = function.struct_in_memory(position).is_none();
+            if let Some(ty) = variable.and_then(Variable::ty).filter(|_| is_direct) {
+                describe_type(declared, ty);
+            }
         }
     }
+}
+
+fn describe_type(parameter: &mut Parameter, ty: DebugType) {
+    parameter.is_size = ty
+        .typedef_names()
+        .any(|name| name == "size_t" || name == "ssize_t");
+    let Some(pointer) = ty.resolved().filter(|own| own.tag() == Tag::Pointer) else {
+        return;
+    };
+    parameter.is_const = pointer.base().is_some_and(DebugType::is_read_only);
+    parameter.pointee = match pointee(pointer) {
+        None => Pointee::Void,
+        Some(own) => match (own.tag(), own.name().as_deref()) {
+            (Tag::Function, _) => Pointee::Function,
+            (Tag::Other, Some("char")) => Pointee::Char,
+            (Tag::Other, Some("signed char" | "unsigned char")) => Pointee::Byte,
+            _ => Pointee::Other,
+        },
+    };
 }
 
 /// Whether it is a `FILE` or a locale. The library frees those in calls of its own, so no caller can vouch for one.

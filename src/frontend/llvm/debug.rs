@@ -302,6 +302,22 @@ impl DebugType {
             && self.resolved().is_some_and(|ty| ty.tag() == Tag::Pointer)
     }
 
+    /// Whether it is `const`, or an array of what is.
+    pub fn is_read_only(self) -> bool {
+        let mut layers = self
+            .with_bases()
+            .take_while(|ty| ty.is_wrapper() || ty.tag() == Tag::Array);
+        layers.any(DebugType::is_const)
+    }
+
+    /// The names of the typedefs that lead to the type behind it.
+    pub fn typedef_names(self) -> impl Iterator<Item = String> {
+        let wrappers = self.with_bases().take_while(|ty| ty.is_wrapper());
+        wrappers
+            .filter(|ty| ty.tag() == Tag::Typedef)
+            .filter_map(DebugType::name)
+    }
+
     fn with_bases(self) -> impl Iterator<Item = DebugType> {
         // The limit is for damaged input, whose typedefs may form a cycle.
         std::iter::successors(Some(self), |ty| ty.base()).take(1000)

@@ -1,16 +1,18 @@
 //! LLVM's values: globals, constants, arguments, blocks and instructions.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_uint};
 
 use llvm_sys::core::*;
 use llvm_sys::prelude::*;
-use llvm_sys::{LLVMAtomicOrdering, LLVMAttributeFunctionIndex, LLVMUnnamedAddr};
+use llvm_sys::{LLVMAtomicOrdering, LLVMAttributeFunctionIndex, LLVMUnnamedAddr, LLVMVisibility};
 
 use super::{IntPredicate, LlvmLinkage, LlvmType, Opcode, ValueKind, list, terminated_text, text};
 
 unsafe extern "C" {
     // llvm-sys 221 declares the length as a number, where LLVM takes a pointer to one.
     fn LLVMGetRawDataValues(constant: LLVMValueRef, length: *mut usize) -> *const c_char;
+    // Its enum lacks the newest operators.
+    fn LLVMGetAtomicRMWBinOp(instruction: LLVMValueRef) -> c_uint;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -96,6 +98,12 @@ impl Value {
             || LLVMGetOrdering(value) != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic;
         /// For an `icmp`.
         fn predicate() -> IntPredicate = LLVMGetICmpPredicate(value);
+        /// For an `fcmp`: its predicate, which has a bit for each outcome that makes it true.
+        fn float_outcomes() -> u8 = LLVMGetFCmpPredicate(value) as u8;
+        /// For an `atomicrmw`.
+        fn atomic_operator() -> u32 = LLVMGetAtomicRMWBinOp(value);
+        /// For the address of a label.
+        fn labelled_block() -> Value = Value(LLVMBasicBlockAsValue(LLVMGetBlockAddressBasicBlock(value)));
         /// For an `extractvalue` or an `insertvalue`.
         fn indices() -> Vec<u32> =
             std::slice::from_raw_parts(LLVMGetIndices(value), LLVMGetNumIndices(value) as usize).to_vec();
@@ -158,6 +166,7 @@ impl Value {
 impl Value {
     accessors! { global;
         fn linkage() -> LlvmLinkage = LLVMGetLinkage(global);
+        fn is_hidden() -> bool = LLVMGetVisibility(global) == LLVMVisibility::LLVMHiddenVisibility;
         fn is_declaration() -> bool = LLVMIsDeclaration(global) != 0;
         /// The type of what a global's address points to.
         fn content_type() -> LlvmType = LlvmType(LLVMGlobalGetValueType(global));

@@ -4,8 +4,8 @@ use std::fmt::{self, Formatter};
 
 use super::{Printer, linkage, list};
 use crate::ir::{
-    BlockId, Function, Limit, Member, Operand, Operation, Operator, Parent, Predicate, Shape,
-    Terminator, Type, ValueId,
+    BlockId, Function, Limit, Member, Operand, Operation, Operator, Parameter, Parent, Pointee,
+    Predicate, Shape, Terminator, Type, ValueId,
 };
 
 pub struct FunctionPrinter<'a> {
@@ -16,19 +16,13 @@ pub struct FunctionPrinter<'a> {
 impl FunctionPrinter<'_> {
     pub fn write(&self, out: &mut Formatter, name: &str) -> fmt::Result {
         let function = self.function;
-        let parameters =
-            function
-                .parameters
-                .iter()
-                .map(|parameter| match parameter.pointee_bytes {
-                    Some(bytes) => format!("{} to {bytes} bytes", self.definition(parameter.value)),
-                    None => self.definition(parameter.value),
-                });
+        let parameters = function.parameters.iter().map(|own| self.parameter(own));
         let parameters = list(parameters.chain(function.variadic.then(|| "...".into())));
         write!(
             out,
-            "\n{}function {name}({parameters})",
-            linkage(function.linkage)
+            "\n{}{}function {name}({parameters})",
+            linkage(function.linkage),
+            if function.is_hidden { "hidden " } else { "" }
         )?;
         write!(
             out,
@@ -87,6 +81,33 @@ impl FunctionPrinter<'_> {
             writeln!(out, "    {}", self.terminator(&block.terminator))?;
         }
         writeln!(out, "}}")
+    }
+
+    fn parameter(&self, parameter: &Parameter) -> String {
+        let mut text = self.definition(parameter.value);
+        text.extend(
+            parameter
+                .pointee_bytes
+                .map(|bytes| format!(" to {bytes} bytes")),
+        );
+        let pointee = match parameter.pointee {
+            Pointee::Char => Some("char"),
+            Pointee::Byte => Some("byte"),
+            Pointee::Void => Some("void"),
+            Pointee::Function => Some("function"),
+            Pointee::Other => None,
+        };
+        let words = [
+            parameter.is_const.then_some("const"),
+            pointee,
+            parameter.is_size.then_some("size"),
+        ];
+        let words: Vec<_> = words.into_iter().flatten().collect();
+        if words.is_empty() {
+            text
+        } else {
+            format!("{text} [{}]", words.join(" "))
+        }
     }
 
     fn operand(&self, operand: &Operand) -> String {
@@ -239,6 +260,7 @@ impl FunctionPrinter<'_> {
                 what,
                 inputs,
                 touches_memory,
+                computes,
                 ..
             } => {
                 let effect = if *touches_memory {
@@ -246,7 +268,8 @@ impl FunctionPrinter<'_> {
                 } else {
                     ""
                 };
-                format!("opaque {what:?}({}){effect}", self.operands(inputs))
+                let exact = computes.map_or(String::new(), |own| format!(" computes {own:?}"));
+                format!("opaque {what:?}({}){effect}{exact}", self.operands(inputs))
             }
         }
     }

@@ -115,6 +115,7 @@ impl Printer<'_> {
         match *operand {
             Operand::Int { value, bits: 1 } => (value != 0).to_string(),
             Operand::Int { value, .. } => value.to_string(),
+            Operand::Float(raw) => format!("float {raw:#x}"),
             Operand::Null => "null".into(),
             Operand::Function(function) => self.symbols[function.index()].clone(),
             Operand::Global { global, offset } => {
