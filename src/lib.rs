@@ -45,5 +45,5 @@ pub use cli::command_line;
 pub use input::serve_if_worker;
 pub use report::{
     Bounds, Buffer, FailOn, Finding, Format, Incomplete, Kind, Location, Pointer, Report, Show,
-    Step, Storage, Summary, Verdict,
+    Step, Storage, Summary, Verdict, Witness,
 };

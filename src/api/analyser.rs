@@ -6,7 +6,8 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::{Analysis, Error, Options, Part};
+use super::{Analysis, Error, Options, Part, build, seeds};
+use crate::check::Sample;
 use crate::input::{self, Loaded, Loader, Request};
 use crate::ir::{Function, Program};
 use crate::models::Models;
@@ -38,6 +39,7 @@ pub(crate) struct Analyser {
     pool: rayon::ThreadPool,
     loader: Loader,
     models: Models,
+    seeds: Vec<Sample>,
     record_states: bool,
 }
 
@@ -53,6 +55,7 @@ impl Analyser {
         for file in &options.models {
             models.load(file).map_err(Error::new)?;
         }
+        let seeds = options.seeds.as_deref().map(seeds::read).transpose()?;
         let loader = Loader::new(input::Settings {
             clang: options.clang.clone(),
             cache: options.cache,
@@ -63,6 +66,7 @@ impl Analyser {
             pool,
             loader,
             models,
+            seeds: seeds.unwrap_or_default(),
             record_states: false,
         })
     }
@@ -98,6 +102,11 @@ impl Analyser {
         self.solve_from(program, self.options.entries.clone(), &|_, _| {})
     }
 
+    /// Runs the program on `sample` in the executor. Gives what it printed, and how it ended.
+    pub fn execute(&self, _sample: Sample) -> Result<(Vec<u8>, String), Error> {
+        Err(Error::new("this build cannot execute a program"))
+    }
+
     /// Analyses the inputs of the options, or one `part` of their programs.
     pub fn run(&self, part: Option<Part>, progress: Progress) -> Result<Analysis, Error> {
         let directory =
@@ -111,6 +120,7 @@ impl Analyser {
             collector.add_incomplete(&failure.file, &failure.cause);
         }
         collector.add_warnings(loaded.build_warnings.iter().cloned());
+        collector.set_build(build::of(&self.options));
         for entry in &self.options.entries {
             if !loaded
                 .programs
@@ -211,13 +221,22 @@ impl Analyser {
         }
     }
 
-    /// What the shards of a run must agree on. It holds no path, since checkouts differ.
-    fn identity(&self, programs: &[Program]) -> blake3::Hasher {
+    /// How programs are analysed, as text that holds no path, since checkouts differ.
+    pub fn manner(&self) -> String {
         let Options {
-            entries, effort, ..
+            entries,
+            effort,
+            search,
+            ..
         } = &self.options;
+        let (version, seeds) = (env!("CARGO_PKG_VERSION"), seeds::digest(&self.seeds));
+        format!("{version} {entries:?} {effort} {search} {seeds}")
+    }
+
+    /// What the shards of a run must agree on.
+    fn identity(&self, programs: &[Program]) -> blake3::Hasher {
         let mut hasher = blake3::Hasher::new();
-        hasher.update(format!("{} {entries:?} {effort}", env!("CARGO_PKG_VERSION")).as_bytes());
+        hasher.update(self.manner().as_bytes());
         for program in programs {
             hasher.update(b"\n");
             for function in &program.functions {

@@ -1,8 +1,10 @@
 //! The library's API: from inputs to a report.
 
 mod analyser;
+mod build;
 mod options;
 mod part;
+mod seeds;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -10,6 +12,7 @@ use std::path::Path;
 pub(crate) use analyser::{Analyser, Stage};
 pub use options::Options;
 pub(crate) use part::Part;
+pub(crate) use seeds::read_witness;
 
 use crate::report::Report;
 

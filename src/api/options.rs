@@ -33,6 +33,10 @@ pub struct Options {
     pub baseline: Option<PathBuf>,
     /// Multiplies every budget of work. Default: 1.
     pub effort: NonZeroU32,
+    /// Multiplies the budget of the search for witnesses. With 0 there is no search. Default: 1.
+    pub search: u32,
+    /// A folder of sample inputs for the search, such as a fuzzer's corpus or earlier witnesses.
+    pub seeds: Option<PathBuf>,
     /// The number of threads. Default: one for each core.
     pub jobs: Option<NonZeroUsize>,
     /// Whether to read and write the cache of compiled files. Default: yes.
@@ -54,6 +58,8 @@ impl Default for Options {
             models: Vec::new(),
             baseline: None,
             effort: NonZeroU32::MIN,
+            search: 1,
+            seeds: None,
             jobs: None,
             cache: true,
             summarises_calls: false,

@@ -1,6 +1,7 @@
 //! The default command: analyse a program or a database, and write the report.
 
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::arguments::{Analyse, Emit};
@@ -8,7 +9,7 @@ use super::output::Output;
 use super::progress::Progress;
 use super::project::Project;
 use super::{Status, statistics, tell};
-use crate::api::{Analyser, Error, Options, Part, Stage};
+use crate::api::{Analyser, Error, Options, Part, Stage, read_witness};
 use crate::ir;
 use crate::report::{FailOn, Format, Report, Show};
 
@@ -26,6 +27,7 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
             .fail_on
             .or(project.fail_on)
             .unwrap_or_default(),
+        witnesses: arguments.listing.witnesses,
     };
     let part = arguments.common.shard;
     let mut options = project.options;
@@ -44,14 +46,18 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let inputs = options.files.iter().chain(&options.compile_commands);
     let inputs = inputs.chain(&options.models).chain(&project.path);
     let output = Output::prepare(arguments.delivery.output.as_deref(), inputs)?;
+    presentation.prepare()?;
 
     let mut analyser = Analyser::new(&options)?;
+    if let Some(folder) = &arguments.execute {
+        return execute(&analyser, folder, &output);
+    }
     match arguments.emit {
         Some(Emit::Core) => return emit_core(&analyser, &options, part, &output),
         Some(Emit::States) => analyser.record_states(),
         None => {}
     }
-    let analysis = with_progress(|progress| analyser.run(part, progress))?;
+    let mut analysis = with_progress(|progress| analyser.run(part, progress))?;
     for warning in &analysis.warnings {
         tell("warning", warning);
     }
@@ -61,9 +67,16 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     if arguments.emit.is_some() {
         output.write(|out| out.write_all(analysis.states.as_bytes()))?;
     } else if analysis.programs > 0 || presentation.format != Format::Text {
-        presentation.write(&analysis.report, &output)?;
+        presentation.write(&mut analysis.report, &output)?;
     }
     Ok(presentation.conclude(&analysis.report))
+}
+
+fn execute(analyser: &Analyser, folder: &Path, output: &Output) -> Result<Status, Error> {
+    let (printed, ending) = analyser.execute(read_witness(folder)?)?;
+    output.write(|out| out.write_all(&printed))?;
+    let _ = writeln!(io::stderr(), "{}", crate::suite::printable(&ending));
+    Ok(Status::Passed)
 }
 
 fn emit_core(
@@ -108,11 +121,30 @@ pub(super) struct Presentation {
     pub format: Format,
     pub show: Show,
     pub fail_on: FailOn,
+    pub witnesses: Option<PathBuf>,
 }
 
 impl Presentation {
-    pub fn write(&self, report: &Report, output: &Output) -> Result<(), Error> {
-        output.write(|out| report.write(self.format, self.show, output.takes_colour(), out))
+    /// Refuses now, and not after the analysis, a folder of witnesses that cannot be written.
+    pub fn prepare(&self) -> Result<(), Error> {
+        let Some(folder) = &self.witnesses else {
+            return Ok(());
+        };
+        let probe = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+        let refusal = |error: io::Error| format!("cannot write witnesses: {}", error.kind());
+        probe
+            .map(drop)
+            .map_err(|error| Error::in_file(folder, refusal(error)))
+    }
+
+    /// A witness that cannot be written does not cost the report.
+    pub fn write(&self, report: &mut Report, output: &Output) -> Result<(), Error> {
+        let witnesses = match &self.witnesses {
+            Some(folder) => report.write_witnesses(folder, self.show),
+            None => Ok(()),
+        };
+        output.write(|out| report.write(self.format, self.show, output.takes_colour(), out))?;
+        witnesses.map_err(Error::new)
     }
 
     /// Names what was left out, last, where it will be seen.

@@ -16,6 +16,7 @@ Examples:
   bofa-llvm program.bc                      Analyse bitcode from clang -g -c -emit-llvm
   bofa-llvm -p build                        Analyse all that a CMake or Meson build compiles
   bofa-llvm -p build --format html -o report.html
+  bofa-llvm main.c --witnesses inputs       Also write the input that triggers each finding
   bofa-llvm -p build --baseline known.json  Fail only on findings that are new
 
 Exit status:
@@ -125,13 +126,16 @@ pub(super) struct Analyse {
     #[arg(
         long,
         value_name = "STAGE",
-        conflicts_with = "format",
+        conflicts_with_all = ["format", "witnesses"],
         help_heading = "Output"
     )]
     pub emit: Option<Emit>,
     /// Print the costliest functions, and why checks are unproven, to standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
+    /// For tests: run the program in the executor on the input in a witness's folder
+    #[arg(long, value_name = "DIR", hide = true, conflicts_with_all = ["format", "emit", "witnesses"])]
+    pub execute: Option<PathBuf>,
 }
 
 /// What the default command and `suite` share.
@@ -155,6 +159,12 @@ pub(super) struct Common {
     /// Multiply every budget of work by N, to prove more in more time [default: 1]
     #[arg(long, value_name = "N", help_heading = "Analysis")]
     pub effort: Option<NonZeroU32>,
+    /// Multiply the budget of the search for witnesses by N; 0 is no search [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Analysis")]
+    pub search: Option<u32>,
+    /// Sample inputs for the search, such as a fuzzer's corpus or earlier witnesses
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Analysis")]
+    pub seeds: Option<PathBuf>,
     /// The number of threads [default: all cores]
     #[arg(short, long, value_name = "N", help_heading = "Analysis")]
     pub jobs: Option<NonZeroUsize>,
@@ -185,6 +195,8 @@ impl Common {
         options.models.extend(self.models);
         options.clang_arguments.extend(self.clang_arguments);
         options.effort = self.effort.unwrap_or(options.effort);
+        options.search = self.search.unwrap_or(options.search);
+        options.seeds = self.seeds.or(options.seeds.take());
         options.clang = self.clang;
         options.jobs = self.jobs;
         options.cache = !self.no_cache;
@@ -214,6 +226,9 @@ pub(super) struct Listing {
     /// A JSON report whose findings are known: they are counted, but not listed, and fail nothing
     #[arg(long, value_name = "REPORT")]
     pub baseline: Option<PathBuf>,
+    /// Write the input that triggers each listed finding to a folder in DIR, named by its fingerprint
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub witnesses: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

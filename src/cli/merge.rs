@@ -21,9 +21,9 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
     } = arguments;
     let output = Output::prepare(delivery.output.as_deref(), &shards)?;
     if Results::is_stored_in(&shards[0]) {
-        if listing.show.is_some() || listing.baseline.is_some() {
+        if listing.show.is_some() || listing.baseline.is_some() || listing.witnesses.is_some() {
             return Err(Error::new(
-                "--show and --baseline do not apply to the shards of a suite",
+                "--show, --baseline and --witnesses do not apply to the shards of a suite",
             ));
         }
         let format = parse_format(format, "a suite")?;
@@ -34,16 +34,18 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
         format: parse_format(format, "a report")?.unwrap_or_default(),
         show: listing.show.unwrap_or_default(),
         fail_on: delivery.fail_on.unwrap_or_default(),
+        witnesses: listing.witnesses,
     };
+    presentation.prepare()?;
     let mut collector = Collector::from_shards(Path::new("."), &shards).map_err(Error::new)?;
     if let Some(path) = &listing.baseline {
         collector.add_baseline(Baseline::read(path).map_err(Error::new)?);
     }
-    let report = collector.finish(None);
+    let mut report = collector.finish(None);
     for warning in report.warnings() {
         tell("warning", warning);
     }
-    presentation.write(&report, &output)?;
+    presentation.write(&mut report, &output)?;
     Ok(presentation.conclude(&report))
 }
 

@@ -69,6 +69,8 @@ struct Stored {
     entry: Vec<String>,
     models: Vec<PathBuf>,
     effort: Option<NonZeroU32>,
+    search: Option<u32>,
+    seeds: Option<PathBuf>,
     baseline: Option<PathBuf>,
     format: Option<Format>,
     show: Option<Show>,
@@ -144,6 +146,8 @@ impl Project {
                 entries: stored.entry,
                 models: paths(stored.models),
                 effort: stored.effort.unwrap_or(defaults.effort),
+                search: stored.search.unwrap_or(defaults.search),
+                seeds: stored.seeds.map(|path| folder.join(path)),
                 baseline: stored.baseline.map(|path| folder.join(path)),
                 ..defaults
             },

@@ -23,6 +23,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use crate::ir::{self, Program, Unit};
+pub use clang::find as find_clang;
 use partition::{Candidate, Partition};
 pub use request::{Failure, Loaded, Request, Settings};
 use units::{Lowered, Units};

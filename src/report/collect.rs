@@ -13,7 +13,8 @@ use super::paths::Paths;
 use super::silence::{self, Comment, Scanner};
 use super::source::Source;
 use super::{
-    Assumption, Baseline, Check, Finding, Incomplete, Location, Report, Shard, Status, fingerprint,
+    Assumption, Baseline, Build, Check, Finding, Incomplete, Location, Report, Shard, Status,
+    Witness, fingerprint,
 };
 use crate::check;
 
@@ -26,6 +27,8 @@ pub(super) struct Context {
     /// The shards of earlier releases lack them.
     #[serde(default)]
     pub warnings: BTreeSet<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub build: Option<Build>,
     comments: BTreeSet<Comment>,
     baseline: Baseline,
 }
@@ -50,6 +53,22 @@ impl Site {
             operand: finding.operand,
         }
     }
+}
+
+/// Of the findings of several programs on one check, the greatest is kept.
+fn rank(finding: &Finding) -> impl Ord {
+    // What goes into the fingerprint comes before the witness, so that no witness changes it.
+    let buffer = finding.buffer.as_ref().map(|buffer| &buffer.name);
+    let witness = finding.witness.as_ref().map(Witness::worth);
+    // The whole finding settles ties the same way in any run.
+    (
+        finding.verdict,
+        finding.kind,
+        finding.cwe,
+        buffer,
+        witness,
+        finding,
+    )
 }
 
 /// A report in the making.
@@ -122,6 +141,11 @@ impl Collector {
         self.context.warnings.extend(warnings);
     }
 
+    /// Records how the program is compiled, where that is known.
+    pub fn set_build(&mut self, build: Option<Build>) {
+        self.context.build = build;
+    }
+
     /// Makes the findings of `baseline` known. A shard passes them on to the merge.
     pub fn add_baseline(&mut self, baseline: Baseline) {
         self.context.baseline.extend(baseline);
@@ -139,6 +163,7 @@ impl Collector {
             idle_comments,
             shard,
             paths: self.paths,
+            witnesses: None,
         }
     }
 
@@ -153,6 +178,7 @@ impl Collector {
         self.context.incomplete.extend(context.incomplete);
         self.context.unmodelled.extend(context.unmodelled);
         self.context.warnings.extend(context.warnings);
+        self.context.build = self.context.build.take().or(context.build);
         self.context.comments.extend(context.comments);
         self.context.baseline.extend(context.baseline);
     }
@@ -161,8 +187,7 @@ impl Collector {
         let site = Site::of(&check.finding, &check.program);
         match self.checks.entry((site, check.ordinal)) {
             Entry::Vacant(entry) => drop(entry.insert(check)),
-            // Findings are ordered by verdict first. The rest settles ties the same way in any run.
-            Entry::Occupied(mut entry) if check.finding > entry.get().finding => {
+            Entry::Occupied(mut entry) if rank(&check.finding) > rank(&entry.get().finding) => {
                 entry.insert(check);
             }
             Entry::Occupied(_) => {}

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::paths::Paths;
-use super::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict};
+use super::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict, Witness};
 use crate::check;
 
 /// Remembers the names of files, since finding one asks the file system.
@@ -43,6 +43,7 @@ impl<'a> Converter<'a> {
                 .into_iter()
                 .map(|step| self.step(step))
                 .collect(),
+            witness: finding.witness.map(Witness::of),
             fingerprint: String::new(),
         }
     }

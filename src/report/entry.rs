@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Witness;
+
 /// What is known of a check, from the most harmless to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -235,6 +237,9 @@ pub struct Finding {
     pub follows: Option<Location>,
     /// The call chain, then how the bounds came about.
     pub trace: Vec<Step>,
+    /// An execution that has this fault, where the search found one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
     /// Stays the same when lines move or the checkout does.
     pub fingerprint: String,
 }

@@ -25,10 +25,12 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod witness;
 mod wording;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +41,7 @@ pub use json::ReadError;
 pub use level::{FailOn, Show};
 pub use shard::{MergeError, Shard};
 pub use summary::Summary;
+pub use witness::{Build, Witness, layout};
 
 use entry::{Check, Status};
 
@@ -87,6 +90,8 @@ pub struct Report {
     idle_comments: Vec<silence::IdleComment>,
     shard: Option<Shard>,
     paths: paths::Paths,
+    /// The folder to which its witnesses have been written.
+    witnesses: Option<PathBuf>,
 }
 
 impl Report {

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::excerpt::Excerpt;
 use super::rules::{self, Rule};
 use super::source::Sources;
+use super::witness::Story;
 use super::wording::printable;
 use super::{Check, Location, Report, Show, Storage, Verdict, json};
 
@@ -134,15 +135,17 @@ impl Writer<'_> {
         let mut place = self.location(&check.anchor());
         place["logicalLocations"] = json!([{ "name": finding.function, "kind": "function" }]);
         let rule = rules::of_finding(finding);
-        let mut result = result(
-            &rule,
-            level,
-            &finding.description(),
-            place,
-            &finding.fingerprint,
-        );
+        let story = Story::of(finding, self.report);
+        let mut text = finding.description();
+        text.extend(story.iter().map(|story| format!(" {}", story.paragraph())));
+        let mut result = result(&rule, level, &text, place, &finding.fingerprint);
         result["kind"] = json!(kind);
         result["properties"] = json!({ "verdict": finding.verdict, "cwe": finding.cwe });
+        if let (Some(witness), Some(story)) = (&finding.witness, story) {
+            result["properties"]["witness"] = json!(witness);
+            // The message has them too, but with its braces doubled.
+            result["properties"]["replay"] = json!(story.commands);
+        }
         if finding.is_proved() {
             return result;
         }

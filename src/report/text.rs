@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::excerpt::Excerpt;
 use super::source::Sources;
+use super::witness::Story;
 use super::wording::printable;
 use super::{Finding, Location, Report, Show, Verdict, sketch};
 
@@ -35,7 +36,8 @@ pub(super) fn write(
         writeln!(out)?;
     }
     for (finding, followers) in fold(&open) {
-        let group = diagnostic(finding, &followers, &mut sources);
+        let story = Story::of(finding, report);
+        let group = diagnostic(finding, story, &followers, &mut sources);
         writeln!(out, "{}\n", renderer.render(&[group]))?;
     }
     for comment in &report.idle_comments {
@@ -88,7 +90,12 @@ fn fold<'a>(findings: &[&'a Finding]) -> Vec<(&'a Finding, Vec<&'a Finding>)> {
     folded
 }
 
-fn diagnostic(finding: &Finding, followers: &[&Finding], sources: &mut Sources) -> Group<'static> {
+fn diagnostic(
+    finding: &Finding,
+    story: Option<Story>,
+    followers: &[&Finding],
+    sources: &mut Sources,
+) -> Group<'static> {
     let level = match finding.verdict {
         Verdict::Definite => Level::ERROR,
         Verdict::Possible => Level::WARNING,
@@ -101,6 +108,10 @@ fn diagnostic(finding: &Finding, followers: &[&Finding], sources: &mut Sources) 
         .element(note(call_chain(finding)));
     if let Some(buffer) = &finding.buffer {
         group = group.element(note(sketch::draw(buffer)));
+    }
+    if let Some(story) = &story {
+        group = group.element(note(heading_lines(&story.opening, &story.input)));
+        group = group.elements(story.caveats.iter().cloned().map(note));
     }
     if let Some(reason) = &finding.reason {
         group = group.element(note(format!("not proved: {}", printable(reason))));
@@ -116,7 +127,16 @@ fn diagnostic(finding: &Finding, followers: &[&Finding], sources: &mut Sources) 
     if let Some(fix) = &finding.fix {
         group = group.element(Level::HELP.message(printable(fix)));
     }
+    if let Some(story) = &story
+        && let Some(advice) = &story.advice
+    {
+        group = group.element(Level::HELP.message(heading_lines(advice, &story.commands)));
+    }
     group
+}
+
+fn heading_lines(heading: &str, lines: &[String]) -> String {
+    (lines.iter()).fold(heading.into(), |text, line| text + "\n" + line)
 }
 
 fn call_chain(finding: &Finding) -> String {

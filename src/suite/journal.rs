@@ -24,11 +24,11 @@ pub struct Journal {
 
 impl Journal {
     /// Also returns the answers that an earlier run left, by the number of their job.
-    pub fn open(suite: &Suite, jobs: &[Job]) -> (Self, BTreeMap<usize, Answer>) {
+    pub fn open(suite: &Suite, manner: &str, jobs: &[Job]) -> (Self, BTreeMap<usize, Answer>) {
         let mut journal = Self::default();
         let mut lines = Vec::new();
         if let Some(folder) = folder().filter(|_| suite.options.cache) {
-            let path = folder.join(identity(suite, jobs));
+            let path = folder.join(identity(suite, manner, jobs));
             match open_to_append(&path, &mut lines) {
                 Ok(file) => journal.file = Some((path, file)),
                 Err(error) => journal.trouble = error.into(),
@@ -86,14 +86,18 @@ fn open_to_append(path: &Path, contents: &mut Vec<u8>) -> io::Result<File> {
     Ok(file)
 }
 
-fn identity(suite: &Suite, jobs: &[Job]) -> String {
+fn identity(suite: &Suite, manner: &str, jobs: &[Job]) -> String {
     let mut hasher = blake3::Hasher::new();
     let options = Options {
         jobs: None,
         ..suite.options.clone()
     };
     let directory = std::env::current_dir().ok();
-    let _ = write!(hasher, "{:?}", (options, suite.timeout, directory, jobs));
+    let _ = write!(
+        hasher,
+        "{manner} {:?}",
+        (options, suite.timeout, directory, jobs)
+    );
     let sources = suite.layout.files(&["c", "h", "bc", "ll"]);
     let named = suite
         .layout

@@ -51,16 +51,12 @@ impl Suite {
     /// Analyses the jobs that no interrupted run has done. `progress` hears how many are done,
     /// of how many.
     pub fn run(&self, progress: &(dyn Fn(usize, usize) + Sync)) -> Result<Finished, Error> {
-        // A mistake in the models would otherwise fail every case.
-        Analyser::new(&self.options)?;
+        // A mistake in the models or the seeds would otherwise fail every case.
+        let manner = Analyser::new(&self.options)?.manner();
         let programs = self.layout.programs()?;
         let shard = self.part.map(|part| {
-            let Options {
-                entries, effort, ..
-            } = &self.options;
             let names = Vec::from_iter(programs.iter().map(|program| &program.name));
-            let version = env!("CARGO_PKG_VERSION");
-            let run = format!("{version} {names:?} {:?} {entries:?} {effort}", self.labels);
+            let run = format!("{manner} {names:?} {:?}", self.labels);
             part.of_run(blake3::Hasher::new().update(run.as_bytes()))
         });
         let programs = Part::select(self.part, programs);
@@ -70,7 +66,7 @@ impl Suite {
                 .flat_map(|program| self.labels.jobs(program)),
         );
 
-        let (journal, mut answers) = Journal::open(self, &jobs);
+        let (journal, mut answers) = Journal::open(self, &manner, &jobs);
         let mut warnings = BTreeSet::new();
         if !answers.is_empty() {
             let (done, total) = (answers.len(), jobs.len());

@@ -121,6 +121,56 @@ fn merge_refuses_all_but_the_shards_of_one_whole_run() {
 }
 
 #[test]
+fn shards_agree_on_the_search_and_on_the_bytes_of_their_seeds() {
+    for (sandbox, command) in [(with_database(), "-p ."), (with_suite(), SUITE)] {
+        for (name, bytes) in [
+            ("seeds/a", "same"),
+            ("moved/b", "same"),
+            ("other/a", "other"),
+        ] {
+            sandbox.write(name, bytes);
+        }
+        let shard = |options| run(&sandbox, &format!("{command} --format json {options}"));
+        shard("-o 1.json --shard 1/2 --seeds seeds");
+        shard("-o 2.json --shard 2/2 --seeds moved");
+        shard("-o seeds.json --shard 2/2 --seeds other");
+        shard("-o search.json --shard 2/2 --seeds seeds --search 0");
+        run(&sandbox, "merge 1.json 2.json").expect_status(1);
+        for other in ["seeds.json", "search.json"] {
+            assert_refused(
+                run(&sandbox, &format!("merge 1.json {other}")),
+                "different runs",
+            );
+        }
+    }
+}
+
+#[test]
+fn merge_writes_the_witnesses_of_shards_and_their_commands_replay() {
+    let sandbox = with_files(&[("a.c", super::FAULTY)]);
+    let mut shard = sandbox.report(&["a.c", "--shard", "1/1"]);
+    for check in shard["shard"]["checks"].as_array_mut().unwrap() {
+        check["finding"]["witness"] = serde_json::json!({
+            "start": "main", "reproduces": true, "runnable": true,
+            "input": [{ "channel": "stdin", "bytes": "A*3 %0A" }],
+        });
+    }
+    sandbox.write("1.json", shard.to_string());
+    let text = run(&sandbox, "merge 1.json --witnesses out")
+        .expect_status(1)
+        .stdout;
+    let fingerprint = shard["findings"][0]["fingerprint"].as_str().unwrap();
+    assert_eq!(sandbox.read(format!("out/{fingerprint}/stdin")), "AAA\n");
+
+    let commands = text.lines().filter(|line| line.contains("bofa-replay"));
+    let replay = super::shell(&sandbox, &Vec::from_iter(commands).join(" &&"));
+    assert!(
+        replay.stderr.contains("stack-buffer-overflow") && replay.stderr.contains("a.c:3"),
+        "{text}{replay:#?}"
+    );
+}
+
+#[test]
 fn gnu_parallel_runs_the_shards_of_a_database() {
     let sandbox = with_database();
     Outcome::of(&mut recipe(

@@ -58,6 +58,21 @@ fn it_names_models_and_a_baseline() {
 }
 
 #[test]
+fn its_seeds_lie_beside_it_unless_the_command_line_names_others() {
+    let sandbox = with_files(&[
+        ("a.c", CORRECT),
+        ("corpus/one", ""),
+        (
+            "sub/bofa-llvm.toml",
+            "version = 1\nsearch = 0\nseeds = 'corpus'",
+        ),
+    ]);
+    let command = "a.c --config sub/bofa-llvm.toml";
+    assert_refused(run(&sandbox, command), "sub/corpus: cannot read");
+    run(&sandbox, &format!("{command} --seeds corpus")).expect_status(0);
+}
+
+#[test]
 fn it_is_read_as_windows_saves_it() {
     let text = "\u{feff}version = 1\r\ninputs = ['é.c']\r\n";
     let utf16 = |bytes: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(bytes));
@@ -88,6 +103,7 @@ fn a_mistake_is_named() {
             "line 2: unknown variant `some`",
         ),
         ("version = 1\neffort = 0", "line 2"),
+        ("version = 1\nsearch = -1", "line 2"),
         ("version = 1\ninputs = [", "line 2"),
         ("version = 1\nclang-args = ['-I']", "needs a value"),
     ] {
@@ -105,6 +121,7 @@ fn it_cannot_run_a_program_or_write_a_file() {
     for (line, cause) in [
         ("clang = './script'", "unknown field"),
         ("output = 'a.c'", "unknown field"),
+        ("witnesses = 'out'", "unknown field"),
         ("clang-args = ['-fplugin=./plugin.so']", "not allowed"),
         ("clang-args = ['-Xclang', '-load']", "not allowed"),
         ("clang-args = ['@flags']", "not allowed"),

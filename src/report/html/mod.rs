@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::picture::{self, Cell};
 use super::silence::IdleComment;
 use super::source::Sources;
+use super::witness::Story;
 use super::wording::printable;
 use super::{
     Assumption, Check, Finding, Incomplete, Location, Report, Show, Status, Summary, Verdict,
@@ -44,6 +45,7 @@ struct Card<'a> {
     origin: Option<String>,
     /// Empty where the buffer is unknown.
     cells: Vec<Cell>,
+    story: Option<Story>,
 }
 
 #[derive(Default, Serialize)]
@@ -67,7 +69,7 @@ struct Function {
 pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
     let data = Data {
         summary: report.summary(),
-        findings: report.findings(show).map(card).collect(),
+        findings: report.findings(show).map(|it| card(it, report)).collect(),
         files: files(report, show),
         assumptions: &report.context.assumptions,
         incomplete: &report.context.incomplete,
@@ -88,13 +90,14 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
     out.write_all(rest.as_bytes())
 }
 
-fn card(finding: &Finding) -> Card<'_> {
+fn card<'a>(finding: &'a Finding, report: &Report) -> Card<'a> {
     let buffer = finding.buffer.as_ref();
     Card {
         finding,
         caption: buffer.map(|buffer| buffer.caption()),
         origin: buffer.map(|buffer| buffer.origin()),
         cells: buffer.map(picture::cells).unwrap_or_default(),
+        story: Story::of(finding, report),
     }
 }
 

@@ -97,7 +97,7 @@ function findingRow(finding) {
     () => showFinding(finding),
     element("div", "badge", heading(finding)),
     element("div", "", prose(finding.message)),
-    element("div", "faint", `${place(finding.location)} in ${finding.function}`),
+    element("div", "faint", `${place(finding.location)} in ${finding.function}${finding.story ? ", with a witness" : ""}`),
   );
   row.finding = finding;
   row.classList.toggle("chosen", finding === view.finding);
@@ -214,6 +214,12 @@ function listSteps(finding) {
   return Object.assign(element("ol", "", items), { id: "steps" });
 }
 
+function tellStory({ opening, input, caveats, advice, commands }) {
+  const sentence = (text) => text && element("p", "", prose(text));
+  const block = (lines) => lines.length && element("pre", "", lines.join("\n"));
+  return element("div", "story", sentence(opening), block(input), caveats.map(sentence), sentence(advice), block(commands));
+}
+
 function showFinding(finding) {
   view.finding = finding;
   for (const row of document.querySelectorAll(".row.finding")) {
@@ -232,6 +238,7 @@ function showFinding(finding) {
     fact("fix", "Fix:", finding.fix),
     finding.buffer && drawBuffer(finding),
     listSteps(finding),
+    finding.story && tellStory(finding.story),
   );
   byId("detail").replaceChildren(card);
   byId("detail").hidden = false;

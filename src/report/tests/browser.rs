@@ -6,6 +6,7 @@ use std::process::Command;
 use serde_json::json;
 
 use super::*;
+use crate::check::{Channel, Replay};
 
 /// Opens the report, runs the body of a JavaScript function in it, and returns its result.
 fn in_browser(project: &Project, report: &Report, show: Show, body: &str) -> Value {
@@ -103,6 +104,24 @@ fn the_page_draws_filters_and_follows_findings() {
     assert_eq!(
         in_browser(&project, &report, Show::Unproven, body),
         expected
+    );
+}
+
+#[test]
+fn the_page_tells_the_story_of_a_witness() {
+    let project = Project::with(&[("demo.c", DEMO)]);
+    let finding = witnesses::witnessed(Replay::Unnoticed("why"), &[(Channel::Stdin, b"<img>`")]);
+    let body = r#"return [texts(".story > *"), texts('#steps button')[2], texts(".byte").length];"#;
+    let story = [
+        "a run from main faults here on this input:",
+        r#"stdin = "<img>`""#,
+        "AddressSanitizer may not stop here: why",
+        "to replay it, build bofa-replay with -fsanitize=address -g, and run:",
+        "printf '<img>`' | env -i ./bofa-replay",
+    ];
+    assert_eq!(
+        in_browser(&project, &project.report(vec![finding]), Show::All, body),
+        json!([story, "this branch is takendemo.c:8", 17])
     );
 }
 

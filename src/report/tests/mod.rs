@@ -5,6 +5,7 @@ mod living;
 mod review;
 mod shards;
 mod terminal;
+mod witnesses;
 
 use std::fs;
 use std::path::PathBuf;
