@@ -5,6 +5,7 @@ use std::process::Command;
 use serde_json::json;
 
 use super::*;
+use crate::check::{Channel, Replay};
 
 const FILE: &str = "src/mon café#1.c";
 
@@ -141,6 +142,10 @@ fn sarif_is_valid_against_its_schema() {
     for report in [
         varied(&project),
         hostile(&project).finish(None),
+        project.report(vec![witnesses::witnessed(
+            Replay::Reproduces,
+            &[(Channel::Data, b"{")],
+        )]),
         idle,
         empty,
     ] {

@@ -12,7 +12,9 @@ use super::*;
 use crate::check::{Channel, Replay, Witness};
 use crate::report::{Build, Shard};
 
-fn witness(start: &str, replay: Replay, input: &[(Channel, &[u8])]) -> Witness {
+type Input<'a> = &'a [(Channel, &'a [u8])];
+
+fn witness(start: &str, replay: Replay, input: Input) -> Witness {
     let input = input.iter().map(|(to, bytes)| (to.clone(), bytes.to_vec()));
     Witness {
         start: start.into(),
@@ -23,7 +25,7 @@ fn witness(start: &str, replay: Replay, input: &[(Channel, &[u8])]) -> Witness {
 }
 
 /// The finding in `demo.c`, with a witness from `main` and a branch on its way.
-pub(super) fn witnessed(replay: Replay, input: &[(Channel, &[u8])]) -> Finding {
+pub(super) fn witnessed(replay: Replay, input: Input) -> Finding {
     let mut finding = concatenation("demo.c");
     finding.trace.push(TraceStep {
         message: "this branch is taken".into(),
@@ -297,7 +299,7 @@ fn bash(project: &Project, command: &Value) -> Output {
 }
 
 /// Replays each input from a folder and, unless it has a file, from the command alone.
-fn assert_replays(start: &str, cases: &[(&[(Channel, &[u8])], &[u8])]) {
+fn assert_replays(start: &str, cases: &[(Input, &[u8])]) {
     let project = Project::with(&[("demo.c", ECHO)]);
     for (number, (input, printed)) in cases.iter().enumerate() {
         let mut finding = concatenation("demo.c");
