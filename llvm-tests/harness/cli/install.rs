@@ -78,7 +78,9 @@ fn the_debian_package_names_its_needs_and_works_outside_the_checkout() {
         .tool("dpkg-deb", &["--field", package.trim(), "Depends"])
         .stdout;
     assert!(
-        needs.contains("libllvm22") && needs.contains("clang-22"),
+        ["libllvm22", "libz3", "clang-22"]
+            .iter()
+            .all(|name| needs.contains(name)),
         "{needs}"
     );
 
