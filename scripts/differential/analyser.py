@@ -1,25 +1,50 @@
 """What bofa-llvm says about programs, asked through its command line and JSON report."""
 
 import json
+import re
 import tempfile
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .program import PRELUDE, Program
-from .tools import LANGUAGE_FLAGS, ToolError, run
+from .tools import LANGUAGE_FLAGS, ToolError, run_on
 
 Verdicts = dict[int, set[str]]
 """The verdicts of the checks on each line."""
 
+PROVED = {"safe", "unreachable"}
 # The processor time after which a run counts as hung. A program takes well under a second.
 _SECONDS_PER_RUN, _SECONDS_PER_PROGRAM = 20, 2
+_SLOT = re.compile(r"_\d+$")
 
 
-def join(programs: Sequence[Program]) -> tuple[str, list[int]]:
+class ProofRefuted(ToolError):
+    """The analyser found a witness on a check that it had proved."""
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A run that the analyser says will fault on a line. The programs read only standard input."""
+
+    line: int
+    start: str
+    reproduces: bool
+    stdin: bytes = b""
+
+
+@dataclass
+class Answer:
+    """What a report says about one program."""
+
+    verdicts: Verdicts = field(default_factory=dict)
+    witnesses: list[Witness] = field(default_factory=list)
+
+
+def join(programs: Sequence[Program], *, rename: bool = False) -> tuple[str, list[int]]:
     """One file for all `programs`, and the line of it on which each starts."""
-    if len(programs) == 1:
+    if len(programs) == 1 and not rename:
         return programs[0].source(), [len(PRELUDE) + 1]
     lines, starts = list(PRELUDE), []
     for slot, program in enumerate(programs):
@@ -29,17 +54,34 @@ def join(programs: Sequence[Program]) -> tuple[str, list[int]]:
     return "\n".join([*lines, ""]), starts
 
 
-def split(report: str, starts: Sequence[int]) -> list[Verdicts]:
+def locate(line: int, starts: Sequence[int]) -> tuple[int, int]:
+    """The program that a line of the joined file belongs to, and its number there."""
+    slot = max(bisect_right(starts, line) - 1, 0)
+    return slot, line - starts[slot]
+
+
+def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
     """Hands each finding of a JSON report to its program."""
-    verdicts: list[Verdicts] = [{} for _ in starts]
+    answers = [Answer() for _ in starts]
     try:
-        for finding in json.loads(report)["findings"]:
-            line = finding["location"]["line"]
-            slot = max(bisect_right(starts, line) - 1, 0)
-            verdicts[slot].setdefault(line - starts[slot], set()).add(finding["verdict"])
-    except (ValueError, KeyError, TypeError) as error:
+        document = json.loads(report)
+        for left_out in document.get("incomplete", ()):
+            cause = left_out["cause"]
+            if "witness" in cause and any(word in cause for word in (*PROVED, "proved")):
+                raise ProofRefuted(cause)
+        for finding in document["findings"]:
+            slot, line = locate(finding["location"]["line"], starts)
+            answers[slot].verdicts.setdefault(line, set()).add(finding["verdict"])
+            if witness := finding.get("witness"):
+                if finding["verdict"] in PROVED:
+                    raise ProofRefuted(f"a check called {finding['verdict']} has a witness")
+                file = witnesses / finding["fingerprint"] / "stdin"
+                stdin = file.read_bytes() if file.exists() else b""
+                start = _SLOT.sub("", witness["start"])
+                answers[slot].witnesses.append(Witness(line, start, witness["reproduces"], stdin))
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise ToolError(f"the report is not JSON with located findings: {error!r}") from error
-    return verdicts
+    return answers
 
 
 def _entries(programs: Sequence[Program]) -> list[str]:
@@ -57,15 +99,40 @@ class Analyser:
     folder: Path
     options: tuple[str, ...] = ()
 
-    def analyse(self, programs: Sequence[Program]) -> list[Verdicts]:
+    def analyse(self, programs: Sequence[Program]) -> list[Answer]:
         """One run. A single program keeps its `main`; several are an entry point each."""
         text, starts = join(programs)
-        options = ["--format", "json", "--show", "all", "--no-cache", "--jobs", "1", *self.options]
-        options += ["--clang", self.clang, *(f"--entry={name}" for name in _entries(programs))]
+        options = ["--format", "json", "--show", "all", *self.options]
+        options += [f"--entry={name}" for name in _entries(programs)]
         seconds = _SECONDS_PER_RUN + _SECONDS_PER_PROGRAM * len(programs)
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
-            # Plain bitcode tells neither where a block ends nor which member an address is of.
-            source = Path(scratch, "programs.c")
-            source.write_text(text)
-            report = run([self.binary, *options, source, "--", *LANGUAGE_FLAGS], (0, 1), seconds)
-            return split(report, starts)
+            witnesses = Path(scratch, "witnesses")
+            command = self._command(text, scratch, [*options, f"--witnesses={witnesses}"])
+            done = run_on(command, b"", seconds)
+            try:
+                answers = split(done.stdout.decode(errors="replace"), starts, witnesses)
+            except ToolError as error:
+                # Otherwise the status and standard error say more.
+                if isinstance(error, ProofRefuted) or done.returncode in (0, 1):
+                    raise
+        if done.returncode not in (0, 1):
+            complaint = done.stderr.decode(errors="replace")[:2000]
+            raise ToolError(f"{self.binary} ended with status {done.returncode}: {complaint}")
+        return answers
+
+    def execute(self, program: Program, stdin: bytes) -> tuple[bytes, str]:
+        """What the analyser's executor prints for a program, and how it says that the run ended."""
+        with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+            sample = Path(scratch, "sample")
+            sample.mkdir()
+            (sample / "stdin").write_bytes(stdin)
+            command = self._command(program.source(), scratch, [f"--execute={sample}"])
+            done = run_on(command, b"", _SECONDS_PER_RUN)
+        return done.stdout, done.stderr.decode(errors="replace").strip()[:2000]
+
+    def _command(self, text: str, scratch: str, options: Sequence[str]) -> list[str | Path]:
+        # Plain bitcode tells neither where a block ends nor which member an address is of.
+        source = Path(scratch, "programs.c")
+        source.write_text(text)
+        common = ["--no-cache", "--jobs", "1", "--clang", self.clang]
+        return [self.binary, *common, *options, source, "--", *LANGUAGE_FLAGS]

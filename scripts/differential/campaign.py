@@ -1,16 +1,22 @@
 """Judging a batch of seeds from end to end, and keeping its failures, shrunk."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .analyser import Analyser, Verdicts
-from .compare import Rule, Score, Violation, score, violations
-from .generator import generate
+from .analyser import Analyser, Answer, ProofRefuted
+from .checksum import sample_input, with_checksum
+from .compare import Rule, Score, Violation, false_claim, on_faults, score, violations, wrong_output
+from .generator import follows_stdin, generate
+from .native import Native
 from .oracle import Observation, Oracle
 from .program import PRELUDE, Program
 from .shrink import shrink
 from .tools import ToolError
+
+Trials = defaultdict[int, list[Violation | None]]
+"""For each seed, the rule that each of its native runs showed to be broken, if any."""
 
 
 @dataclass(frozen=True)
@@ -24,38 +30,95 @@ class Result:
     executions: int
     score: Score | None
     violations: tuple[Violation, ...]
+    follows_stdin: bool
+    has_witness: bool
+    """On a line that faulted."""
+    reproduces: bool
+    """A witness was replayed, and held."""
+    replays: int
+    outputs: int
 
 
 @dataclass(frozen=True)
 class Judge:
-    """The two sides, and whether each program gets a run of the analyser to itself."""
+    """The sides to compare, and how much each program is tested."""
 
     oracle: Oracle
+    native: Native
     analyser: Analyser
     alone: bool
+    """Each program gets a run of the analyser to itself."""
+    execute_every: int
+    """The executor gets the seeds that this divides."""
 
-    def _analyse(self, programs: Sequence[Program]) -> list[Verdicts | ToolError]:
+    def _analyse(self, programs: Sequence[Program]) -> list[Answer | ToolError]:
         """A run that fails is halved until the programs at fault stand alone."""
         try:
             return [*self.analyser.analyse(programs)] if programs else []
         except ToolError as error:
-            if len(programs) == 1:
-                return [error]
+            failure = error
+        if len(programs) == 1:
+            return [failure]
         half = len(programs) // 2
-        return self._analyse(programs[:half]) + self._analyse(programs[half:])
+        said = self._analyse(programs[:half]) + self._analyse(programs[half:])
+        # The search may miss in a half what it found in the whole, and a refuted proof must count.
+        if isinstance(failure, ProofRefuted) and not any(isinstance(s, ToolError) for s in said):
+            seeds = " ".join(str(program.seed) for program in programs)
+            said[0] = ProofRefuted(f"only in one run of the seeds {seeds}: {failure}")
+        return said
 
     def judge(self, seeds: range) -> list[Result]:
         programs = [generate(seed) for seed in seeds]
         shared = [program for program in programs if not (self.alone or program.alone)]
         said = dict(zip((program.seed for program in shared), self._analyse(shared), strict=True))
-        return [
-            _result(
-                program,
-                seen,
-                said[program.seed] if program.seed in said else self._analyse([program])[0],
-            )
-            for program, seen in zip(programs, self.oracle.observe(programs), strict=True)
+        answers = [
+            said[program.seed] if program.seed in said else self._analyse([program])[0]
+            for program in programs
         ]
+        return self._results(programs, self.oracle.observe(programs), answers)
+
+    def _results(
+        self,
+        programs: Sequence[Program],
+        observations: Sequence[Observation],
+        answers: Sequence[Answer | ToolError],
+    ) -> list[Result]:
+        replays = self._replay(programs, answers)
+        outputs = self._execute(programs, observations)
+        return [
+            _result(program, seen, said, replays[program.seed], outputs[program.seed])
+            for program, seen, said in zip(programs, observations, answers, strict=True)
+        ]
+
+    def _replay(self, programs: Sequence[Program], answers: Sequence[Answer | ToolError]) -> Trials:
+        """Runs every witness that claims to reproduce."""
+        claims = [
+            (program, witness)
+            for program, said in zip(programs, answers, strict=True)
+            if isinstance(said, Answer)
+            for witness in said.witnesses
+            if witness.reproduces
+        ]
+        trials: Trials = defaultdict(list)
+        for (program, witness), ending in zip(claims, self.native.replay(claims), strict=True):
+            trials[program.seed].append(false_claim(witness, ending))
+        return trials
+
+    def _execute(self, programs: Sequence[Program], observations: Sequence[Observation]) -> Trials:
+        """Compares the executor's output with a native run's, for some of the clean programs."""
+        runs = [
+            (program, sample_input(program.seed))
+            for program, seen in zip(programs, observations, strict=True)
+            if program.seed % self.execute_every == 0
+            and follows_stdin(program)
+            and not (seen.faulted or seen.abandoned)
+        ]
+        trials: Trials = defaultdict(list)
+        for (program, stdin), native in zip(runs, self.native.outputs(runs), strict=True):
+            if native is not None:
+                executed = self.analyser.execute(with_checksum(program), stdin)
+                trials[program.seed].append(wrong_output(stdin, native, *executed))
+        return trials
 
     def _breach(self, program: Program, rule: Rule) -> Violation | None:
         try:
@@ -64,7 +127,7 @@ class Judge:
             return None  # a cut that no longer compiles
         if seen.abandoned and rule is not Rule.ANALYSER_FAILED:
             return None
-        found = _result(program, seen, self._analyse([program])[0]).violations
+        found = self._results([program], [seen], self._analyse([program]))[0].violations
         return next((violation for violation in found if violation.rule is rule), None)
 
     def keep(self, seed: int, violation: Violation, folder: Path, *, shrunk: bool) -> Path:
@@ -75,7 +138,7 @@ class Judge:
             violation = self._breach(program, rule) or violation
         elif shrunk:
             note = " (not shrunk: it needs its batch, or an execution was abandoned)"
-        lines = program.text()
+        lines = (with_checksum(program) if rule is Rule.OUTPUT_DIFFERS else program).text()
         lines[violation.line] += f" // {rule.value}: {' '.join(violation.detail.split())}{note}"
         path = folder / f"{rule.value}-{seed}.c"
         folder.mkdir(parents=True, exist_ok=True)
@@ -83,14 +146,30 @@ class Judge:
         return path
 
 
-def _result(program: Program, seen: Observation, said: Verdicts | ToolError) -> Result:
-    facts = (
-        program.seed,
-        len(program.lines),
-        program.features,
-        program.has_mistake,
-        seen.executions,
-    )
+def _result(
+    program: Program,
+    seen: Observation,
+    said: Answer | ToolError,
+    replays: Sequence[Violation | None],
+    outputs: Sequence[Violation | None],
+) -> Result:
     if isinstance(said, ToolError):
-        return Result(*facts, None, (Violation(Rule.ANALYSER_FAILED, 0, str(said)),))
-    return Result(*facts, score(seen, said), tuple(violations(program, seen, said)))
+        rule = Rule.WITNESS_ON_PROVED if isinstance(said, ProofRefuted) else Rule.ANALYSER_FAILED
+        worth, broken, witnesses = None, [Violation(rule, 0, str(said))], []
+    else:
+        worth, broken = score(seen, said.verdicts), [*violations(program, seen, said.verdicts)]
+        witnesses = on_faults(seen, said.witnesses)
+    return Result(
+        seed=program.seed,
+        lines=len(program.lines),
+        features=program.features,
+        has_mistake=program.has_mistake,
+        executions=seen.executions,
+        score=worth,
+        violations=(*broken, *filter(None, (*replays, *outputs))),
+        follows_stdin=follows_stdin(program),
+        has_witness=bool(witnesses),
+        reproduces=None in replays,
+        replays=len(replays),
+        outputs=len(outputs),
+    )

@@ -13,6 +13,7 @@ from pathlib import Path
 from .analyser import Analyser
 from .campaign import Judge, Result
 from .generator import Topic, generate, seeds_about
+from .native import Native
 from .oracle import Oracle
 from .summary import misses, totals
 from .tools import ToolError, run
@@ -61,6 +62,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--topic", choices=[topic.value for topic in Topic], help="only the seeds about this")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
     add("--summarise-calls", action="store_true", help="treat calls as in a large program")
+    add(
+        "--execute-every",
+        type=_positive,
+        default=7,
+        metavar="N",
+        help="test the executor's output on every Nth seed (default: %(default)s)",
+    )
     add("--time-limit", type=_positive, metavar="SECONDS", help="start no batch after this long")
     add("-j", "--jobs", type=_positive, default=os.cpu_count() or 1, help="default: all cores")
     add(
@@ -77,7 +85,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="shrink the N shortest failures (default: %(default)s)",
     )
-    add("--misses", action="store_true", help="list the seeds not shown or not proved, by feature")
+    add("--misses", action="store_true", help="list the seeds that were missed, by feature")
     return parser
 
 
@@ -100,7 +108,8 @@ def _test(options: argparse.Namespace, folder: Path) -> int:
     run([binary, "--version"])
     extra = ("--summarise-calls",) if options.summarise_calls else ()
     analyser = Analyser(binary, options.clang, folder, extra)
-    judge = Judge(Oracle.build(options.clang, folder), analyser, options.alone or options.quick)
+    oracle, native = Oracle.build(options.clang, folder), Native.build(options.clang, folder)
+    judge = Judge(oracle, native, analyser, options.alone or options.quick, options.execute_every)
     seeds = QUICK_SEEDS if options.quick else options.seeds
     if options.topic:
         seeds = seeds_about(Topic(options.topic), seeds)

@@ -1,14 +1,14 @@
 """The rules: where a report contradicts the executions, and how precise it was."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from .analyser import Verdicts
+from .analyser import PROVED, Verdicts, Witness
+from .native import Ending
 from .oracle import Observation
 from .program import Program
 
-_PROVED = {"safe", "unreachable"}
 _SHOWN = {"definite", "possible"}
 
 
@@ -18,6 +18,9 @@ class Rule(Enum):
     FAULT_CALLED_SAFE = "fault-called-safe"
     RAN_BUT_UNREACHABLE = "ran-but-unreachable"
     DEFINITE_RAN_CLEAN = "definite-ran-clean"
+    WITNESS_ON_PROVED = "witness-on-proved"
+    WITNESS_DID_NOT_REPRODUCE = "witness-did-not-reproduce"
+    OUTPUT_DIFFERS = "output-differs"
     ANALYSER_FAILED = "analyser-failed"
 
 
@@ -51,12 +54,34 @@ def violations(program: Program, seen: Observation, verdicts: Verdicts) -> Itera
     for line in filter(program.is_analysed, sorted(seen.ran)):
         said = verdicts.get(line, set())
         detail = f"called {' and '.join(sorted(said))}" if said else "has no check"
-        if line in seen.faulted and said <= _PROVED:
+        if line in seen.faulted and said <= PROVED:
             yield Violation(Rule.FAULT_CALLED_SAFE, line, detail)
         elif said == {"unreachable"}:
             yield Violation(Rule.RAN_BUT_UNREACHABLE, line, detail)
         elif "definite" in said and _runs_clean(program, seen, line):
             yield Violation(Rule.DEFINITE_RAN_CLEAN, line, detail)
+
+
+def false_claim(witness: Witness, ending: Ending) -> Violation | None:
+    """For a witness that claims to reproduce, and the native run on it."""
+    if ending.line == witness.line:
+        return None
+    where = "" if ending.line is None else f" {ending.line - witness.line:+} lines from here"
+    detail = f"from {witness.start} on {witness.stdin[:200]!r}, the run {ending.words}{where}"
+    return Violation(Rule.WITNESS_DID_NOT_REPRODUCE, witness.line, detail)
+
+
+def wrong_output(stdin: bytes, native: bytes, executed: bytes, ending: str) -> Violation | None:
+    if executed == native:
+        return None
+    # The end holds the checksum.
+    detail = f"on {stdin!r} it prints {native[-200:]!r}, not {executed[-200:]!r} ({ending})"
+    return Violation(Rule.OUTPUT_DIFFERS, 0, detail)
+
+
+def on_faults(seen: Observation, witnesses: Sequence[Witness]) -> list[Witness]:
+    """Those that the oracle bears out."""
+    return [witness for witness in witnesses if witness.line in seen.faulted]
 
 
 def score(seen: Observation, verdicts: Verdicts) -> Score:
@@ -68,4 +93,4 @@ def score(seen: Observation, verdicts: Verdicts) -> Score:
     said = {verdict for line in verdicts.values() for verdict in line}
     if said & _SHOWN:
         return Score.FALSE_ALARM
-    return Score.PROVED if said <= _PROVED else Score.UNPROVEN
+    return Score.PROVED if said <= PROVED else Score.UNPROVEN

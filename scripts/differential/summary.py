@@ -24,32 +24,47 @@ def totals(results: Sequence[Result]) -> Iterator[str]:
         yield f"{topics.total():7} {rule.value}{f' ({shares})' if shares else ''}"
     scores = Counter(result.score for result in results)
     for group in (_FAULTY, _CLEAN):
-        whole = sum(scores[score] for score in group)
-        for score in group:
-            share = f" ({scores[score] / whole:.1%} of {whole})" if whole else ""
-            yield f"{scores[score]:7} {score.value}{share}"
+        whole = [result for result in results if result.score in group]
+        yield from (_share(scores[score], score.value, whole) for score in group)
     # Such a program may be in bounds by luck, so its share in the figures above is told.
     lucky = [result.score for result in results if result.has_mistake and result.score in _CLEAN]
     yield f"{len(lucky):7} of the clean have a harmless mistake; {lucky.count(Score.PROVED)} proved"
     yield f"{scores[Score.UNDECIDED]:7} {Score.UNDECIDED.value}"
+    faulty = [result for result in results if result.score in _FAULTY]
+    plain = [result for result in faulty if result.follows_stdin]
+    yield _share(sum(result.has_witness for result in faulty), "faulty, with a witness", faulty)
+    reproduced = sum(result.reproduces for result in plain)
+    yield _share(reproduced, "faulty by standard input alone, and reproduced", plain)
+    yield f"{sum(result.replays for result in results):7} witnesses replayed"
+    yield f"{sum(result.outputs for result in results):7} outputs compared"
+
+
+def _share(count: int, what: str, whole: Sequence[Result]) -> str:
+    return f"{count:7} {what}" + (f" ({count / len(whole):.1%} of {len(whole)})" if whole else "")
 
 
 def misses(results: Sequence[Result]) -> Iterator[str]:
     """For each kind of miss, the features from the worst down, with their shortest programs."""
+    ordered = sorted(results, key=lambda result: result.lines)
+    faulty = [result for result in ordered if result.score in _FAULTY]
+    clean = [result for result in ordered if result.score in _CLEAN]
     for miss, group in (
-        (Score.NOT_SHOWN, _FAULTY),
-        (Score.FALSE_ALARM, _CLEAN),
-        (Score.UNPROVEN, _CLEAN),
+        (Score.NOT_SHOWN, faulty),
+        (Score.FALSE_ALARM, clean),
+        (Score.UNPROVEN, clean),
     ):
-        missed: defaultdict[str, list[int]] = defaultdict(list)
-        tried: Counter[str] = Counter()
-        for result in sorted(results, key=lambda result: result.lines):
-            tried.update(result.features if result.score in group else ())
-            for feature in result.features if result.score is miss else ():
-                missed[feature].append(result.seed)
         yield f"\n{miss.value}:"
-        for _, feature in sorted(
-            (-len(seeds) / tried[name], name) for name, seeds in missed.items()
-        ):
-            seeds = " ".join(map(str, missed[feature][:_SEEDS_LISTED]))
-            yield f"  {feature:30} {len(missed[feature]):5} of {tried[feature]:<5} {seeds}"
+        yield from _by_feature([result for result in group if result.score is miss], group)
+    yield "\nfaulty, with no witness:"
+    yield from _by_feature([result for result in faulty if not result.has_witness], faulty)
+
+
+def _by_feature(missed: Sequence[Result], group: Sequence[Result]) -> Iterator[str]:
+    tried = Counter(feature for result in group for feature in result.features)
+    seeds: defaultdict[str, list[int]] = defaultdict(list)
+    for result in missed:
+        for feature in result.features:
+            seeds[feature].append(result.seed)
+    for feature in sorted(seeds, key=lambda name: (-len(seeds[name]) / tried[name], name)):
+        listed = " ".join(map(str, seeds[feature][:_SEEDS_LISTED]))
+        yield f"  {feature:30} {len(seeds[feature]):5} of {tried[feature]:<5} {listed}"

@@ -2,7 +2,8 @@
 
 import resource
 import subprocess
-from collections.abc import Collection, Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,26 +16,38 @@ class ToolError(Exception):
     """A program could not be started, hung or failed. The message says which and why."""
 
 
-def run(
-    command: Sequence[str | Path], statuses: Collection[int] = (0,), seconds: int | None = None
-) -> str:
-    """Runs `command` for at most `seconds` of processor time, and returns what it printed."""
+def run_on(
+    command: Sequence[str | Path],
+    stdin: bytes,
+    seconds: int | None = None,
+    environment: Mapping[str, str] | None = None,
+) -> subprocess.CompletedProcess[bytes]:
+    """Runs `command` for at most `seconds` of processor time, however it ends."""
     limit = (
         partial(resource.setrlimit, resource.RLIMIT_CPU, (seconds, seconds)) if seconds else None
     )
     try:
-        done = subprocess.run(
-            command,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=_PATIENCE_SECONDS,
-            check=False,
-            preexec_fn=limit,
-        )
+        # From a pipe, what one `read` gets would depend on timing.
+        with tempfile.TemporaryFile() as file:
+            file.write(stdin)
+            file.seek(0)
+            return subprocess.run(
+                command,
+                stdin=file,
+                capture_output=True,
+                env=environment,
+                timeout=_PATIENCE_SECONDS,
+                check=False,
+                preexec_fn=limit,
+            )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise ToolError(f"{command[0]}: {error}") from error
-    if done.returncode not in statuses:
-        raise ToolError(f"{command[0]} ended with status {done.returncode}: {done.stderr[:2000]}")
-    return done.stdout
+
+
+def run(command: Sequence[str | Path], seconds: int | None = None) -> str:
+    """Runs a command that must succeed, and returns what it printed."""
+    done = run_on(command, b"", seconds)
+    if done.returncode != 0:
+        complaint = done.stderr.decode(errors="replace")[:2000]
+        raise ToolError(f"{command[0]} ended with status {done.returncode}: {complaint}")
+    return done.stdout.decode(errors="replace")

@@ -11,7 +11,7 @@ from .libraries import library
 from .scenes import scene
 
 # Importing a module registers its recipes.
-__all__ = ["Topic", "generate", "seeds_about", "topic_of"]
+__all__ = ["Topic", "follows_stdin", "generate", "seeds_about", "topic_of"]
 __all__ += ["gotos", "handlers", "headers", "locals_", "matrices", "members"]
 
 _TOPIC_EVERY = 4
@@ -30,6 +30,12 @@ def seeds_about(topic: Topic, seeds: range) -> range:
     period = _TOPIC_EVERY * len(Topic)
     first = next(seed for seed in count(seeds.start) if topic_of(seed) is topic)
     return range(first, seeds.stop, period)
+
+
+def follows_stdin(program: Program) -> bool:
+    """Whether standard input decides its run, and not `rand`, a caller or the timing of threads."""
+    is_timed = topic_of(program.seed) is Topic.HANDLERS
+    return not (program.is_library or is_timed or "rand" in program.features)
 
 
 def _build(seed: int, mistake: int | None) -> Builder:

@@ -16,6 +16,7 @@ T = TypeVar("T")
 P = ParamSpec("P")
 
 MOST_EXECUTIONS = 400
+_RAND_EVERY = 5
 _DECLARATION = re.compile(
     r"(const|void|char|wchar_t|(un)?signed|short|int|long|size_t|uint\w+_t|double|struct|union)\b"
 )
@@ -94,6 +95,8 @@ class Builder:
         """No scene has been about the topic yet."""
         self.alone = False
         """The program needs a run of the analyser to itself."""
+        self.may_call_rand = seed % _RAND_EVERY == 1
+        """Few programs do, since no file of a witness can hold what `rand` returns."""
         self.random = random.Random(seed)
         self.top: list[Node] = []
         self.scope = Scope([], "return 1;", once=True)

@@ -26,7 +26,8 @@ def _read(g: Builder, count: int) -> Number:
         line, low, high = f"int {name} = getchar() & {mask};", 0, mask
     elif style == "rand":
         start = g.pick(start, start, -(count // 2))
-        line = f"int {name} = {plus(f'rand() % {count}', start)};"
+        number = "rand()" if g.may_call_rand else "(getchar() & 255)"
+        line = f"int {name} = {plus(f'{number} % {count}', start)};"
         low, high = start, start + count - 1
     else:
         low, high = start, start + count - 3

@@ -19,6 +19,37 @@ import json
 findings = [{"verdict": "%s", "location": {"line": line}} for line in range(1, 2000)]
 print(json.dumps({"findings": findings}))
 """
+# It claims that no input at all makes each line fault.
+_ALL_WITNESSED = """
+import json, sys
+if "--version" in sys.argv: sys.exit()
+findings, start = [], "main"
+for line, text in enumerate(open(sys.argv[sys.argv.index("--") - 1]), 1):
+    start = text.split()[2] if text.startswith("#define main") else start
+    witness = {"start": start, "reproduces": %s}
+    place = {"line": line}
+    findings += [{"verdict": "possible", "location": place, "witness": witness, "fingerprint": ""}]
+print(json.dumps({"findings": findings}))
+"""
+_REFUTES = """
+import json, sys
+if "--version" in sys.argv: sys.exit()
+is_found = sum(word.startswith("--entry") for word in sys.argv) >= %d
+causes = [{"file": "a.c", "cause": "a witness reaches a check that was called safe"}] * is_found
+findings = [{"verdict": "unproven", "location": {"line": line}} for line in range(1, 2000)]
+print(json.dumps({"findings": findings, "incomplete": causes}))
+sys.exit(2 * is_found)
+"""
+# Its executor is the compiler, with some flags.
+_EXECUTES = """
+import subprocess, sys
+for word in sys.argv:
+    if word.startswith("--execute="):
+        folder, source = word.partition("=")[2], sys.argv[sys.argv.index("--") - 1 :]
+        source.remove("--")
+        subprocess.run(["clang-22", "-w", *source, *%r, "-o", f"{folder}/program"], check=True)
+        sys.exit(subprocess.call([f"{folder}/program"], stdin=open(f"{folder}/stdin")))
+"""
 
 
 def _run(*arguments: str | Path, hash_seed: str = "0") -> subprocess.CompletedProcess[str]:
@@ -31,9 +62,11 @@ class CommandTest(unittest.TestCase):
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
-    def against(self, code: str, *arguments: str) -> subprocess.CompletedProcess[str]:
+    def against(
+        self, code: str, *arguments: str, flags: tuple[str, ...] = ()
+    ) -> subprocess.CompletedProcess[str]:
         binary = self.folder / "analyser"
-        binary.write_text(f"#!{sys.executable}\n{code}")
+        binary.write_text(f"#!{sys.executable}\n{_EXECUTES % (flags,)}{code}")
         binary.chmod(0o755)
         return _run("--binary", binary, "--failures", self.folder, "-j1", *arguments)
 
@@ -50,6 +83,30 @@ class CommandTest(unittest.TestCase):
         self.assertEqual(done.returncode, 0, done.stderr)
         for expected in (" 0 faulty, shown", " 0 clean, wholly", "  malloc ", "8 passed, 0 failed"):
             self.assertIn(expected, done.stdout)
+
+    def test_a_witness_that_claims_to_reproduce_is_held_to_it(self) -> None:
+        honest = self.against(_ALL_WITNESSED % False, "--seeds", "0..4")
+        self.assertEqual(honest.returncode, 0, honest.stderr)
+        self.assertRegex(honest.stdout, r"(?s)with a witness \(100.0%.* 0 witnesses replayed")
+        lying = self.against(_ALL_WITNESSED % True, "--seeds", "2..3", "--shrink", "0")
+        self.assertIn(" 1 witness-did-not-reproduce", lying.stdout)
+        kept = (self.folder / "witness-did-not-reproduce-2.c").read_text()
+        self.assertIn("// witness-did-not-reproduce: from main on b'', the run has", kept)
+
+    def test_a_witness_on_a_proved_check_counts_even_if_it_needs_its_batch(self) -> None:
+        for least_entries, failures in ((0, 2), (2, 1)):
+            done = self.against(_REFUTES % least_entries, "--seeds", "1..3", "--shrink", "0")
+            self.assertEqual(done.returncode, 1, done.stderr)
+            self.assertIn(f" {failures} witness-on-proved", done.stdout)
+
+    def test_the_executor_must_print_what_the_native_run_does(self) -> None:
+        arguments = ("--seeds", "0..12", "--execute-every", "1", "--shrink", "0")
+        right = self.against(_ALL_ALIKE % "unproven", *arguments)
+        self.assertEqual(right.returncode, 0, right.stdout + right.stderr)
+        self.assertRegex(right.stdout, r"[1-9] outputs compared")
+        wrong = self.against(_ALL_ALIKE % "unproven", *arguments, flags=("-Dgetchar=rand",))
+        self.assertRegex(wrong.stdout, r"[1-9] output-differs")
+        self.assertIn("MIX(", next(self.folder.glob("output-differs-*.c")).read_text())
 
     def test_a_crash_is_a_failure(self) -> None:
         crash = "import sys\nsys.exit(0 if '--version' in sys.argv else 101)"

@@ -3,8 +3,9 @@
 import json
 import unittest
 from dataclasses import replace
+from pathlib import Path
 
-from ..analyser import join, split
+from ..analyser import ProofRefuted, join, split
 from ..compare import Rule, Score, score, violations
 from ..generator.builder import parse
 from ..oracle import Observation
@@ -104,9 +105,14 @@ class ReportTest(unittest.TestCase):
             text, starts = join([SAMPLE] * copies)
             lines = [at for at, line in enumerate(text.splitlines(), 1) if "'l'" in line]
             findings = [{"verdict": "safe", "location": {"line": line}} for line in lines]
-            verdicts = split(json.dumps({"findings": findings}), starts)
-            self.assertEqual(verdicts, [{LOOP: {"safe"}}] * copies)
+            answers = split(json.dumps({"findings": findings}), starts, Path())
+            self.assertEqual([answer.verdicts for answer in answers], [{LOOP: {"safe"}}] * copies)
 
     def test_a_report_that_cannot_be_read_is_an_error(self) -> None:
         for report in ("", "{}", '{"findings": [{"verdict": "safe", "location": null}]}'):
-            self.assertRaises(ToolError, split, report, [1])
+            self.assertRaises(ToolError, split, report, [1], Path())
+
+    def test_a_proved_check_cannot_have_a_witness(self) -> None:
+        witness = {"start": "main", "reproduces": False}
+        finding = {"verdict": "unreachable", "location": {"line": 1}, "witness": witness}
+        self.assertRaises(ProofRefuted, split, json.dumps({"findings": [finding]}), [1], Path())
