@@ -38,6 +38,8 @@ mod pointees;
 mod report;
 mod solver;
 mod suite;
+mod triage;
+mod witness;
 
 pub use api::{Analysis, Error, Options, analyse};
 #[doc(hidden)]

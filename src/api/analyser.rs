@@ -7,13 +7,13 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::{Analysis, Error, Options, Part, build, seeds};
-use crate::check::Sample;
+use crate::check::{Finding, Sample, Verdict};
 use crate::input::{self, Loaded, Loader, Request};
 use crate::ir::{Function, Program};
 use crate::models::Models;
 use crate::panics::panic_message;
 use crate::report::{Baseline, Collector};
-use crate::solver;
+use crate::{solver, triage, witness};
 
 /// The solver recurses along call chains. A stack costs only the pages that it touches.
 const STACK_BYTES: usize = 256 << 20;
@@ -32,6 +32,13 @@ pub(crate) enum Stage {
 
 /// Hears how many things are done, of how many.
 type Progress<'a> = &'a (dyn Fn(Stage, usize, usize) + Sync);
+
+/// One program's verdicts after the search, and what that took.
+#[derive(Default)]
+struct Solved {
+    analysis: solver::Analysis,
+    effort: witness::Effort,
+}
 
 /// All that is set up once for any number of programs.
 pub(crate) struct Analyser {
@@ -100,11 +107,24 @@ impl Analyser {
     /// Analyses one program from the entry points that the options name.
     pub fn solve(&self, program: &Program) -> Result<solver::Analysis, String> {
         self.solve_from(program, self.options.entries.clone(), &|_, _| {})
+            .map(|solved| solved.analysis)
     }
 
     /// Runs the program on `sample` in the executor. Gives what it printed, and how it ended.
-    pub fn execute(&self, _sample: Sample) -> Result<(Vec<u8>, String), Error> {
-        Err(Error::new("this build cannot execute a program"))
+    pub fn execute(&self, sample: Sample) -> Result<(Vec<u8>, String), Error> {
+        let loaded = self.load(&self.options.request(), &|_, _, _| {})?;
+        let ([program], []) = (&loaded.programs[..], &loaded.incomplete[..]) else {
+            return Err(Error::new("only one whole program can be executed"));
+        };
+        let settings = self.settings(self.options.entries.clone());
+        let basis = solver::Basis::new(program, &self.models, &settings).map_err(Error::new)?;
+        if basis.entries.len() != 1 {
+            return Err(Error::new(
+                "only a program with one entry point can be executed",
+            ));
+        }
+        let subject = self.subject(program, &basis);
+        Ok(self.pool.install(|| witness::execute(subject, &sample)))
     }
 
     /// Analyses the inputs of the options, or one `part` of their programs.
@@ -140,9 +160,10 @@ impl Analyser {
         let programs = Part::select(part, loaded.programs.iter().enumerate().collect());
         let mut costs = BTreeMap::<String, u64>::new();
         let mut states = String::new();
+        let mut search = witness::Effort::default();
         self.solve_each(&programs, progress, |number, program, result| {
-            let analysis = match result {
-                Ok(analysis) => analysis,
+            let Solved { analysis, effort } = match result {
+                Ok(solved) => solved,
                 Err(cause) => return collector.add_incomplete(file_of(program, "main"), &cause),
             };
             collector.add_program(&number.to_string(), analysis.findings);
@@ -158,6 +179,8 @@ impl Analyser {
                 *costs.entry(function).or_default() += cost;
             }
             states += &analysis.states;
+            search.executions += effort.executions;
+            search.work += effort.work;
         });
         let mut costs = Vec::from_iter(costs);
         costs.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
@@ -166,6 +189,7 @@ impl Analyser {
             warnings: [loaded.build_warnings, loaded.warnings].concat(),
             programs: loaded.programs.len(),
             costs,
+            search,
             states,
         })
     }
@@ -175,14 +199,14 @@ impl Analyser {
         &self,
         programs: &[(usize, &Program)],
         progress: Progress,
-        mut take: impl FnMut(usize, &Program, Result<solver::Analysis, String>),
+        mut take: impl FnMut(usize, &Program, Result<Solved, String>),
     ) {
         let solve = |&(_, program): &(usize, &Program)| {
             let mut entries = self.options.entries.clone();
             entries.retain(|entry| defined(program, entry).is_some());
             if entries.is_empty() && !self.options.entries.is_empty() {
                 // The user asked about the other programs of a database.
-                return Ok(solver::Analysis::default());
+                return Ok(Solved::default());
             }
             self.solve_from(program, entries, &|done, total| {
                 if programs.len() == 1 {
@@ -201,24 +225,74 @@ impl Analyser {
         }
     }
 
+    fn settings(&self, entries: Vec<String>) -> solver::Settings {
+        solver::Settings {
+            entries,
+            effort: self.options.effort.get(),
+            record_states: self.record_states,
+            summarises_calls: self.options.summarises_calls,
+        }
+    }
+
+    fn subject<'a>(
+        &'a self,
+        program: &'a Program,
+        basis: &'a solver::Basis,
+    ) -> witness::Subject<'a> {
+        witness::Subject {
+            program,
+            models: &self.models,
+            pointees: &basis.pointees,
+            entries: &basis.entries,
+            are_entries_named: !self.options.entries.is_empty(),
+        }
+    }
+
     fn solve_from(
         &self,
         program: &Program,
         entries: Vec<String>,
         progress: &(dyn Fn(usize, usize) + Sync),
-    ) -> Result<solver::Analysis, String> {
-        let settings = solver::Settings {
-            entries,
-            effort: self.options.effort.get(),
-            record_states: self.record_states,
-            summarises_calls: self.options.summarises_calls,
+    ) -> Result<Solved, String> {
+        let settings = self.settings(entries);
+        let solve = || {
+            let basis = solver::Basis::new(program, &self.models, &settings);
+            let basis = basis.map_err(|error| error.to_string())?;
+            let analysis = solver::analyse(program, &self.models, &settings, &basis, progress);
+            Ok(self.search(self.subject(program, &basis), analysis))
         };
-        let solve = || solver::analyse(program, &self.models, &settings, progress);
         // The solver contains a panic inside one function. One outside it costs one program.
         match catch_unwind(AssertUnwindSafe(|| self.pool.install(solve))) {
-            Ok(result) => result.map_err(|error| error.to_string()),
+            Ok(result) => result,
             Err(panic) => Err(format!("the analysis failed: {}", panic_message(&*panic))),
         }
+    }
+
+    /// If the search fails, the verdicts of the analysis stand.
+    fn search(&self, subject: witness::Subject, mut analysis: solver::Analysis) -> Solved {
+        let is_open = |finding: &Finding| finding.verdict >= Verdict::Unproven;
+        let mut effort = witness::Effort::default();
+        if self.options.search > 0 && !self.record_states && analysis.findings.iter().any(is_open) {
+            let (checks, findings) = (&analysis.checks, &analysis.findings);
+            let search =
+                || witness::search(subject, checks, findings, &self.seeds, self.options.search);
+            let failures = match catch_unwind(AssertUnwindSafe(search)) {
+                Ok((found, spent)) => {
+                    effort = spent;
+                    triage::apply(&mut analysis.findings, found)
+                }
+                Err(panic) => {
+                    let start = subject
+                        .entries
+                        .first()
+                        .map(|id| subject.program.function(*id));
+                    let cause = format!("the search failed: {}", panic_message(&*panic));
+                    vec![(start.map_or(String::new(), |own| own.name.clone()), cause)]
+                }
+            };
+            analysis.failures.extend(failures);
+        }
+        Solved { analysis, effort }
     }
 
     /// How programs are analysed, as text that holds no path, since checkouts differ.

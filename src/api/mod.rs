@@ -28,6 +28,8 @@ pub struct Analysis {
     pub(crate) programs: usize,
     /// The units of work spent in each function, the largest first.
     pub(crate) costs: Vec<(String, u64)>,
+    /// What the search for witnesses took.
+    pub(crate) search: crate::witness::Effort,
     /// The buffer and pointer maps after each source line, if they were recorded.
     pub(crate) states: String,
 }

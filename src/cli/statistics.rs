@@ -15,6 +15,9 @@ pub(super) fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> 
         write_share(out, function, *cost, work)?;
     }
 
+    let (executions, steps) = (analysis.search.executions, analysis.search.work);
+    writeln!(out, "Search: {executions} executions, {steps} steps")?;
+
     let summary = analysis.report.summary();
     let mut reasons = Vec::from_iter(&summary.unproven_by_reason);
     reasons.sort_by_key(|&(_, count)| Reverse(count));

@@ -185,6 +185,11 @@ impl Pointees {
         Some(Home(Node(frame.first_value + value.0)))
     }
 
+    /// Whether any entry point may lead to the function.
+    pub fn is_reached(&self, id: FunctionId) -> bool {
+        matches!(self.frames.get(id.index()), Some(Some(_)))
+    }
+
     /// Whether all that the function returns is a new buffer.
     pub fn is_wrapper(&self, id: FunctionId) -> bool {
         matches!(self.wrappers.get(id.index()), Some(Some(_)))

@@ -26,7 +26,7 @@ mod states;
 mod tests;
 mod verdicts;
 
-use crate::check::Finding;
+use crate::check::{Check, Finding};
 use crate::domain::memory::Site;
 use crate::flow::effects::Summaries;
 use crate::ir::{FunctionId, Linkage, Program};
@@ -71,6 +71,8 @@ pub struct Assumption {
 pub struct Analysis {
     /// One for each check, in the order of the program.
     pub findings: Vec<Finding>,
+    /// The check of each finding.
+    pub checks: Vec<Check>,
     pub assumptions: Vec<Assumption>,
     /// The external functions that were called and have no model, sorted.
     pub unmodelled: Vec<String>,
@@ -80,6 +82,29 @@ pub struct Analysis {
     pub costs: Vec<(String, u64)>,
     /// The buffer and pointer maps after each source line.
     pub states: String,
+}
+
+/// What the verdicts were worked out from, which the search for witnesses needs too.
+pub struct Basis {
+    pub entries: Vec<FunctionId>,
+    pub is_library: bool,
+    pub pointees: Pointees,
+}
+
+impl Basis {
+    pub fn new(
+        program: &Program,
+        models: &Models,
+        settings: &Settings,
+    ) -> Result<Self, UnknownEntry> {
+        let entries = entry_points(program, settings)?;
+        let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
+        Ok(Self {
+            pointees: Pointees::new(program, models, &entries, is_library, false),
+            entries,
+            is_library,
+        })
+    }
 }
 
 /// An entry point that the program does not define.
@@ -93,19 +118,18 @@ pub fn analyse(
     program: &Program,
     models: &Models,
     settings: &Settings,
+    basis: &Basis,
     progress: &(dyn Fn(usize, usize) + Sync),
-) -> Result<Analysis, UnknownEntry> {
-    let entries = entry_points(program, settings)?;
-    let is_library = !matches!(entries[..], [only] if program.function(only).name == "main");
+) -> Analysis {
     let run = Run {
         program,
         models,
         settings,
-        entries: &entries,
-        is_library,
+        entries: &basis.entries,
+        is_library: basis.is_library,
         progress,
     };
-    Ok(run.with(&Pointees::new(program, models, &entries, is_library, false)))
+    run.with(&basis.pointees)
 }
 
 struct Run<'a> {

@@ -79,13 +79,9 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
         functions: vec![function("main", call), function("broken", broken)],
         ..Program::default()
     };
-    let analysis = analyse(
-        &program,
-        &Models::default(),
-        &Settings::default(),
-        &|_, _| {},
-    )
-    .unwrap();
+    let (models, settings) = (Models::default(), Settings::default());
+    let basis = super::Basis::new(&program, &models, &settings).unwrap();
+    let analysis = analyse(&program, &models, &settings, &basis, &|_, _| {});
     let verdicts: Vec<_> = analysis
         .findings
         .iter()

@@ -30,10 +30,10 @@ pub fn conclude(
         .filter(|check| check.operand != WHOLE_CALL)
         .for_each(|check| operands.entry(check.site).or_default().push(check.operand));
     let functions: Vec<FunctionId> = program.function_ids().collect();
-    let mut findings: Vec<Finding> = functions
+    let (checks, mut findings): (Vec<Check>, Vec<Finding>) = functions
         .into_par_iter()
         .flat_map_iter(|id| findings_of(plans, &ledger, &operands, unpredicted, id))
-        .collect();
+        .unzip();
     unfold(&mut findings);
     // The verdicts are sound all the same, so only a build for tests calls the run incomplete.
     for site in unpredicted.iter().filter(|_| cfg!(debug_assertions)) {
@@ -58,6 +58,7 @@ pub fn conclude(
     costs.sort_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0)));
     Analysis {
         findings,
+        checks,
         assumptions: assumptions::used(plans, &ledger, is_library),
         unmodelled,
         failures: ledger
@@ -76,7 +77,7 @@ fn findings_of(
     judged: &FxHashMap<Site, Vec<u32>>,
     unpredicted: &[Site],
     id: FunctionId,
-) -> Vec<Finding> {
+) -> Vec<(Check, Finding)> {
     let program = plans.world.program;
     let function = program.function(id);
     let has_failed = ledger.failures.iter().any(|failure| failure.0 == id);
@@ -102,12 +103,8 @@ fn findings_of(
                 .into_iter()
                 .flatten()
                 .max_by_key(|judgement| judgement.rank());
-            findings.push(describe(
-                program,
-                check,
-                judgement,
-                found.map_or(&[], |found| &found.1),
-            ));
+            let calls = found.map_or(&[][..], |found| &found.1);
+            findings.push((check, describe(program, check, judgement, calls)));
         }
     }
     findings

@@ -1,0 +1,91 @@
+//! Which open checks are shown, from what the analysis suspects and what the search has found.
+//!
+//! A check with a witness is shown. An alarm without one is not, since most of those are false in real
+//! programs: see `docs/search.md`. Nothing here can make a check safe.
+
+use rustc_hash::FxHashSet;
+
+use crate::check::{Finding, Place, TraceStep, Verdict};
+use crate::witness::{Found, Support};
+
+const NO_WITNESS: &str = "suspected, but the search found no execution";
+
+/// Gives the functions in which a proved check has a witness, each with a description of that.
+pub fn apply(findings: &mut [Finding], found: Vec<Found>) -> Vec<(String, String)> {
+    let mut contradictions = Vec::new();
+    for own in found {
+        let finding = &mut findings[own.index];
+        if finding.verdict < Verdict::Unproven {
+            let line = finding.place.as_ref().map_or(0, |place| place.line);
+            let cause = format!(
+                "a check on line {line} was proved, and has a witness; please report this bug"
+            );
+            contradictions.push((finding.function.clone(), cause));
+        }
+        match finding.verdict >= Verdict::Possible {
+            true => confirm(finding, own),
+            // The least input that overflows says nothing of how much room would do.
+            false => {
+                *finding = Finding {
+                    fix: None,
+                    ..own.finding
+                }
+            }
+        }
+    }
+    let has_witness = |finding: &&Finding| finding.witness.is_some();
+    let causes: FxHashSet<Place> = findings
+        .iter()
+        .filter(has_witness)
+        .filter_map(|own| own.place.clone())
+        .collect();
+    for finding in findings.iter_mut().filter(|own| own.witness.is_none()) {
+        finding.follows.take_if(|cause| !causes.contains(cause));
+        if finding.verdict >= Verdict::Possible && finding.follows.is_none() {
+            finding.withdraw(NO_WITNESS);
+        }
+    }
+    contradictions
+}
+
+/// The alarm keeps its words, which hold for all inputs, and the kind and the buffer that baselines know it by.
+fn confirm(
+    alarm: &mut Finding,
+    Found {
+        finding: seen,
+        support,
+        is_from_entry,
+        ..
+    }: Found,
+) {
+    if alarm.verdict == Verdict::Definite && !(is_from_entry && support >= Support::Path) {
+        alarm.verdict = Verdict::Possible;
+    }
+    let name = |finding: &Finding| finding.buffer.as_ref().map(|buffer| buffer.name.clone());
+    let is_same = (alarm.kind, name(alarm)) == (seen.kind, name(&seen));
+    let earlier = std::mem::replace(&mut alarm.trace, seen.trace);
+    for step in earlier.into_iter().filter(|step| !step.is_call) {
+        if !alarm
+            .trace
+            .iter()
+            .any(|own| !own.is_call && own.place == step.place)
+        {
+            alarm.trace.push(step);
+        }
+    }
+    match (&mut alarm.buffer, seen.buffer) {
+        (Some(buffer), Some(exact)) if is_same => {
+            let is_exact = [buffer.size, buffer.access_start, buffer.access_end]
+                == [exact.size, exact.access_start, exact.access_end];
+            if !is_exact {
+                *buffer = exact;
+            }
+        }
+        _ => alarm.trace.push(TraceStep {
+            message: format!("with this input, {}", seen.message),
+            place: seen.place,
+            is_call: false,
+        }),
+    }
+    alarm.witness = seen.witness;
+}

@@ -1,0 +1,645 @@
+//! Core statements as one flat list of instructions, with phis turned into moves.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{
+    BlockId, Computation, Function, FunctionId, LocationId, MemberId, Operand, Operation, Operator,
+    Predicate, Program, Shape, StatementId, Terminator, Type, ValueId,
+};
+use crate::witness::integer::mask;
+
+/// A register: one of the program's constants, or a value of the running function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(u32);
+
+impl Slot {
+    const LOCAL: u32 = 1 << 31;
+
+    pub fn local(value: ValueId) -> Self {
+        Self(value.0 | Self::LOCAL)
+    }
+
+    pub fn is_local(self) -> bool {
+        self.0 & Self::LOCAL != 0
+    }
+
+    /// In a frame that starts at `base`. There is no branch, since this is the hottest line of all.
+    #[inline(always)]
+    pub fn index(self, base: usize) -> usize {
+        (self.0 & !Self::LOCAL) as usize + (base & (self.0 as i32 >> 31) as usize)
+    }
+}
+
+/// `to` counts from the start of the frame.
+#[derive(Clone, Copy, Debug)]
+pub enum Instruction {
+    Move {
+        to: u32,
+        from: Slot,
+    },
+    ToInteger {
+        to: u32,
+        from: Slot,
+    },
+    ToPointer {
+        to: u32,
+        from: Slot,
+    },
+    /// Adds a constant to an integer or a pointer.
+    Step {
+        to: u32,
+        from: Slot,
+        by: u64,
+        bits: u8,
+    },
+    Binary {
+        to: u32,
+        left: Slot,
+        right: Slot,
+        operator: Operator,
+        bits: u8,
+    },
+    Compare {
+        to: u32,
+        left: Slot,
+        right: Slot,
+        predicate: Predicate,
+        bits: u8,
+    },
+    Resize {
+        to: u32,
+        from: Slot,
+        bits: [u8; 2],
+        is_signed: bool,
+    },
+    Offset {
+        to: u32,
+        base: Slot,
+        index: Slot,
+        scale: i64,
+        bits: u8,
+    },
+    /// One that `is_plain` bounds nothing.
+    Member {
+        to: u32,
+        base: Slot,
+        offset: u32,
+        member: MemberId,
+        is_plain: bool,
+    },
+    Load {
+        to: u32,
+        address: Slot,
+        bytes: u8,
+        bits: u8,
+        is_shared: bool,
+    },
+    LoadPointer {
+        to: u32,
+        address: Slot,
+    },
+    Store {
+        address: Slot,
+        value: Slot,
+        bytes: u8,
+    },
+    StorePointer {
+        address: Slot,
+        value: Slot,
+    },
+    Select {
+        to: u32,
+        condition: Slot,
+        choices: [Slot; 2],
+        bits: u8,
+    },
+    Jump(u32),
+    /// The first target is for a false condition.
+    Branch {
+        condition: Slot,
+        targets: [u32; 2],
+    },
+    /// A comparison whose only use is the branch behind it.
+    CompareAndBranch {
+        left: Slot,
+        right: Slot,
+        predicate: Predicate,
+        bits: u8,
+        targets: [u32; 2],
+    },
+    /// These hold an index of the table of their name.
+    Switch(u32),
+    Call(u32),
+    Rare(u32),
+    Return(u32),
+    Unreachable,
+}
+
+/// An operand with its type.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed {
+    pub slot: Slot,
+    pub ty: Type,
+}
+
+pub struct Switch {
+    pub value: Slot,
+    pub bits: u8,
+    /// Sorted. Each leads to a jump of its own, which stands for the edge.
+    pub cases: Vec<(u64, u32)>,
+    pub default: u32,
+}
+
+pub struct Call {
+    pub callee: Slot,
+    pub direct: Option<FunctionId>,
+    pub arguments: Vec<Typed>,
+    pub results: Vec<(u32, Type)>,
+    /// Whether it passes a struct by value, which lies elsewhere among variable arguments.
+    pub passes_copy: bool,
+}
+
+/// A statement that is run from its own form.
+pub struct Rare<'a> {
+    pub operation: &'a Operation,
+    pub operands: Vec<Typed>,
+    pub computes: Option<Computation>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub function: FunctionId,
+    /// A move or a jump has none.
+    pub statement: Option<StatementId>,
+    pub location: Option<LocationId>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Body {
+    pub start: u32,
+    pub end: u32,
+    pub registers: u32,
+}
+
+#[derive(Default)]
+pub struct Code<'a> {
+    pub instructions: Vec<Instruction>,
+    /// By instruction.
+    pub positions: Vec<Position>,
+    /// By function.
+    pub bodies: Vec<Body>,
+    pub constants: Vec<Operand>,
+    pub switches: Vec<Switch>,
+    pub calls: Vec<Call>,
+    pub rare: Vec<Rare<'a>>,
+    pub returns: Vec<Vec<Slot>>,
+    slots: FxHashMap<Operand, Slot>,
+}
+
+impl<'a> Code<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let mut code = Self::default();
+        for id in program.function_ids() {
+            let (function, start) = (program.function(id), code.instructions.len() as u32);
+            let mut translation = Translation {
+                code: &mut code,
+                program,
+                function,
+                position: Position {
+                    function: id,
+                    statement: None,
+                    location: function.location,
+                },
+                registers: function.values.len() as u32,
+                blocks: Vec::new(),
+                pending: Vec::new(),
+            };
+            translation.run();
+            let registers = translation.registers;
+            let end = code.instructions.len() as u32;
+            code.bodies.push(Body {
+                start,
+                end,
+                registers,
+            });
+        }
+        code
+    }
+
+    pub fn edges(&self) -> usize {
+        2 * self.instructions.len() + self.bodies.len()
+    }
+
+    /// The edge of a call through a pointer.
+    pub fn edge_into(&self, function: FunctionId) -> u32 {
+        2 * self.instructions.len() as u32 + function.0
+    }
+
+    /// The edge that a branch takes, or the only one of a jump.
+    #[inline(always)]
+    pub fn edge(instruction: u32, holds: bool) -> u32 {
+        instruction * 2 + u32::from(holds)
+    }
+}
+
+struct Translation<'a, 'b> {
+    code: &'b mut Code<'a>,
+    program: &'a Program,
+    function: &'a Function,
+    position: Position,
+    registers: u32,
+    /// Where each block starts.
+    blocks: Vec<u32>,
+    /// The targets that are not known yet: an instruction, which of its targets, and the block.
+    pending: Vec<(u32, usize, BlockId)>,
+}
+
+impl<'a> Translation<'a, '_> {
+    fn run(&mut self) {
+        let function = self.function;
+        let mut uses = vec![0u8; function.values.len()];
+        for value in function.operands().filter_map(Operand::as_value) {
+            uses[value.index()] = uses[value.index()].saturating_add(1);
+        }
+        for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
+            let start = self.next();
+            self.blocks.push(start);
+            for statement in block.statement_ids() {
+                self.position.statement = Some(statement);
+                self.position.location = function.statement(statement).location;
+                let instruction = self.statement(&function.statement(statement).operation);
+                self.add(instruction);
+            }
+            (self.position.statement, self.position.location) = (None, block.location);
+            let is_private = |value: u32| uses[value as usize] == 1;
+            self.terminator(id, &block.terminator, start, is_private);
+        }
+        for (at, which, block) in std::mem::take(&mut self.pending) {
+            self.aim(at, which, self.blocks[block.index()]);
+        }
+    }
+
+    fn next(&self) -> u32 {
+        self.code.instructions.len() as u32
+    }
+
+    fn add(&mut self, instruction: Instruction) -> u32 {
+        self.code.instructions.push(instruction);
+        self.code.positions.push(self.position);
+        self.next() - 1
+    }
+
+    fn aim(&mut self, at: u32, which: usize, target: u32) {
+        match &mut self.code.instructions[at as usize] {
+            Instruction::Branch { targets, .. } | Instruction::CompareAndBranch { targets, .. } => {
+                targets[which] = target
+            }
+            jump => *jump = Instruction::Jump(target),
+        }
+    }
+
+    fn slot(&mut self, operand: &Operand) -> Slot {
+        if let Operand::Value(value) = operand {
+            return Slot::local(*value);
+        }
+        *self.code.slots.entry(*operand).or_insert_with(|| {
+            self.code.constants.push(*operand);
+            Slot(self.code.constants.len() as u32 - 1)
+        })
+    }
+
+    fn type_of(&self, operand: &Operand) -> Type {
+        match operand {
+            Operand::Value(value) => self.function.value(*value).ty,
+            Operand::Int { bits, .. } => Type::Int(*bits),
+            Operand::Float(_) => Type::Float,
+            Operand::Unknown(ty) => *ty,
+            Operand::Null | Operand::Global { .. } | Operand::Function(_) => Type::Pointer,
+        }
+    }
+
+    fn typed(&mut self, operand: &Operand) -> Typed {
+        Typed {
+            slot: self.slot(operand),
+            ty: self.type_of(operand),
+        }
+    }
+
+    fn bits(&self, operand: &Operand) -> u8 {
+        bits_of(self.program, self.type_of(operand))
+    }
+
+    fn statement(&mut self, operation: &'a Operation) -> Instruction {
+        let to = operation.results().first().map_or(0, |result| result.0);
+        let result = Operand::Value(ValueId(to));
+        let word = self.program.target.pointer_bytes * 8;
+        let is_pointer = |this: &Self, operand| this.type_of(operand) == Type::Pointer;
+        match operation {
+            Operation::Assign { source, .. } => {
+                let from = self.slot(source);
+                match (is_pointer(self, source), is_pointer(self, &result)) {
+                    (true, false) => Instruction::ToInteger { to, from },
+                    (false, true) => Instruction::ToPointer { to, from },
+                    _ => Instruction::Move { to, from },
+                }
+            }
+            Operation::Offset {
+                base,
+                index: Operand::Int { value, .. },
+                scale,
+                ..
+            } => {
+                let by = value.wrapping_mul(*scale) as u64;
+                Instruction::Step {
+                    to,
+                    from: self.slot(base),
+                    by,
+                    bits: word,
+                }
+            }
+            Operation::Offset {
+                base, index, scale, ..
+            } => Instruction::Offset {
+                to,
+                base: self.slot(base),
+                index: self.slot(index),
+                scale: *scale,
+                bits: self.bits(index),
+            },
+            Operation::Member { base, member, .. } => Instruction::Member {
+                to,
+                base: self.slot(base),
+                offset: self.program.member(*member).offset as u32,
+                member: *member,
+                is_plain: matches!(
+                    self.program.member(*member).shape,
+                    Shape::Plain | Shape::Aggregate { is_followed: false }
+                ),
+            },
+            Operation::Load { address, .. } if is_pointer(self, &result) => {
+                Instruction::LoadPointer {
+                    to,
+                    address: self.slot(address),
+                }
+            }
+            Operation::Load {
+                address,
+                bytes: bytes @ 1..=8,
+                shared,
+                ..
+            } => Instruction::Load {
+                to,
+                address: self.slot(address),
+                bytes: *bytes as u8,
+                bits: self.bits(&result).min(*bytes as u8 * 8),
+                is_shared: *shared,
+            },
+            Operation::Store { address, value, .. } if is_pointer(self, value) => {
+                Instruction::StorePointer {
+                    address: self.slot(address),
+                    value: self.slot(value),
+                }
+            }
+            Operation::Store {
+                address,
+                value,
+                bytes: bytes @ 1..=8,
+                ..
+            } => Instruction::Store {
+                address: self.slot(address),
+                value: self.slot(value),
+                bytes: *bytes as u8,
+            },
+            Operation::Binary {
+                operator: operator @ (Operator::Add | Operator::Subtract),
+                left,
+                right: Operand::Int { value, bits },
+                ..
+            } => {
+                let by = if *operator == Operator::Add {
+                    *value
+                } else {
+                    value.wrapping_neg()
+                };
+                Instruction::Step {
+                    to,
+                    from: self.slot(left),
+                    by: by as u64,
+                    bits: *bits,
+                }
+            }
+            Operation::Binary {
+                operator,
+                left,
+                right,
+                ..
+            } => Instruction::Binary {
+                to,
+                left: self.slot(left),
+                right: self.slot(right),
+                operator: *operator,
+                bits: self.bits(&result),
+            },
+            Operation::Compare {
+                predicate,
+                left,
+                right,
+                ..
+            } => Instruction::Compare {
+                to,
+                left: self.slot(left),
+                right: self.slot(right),
+                predicate: *predicate,
+                bits: self.bits(left),
+            },
+            Operation::Resize { source, signed, .. } => Instruction::Resize {
+                to,
+                from: self.slot(source),
+                bits: [self.bits(source), self.bits(&result)],
+                is_signed: *signed,
+            },
+            Operation::Select {
+                condition,
+                if_true,
+                if_false,
+                ..
+            } => Instruction::Select {
+                to,
+                condition: self.slot(condition),
+                choices: [self.slot(if_false), self.slot(if_true)],
+                bits: self.bits(&result),
+            },
+            Operation::Call {
+                results,
+                callee,
+                arguments,
+            } => self.call(results, callee, arguments),
+            _ => {
+                let operands = operation.operands().map(|own| self.typed(own)).collect();
+                let computes = match operation {
+                    Operation::Opaque { computes, .. } => *computes,
+                    _ => None,
+                };
+                self.code.rare.push(Rare {
+                    operation,
+                    operands,
+                    computes,
+                });
+                Instruction::Rare(self.code.rare.len() as u32 - 1)
+            }
+        }
+    }
+
+    fn call(
+        &mut self,
+        results: &[ValueId],
+        callee: &Operand,
+        arguments: &[Operand],
+    ) -> Instruction {
+        // The copy of a struct is released right behind the call.
+        let next = self
+            .position
+            .statement
+            .and_then(|id| self.function.statements.get(id.index() + 1));
+        let passes_copy = matches!(next.map(|own| &own.operation),
+            Some(Operation::Release { address: address @ Operand::Value(copy), .. })
+                if arguments.contains(address) && self.function.value(*copy).name.is_none());
+        let call = Call {
+            callee: self.slot(callee),
+            direct: match callee {
+                Operand::Function(id) => Some(*id),
+                _ => None,
+            },
+            arguments: arguments.iter().map(|own| self.typed(own)).collect(),
+            results: results
+                .iter()
+                .map(|id| (id.0, self.function.value(*id).ty))
+                .collect(),
+            passes_copy,
+        };
+        self.code.calls.push(call);
+        Instruction::Call(self.code.calls.len() as u32 - 1)
+    }
+
+    /// The instructions of the block begin at `start`.
+    fn terminator(
+        &mut self,
+        block: BlockId,
+        terminator: &Terminator,
+        start: u32,
+        is_private: impl Fn(u32) -> bool,
+    ) {
+        match terminator {
+            Terminator::Jump(target) => self.edge(block, *target),
+            Terminator::Branch {
+                condition,
+                if_true,
+                if_false,
+            } => {
+                let (condition, targets) = (self.slot(condition), [0; 2]);
+                let at = match self.code.instructions[start as usize..].last() {
+                    Some(&Instruction::Compare {
+                        to,
+                        left,
+                        right,
+                        predicate,
+                        bits,
+                    }) if Slot::local(ValueId(to)) == condition && is_private(to) => {
+                        let fused = Instruction::CompareAndBranch {
+                            left,
+                            right,
+                            predicate,
+                            bits,
+                            targets,
+                        };
+                        *self.code.instructions.last_mut().expect("it was just read") = fused;
+                        self.next() - 1
+                    }
+                    _ => self.add(Instruction::Branch { condition, targets }),
+                };
+                for (which, target) in [(1, *if_true), (0, *if_false)] {
+                    if self.function.block(target).phis.is_empty() {
+                        self.pending.push((at, which, target));
+                    } else {
+                        self.aim(at, which, self.next());
+                        self.edge(block, target);
+                    }
+                }
+            }
+            Terminator::Switch {
+                value,
+                cases,
+                default,
+            } => {
+                self.add(Instruction::Switch(self.code.switches.len() as u32));
+                let mut edges = FxHashMap::default();
+                for target in terminator.successors() {
+                    edges.insert(target, self.next());
+                    self.edge(block, target);
+                }
+                let bits = self.bits(value);
+                let each = cases
+                    .iter()
+                    .map(|(case, target)| (*case as u64 & mask(bits), edges[target]));
+                let mut cases = Vec::from_iter(each);
+                cases.sort_unstable();
+                let value = self.slot(value);
+                self.code.switches.push(Switch {
+                    value,
+                    bits,
+                    cases,
+                    default: edges[default],
+                });
+            }
+            Terminator::Return(values) => {
+                let values = values.iter().map(|value| self.slot(value)).collect();
+                self.add(Instruction::Return(self.code.returns.len() as u32));
+                self.code.returns.push(values);
+            }
+            // What decides among the blocks is not in the program, so the execution ends.
+            Terminator::Unreachable | Terminator::Choose(_) => {
+                drop(self.add(Instruction::Unreachable))
+            }
+        }
+    }
+
+    /// The moves for the phis of `target`, and the jump there.
+    fn edge(&mut self, source: BlockId, target: BlockId) {
+        let mut moves: Vec<(u32, Slot)> = Vec::new();
+        for phi in &self.function.block(target).phis {
+            let incoming = phi.incoming.iter().find(|edge| edge.0 == source);
+            let operand = incoming
+                .map(|edge| edge.1)
+                .filter(|own| own.as_value() != Some(phi.result));
+            moves.extend(operand.map(|operand| (phi.result.0, self.slot(&operand))));
+        }
+        // Phis take their values at once, so one that an earlier move overwrites is put aside first.
+        let order: FxHashMap<u32, usize> = (moves.iter().zip(0..))
+            .map(|(own, index)| (own.0 | Slot::LOCAL, index))
+            .collect();
+        for (index, (_, from)) in moves.iter_mut().enumerate() {
+            if order.get(&from.0).is_some_and(|written| *written < index) {
+                self.add(Instruction::Move {
+                    to: self.registers,
+                    from: *from,
+                });
+                *from = Slot::local(ValueId(self.registers));
+                self.registers += 1;
+            }
+        }
+        for (to, from) in moves {
+            self.add(Instruction::Move { to, from });
+        }
+        let jump = self.add(Instruction::Jump(0));
+        self.pending.push((jump, 0, target));
+    }
+}
+
+/// A float is held as its bits.
+pub fn bits_of(program: &Program, ty: Type) -> u8 {
+    match ty {
+        Type::Int(bits) => bits,
+        Type::Pointer => program.target.pointer_bytes * 8,
+        Type::Float | Type::Other => 64,
+    }
+}

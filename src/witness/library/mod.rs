@@ -1,0 +1,108 @@
+//! The C library, as the executor runs it.
+//!
+//! The functions that parsers rest on have exact meanings here: those of glibc in the C locale. Any other
+//! takes one path through its model.
+
+mod arguments;
+mod characters;
+mod descriptors;
+mod files;
+mod floats;
+mod heap;
+mod model;
+mod numbers;
+mod options;
+mod print;
+mod process;
+mod scan;
+mod sorting;
+mod stdio;
+mod strings;
+mod threads;
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+pub use arguments::Argument;
+use arguments::Call;
+pub use model::follow_model;
+pub use process::{System, end_program, initialise, start_program};
+
+use super::executor::{Machine, Outcome, Value};
+
+type Function = fn(&mut Machine, &Call) -> Outcome<Value>;
+
+/// The names of a function, apart by spaces. One after `wide:` counts in `wchar_t`. Digits after a slash
+/// are the places of arguments that the function does not take, as in `_FORTIFY_SOURCE`'s forms.
+type Row = (&'static str, Function);
+
+#[derive(Clone, Copy)]
+pub struct Exact {
+    function: Function,
+    is_wide: bool,
+    /// A bit for each argument.
+    skipped: u8,
+}
+
+static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
+    let rows = [
+        characters::FUNCTIONS,
+        descriptors::FUNCTIONS,
+        files::FUNCTIONS,
+        floats::FUNCTIONS,
+        heap::FUNCTIONS,
+        numbers::FUNCTIONS,
+        options::FUNCTIONS,
+        print::FUNCTIONS,
+        process::FUNCTIONS,
+        scan::FUNCTIONS,
+        sorting::FUNCTIONS,
+        stdio::FUNCTIONS,
+        strings::FUNCTIONS,
+        threads::FUNCTIONS,
+    ];
+    let mut table = FxHashMap::default();
+    for (names, function) in rows.concat() {
+        for word in names.split_whitespace() {
+            let (name, places) = word.split_once('/').unwrap_or((word, ""));
+            let exact = Exact {
+                function,
+                is_wide: name.starts_with("wide:"),
+                skipped: places.bytes().map(|digit| 1 << (digit - b'0')).sum(),
+            };
+            let earlier = table.insert(name.trim_start_matches("wide:"), exact);
+            debug_assert!(earlier.is_none(), "`{name}` has two rows");
+        }
+    }
+    table
+});
+
+pub fn exact(name: &str) -> Option<Exact> {
+    let prefixes = ["llvm.", "__isoc99_", "__isoc23_"];
+    let plain = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix));
+    TABLE.get(plain.unwrap_or(name)).copied()
+}
+
+pub fn call(machine: &mut Machine, exact: Exact, arguments: &[Argument]) -> Outcome<Option<Value>> {
+    let unit = if exact.is_wide {
+        machine.program.target.wchar_bytes.into()
+    } else {
+        1
+    };
+    let is_taken = |own: &&Argument| own.operand > 7 || exact.skipped >> own.operand & 1 == 0;
+    let arguments: smallvec::SmallVec<[Argument; 6]> =
+        arguments.iter().filter(is_taken).copied().collect();
+    (exact.function)(
+        machine,
+        &Call {
+            arguments: &arguments,
+            unit,
+        },
+    )
+    .map(Some)
+}
+
+/// What most functions return when they fail.
+const FAILURE: Value = Value::number(u64::MAX);
+const SUCCESS: Value = Value::number(0);

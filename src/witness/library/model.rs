@@ -1,0 +1,768 @@
+//! One concrete path through the model of a function that has no exact meaning here.
+//!
+//! The paths that the arguments allow are found by dry runs, which change nothing. The search then chooses
+//! among them, and chooses the numbers that the model leaves open.
+
+use super::arguments::Argument;
+use super::print::{Rest, print};
+use super::process::EIO;
+use super::{heap, scan};
+use crate::domain::Direction;
+use crate::domain::memory::Origin;
+use crate::ir::{Operator, Predicate, Type};
+use crate::models::{
+    Custody, Expression, Filling, FormatArguments, Model, Owner, ParameterKind, Quantity, Relation,
+    Scalar, Step, Width,
+};
+use crate::pointees::bounds_of;
+use crate::witness::executor::code::bits_of;
+use crate::witness::executor::{
+    Ending, Machine, Outcome, Span, Text, UNSET_BYTE, Value, Visit, shadow,
+};
+use crate::witness::input::{Form, Source, key};
+use crate::witness::limits::LARGEST_ALLOCATION;
+use crate::witness::symbolic::{Taint, TermId};
+
+const MOST_DRY_RUNS: usize = 48;
+const MOST_PATHS: usize = 6;
+/// A `Choose` gives the search's number, or one of its two ends if the path needs that.
+const WAYS_TO_CHOOSE: usize = 3;
+
+/// A variable of a model. Its `number` does not wrap, and its `value` has 64 bits unless it is a pointer.
+#[derive(Clone, Copy, Default)]
+struct Exact {
+    number: i128,
+    value: Value,
+    /// For a pointer, the check that it belongs to.
+    operand: Option<u32>,
+}
+
+enum Flow {
+    Next,
+    Return(Exact),
+    Infeasible,
+}
+
+/// One of several ways on.
+#[derive(Clone, Copy)]
+struct Decision {
+    taken: usize,
+    ways: usize,
+    is_case: bool,
+}
+
+struct Path<'a, 'b> {
+    machine: &'a mut Machine<'b>,
+    arguments: &'a [Argument],
+    model: &'a Model,
+    visit: Visit,
+    variables: Vec<Exact>,
+    decisions: Vec<Decision>,
+    /// How many of them have been followed.
+    followed: usize,
+    is_dry: bool,
+    allows_null: bool,
+    sets_errno: bool,
+    has_effect: bool,
+}
+
+/// `None` where the model does not give the result.
+pub fn follow_model(
+    machine: &mut Machine,
+    model: &Model,
+    arguments: &[Argument],
+) -> Outcome<Option<Value>> {
+    let visit = machine.visit();
+    let mut path = Path {
+        machine,
+        arguments,
+        model,
+        visit,
+        variables: Vec::new(),
+        decisions: Vec::new(),
+        followed: 0,
+        is_dry: true,
+        allows_null: false,
+        sets_errno: false,
+        has_effect: false,
+    };
+    let has_ways = model
+        .all_steps()
+        .any(|step| matches!(step, Step::Cases(_) | Step::Choose { .. }));
+    let mut paths = if has_ways {
+        path.feasible_paths()?
+    } else {
+        vec![Vec::new()]
+    };
+    let choice = match paths.len() {
+        0 => return Err(Ending::Unsupported),
+        1 => Value::NULL,
+        _ => path.machine.choose(Source::Choice(visit.key), 0, 3),
+    };
+    // A loop that calls until the answer changes must end.
+    let turn = if visit.is_late {
+        visit.count as usize / 4
+    } else {
+        0
+    };
+    (path.decisions, path.is_dry) = (
+        paths.swap_remove((choice.bits as usize + turn) % paths.len()),
+        false,
+    );
+    let flow = path.run()?;
+    if path.has_effect {
+        path.machine.rely_on(choice.term);
+    }
+    match flow {
+        Flow::Infeasible => Err(Ending::Unsupported),
+        Flow::Next => Ok(None),
+        Flow::Return(Exact {
+            number,
+            mut value,
+            operand,
+        }) => {
+            if path.sets_errno && number == if operand.is_some() { 0 } else { -1 } {
+                path.machine.set_errno(EIO)?;
+            }
+            if !choice.term.is_none() {
+                path.machine.trace.taint = path.machine.trace.taint
+                    | if value.term.is_none() {
+                        Taint::NONE
+                    } else {
+                        Taint::CHOICE
+                    };
+                value.term = if value.term.is_none() {
+                    path.machine.depending(value.bits, [choice.term]).term
+                } else {
+                    value.term
+                };
+            }
+            Ok(Some(value))
+        }
+    }
+}
+
+impl Exact {
+    fn constant(number: i128) -> Self {
+        Self {
+            number,
+            value: Value::number(number as u64),
+            operand: None,
+        }
+    }
+
+    fn pointer(value: Value, operand: u32) -> Self {
+        Self {
+            number: value.bits.into(),
+            value,
+            operand: Some(operand),
+        }
+    }
+
+    fn argument(self) -> Argument {
+        Argument {
+            value: self.value,
+            operand: self.operand.unwrap_or(u32::MAX),
+            ty: Type::Pointer,
+        }
+    }
+}
+
+impl Path<'_, '_> {
+    /// In the order of the model's text, which names success first.
+    fn feasible_paths(&mut self) -> Outcome<Vec<Vec<Decision>>> {
+        let mut paths = Vec::new();
+        for _ in 0..MOST_DRY_RUNS {
+            let is_feasible = !matches!(self.run()?, Flow::Infeasible);
+            self.decisions.truncate(self.followed);
+            if is_feasible {
+                paths.push(self.decisions.clone());
+                // Other numbers are the search's to try.
+                self.decisions
+                    .iter_mut()
+                    .filter(|own| !own.is_case)
+                    .for_each(|own| own.ways = 0);
+            }
+            while self
+                .decisions
+                .pop_if(|last| last.taken + 1 >= last.ways)
+                .is_some()
+            {}
+            match self.decisions.last_mut() {
+                Some(last) if paths.len() < MOST_PATHS => last.taken += 1,
+                _ => break,
+            }
+        }
+        Ok(paths)
+    }
+
+    fn run(&mut self) -> Outcome<Flow> {
+        (
+            self.followed,
+            self.allows_null,
+            self.sets_errno,
+            self.has_effect,
+        ) = (0, false, false, false);
+        self.variables = vec![Exact::default(); self.model.variables];
+        for (index, (kind, argument)) in
+            self.model.parameters.iter().zip(self.arguments).enumerate()
+        {
+            self.variables[index] = match kind {
+                ParameterKind::Pointer => Exact::pointer(argument.value, argument.operand),
+                _ => self.integer(
+                    argument.value,
+                    bits_of(self.machine.program, argument.ty),
+                    *kind == ParameterKind::Signed,
+                ),
+            };
+        }
+        self.steps(&self.model.steps)
+    }
+
+    fn integer(&mut self, value: Value, bits: u8, is_signed: bool) -> Exact {
+        let value = self.machine.resized(value, bits, 64, is_signed);
+        Exact {
+            number: if is_signed {
+                (value.bits as i64).into()
+            } else {
+                value.bits.into()
+            },
+            value,
+            operand: None,
+        }
+    }
+
+    fn decide(&mut self, ways: usize, is_case: bool) -> usize {
+        if self.followed == self.decisions.len() {
+            self.decisions.push(Decision {
+                taken: 0,
+                ways,
+                is_case,
+            });
+        }
+        self.followed += 1;
+        self.decisions[self.followed - 1].taken
+    }
+
+    fn quantity(&self, quantity: &Quantity) -> Outcome<i128> {
+        match bounds_of(self.machine.program, quantity) {
+            (low, high) if low == high => Ok(low),
+            _ => Err(Ending::Unsupported),
+        }
+    }
+
+    fn evaluate(&mut self, expression: &Expression) -> Outcome<Exact> {
+        let (operator, left, right) = match expression {
+            Expression::Integer(number) => return Ok(Exact::constant(*number)),
+            Expression::Null => return Ok(Exact::pointer(Value::NULL, u32::MAX)),
+            Expression::Variable(index) => return Ok(self.variables[*index]),
+            Expression::Quantity(quantity) => return self.quantity(quantity).map(Exact::constant),
+            Expression::Add(left, right) => (Some(Operator::Add), left, right),
+            Expression::Subtract(left, right) => (Some(Operator::Subtract), left, right),
+            Expression::Multiply(left, right) => (Some(Operator::Multiply), left, right),
+            Expression::Mask(left, right) => (Some(Operator::And), left, right),
+            Expression::Minimum(left, right) => (None, left, right),
+        };
+        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        let Some(operator) = operator else {
+            return Ok(if self.holds(left, Relation::LessOrEqual, right) {
+                left
+            } else {
+                right
+            });
+        };
+        let bits = if left.operand.is_some() {
+            self.machine.word
+        } else {
+            64
+        };
+        let value = Value {
+            extent: left.value.extent,
+            ..self.machine.binary(operator, bits, left.value, right.value)
+        };
+        let number = match operator {
+            _ if left.operand.is_some() => value.bits.into(),
+            Operator::Add => left.number.saturating_add(right.number),
+            Operator::Subtract => left.number.saturating_sub(right.number),
+            Operator::Multiply => left.number.saturating_mul(right.number),
+            _ => value.bits.into(),
+        };
+        Ok(Exact {
+            number,
+            value,
+            operand: left.operand,
+        })
+    }
+
+    fn holds(&mut self, left: Exact, relation: Relation, right: Exact) -> bool {
+        let signed = left.number.max(right.number) <= i64::MAX.into();
+        let (predicate, holds) = match relation {
+            Relation::Equal => (Predicate::Equal, left.number == right.number),
+            Relation::NotEqual => (Predicate::NotEqual, left.number != right.number),
+            Relation::Less => (Predicate::Less { signed }, left.number < right.number),
+            Relation::LessOrEqual => (
+                Predicate::LessOrEqual { signed },
+                left.number <= right.number,
+            ),
+        };
+        if !self.is_dry {
+            self.machine.test(predicate, 64, left.value, right.value);
+        }
+        holds
+    }
+
+    /// As a size, which is 0 for a negative number.
+    fn count(&mut self, count: &Expression) -> Outcome<Value> {
+        let count = self.evaluate(count)?;
+        let value = self
+            .machine
+            .resized(count.value, 64, self.machine.word, false);
+        Ok(Value {
+            bits: count.number.clamp(0, self.machine.address_mask.into()) as u64,
+            ..value
+        })
+    }
+
+    fn unit(&self, width: Width) -> usize {
+        if width == Width::Wide {
+            self.machine.program.target.wchar_bytes.into()
+        } else {
+            1
+        }
+    }
+
+    fn span(
+        &mut self,
+        pointer: &Expression,
+        count: Value,
+        unit: usize,
+        direction: Direction,
+    ) -> Outcome<Span> {
+        let pointer = self.evaluate(pointer)?.argument();
+        self.has_effect |= direction == Direction::Write;
+        match self.allows_null && pointer.is_null() {
+            true => Ok(Span::default()),
+            false => self.machine.span(pointer, count, unit, direction),
+        }
+    }
+
+    fn steps(&mut self, steps: &[Step]) -> Outcome<Flow> {
+        for step in steps {
+            self.machine.charge(12)?;
+            match self.step(step)? {
+                Flow::Next => {}
+                other => return Ok(other),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    /// The steps that steer a path, or give a variable its value.
+    fn step(&mut self, step: &Step) -> Outcome<Flow> {
+        let (result, value) = match step {
+            Step::Return(value) => return self.evaluate(value).map(Flow::Return),
+            Step::Exit if self.is_dry => return Ok(Flow::Return(Exact::default())),
+            Step::Exit => return Err(Ending::Exit),
+            Step::Require {
+                left,
+                relation,
+                right,
+            } => {
+                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+                return Ok(if self.holds(left, *relation, right) {
+                    Flow::Next
+                } else {
+                    Flow::Infeasible
+                });
+            }
+            Step::Cases(cases) => {
+                let taken = self.decide(cases.len(), true);
+                return cases
+                    .get(taken)
+                    .map_or(Ok(Flow::Infeasible), |case| self.steps(case));
+            }
+            Step::Let { result, value } => (result, self.evaluate(value)?),
+            Step::Choose {
+                result,
+                low,
+                high,
+                input,
+            } => {
+                let (low, high) = (self.evaluate(low)?, self.evaluate(high)?);
+                if low.number > high.number {
+                    return Ok(Flow::Infeasible);
+                }
+                (
+                    result,
+                    self.choose(key((self.visit.key, result)), low, high, *input),
+                )
+            }
+            Step::Length {
+                result,
+                string,
+                limit,
+                width,
+            } => {
+                let (string, unit) = (self.evaluate(string)?.argument(), self.unit(*width));
+                let limit = limit
+                    .as_ref()
+                    .map_or(Ok(u64::MAX), |limit| self.count(limit).map(|own| own.bits))?;
+                let seen = self
+                    .machine
+                    .peek(string.value, unit, limit, |byte| byte == 0)?;
+                if !(self.is_dry || self.allows_null && string.is_null()) {
+                    self.machine.touch(string, &seen, unit, limit)?;
+                }
+                let length = self.machine.length(&seen);
+                (result, self.integer(length, self.machine.word, false))
+            }
+            Step::Load {
+                result,
+                address,
+                ty,
+            } => (result, self.load(address, ty)?),
+            Step::Allocate { result, bytes, .. } | Step::Reallocate { result, bytes, .. } => {
+                let size = self.count(bytes)?;
+                if size.bits > LARGEST_ALLOCATION {
+                    return Ok(Flow::Infeasible);
+                }
+                (result, Exact::pointer(self.allocate(step, size)?, u32::MAX))
+            }
+            Step::Hidden { result, name } => {
+                (result, Exact::pointer(self.machine.hidden(name)?, u32::MAX))
+            }
+            Step::Custody(Custody::Kept { result, .. }) => {
+                (result, Exact::pointer(Value::NULL, u32::MAX))
+            }
+            Step::Custody(Custody::Handle { result, .. }) => {
+                let handle = self
+                    .machine
+                    .lazy_buffer(Origin::Library, self.visit.key, 1)?;
+                (
+                    result,
+                    Exact::pointer(
+                        Value {
+                            term: self.machine.taint_term(Taint::CHOICE),
+                            ..handle
+                        },
+                        u32::MAX,
+                    ),
+                )
+            }
+            Step::Print { result, .. }
+            | Step::Scan { result, .. }
+            | Step::DateLength { result, .. } => (result, self.format(step)?),
+            Step::Sum(sum) => {
+                let mut total = Exact::default();
+                for index in 0..self.evaluate(&sum.count)?.number {
+                    self.machine.charge(12)?;
+                    self.variables[sum.index] = Exact::constant(index);
+                    if !matches!(self.steps(&sum.steps)?, Flow::Next) {
+                        return Ok(Flow::Infeasible);
+                    }
+                    let term = self.evaluate(&sum.term)?;
+                    total.value = self
+                        .machine
+                        .binary(Operator::Add, 64, total.value, term.value);
+                    total.number += term.number;
+                }
+                (&sum.result, total)
+            }
+            _ => return self.effect(step).map(|()| Flow::Next),
+        };
+        self.variables[*result] = value;
+        Ok(Flow::Next)
+    }
+
+    fn choose(&mut self, key: u64, low: Exact, high: Exact, is_input: bool) -> Exact {
+        if low.number == high.number {
+            return low;
+        }
+        let source = if is_input {
+            Source::Choice(key)
+        } else {
+            Source::Assumed(key)
+        };
+        let mut value = self
+            .machine
+            .choose(source, 0.clamp(low.number, high.number) as u64, 64);
+        if self.visit.is_late && is_input {
+            value = value.plus(self.visit.count.into());
+        }
+        let chosen = self.integer(value, 64, low.number < 0 || high.number <= i64::MAX.into());
+        let end = match self.decide(WAYS_TO_CHOOSE, false) {
+            0 if self.holds(low, Relation::LessOrEqual, chosen)
+                && self.holds(chosen, Relation::LessOrEqual, high) =>
+            {
+                return chosen;
+            }
+            0 if chosen.number > high.number => high,
+            0 | 1 => low,
+            _ => high,
+        };
+        Exact {
+            value: self
+                .machine
+                .depending(end.value.bits, [end.value.term, value.term]),
+            ..end
+        }
+    }
+
+    fn load(&mut self, address: &Expression, ty: &Scalar) -> Outcome<Exact> {
+        let (place, bytes) = (
+            self.evaluate(address)?.argument(),
+            self.quantity(&Quantity::Size(ty.clone()))? as usize,
+        );
+        let pointer = self.machine.resolved(place.value);
+        let is_inside = self
+            .machine
+            .memory
+            .extent(pointer.extent)
+            .holds(pointer.bits, bytes as u64)
+            && self
+                .machine
+                .memory
+                .buffer_of(pointer)
+                .is_some_and(|own| own.is_live);
+        let value = match bytes {
+            _ if !is_inside && (self.is_dry || self.allows_null && place.is_null()) => Value::NULL,
+            1..=8 => {
+                self.machine
+                    .load(place.operand, place.value, bytes, *ty == Scalar::Pointer)?
+            }
+            _ => return Err(Ending::Unsupported),
+        };
+        Ok(match ty {
+            Scalar::Pointer => Exact::pointer(value, place.operand),
+            _ => self.integer(value, bytes.clamp(1, 8) as u8 * 8, ty.is_signed()),
+        })
+    }
+
+    fn allocate(&mut self, step: &Step, size: Value) -> Outcome<Value> {
+        let site = self.machine.site();
+        match step {
+            _ if self.is_dry => Ok(1.into()),
+            Step::Allocate {
+                owner: Owner::Library,
+                ..
+            } => self.machine.allocate(
+                Origin::Returned {
+                    site,
+                    reused_by: None,
+                },
+                size,
+                UNSET_BYTE,
+            ),
+            Step::Reallocate { old, .. } => {
+                let (old, new) = (
+                    self.evaluate(old)?.argument(),
+                    self.machine
+                        .allocate(Origin::Heap(site), size, UNSET_BYTE)?,
+                );
+                heap::move_block(self.machine, new, old).map(|()| new)
+            }
+            _ => self.machine.allocate(Origin::Heap(site), size, UNSET_BYTE),
+        }
+    }
+
+    fn format(&mut self, step: &Step) -> Outcome<Exact> {
+        let (format, arguments, width) = match step {
+            Step::Print {
+                format,
+                arguments,
+                width,
+                ..
+            }
+            | Step::Scan {
+                format,
+                arguments,
+                width,
+                ..
+            } => (format, Some(arguments), width),
+            Step::DateLength { format, width, .. } => (format, None, width),
+            _ => unreachable!("it has a format"),
+        };
+        let (format, unit) = (self.evaluate(format)?.argument(), self.unit(*width));
+        let rest = match arguments {
+            Some(FormatArguments::List(list)) if !self.is_dry => {
+                let list = self.evaluate(list)?.argument();
+                Rest::listed(self.machine, list)?
+            }
+            _ => Rest::Given(
+                self.arguments
+                    .get(self.model.parameters.len()..)
+                    .unwrap_or_default(),
+            ),
+        };
+        let machine = &mut *self.machine;
+        let value = match step {
+            Step::DateLength { .. } => {
+                let format = if self.is_dry {
+                    machine.peek(format.value, unit, u64::MAX, |byte| byte == 0)
+                } else {
+                    machine.string(format, unit)
+                }?;
+                Value::with_term(format.length as u64, machine.taint_term(Taint::ASSUMED))
+            }
+            _ if self.is_dry || format.is_null() => Value::NULL,
+            Step::Print { .. } => print(machine, format, rest, unit)?.1,
+            Step::Scan { longest: None, .. } => {
+                machine.rely_on(Taint::CHOICE.term());
+                scan::scan_descriptor(machine, 0, format, rest, unit)?
+            }
+            _ => return Err(Ending::Unsupported),
+        };
+        Ok(self.integer(value, self.machine.int, true))
+    }
+
+    /// The steps that only touch memory.
+    fn effect(&mut self, step: &Step) -> Outcome<()> {
+        match step {
+            Step::AllowNull => self.allows_null = true,
+            Step::SetsErrno => self.sets_errno = true,
+            _ if self.is_dry => {}
+            Step::Read {
+                source,
+                count,
+                width,
+            } => {
+                let count = self.count(count)?;
+                self.span(source, count, self.unit(*width), Direction::Read)?;
+            }
+            Step::Write {
+                target,
+                count,
+                filling,
+                width,
+            } => {
+                let (count, unit) = (self.count(count)?, self.unit(*width));
+                let span = self.span(target, count, unit, Direction::Write)?;
+                self.write(&span, count, filling, unit)?;
+            }
+            Step::Copy {
+                target,
+                source,
+                count,
+                width,
+            } => {
+                let (count, unit) = (self.count(count)?, self.unit(*width));
+                let from = self.span(source, count, unit, Direction::Read)?;
+                let to = self.span(target, count, unit, Direction::Write)?;
+                self.machine.copy(&to, &from)?;
+            }
+            Step::Permute {
+                target,
+                count,
+                size,
+            } => {
+                let (count, size) = (self.count(count)?, self.count(size)?);
+                let span = self.span(target, count, size.bits as usize, Direction::Write)?;
+                self.machine.forget(&span, self.visit.key)?;
+            }
+            Step::Store { address, value, ty } => {
+                let (place, value) = (
+                    self.evaluate(address)?.argument(),
+                    self.evaluate(value)?.value,
+                );
+                let bytes = self.quantity(&Quantity::Size(ty.clone()))?.clamp(1, 8) as usize;
+                if !(self.allows_null && place.is_null()) {
+                    self.has_effect = true;
+                    self.machine
+                        .store(place.operand, place.value, value, bytes)?;
+                }
+            }
+            Step::Free { pointer } => {
+                let pointer = self.evaluate(pointer)?.argument();
+                self.has_effect = true;
+                heap::free(self.machine, pointer)?;
+            }
+            Step::Unmap { pointer, bytes } => {
+                let (pointer, bytes) = (self.evaluate(pointer)?.argument(), self.count(bytes)?);
+                let buffer = self.machine.memory.buffer_of(pointer.value);
+                if buffer.is_some_and(|own| {
+                    own.is_live && own.base == pointer.value.bits && own.size <= bytes.bits
+                }) {
+                    heap::free(self.machine, pointer)?;
+                }
+            }
+            Step::Share { pointer, .. } | Step::Escape { pointer } => {
+                let pointer = self.evaluate(pointer)?.value;
+                self.machine.havoc(std::iter::once(pointer), self.visit.key);
+            }
+            Step::Callback {
+                function,
+                arguments,
+            } => {
+                let function = self.evaluate(function)?.value;
+                let arguments = arguments
+                    .iter()
+                    .map(|own| self.evaluate(own).map(|own| own.value))
+                    .collect::<Outcome<Vec<_>>>()?;
+                self.machine.rely_on(Taint::CHOICE.term());
+                self.machine.call_back(function, &arguments)?;
+            }
+            Step::Clobber | Step::Concurrent { interrupts: false } => {
+                self.machine.rely_on(Taint::CHOICE.term())
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, span: &Span, count: Value, filling: &Filling, unit: usize) -> Outcome<()> {
+        let bytes = span.skipped + span.range.len();
+        self.machine.charge(bytes as u64 / 8)?;
+        let repeated = |character: &Text| Text {
+            bytes: character
+                .bytes
+                .iter()
+                .copied()
+                .cycle()
+                .take(bytes)
+                .collect(),
+            shadows: character
+                .shadows
+                .iter()
+                .copied()
+                .cycle()
+                .take(bytes)
+                .collect(),
+        };
+        let text = match filling {
+            Filling::Unknown => {
+                self.machine.fill(span, 0, TermId::NONE)?;
+                return self
+                    .machine
+                    .forget(span, key((self.visit.key, span.range.start)));
+            }
+            Filling::Repeat(character) => {
+                let character = self.evaluate(character)?.value;
+                repeated(&self.machine.encode(character, unit))
+            }
+            Filling::Input => {
+                let request = self.machine.request(
+                    Source::Choice(key((self.visit.key, span.range.start, "bytes"))),
+                    Form::Bytes,
+                );
+                let mut text = self.machine.take(request, 0, bytes)?;
+                let missing = shadow(self.machine.taint_term(Taint::CHOICE), 0);
+                (text.len()..bytes).for_each(|_| text.push(0, missing));
+                text
+            }
+            Filling::String | Filling::Line | Filling::Text => {
+                // Whoever measures the text learns the count, so it has the count's origin.
+                let letter = self
+                    .machine
+                    .depending(b'A'.into(), [count.term, Taint::CHOICE.term()]);
+                let mut text = repeated(&self.machine.encode(letter, unit));
+                if *filling != Filling::Text
+                    && bytes as u64 == count.bits.saturating_mul(unit as u64)
+                {
+                    text.bytes[bytes.saturating_sub(unit)..].fill(0);
+                }
+                text
+            }
+        };
+        self.machine.put(span, &text)
+    }
+}

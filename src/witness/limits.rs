@@ -1,0 +1,59 @@
+//! The budgets and thresholds of the search. Work is counted in steps of the executor, never in seconds.
+
+/// The budget of any program, however small: about three seconds.
+pub const BASE_WORK: u64 = 600_000_000;
+/// The budget of a large program, for each of its statements: about a fifth of `clang -O2`.
+pub const WORK_PER_STATEMENT: u64 = 4_000;
+/// What each start gets in the first round. It doubles from round to round.
+pub const FIRST_SLICE: u64 = 60_000;
+/// A start is given up after so much work without progress, for each edge that it has covered.
+pub const PATIENCE_PER_EDGE: u64 = 400_000;
+/// What one input of the corpus gets before the next is picked.
+pub const QUANTUM: u64 = 200_000;
+/// What shrinking one witness may cost.
+pub const POLISH_WORK: u64 = 12_000_000;
+
+/// Any execution may take this long. One that makes progress is repeated with more.
+pub const SHORT_RUN: u64 = 50_000;
+/// An execution that needs more is not found.
+pub const LONGEST_RUN: u64 = 60_000_000;
+/// The fixed cost of an execution, and of a call of the library.
+pub const RUN_WORK: u64 = 150;
+pub const CALL_WORK: u64 = 12;
+/// A traced step costs so many plain ones.
+pub const TRACING_FACTOR: u64 = 6;
+
+/// Linux passes no longer argument, and few overflows need a longer file.
+pub const LONGEST_INPUT: usize = 100_000;
+pub const MOST_ARGUMENTS: usize = 12;
+pub const MOST_PACKETS: u32 = 6;
+/// A program that has met the end of its input so often waits for more.
+pub const MOST_EMPTY_READS: u32 = 300;
+
+/// A native stack of 8 MiB holds about so many frames under AddressSanitizer.
+pub const DEEPEST_CALL: usize = 2_000;
+pub const LARGEST_LOCAL: u64 = 6 << 20;
+/// Callbacks recurse on the executor's own stack.
+pub const DEEPEST_CALLBACK: u32 = 8;
+/// Whether a larger `malloc` succeeds depends on the machine.
+pub const LARGEST_ALLOCATION: u64 = 1 << 31;
+/// Bounds on one execution's memory: the bytes that it writes, and its buffers and fields.
+pub const MOST_BYTES: u64 = 96 << 20;
+pub const MOST_BUFFERS: usize = 500_000;
+pub const MOST_EXTENTS: usize = 2_000_000;
+/// Memory that is made on first use ends in null after so many pointers, so that lists end.
+pub const DEEPEST_LAZY_POINTER: u8 = 4;
+
+/// Beyond these a trace keeps only the origin of a value.
+pub const MOST_TERMS: usize = 600_000;
+pub const MOST_EVENTS: usize = 100_000;
+/// Z3 gets no deeper term, and no more branch conditions with a query.
+pub const DEEPEST_TERM: u16 = 80;
+pub const LARGEST_SLICE: usize = 60;
+/// Z3's `rlimit` for one query, what setting one up costs, and the steps that one of its units is worth.
+pub const SOLVER_UNITS: u32 = 150_000;
+pub const QUERY_WORK: u64 = 200_000;
+pub const WORK_PER_SOLVER_UNIT: u64 = 60;
+
+/// AddressSanitizer keeps at least this many bytes free beside a buffer.
+pub const RED_ZONE: u64 = 12;

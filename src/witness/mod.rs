@@ -1,0 +1,105 @@
+//! The search for witnesses: executions that leave a buffer, each with the input that brings it about.
+//!
+//! An exact executor runs the core statements. A coverage-guided fuzzer feeds it, and keeps the inputs that
+//! reach a new edge or bring an open check nearer to its end. Concolic execution gets past the branches that
+//! mutation does not, as in QSYM. Where no entry point leads to a check, the search starts near it, with the
+//! unknown state made on first use, as in UC-KLEE.
+
+mod executor;
+mod input;
+mod integer;
+mod library;
+mod limits;
+mod sample;
+mod search;
+mod starts;
+mod story;
+mod symbolic;
+
+use crate::check::{Check, Finding, Sample};
+use crate::ir::{FunctionId, Program};
+use crate::models::Models;
+use crate::pointees::Pointees;
+use executor::code::Code;
+use executor::{Machine, Manner};
+pub use search::Support;
+
+/// A program, with what the analysis knows of it.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    pub models: &'a Models,
+    pub pointees: &'a Pointees,
+    pub entries: &'a [FunctionId],
+    /// Whether the user has named the entry points.
+    pub are_entries_named: bool,
+}
+
+/// A fault that an execution has had.
+#[derive(Clone, Debug)]
+pub struct Found {
+    /// Of the check, in the list that the search was given.
+    pub index: usize,
+    /// It is `possible`, and has its witness.
+    pub finding: Finding,
+    pub support: Support,
+    /// Whether the execution began at an entry point.
+    pub is_from_entry: bool,
+}
+
+/// What a search has taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub executions: u64,
+    pub work: u64,
+}
+
+/// Looks for a witness of each check that is not proved. `checks` and `findings` go together. `effort`
+/// multiplies the budget.
+pub fn search(
+    subject: Subject,
+    checks: &[Check],
+    findings: &[Finding],
+    seeds: &[Sample],
+    effort: u32,
+) -> (Vec<Found>, Effort) {
+    let code = Code::new(subject.program);
+    let search = || {
+        let Ok(machine) = Machine::new(subject.program, &code, subject.models, subject.pointees)
+        else {
+            return Default::default();
+        };
+        search::Search::new(subject, machine, checks, findings).run(seeds, effort)
+    };
+    // What Z3 answers depends on all that its context has been asked before.
+    z3::with_z3_config(&z3::Config::new(), search)
+}
+
+/// Runs the first entry point once. Gives what it prints, and how it ends.
+pub fn execute(subject: Subject, sample: &Sample) -> (Vec<u8>, String) {
+    let code = Code::new(subject.program);
+    let run = |mut machine: Machine| {
+        machine.output = Some(Vec::new());
+        let start = starts::entry(&subject, subject.entries[0]);
+        let ending = machine.run(
+            &start,
+            &mut sample::to_input(sample),
+            Manner::plain(limits::LONGEST_RUN),
+        );
+        let place = crate::check::place(
+            subject.program,
+            code.positions[machine.at as usize].location,
+        );
+        let line = place.map_or(String::new(), |place| {
+            format!(" at {}:{}", place.file, place.line)
+        });
+        (
+            machine.output.unwrap_or_default(),
+            format!("{ending:?}{line}").to_lowercase(),
+        )
+    };
+    match Machine::new(subject.program, &code, subject.models, subject.pointees) {
+        Ok(machine) => run(machine),
+        Err(ending) => (Vec::new(), format!("{ending:?}").to_lowercase()),
+    }
+}

@@ -1,0 +1,321 @@
+//! The search from one start: fuzzing and concolic execution by turns.
+
+use rustc_hash::FxHashMap;
+
+use super::Search;
+use super::corpus::{Corpus, News};
+use super::mutate::Mutator;
+use crate::check::Sample;
+use crate::witness::executor::{Ending, Given, Manner, Recovery, Start, Way};
+use crate::witness::input::{Form, Input, Source, key};
+use crate::witness::limits::{LONGEST_RUN, PATIENCE_PER_EDGE, QUANTUM, QUERY_WORK, SHORT_RUN};
+use crate::witness::sample::seed_inputs;
+use crate::witness::starts::Candidate;
+
+/// A shorter set-up is cheaper to run again than to restore.
+const LEAST_SKIPPED_STEPS: u64 = 1_000;
+
+pub struct Campaign {
+    pub start: Start,
+    pub weight: u64,
+    serves_alarm: bool,
+    effort: u64,
+    pub corpus: Corpus,
+    pub mutator: Mutator,
+    /// The entries that are yet to be traced. The last comes first.
+    pub untraced: Vec<usize>,
+    /// How often each thing has been tried, by a key of it.
+    attempts: FxHashMap<u64, u32>,
+    /// Work in all, up to the last progress, and of its parts.
+    pub spent: u64,
+    progress: u64,
+    concolic_work: u64,
+    pub solver_work: u64,
+    pub stretch_work: u64,
+    long_work: u64,
+    /// Where the search's work must end.
+    pub deadline: u64,
+    has_input: bool,
+}
+
+impl Campaign {
+    pub fn new(
+        Candidate {
+            start,
+            weight,
+            serves_alarm,
+        }: Candidate,
+        effort: u32,
+    ) -> Self {
+        Self {
+            mutator: Mutator::new(),
+            start,
+            weight,
+            serves_alarm,
+            effort: effort.into(),
+            corpus: Corpus::default(),
+            untraced: Vec::new(),
+            attempts: FxHashMap::default(),
+            spent: 0,
+            progress: 0,
+            concolic_work: 0,
+            solver_work: 0,
+            stretch_work: 0,
+            long_work: 0,
+            deadline: 0,
+            has_input: false,
+        }
+    }
+
+    /// Counts one more attempt at something, and gives how many came before.
+    pub fn attempt(&mut self, what: impl std::hash::Hash) -> u32 {
+        let count = self.attempts.entry(key(what)).or_default();
+        std::mem::replace(count, *count + 1)
+    }
+
+    pub fn has_stalled(&self, has_open_alarms: bool) -> bool {
+        let Some(first) = self.corpus.entries.first() else {
+            return false;
+        };
+        let is_urgent = has_open_alarms && self.serves_alarm;
+        let mut patience = PATIENCE_PER_EDGE * (self.corpus.edge_count() as u64 + 4) * self.effort;
+        patience *= if is_urgent { 3 } else { 1 };
+        patience /= match self.start.way {
+            Way::Program => 1,
+            _ if self.has_input => 8,
+            _ => 64,
+        };
+        let is_fixed = first.requests.is_empty() && self.untraced.is_empty();
+        is_fixed || self.spent - self.progress > patience.max(self.progress)
+    }
+
+    /// Work that a costly technique may take before it has to keep to its share.
+    pub fn allowance(&self) -> u64 {
+        QUERY_WORK
+            * if self.start.way == Way::Program {
+                24
+            } else {
+                1
+            }
+    }
+
+    /// The steps that a variant of an execution of this `cost` may take.
+    pub fn step_limit(&self, cost: u64, input: &Input) -> u64 {
+        SHORT_RUN + 2 * cost + 60 * input.bytes() as u64
+    }
+}
+
+impl Search<'_> {
+    /// Goes on with a campaign until so much work is spent in all.
+    pub(super) fn advance(
+        &mut self,
+        campaign: &mut Campaign,
+        seeds: &[Sample],
+        until: u64,
+        deadline: u64,
+    ) {
+        campaign.corpus.wake(&mut self.coverage, &mut self.machine);
+        campaign.deadline = deadline;
+        while self.spent() < until && self.open > 0 && !campaign.has_stalled(self.open_alarms > 0) {
+            let (before, entries) = (self.spent(), campaign.corpus.entries.len());
+            let has_input_to_mutate = campaign
+                .corpus
+                .entries
+                .first()
+                .is_some_and(|own| !own.requests.is_empty());
+            if entries == 0 {
+                self.begin(campaign, seeds);
+            } else if let Some(index) = campaign
+                .untraced
+                .pop_if(|_| campaign.concolic_work <= campaign.spent / 2 || !has_input_to_mutate)
+            {
+                self.explore(campaign, index);
+                campaign.concolic_work += self.spent() - before;
+            } else {
+                self.fuzz(campaign, QUANTUM.min(until - before));
+            }
+            self.work += 20;
+            let has_progressed = campaign.progress > campaign.spent;
+            campaign.spent += self.spent() - before;
+            if has_progressed {
+                campaign.progress = campaign.spent;
+            }
+        }
+        campaign.corpus.rest(&mut self.coverage, &mut self.machine);
+    }
+
+    fn begin(&mut self, campaign: &mut Campaign, seeds: &[Sample]) {
+        let mut first = Input::default();
+        for given in &campaign.start.parameters {
+            if let Given::Bytes(source @ Source::Parameter(_)) = given {
+                *first.bytes_mut(*source) = vec![0; 8];
+            }
+        }
+        self.try_input(campaign, first, 0);
+        let cost = campaign.corpus.entries[0].cost;
+        for input in Vec::from_iter(
+            seeds
+                .iter()
+                .flat_map(|seed| seed_inputs(seed, &campaign.start)),
+        ) {
+            // The seeds get at most half of what is left.
+            if campaign.start.way != Way::Inside && self.spent() < campaign.deadline / 2 {
+                self.try_input(campaign, input, cost + LONGEST_RUN / 100);
+            }
+        }
+    }
+
+    pub(super) fn manner(&self, step_limit: u64) -> Manner {
+        let recovery = if self.open_alarms > 0 {
+            Recovery::Skip
+        } else {
+            Recovery::Stop
+        };
+        Manner {
+            recovery,
+            ..Manner::plain(step_limit)
+        }
+    }
+
+    /// Runs a variant of an execution of this `cost`, and keeps it if it brings news.
+    pub(super) fn try_input(
+        &mut self,
+        campaign: &mut Campaign,
+        mut input: Input,
+        cost: u64,
+    ) -> News {
+        input.split_arguments();
+        let manner = self.manner(campaign.step_limit(cost, &input));
+        let ending = self.machine.run(&campaign.start, &mut input, manner);
+        self.consider(campaign, &mut input, ending, manner).0
+    }
+
+    /// Learns from the execution that has just ended. Also says whether it has run others for that.
+    fn consider(
+        &mut self,
+        campaign: &mut Campaign,
+        input: &mut Input,
+        mut ending: Ending,
+        mut manner: Manner,
+    ) -> (News, bool) {
+        let (executions, mut best) = (self.machine.executions, News::None);
+        loop {
+            let is_first = campaign.corpus.entries.is_empty();
+            let news = if is_first {
+                News::Edge
+            } else {
+                self.coverage.news(&self.machine, input)
+            };
+            best = best.max(news);
+            // A path on which a call fails is tried for its faults, but leads nowhere else.
+            if news == News::None || input.get(Source::Failure).is_some() {
+                campaign.corpus.discard(&mut self.machine);
+                break;
+            }
+            self.keep(campaign, input, news, ending);
+            let has_time = campaign.long_work <= campaign.spent / 3
+                || (is_first && campaign.start.way == Way::Program);
+            let left = campaign.deadline.saturating_sub(self.spent()) / 4;
+            let is_promising =
+                ending == Ending::TooLong && news >= News::Margin && self.machine.faults.is_empty();
+            if !(is_promising
+                && (has_time || manner.step_limit > 4 * SHORT_RUN)
+                && manner.step_limit < LONGEST_RUN.min(left))
+            {
+                break;
+            }
+            manner.step_limit = (8 * manner.step_limit).min(left);
+            ending = self.machine.run(&campaign.start, input, manner);
+            campaign.long_work += self.machine.state.steps;
+        }
+        for fault in std::mem::take(&mut self.machine.faults) {
+            self.examine(campaign, input, &fault, manner.step_limit);
+        }
+        (best, self.machine.executions > executions)
+    }
+
+    fn keep(&mut self, campaign: &mut Campaign, input: &Input, news: News, ending: Ending) {
+        let index = campaign
+            .corpus
+            .add(&mut self.coverage, &mut self.machine, input, news);
+        let entry = &mut campaign.corpus.entries[index];
+        self.work += 200 + 10 * entry.requests.len() as u64;
+        campaign.has_input |= entry
+            .requests
+            .iter()
+            .any(|own| !matches!(own.source, Source::Assumed(_)));
+        if ending == Ending::TooLong {
+            // Its variants are not to run ever longer.
+            (entry.cost, entry.picks) = (entry.cost / 2, entry.picks + 4);
+        }
+        match news {
+            News::Edge => campaign.untraced.push(index),
+            News::Margin | News::Count => campaign.untraced.insert(
+                campaign.untraced.len() / if news == News::Margin { 2 } else { usize::MAX },
+                index,
+            ),
+            _ => {}
+        }
+        if news >= News::Margin {
+            campaign.progress = u64::MAX;
+        }
+    }
+
+    /// Mutates one source of one entry, again and again.
+    fn fuzz(&mut self, campaign: &mut Campaign, work: u64) {
+        let (index, until) = (
+            campaign.corpus.pick(&mut campaign.mutator.random),
+            self.spent() + work,
+        );
+        let entry = &campaign.corpus.entries[index];
+        let (mut input, cost) = (entry.input.clone(), entry.cost);
+        let Some(request) = campaign.mutator.choose_request(&entry.requests).cloned() else {
+            return;
+        };
+        let is_stream = request.form == Form::Bytes;
+        let snapshot = (is_stream
+            && request.calls > 0
+            && request.steps > LEAST_SKIPPED_STEPS
+            && request.steps < work * 20)
+            .then(|| {
+                self.machine.snapshot(
+                    &campaign.start,
+                    &mut input,
+                    Manner::plain(request.steps + SHORT_RUN),
+                    request.calls,
+                )
+            });
+        let snapshot = snapshot.flatten();
+        campaign.corpus.discard(&mut self.machine);
+        let until = if snapshot.is_some() {
+            self.spent() + work.max(4 * request.steps)
+        } else {
+            until
+        };
+        // A number has few values that matter.
+        for _ in 0..if matches!(request.form, Form::Number { .. }) {
+            8
+        } else {
+            256
+        } {
+            input
+                .parts
+                .clone_from(&campaign.corpus.entries[index].input.parts);
+            self.work += campaign.mutator.mutate(
+                &mut input,
+                &request,
+                &campaign.corpus,
+                index,
+                snapshot.is_none(),
+            );
+            let manner = self.manner(campaign.step_limit(cost, &input));
+            let ending = match &snapshot {
+                Some(snapshot) => self.machine.resume(snapshot, &mut input, manner),
+                None => self.machine.run(&campaign.start, &mut input, manner),
+            };
+            if self.consider(campaign, &mut input, ending, manner).1 || self.spent() >= until {
+                break;
+            }
+        }
+    }
+}

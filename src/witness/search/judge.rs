@@ -1,0 +1,420 @@
+//! Whether a fault of an execution is one of the program, or only of the state that the search has made up.
+
+use super::campaign::Campaign;
+use super::{Place, Search};
+use crate::check::{Kind, Replay, Verdict};
+use crate::domain::memory::Origin;
+use crate::ir::{Pointee, Predicate};
+use crate::witness::executor::code::Instruction;
+use crate::witness::executor::{Fault, Given, Manner, Recovery, Scene, Start, Way};
+use crate::witness::input::{Input, Source};
+use crate::witness::integer::mask;
+use crate::witness::symbolic::{Encoding, Node, Taint, TermId};
+use crate::witness::{Found, story};
+
+/// Beyond so many, the values that a fault may rest on are not tried one by one.
+const MOST_ASSUMED: usize = 48;
+
+/// What a fault rests on, from the weakest to the firmest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Support {
+    /// With other made-up values the access stays inside. The program may never have these.
+    Assumed,
+    /// Made-up values choose the path, and the program's constants do the rest.
+    Path,
+    /// The input and the program's constants decide it, whatever the unknown state is.
+    Input,
+}
+
+/// A traced execution that has a fault at a place.
+pub struct Trial<'a> {
+    pub start: &'a Start,
+    pub input: &'a Input,
+    pub place: Place,
+    pub step_limit: u64,
+}
+
+impl Search<'_> {
+    /// Makes a witness of a fault, if it is one and is wanted.
+    pub(super) fn examine(
+        &mut self,
+        campaign: &mut Campaign,
+        input: &Input,
+        fault: &Fault,
+        step_limit: u64,
+    ) {
+        let (place, way) = ((fault.instruction, fault.operand), campaign.start.way);
+        let Some(&target) = self.targets.get(&place).filter(|own| !own.is_settled) else {
+            return;
+        };
+        let is_proved = target.verdict < Verdict::Unproven;
+        let known = self.found.get(&place).map(rank);
+        let can_be_better =
+            known.is_none_or(|known| way == Way::Program || known.0 < Support::Input);
+        if (is_proved && way != Way::Program)
+            || !(fault.is_first || target.is_alarm)
+            || !can_be_better
+        {
+            return;
+        }
+        let attempts = campaign.attempt((place, fault.is_first, "fault"));
+        if attempts > 2
+            && !(attempts.is_power_of_two()
+                && (known.is_none() || attempts.trailing_zeros() % 2 == 0))
+        {
+            return;
+        }
+        let least = match way {
+            Way::Program | Way::Entry if target.is_alarm => Support::Assumed,
+            _ => Support::Input,
+        };
+        let trial = Trial {
+            start: &campaign.start,
+            input,
+            place,
+            step_limit,
+        };
+        let found = self.witness(&trial, fault.is_first, least);
+        let is_possible = |own: &Found| !matches!(rank(own).1, Replay::Impossible(_));
+        let Some(found) = found.filter(|own| !is_proved || is_possible(own)) else {
+            return;
+        };
+        let own = rank(&found);
+        if known
+            .is_none_or(|known| (own.0, grade(own.1), own.2) > (known.0, grade(known.1), known.2))
+        {
+            self.open_alarms -= usize::from(known.is_none() && target.is_alarm);
+            self.found.insert(
+                place,
+                Found {
+                    index: target.index,
+                    ..found
+                },
+            );
+        }
+        // A path that no file can replay is seldom bettered, so the search does not wait long for that.
+        let is_final = own.1 == Replay::Reproduces
+            || (own.0 == Support::Input
+                && way != Way::Inside
+                && (attempts > 1 || way == Way::Entry));
+        if is_final {
+            self.settle(place);
+        }
+    }
+
+    fn witness(&mut self, trial: &Trial, is_first: bool, least: Support) -> Option<Found> {
+        let plain = self.without_needless_state(trial, is_first);
+        let trial = Trial {
+            input: &plain,
+            ..*trial
+        };
+        let support = self.support(&trial, is_first).filter(|own| *own >= least)?;
+        let polished = self.polish(&trial, is_first);
+        let better = Trial {
+            input: &polished,
+            ..trial
+        };
+        let trial = if polished == plain || self.support(&better, is_first) >= Some(support) {
+            better
+        } else {
+            trial
+        };
+
+        let quality = self.quality(&trial, is_first)?;
+        let fault = self.trace_fault(&trial, is_first)?;
+        let taint = fault.scene.as_ref()?.taint;
+        let replay = match trial.start.way {
+            Way::Inside => Replay::Impossible("it starts inside the program"),
+            Way::Entry => Replay::Impossible("no program here calls its start"),
+            _ if !is_first => Replay::Impossible("another fault comes before it"),
+            _ if taint.has(Taint::ASSUMED) => {
+                Replay::Impossible("its path depends on what unknown code does")
+            }
+            _ if taint.has(Taint::CHOICE) => {
+                Replay::Impossible("its path depends on what the system chooses")
+            }
+            _ if !quality.is_free_of_garbage => {
+                Replay::Impossible("it depends on uninitialised memory")
+            }
+            _ => quality
+                .unnoticed
+                .map_or(Replay::Reproduces, Replay::Unnoticed),
+        };
+        let finding = story::tell(&self.machine, trial.start, trial.input, &fault, replay);
+        Some(Found {
+            index: 0,
+            finding,
+            support,
+            is_from_entry: trial.start.way != Way::Inside,
+        })
+    }
+
+    /// Runs the trial, and gives its fault.
+    pub(super) fn fault_of(
+        &mut self,
+        trial: &Trial,
+        is_first: bool,
+        manner: Manner,
+    ) -> Option<Fault> {
+        let recovery = if is_first {
+            manner.recovery
+        } else {
+            Recovery::Skip
+        };
+        let mut input = trial.input.clone();
+        input.split_arguments();
+        self.machine.feedback.is_muted = true;
+        self.machine
+            .run(trial.start, &mut input, Manner { recovery, ..manner });
+        self.machine.feedback.is_muted = false;
+        let is_it = |own: &&Fault| {
+            (own.instruction, own.operand) == trial.place && (own.is_first || !is_first)
+        };
+        self.machine.faults.iter().find(is_it).cloned()
+    }
+
+    pub(super) fn trace_fault(&mut self, trial: &Trial, is_first: bool) -> Option<Fault> {
+        // The slow paths that tracing takes count more steps.
+        self.fault_of(
+            trial,
+            is_first,
+            Manner {
+                is_tracing: true,
+                ..Manner::plain(8 * trial.step_limit)
+            },
+        )
+    }
+
+    /// `None` if it is no fault of the program at all.
+    fn support(&mut self, trial: &Trial, is_first: bool) -> Option<Support> {
+        let fault = self.trace_fault(trial, is_first)?;
+        let (scene, trace) = (
+            fault.scene.as_deref()?,
+            std::mem::take(&mut self.machine.trace),
+        );
+        let roots = scene.roots();
+        let taint = roots
+            .iter()
+            .fold(Taint::NONE, |all, id| all | trace.terms[*id].taint);
+        self.work += 4 * trace.terms.len() as u64;
+        let is_alarm = self.targets[&trial.place].is_alarm;
+        let needs_garbage = (scene.taint | taint).has(Taint::UNSET)
+            && self
+                .fault_of(
+                    trial,
+                    is_first,
+                    Manner {
+                        garbage: 0,
+                        ..Manner::plain(trial.step_limit)
+                    },
+                )
+                .is_none();
+        // To look for a terminator in memory that was never written is a fault of the program.
+        if fault.kind != Kind::UnterminatedString
+            && ((needs_garbage && !is_alarm)
+                || (taint.has(Taint::UNSET) && (needs_garbage || !is_first)))
+        {
+            return None;
+        }
+        if !self.follows_convention(trial.start, &trace, scene)
+            || self.is_allocators_own(scene, &fault)
+        {
+            return None;
+        }
+        if !(scene.taint | taint).has(Taint::ASSUMED) {
+            return Some(Support::Input);
+        }
+        let assumed = |variables: &[TermId]| {
+            let own = variables
+                .iter()
+                .filter(|id| trace.terms[**id].taint.has(Taint::ASSUMED));
+            Vec::from_iter(
+                own.filter_map(|id| Some((trace.terms.variable_of(*id)?.source, trace.terms[*id]))),
+            )
+        };
+        // A value that the access or one of its guards depends on must not matter.
+        let tied = trace.component(&roots, scene.events);
+        let is_complete =
+            scene.events < crate::witness::limits::MOST_EVENTS && !trace.terms.is_full();
+        if !is_complete
+            || tied.fixed.has(Taint::ASSUMED)
+            || !self.withstands(trial, &assumed(&tied.variables), true)
+        {
+            return Some(Support::Assumed);
+        }
+        if taint.has(Taint::INPUT | Taint::CHOICE) {
+            return Some(Support::Input);
+        }
+        // The path alone has decided it, as when a loop fills a buffer. Any value on the path may bound that loop.
+        let conditions: Vec<TermId> = trace.events[..scene.events]
+            .iter()
+            .filter_map(|own| own.condition())
+            .collect();
+        if !self.withstands(
+            trial,
+            &assumed(&trace.component(&conditions, scene.events).variables),
+            false,
+        ) {
+            return Some(Support::Assumed);
+        }
+        let mut state = trial.input.clone();
+        state
+            .parts
+            .retain(|part| matches!(part.0, Source::Assumed(_)));
+        for given in &trial.start.parameters {
+            if let Given::Bytes(source) = given {
+                *state.bytes_mut(*source) = vec![0];
+            }
+        }
+        let needs_input = self
+            .fault_of(
+                &Trial {
+                    input: &state,
+                    ..*trial
+                },
+                is_first,
+                Manner::plain(trial.step_limit),
+            )
+            .is_none();
+        Some(if needs_input {
+            Support::Input
+        } else {
+            Support::Path
+        })
+    }
+
+    /// Whether the fault stays when each made-up value is another. Unless `must_fault`, the execution may also
+    /// miss the check.
+    fn withstands(
+        &mut self,
+        trial: &Trial,
+        values: &[(Source, crate::witness::symbolic::Term)],
+        must_fault: bool,
+    ) -> bool {
+        let margins = self.machine.feedback.watch(trial.place.0);
+        let mut is_firm = values.len() <= MOST_ASSUMED;
+        for (source, term) in values {
+            let (old, top) = (term.value, mask(term.bits));
+            let mut others = [
+                0,
+                1,
+                2,
+                old / 2,
+                old.wrapping_add(1),
+                old.wrapping_mul(2),
+                100,
+                5000,
+                top >> 1,
+            ]
+            .map(|own| own & top)
+            .to_vec();
+            others.sort_unstable();
+            others.dedup();
+            for other in others.into_iter().filter(|own| *own != old) {
+                let mut input = trial.input.clone();
+                input.set_number(*source, other);
+                is_firm = is_firm && {
+                    let has_fault = self
+                        .fault_of(
+                            &Trial {
+                                input: &input,
+                                ..*trial
+                            },
+                            false,
+                            Manner::plain(trial.step_limit),
+                        )
+                        .is_some();
+                    let ends_elsewhere = other >= 100
+                        && !self.machine.faults.is_empty()
+                        && self.machine.feedback.watched.1 == 0;
+                    has_fault
+                        || (self.machine.feedback.watched.1 == 0 && !must_fault)
+                        || ends_elsewhere
+                };
+            }
+        }
+        self.machine.feedback.unwatch(margins);
+        is_firm
+    }
+
+    /// An allocator may reach outside the blocks that it has declared.
+    fn is_allocators_own(&self, scene: &Scene, fault: &Fault) -> bool {
+        let is_block = matches!(
+            scene.sight.fields.first(),
+            Some(crate::domain::Subobject::Allocation(_))
+        );
+        is_block && !self.targets[&(fault.instruction, fault.operand)].is_alarm
+    }
+
+    /// A convention is only a guess from types and names. An access beyond a parameter's bytes counts if the
+    /// code shows that it believes in their end: it has tested the length, or looked for the null.
+    fn follows_convention(
+        &self,
+        start: &Start,
+        trace: &crate::witness::symbolic::Trace,
+        scene: &Scene,
+    ) -> bool {
+        let (Origin::Promised(promise), Way::Entry, []) =
+            (scene.sight.origin, start.way, &scene.sight.fields[..])
+        else {
+            return true;
+        };
+        let (given, source) = (
+            start.parameters[promise.parameter as usize],
+            Source::Parameter(promise.parameter),
+        );
+        let is_text = self.subject.program.function(start.function).parameters
+            [promise.parameter as usize]
+            .pointee
+            == Pointee::Char;
+        let terms = &trace.terms;
+        let mut slicer = crate::witness::symbolic::Slicer::default();
+        let mut has = |term: TermId, encoding: Encoding| {
+            let variables = slicer.variables_of(terms, &[term]);
+            variables
+                .iter()
+                .filter_map(|id| terms.variable_of(*id))
+                .any(|own| own.source == source && own.encoding == encoding)
+        };
+        let shows_belief = |event: &crate::witness::symbolic::Event| {
+            let Some(condition) = event.condition() else {
+                return false;
+            };
+            let compares_values = match self.machine.code.instructions[event.instruction as usize] {
+                Instruction::CompareAndBranch { left, right, .. } => {
+                    left.is_local() && right.is_local()
+                }
+                _ => true,
+            };
+            let tests_for_null = matches!(terms[condition].node,
+                Node::Compare(Predicate::Equal | Predicate::NotEqual, _, zero) if terms[zero].depth == 0 && terms[zero].value == 0);
+            match given {
+                Given::String(_) => {
+                    has(condition, Encoding::Length)
+                        || (tests_for_null && has(condition, Encoding::Byte))
+                }
+                _ => (compares_values || !is_text) && has(condition, Encoding::Length),
+            }
+        };
+        let is_empty = scene.sight.size.max == Some(0);
+        matches!(given, Given::Unknown)
+            || (!is_empty && trace.events[..scene.events].iter().any(shows_belief))
+    }
+}
+
+fn rank(found: &Found) -> (Support, Replay, bool) {
+    let witness = found
+        .finding
+        .witness
+        .as_ref()
+        .expect("what is found has a witness");
+    (found.support, witness.replay, found.is_from_entry)
+}
+
+fn grade(replay: Replay) -> u8 {
+    match replay {
+        Replay::Impossible(_) => 0,
+        Replay::Unnoticed(_) => 1,
+        Replay::Reproduces => 2,
+    }
+}

@@ -1,0 +1,185 @@
+//! The search itself: its targets, and how the budget goes round its starts.
+
+mod campaign;
+mod concolic;
+mod corpus;
+mod judge;
+mod mutate;
+mod polish;
+
+use rustc_hash::FxHashMap;
+
+use campaign::Campaign;
+use corpus::Coverage;
+pub use judge::Support;
+
+use super::executor::{Machine, Way};
+use super::limits::{BASE_WORK, FIRST_SLICE, WORK_PER_STATEMENT};
+use super::{Effort, Found, Subject, starts};
+use crate::check::{Check, Finding, Kind, Sample, Verdict};
+use crate::ir::FunctionId;
+
+/// An instruction and one of its operands.
+type Place = (u32, u32);
+
+/// A check, with what the analysis says of it.
+#[derive(Clone, Copy)]
+struct Target {
+    index: usize,
+    verdict: Verdict,
+    kind: Kind,
+    /// Whether the analysis has an alarm on it that does not only follow from another.
+    is_alarm: bool,
+    /// Whether no better witness is wanted.
+    is_settled: bool,
+}
+
+pub struct Search<'a> {
+    subject: Subject<'a>,
+    machine: Machine<'a>,
+    targets: FxHashMap<Place, Target>,
+    /// The checks that are neither proved nor settled, and the alarms that have no witness.
+    open: usize,
+    open_alarms: usize,
+    found: FxHashMap<Place, Found>,
+    coverage: Coverage,
+    /// Beside the machine's.
+    work: u64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        subject: Subject<'a>,
+        mut machine: Machine<'a>,
+        checks: &[Check],
+        findings: &[Finding],
+    ) -> Self {
+        let sites = (0..)
+            .zip(&machine.code.positions)
+            .filter_map(|(at, own)| Some(((own.function, own.statement?), at)));
+        let instructions: FxHashMap<_, u32> = sites.collect();
+        let mut targets = FxHashMap::default();
+        for (index, (check, finding)) in checks.iter().zip(findings).enumerate() {
+            let is_alarm = finding.verdict >= Verdict::Possible && finding.follows.is_none();
+            let target = Target {
+                index,
+                verdict: finding.verdict,
+                kind: finding.kind,
+                is_alarm,
+                is_settled: false,
+            };
+            targets.insert((instructions[&check.site], check.operand), target);
+            if finding.verdict >= Verdict::Unproven {
+                machine.feedback.set_open(instructions[&check.site], true);
+            }
+        }
+        Self {
+            subject,
+            open: targets
+                .values()
+                .filter(|own| own.verdict >= Verdict::Unproven)
+                .count(),
+            open_alarms: targets.values().filter(|own| own.is_alarm).count(),
+            targets,
+            found: FxHashMap::default(),
+            coverage: Coverage::new(machine.code),
+            machine,
+            work: 0,
+        }
+    }
+
+    fn spent(&self) -> u64 {
+        self.machine.work + self.work
+    }
+
+    fn functions_with(&self, is_wanted: impl Fn(&Target) -> bool) -> Vec<FunctionId> {
+        let places = self.targets.iter().filter(|own| is_wanted(own.1));
+        let mut all: Vec<_> = places
+            .map(|(place, _)| self.machine.code.positions[place.0 as usize].function)
+            .collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// The starts take turns, with slices that double. The program's own start gets as much as all the others.
+    pub fn run(mut self, seeds: &[Sample], effort: u32) -> (Vec<Found>, Effort) {
+        let statements: usize = self
+            .subject
+            .program
+            .functions
+            .iter()
+            .map(|own| own.statements.len())
+            .sum();
+        let budget = BASE_WORK
+            .max(WORK_PER_STATEMENT * statements as u64)
+            .saturating_mul(effort.into());
+        let open = self.functions_with(|own| own.verdict >= Verdict::Unproven);
+        let candidates = starts::candidates(
+            &self.subject,
+            &open,
+            &self.functions_with(|own| own.is_alarm),
+        );
+        let mut campaigns: Vec<Campaign> = candidates
+            .into_iter()
+            .map(|own| Campaign::new(own, effort))
+            .collect();
+        let mut slice = FIRST_SLICE;
+        while !campaigns.is_empty() && self.open > 0 && self.spent() < budget {
+            let weight_of = |is_program: bool| {
+                let all = campaigns
+                    .iter()
+                    .filter(|own| (own.start.way == Way::Program) == is_program);
+                all.map(|own| own.weight).sum::<u64>()
+            };
+            let (programs, others) = (weight_of(true), weight_of(false));
+            let program_weight = (2 * others / programs.max(1)).max(16);
+            let total = others + programs * program_weight;
+            slice = slice
+                .min((budget - self.spent()) / total)
+                .max(FIRST_SLICE / 8);
+            for campaign in &mut campaigns {
+                let weight = if campaign.start.way == Way::Program {
+                    program_weight
+                } else {
+                    campaign.weight
+                };
+                if self.open > 0 && self.spent() < budget {
+                    let until = budget.min(self.spent() + slice * weight);
+                    self.advance(campaign, seeds, until, budget);
+                }
+            }
+            campaigns.retain(|own| !own.has_stalled(self.open_alarms > 0));
+            slice *= 2;
+        }
+        let mut found: Vec<Found> = std::mem::take(&mut self.found).into_values().collect();
+        found.sort_by_key(|own| own.index);
+        (
+            found,
+            Effort {
+                executions: self.machine.executions,
+                work: self.spent(),
+            },
+        )
+    }
+
+    /// No better witness of this check is wanted.
+    fn settle(&mut self, place: Place) {
+        let target = self
+            .targets
+            .get_mut(&place)
+            .expect("only a target has a witness");
+        if !std::mem::replace(&mut target.is_settled, true) && target.verdict >= Verdict::Unproven {
+            self.open -= 1;
+        }
+        const MOST_OPERANDS: u32 = 16;
+        let is_open = |operand| {
+            self.targets
+                .get(&(place.0, operand))
+                .is_some_and(|own| own.verdict >= Verdict::Unproven && !own.is_settled)
+        };
+        if !(0..MOST_OPERANDS).any(is_open) {
+            self.machine.feedback.set_open(place.0, false);
+        }
+    }
+}
