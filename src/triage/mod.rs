@@ -33,15 +33,18 @@ pub fn apply(findings: &mut [Finding], found: Vec<Found>) -> Vec<(String, String
             }
         }
     }
-    let has_witness = |finding: &&Finding| finding.witness.is_some();
+    let has_witness = |finding: &&Finding| finding.witness.is_some() && finding.follows.is_none();
     let causes: FxHashSet<Place> = findings
         .iter()
         .filter(has_witness)
         .filter_map(|own| own.place.clone())
         .collect();
-    for finding in findings.iter_mut().filter(|own| own.witness.is_none()) {
+    for finding in findings {
         finding.follows.take_if(|cause| !causes.contains(cause));
-        if finding.verdict >= Verdict::Possible && finding.follows.is_none() {
+        if finding.verdict >= Verdict::Possible
+            && finding.follows.is_none()
+            && finding.witness.is_none()
+        {
             finding.withdraw(NO_WITNESS);
         }
     }
@@ -55,6 +58,7 @@ fn confirm(
         finding: seen,
         support,
         is_from_entry,
+        behind,
         ..
     }: Found,
 ) {
@@ -88,4 +92,5 @@ fn confirm(
         }),
     }
     alarm.witness = seen.witness;
+    alarm.follows = behind.filter(|cause| alarm.place.as_ref() != Some(cause));
 }

@@ -41,6 +41,8 @@ pub const LARGEST_ALLOCATION: u64 = 1 << 31;
 pub const MOST_BYTES: u64 = 96 << 20;
 pub const MOST_BUFFERS: usize = 500_000;
 pub const MOST_EXTENTS: usize = 2_000_000;
+/// An execution that makes up more values than this is lost in them.
+pub const MOST_SOURCES: usize = 1_500;
 /// Memory that is made on first use ends in null after so many pointers, so that lists end.
 pub const DEEPEST_LAZY_POINTER: u8 = 4;
 

@@ -16,7 +16,7 @@ mod starts;
 mod story;
 mod symbolic;
 
-use crate::check::{Check, Finding, Sample};
+use crate::check::{Check, Finding, Place, Sample};
 use crate::ir::{FunctionId, Program};
 use crate::models::Models;
 use crate::pointees::Pointees;
@@ -43,6 +43,8 @@ pub struct Found {
     /// It is `possible`, and has its witness.
     pub finding: Finding,
     pub support: Support,
+    /// The earlier fault on the same buffer that the execution has had.
+    pub behind: Option<Place>,
     /// Whether the execution began at an entry point.
     pub is_from_entry: bool,
 }

@@ -234,12 +234,10 @@ fn conventions(function: &Function) -> Vec<Given> {
     let has = |index: usize, words: &[&str]| words.iter().any(|word| name(index).contains(word));
     let is_length = |index: usize| {
         parameters.get(index).is_some_and(|own| {
-            let is_named = has(
-                index,
-                &["len", "size", "sz", "count", "cnt", "bytes", "nmemb"],
-            ) || name(index) == "n";
+            let is_named = has(index, &["len", "size", "sz", "byte"])
+                || ["n", "count", "cnt", "nmemb"].contains(&&*name(index));
             matches!(function.value(own.value).ty, Type::Int(8..))
-                && (is_named || own.is_size)
+                && (is_named || (own.is_size && !has(index, &["count", "cnt", "num"])))
                 && !has(index, &["bit", "off", "pos", "idx", "index", "start"])
         })
     };

@@ -33,8 +33,8 @@ pub struct Fault {
     pub direction: Direction,
     /// Whether no earlier statement had one.
     pub is_first: bool,
-    /// The buffer or field that it leaves, and its place from the start of that.
-    pub extent: ExtentId,
+    pub buffer: u32,
+    /// From the start of the buffer or field that it leaves.
     pub offset: i64,
     pub bytes: u64,
     pub leaves_buffer: bool,
@@ -204,7 +204,7 @@ impl Machine<'_> {
                 kind,
                 direction,
                 is_first,
-                extent: id,
+                buffer: innermost.buffer,
                 offset,
                 bytes: bytes.bits,
                 leaves_buffer,

@@ -177,7 +177,7 @@ pub struct Position {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Body {
     pub start: u32,
-    pub end: u32,
+
     pub registers: u32,
 }
 
@@ -216,12 +216,7 @@ impl<'a> Code<'a> {
             };
             translation.run();
             let registers = translation.registers;
-            let end = code.instructions.len() as u32;
-            code.bodies.push(Body {
-                start,
-                end,
-                registers,
-            });
+            code.bodies.push(Body { start, registers });
         }
         code
     }
@@ -598,7 +593,7 @@ impl<'a> Translation<'a, '_> {
             }
             // What decides among the blocks is not in the program, so the execution ends.
             Terminator::Unreachable | Terminator::Choose(_) => {
-                drop(self.add(Instruction::Unreachable))
+                self.add(Instruction::Unreachable);
             }
         }
     }

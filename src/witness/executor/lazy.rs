@@ -7,7 +7,7 @@ use super::value::{ExtentId, Value};
 use super::{Machine, Outcome};
 use crate::domain::memory::Origin;
 use crate::witness::input::{Form, Source, key};
-use crate::witness::limits::DEEPEST_LAZY_POINTER;
+use crate::witness::limits::{DEEPEST_LAZY_POINTER, MOST_SOURCES};
 use crate::witness::symbolic::Taint;
 
 /// How many pointers deep unknown code is taken to write.
@@ -107,6 +107,10 @@ impl Machine<'_> {
 
     /// Gives a value to the bytes of a load that have none.
     pub(super) fn make_contents(&mut self, span: &Span, is_pointer: bool) -> Outcome<()> {
+        if self.state.requests.len() > MOST_SOURCES {
+            return Err(super::Ending::Exhausted);
+        }
+        self.memory.work += 30;
         let buffer = &self.memory.buffers[span.buffer as usize];
         let lazy = buffer
             .lazy

@@ -252,10 +252,6 @@ impl<'a> Machine<'a> {
         Ok(machine)
     }
 
-    pub fn callee(&self, id: FunctionId) -> Callee<'a> {
-        self.callees[id.index()]
-    }
-
     fn save(&mut self) -> Snapshot {
         let registers = self.registers[self.code.constants.len()..self.registers_in_use()].into();
         Snapshot {
@@ -372,7 +368,7 @@ impl<'a> Machine<'a> {
         if self.state.steps <= self.step_limit {
             return Ok(());
         }
-        self.state.steps = self.state.steps.min(self.step_limit + 1000);
+        self.state.steps = self.state.steps.min(self.step_limit.saturating_mul(2));
         Err(Ending::TooLong)
     }
 }

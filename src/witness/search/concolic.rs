@@ -181,14 +181,19 @@ impl Search<'_> {
             )
         });
         chosen.dedup();
+        // One long trace must not starve the rest.
+        let share = self.spent() + campaign.allowance() + campaign.spent / 8 + 16 * cost;
+        let until = share.min(campaign.deadline);
         for event in chosen {
-            if self.spent() >= campaign.deadline || self.open == 0 {
-                return;
+            if self.spent() < until && self.open > 0 {
+                self.vary(campaign, &mut traced, event);
             }
-            self.vary(campaign, &mut traced, event);
         }
+        let until = (self.spent() + campaign.allowance() + 16 * cost).min(campaign.deadline);
         for request in &requests {
-            self.supply(campaign, &traced, request, is_new);
+            if self.spent() < until && self.open > 0 {
+                self.supply(campaign, &traced, request, is_new);
+            }
         }
     }
 
@@ -372,12 +377,8 @@ impl Search<'_> {
     ) {
         let (source, mut input) = (request.source, traced.input.clone());
         let old = traced.input.get(source).map(Vec::from);
-        if matches!(request.form, Form::Number { .. }) || self.spent() >= campaign.deadline {
-            let is_flag = matches!(request.form, Form::Number { bits: ..8, .. });
-            if is_flag && old.is_none() && campaign.attempt(source) < 2 {
-                let Form::Number { value, .. } = request.form else {
-                    return;
-                };
+        if let Form::Number { value, bits } = request.form {
+            if bits < 8 && old.is_none() && campaign.attempt((request.instruction, "flag")) < 3 {
                 input.set_number(source, value ^ 1);
                 self.try_input(campaign, input, traced.cost);
             }
@@ -445,12 +446,9 @@ impl Search<'_> {
                 if news < News::Margin {
                     campaign.stretch_work += self.spent() - before;
                 }
-                let is_read = self
-                    .machine
-                    .state
-                    .requests
-                    .iter()
-                    .any(|own| own.source == source && own.used * 8 >= size.min(added));
+                let is_read = self.machine.state.requests.iter().any(|own| {
+                    own.source == source && own.used.saturating_mul(8) >= size.min(added)
+                });
                 if !is_read {
                     break;
                 }

@@ -2,7 +2,7 @@
 
 use super::campaign::Campaign;
 use super::{Place, Search};
-use crate::check::{Kind, Replay, Verdict};
+use crate::check::{Kind, Replay, Verdict, place};
 use crate::domain::memory::Origin;
 use crate::ir::{Pointee, Predicate};
 use crate::witness::executor::code::Instruction;
@@ -141,10 +141,15 @@ impl Search<'_> {
                 .map_or(Replay::Reproduces, Replay::Unnoticed),
         };
         let finding = story::tell(&self.machine, trial.start, trial.input, &fault, replay);
+        let first = &self.machine.faults[0];
+        let cause = self.machine.code.positions[first.instruction as usize].location;
+        let behind = place(self.machine.program, cause)
+            .filter(|_| !fault.is_first && first.buffer == fault.buffer);
         Some(Found {
             index: 0,
             finding,
             support,
+            behind,
             is_from_entry: trial.start.way != Way::Inside,
         })
     }

@@ -330,12 +330,6 @@ impl Terms {
         )
     }
 
-    /// One that holds where the condition has the other value.
-    pub fn negated(&mut self, condition: TermId) -> TermId {
-        let one = self.constant(1, 1);
-        self.binary(Operator::Xor, condition, one)
-    }
-
     fn derive(&mut self, node: Node, bits: u8, value: u64, bounds: Bounds) -> TermId {
         if bounds.0 == bounds.1 {
             return self.constant(value, bits);
