@@ -28,7 +28,7 @@ BRANCH(36, 35)
 
 int main(void) {
     struct node *root = f36();
-    root->left[PICK(1, 0)].right = NULL; // expect(BAD): definite overflow
+    root->left[PICK(1, 0)].right = NULL; // expect(BAD): shown overflow
     /* The deepest nodes of a large tree are forgotten, and so is which of them this frees. */
     struct node *deep = f9()->right->right->right->right->right->right->right;
     struct node *leaf = deep->left;

@@ -1,6 +1,6 @@
 /* A formatter takes ints and longs in a loop, and calls itself for one conversion. An int is narrower than
    its slot, so the loads from the arguments have a stride and, once widened, no end. */
-// options: --entry render --entry render_list
+// options: --entry render --entry render_list --search 0
 // elsewhere: unproven
 // no sanitizer: there is no main
 #include <stdarg.h>

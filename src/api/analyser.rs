@@ -277,9 +277,9 @@ impl Analyser {
             let search =
                 || witness::search(subject, checks, findings, &self.seeds, self.options.search);
             let failures = match catch_unwind(AssertUnwindSafe(search)) {
-                Ok((found, spent)) => {
-                    effort = spent;
-                    triage::apply(&mut analysis.findings, found)
+                Ok(results) => {
+                    effort = results.effort;
+                    triage::apply(&mut analysis.findings, results)
                 }
                 Err(panic) => {
                     let start = subject

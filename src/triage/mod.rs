@@ -3,17 +3,15 @@
 //! A check with a witness is shown. An alarm without one is not, since most of those are false in real
 //! programs: see `docs/search.md`. Nothing here can make a check safe.
 
-use rustc_hash::FxHashSet;
-
 use crate::check::{Finding, Place, TraceStep, Verdict};
-use crate::witness::{Found, Support};
+use crate::witness::{Found, Results, Support};
 
 const NO_WITNESS: &str = "suspected, but the search found no execution";
 
 /// Gives the functions in which a proved check has a witness, each with a description of that.
-pub fn apply(findings: &mut [Finding], found: Vec<Found>) -> Vec<(String, String)> {
+pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)> {
     let mut contradictions = Vec::new();
-    for own in found {
+    for own in results.found {
         let finding = &mut findings[own.index];
         if finding.verdict < Verdict::Unproven {
             let line = finding.place.as_ref().map_or(0, |place| place.line);
@@ -33,19 +31,31 @@ pub fn apply(findings: &mut [Finding], found: Vec<Found>) -> Vec<(String, String
             }
         }
     }
-    let has_witness = |finding: &&Finding| finding.witness.is_some() && finding.follows.is_none();
-    let causes: FxHashSet<Place> = findings
-        .iter()
-        .filter(has_witness)
-        .filter_map(|own| own.place.clone())
-        .collect();
-    for finding in findings {
-        finding.follows.take_if(|cause| !causes.contains(cause));
-        if finding.verdict >= Verdict::Possible
-            && finding.follows.is_none()
-            && finding.witness.is_none()
-        {
-            finding.withdraw(NO_WITNESS);
+    let is_cause = |finding: &&Finding| finding.witness.is_some() && finding.follows.is_none();
+    let causes: Vec<Finding> = findings.iter().filter(is_cause).cloned().collect();
+    for finding in findings
+        .iter_mut()
+        .filter(|own| own.verdict >= Verdict::Unproven)
+    {
+        let is_shown = |place: &Place| causes.iter().any(|own| own.place.as_ref() == Some(place));
+        if !results.is_blocked {
+            finding.follows.take_if(|cause| !is_shown(cause));
+        }
+        if finding.verdict < Verdict::Possible || finding.witness.is_some() {
+            continue;
+        }
+        // The execution of a witness ends at its fault, and the next accesses may well leave the buffer too.
+        let twin = || {
+            causes
+                .iter()
+                .find(|own| is_twin(own, finding))?
+                .place
+                .clone()
+        };
+        finding.follows = finding.follows.clone().or_else(twin);
+        match finding.follows {
+            None if !results.is_blocked => finding.withdraw(NO_WITNESS),
+            _ => finding.verdict = Verdict::Possible,
         }
     }
     contradictions
@@ -93,4 +103,17 @@ fn confirm(
     }
     alarm.witness = seen.witness;
     alarm.follows = behind.filter(|cause| alarm.place.as_ref() != Some(cause));
+}
+
+/// Whether two faults of one function leave one buffer in the same way.
+fn is_twin(one: &Finding, other: &Finding) -> bool {
+    let buffer = |finding: &Finding| {
+        finding
+            .buffer
+            .as_ref()
+            .map(|own| (own.name.clone(), own.place.clone()))
+    };
+    (&one.function, one.kind) == (&other.function, other.kind)
+        && one.place != other.place
+        && buffer(one) == buffer(other)
 }

@@ -18,10 +18,11 @@ pub const SHORT_RUN: u64 = 50_000;
 /// An execution that needs more is not found.
 pub const LONGEST_RUN: u64 = 60_000_000;
 /// The fixed cost of an execution, and of a call of the library.
-pub const RUN_WORK: u64 = 150;
-pub const CALL_WORK: u64 = 12;
-/// A traced step costs so many plain ones.
-pub const TRACING_FACTOR: u64 = 6;
+pub const RUN_WORK: u64 = 300;
+pub const CALL_WORK: u64 = 30;
+/// A step that the interpreter has to take, and one that is traced, cost so many quick ones.
+pub const SLOW_STEP: u64 = 4;
+pub const TRACING_FACTOR: u64 = 5;
 
 /// Linux passes no longer argument, and few overflows need a longer file.
 pub const LONGEST_INPUT: usize = 100_000;

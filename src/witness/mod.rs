@@ -49,6 +49,15 @@ pub struct Found {
     pub is_from_entry: bool,
 }
 
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    /// By index.
+    pub found: Vec<Found>,
+    /// Whether the executor could not run the program to its end on any input.
+    pub is_blocked: bool,
+    pub effort: Effort,
+}
+
 /// What a search has taken.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
@@ -64,12 +73,15 @@ pub fn search(
     findings: &[Finding],
     seeds: &[Sample],
     effort: u32,
-) -> (Vec<Found>, Effort) {
+) -> Results {
     let code = Code::new(subject.program);
     let search = || {
         let Ok(machine) = Machine::new(subject.program, &code, subject.models, subject.pointees)
         else {
-            return Default::default();
+            return Results {
+                is_blocked: true,
+                ..Results::default()
+            };
         };
         search::Search::new(subject, machine, checks, findings).run(seeds, effort)
     };

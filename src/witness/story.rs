@@ -1,5 +1,6 @@
 //! From a traced execution to a finding: the values at the fault, and the few steps that lead to it.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::executor::code::Instruction;
@@ -14,7 +15,7 @@ use crate::check::{
 };
 use crate::domain::Evidence;
 use crate::domain::numbers::Bound;
-use crate::ir::{Operator, Predicate};
+use crate::ir::{Operation, Operator, Predicate};
 
 const MOST_BRANCHES: usize = 4;
 
@@ -172,7 +173,7 @@ fn steps(machine: &Machine, input: &Input, scene: &Scene) -> Vec<TraceStep> {
                     signed(term.value, term.bits)
                 )
             }
-            _ => outcome(machine, event.condition()?),
+            _ => outcome(machine, event.instruction, event.condition()?),
         };
         step(event.instruction, format!("{what}{times}"))
     });
@@ -180,11 +181,11 @@ fn steps(machine: &Machine, input: &Input, scene: &Scene) -> Vec<TraceStep> {
 }
 
 /// The relation that held between the operands of a test.
-fn outcome(machine: &Machine, condition: TermId) -> String {
+fn outcome(machine: &Machine, instruction: u32, condition: TermId) -> String {
     let terms = &machine.trace.terms;
     let (predicate, left, right) = match terms[condition].node {
         Node::Compare(predicate, left, right) => (predicate, terms[left], terms[right]),
-        Node::Binary(Operator::Xor, inner, _) => return outcome(machine, inner),
+        Node::Binary(Operator::Xor, inner, _) => return outcome(machine, instruction, inner),
         _ => return "the input decides this branch".into(),
     };
     let is_unsigned = matches!(
@@ -202,17 +203,37 @@ fn outcome(machine: &Machine, condition: TermId) -> String {
         false => signed(term.value, term.bits).into(),
     };
     // The side that comes from the input stands first.
-    let [own, other] = if left.taint == Taint::NONE {
-        [right, left]
-    } else {
-        [left, right]
-    }
-    .map(|term| spell(&term));
+    let side = usize::from(left.taint == Taint::NONE);
+    let (own, other) = (spell(&[left, right][side]), spell(&[right, left][side]));
     let relation = match (predicate, own.cmp(&other)) {
-        (_, std::cmp::Ordering::Equal) => "==",
-        (Predicate::Equal | Predicate::NotEqual, _) => "!=",
-        (_, std::cmp::Ordering::Less) => "<",
-        (_, std::cmp::Ordering::Greater) => ">",
+        (_, Ordering::Equal) => String::new(),
+        (Predicate::Equal | Predicate::NotEqual, _) => format!(", not {other}"),
+        (_, Ordering::Less) => format!(", below {other}"),
+        (_, Ordering::Greater) => format!(", above {other}"),
     };
-    format!("with this input, {own} {relation} {other}")
+    match compared_variable(machine, instruction, side) {
+        Some(name) => format!("`{name}` is {own}{relation}"),
+        None => format!("the input makes this {own}{relation}"),
+    }
+}
+
+fn compared_variable<'a>(machine: &Machine<'a>, instruction: u32, side: usize) -> Option<&'a str> {
+    let position = machine.code.positions[instruction as usize];
+    let function = machine.program.function(position.function);
+    let compare = &function.statement(position.statement?).operation;
+    let value = compare
+        .operands()
+        .nth(side)
+        .filter(|_| matches!(compare, Operation::Compare { .. }))?
+        .as_value()?;
+    let widened = function
+        .statements
+        .iter()
+        .find_map(|own| match own.operation {
+            Operation::Resize { result, source, .. } if result == value => source.as_value(),
+            _ => None,
+        });
+    [Some(value), widened]
+        .into_iter()
+        .find_map(|id| function.value(id?).name.as_deref())
 }

@@ -89,8 +89,10 @@ impl Machine<'_> {
         }
         let (mut low, mut high) = (extent.low, extent.high);
         if extent.holds(pointer.bits, bytes.bits) && buffer.is_live {
-            self.feedback
-                .note_margins(self.at, &extent, pointer.bits, bytes.bits);
+            self.feedback.note_margins(
+                self.at,
+                [pointer.bits - low, high - pointer.bits - bytes.bits],
+            );
         } else {
             (low, high) = self.breach(operand, pointer, bytes, direction)?;
         }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::fusion::Fusion;
 use crate::ir::{
     BlockId, Computation, Function, FunctionId, LocationId, MemberId, Operand, Operation, Operator,
     Predicate, Program, Shape, StatementId, Terminator, Type, ValueId,
@@ -9,7 +10,7 @@ use crate::ir::{
 use crate::witness::integer::mask;
 
 /// A register: one of the program's constants, or a value of the running function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slot(u32);
 
 impl Slot {
@@ -26,7 +27,7 @@ impl Slot {
     /// In a frame that starts at `base`. There is no branch, since this is the hottest line of all.
     #[inline(always)]
     pub fn index(self, base: usize) -> usize {
-        (self.0 & !Self::LOCAL) as usize + (base & (self.0 as i32 >> 31) as usize)
+        ((self.0 & !Self::LOCAL) as usize).wrapping_add(base & (self.0 as i32 >> 31) as usize)
     }
 }
 
@@ -183,6 +184,7 @@ pub struct Body {
 
 #[derive(Default)]
 pub struct Code<'a> {
+    pub fusion: Fusion,
     pub instructions: Vec<Instruction>,
     /// By instruction.
     pub positions: Vec<Position>,
@@ -198,7 +200,7 @@ pub struct Code<'a> {
 
 impl<'a> Code<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let mut code = Self::default();
+        let (mut code, mut fusion) = (Self::default(), Fusion::default());
         for id in program.function_ids() {
             let (function, start) = (program.function(id), code.instructions.len() as u32);
             let mut translation = Translation {
@@ -214,11 +216,12 @@ impl<'a> Code<'a> {
                 blocks: Vec::new(),
                 pending: Vec::new(),
             };
-            translation.run();
+            let uses = translation.run();
             let registers = translation.registers;
             code.bodies.push(Body { start, registers });
+            fusion.extend(program, &code, &uses);
         }
-        code
+        Self { fusion, ..code }
     }
 
     pub fn edges(&self) -> usize {
@@ -233,7 +236,7 @@ impl<'a> Code<'a> {
     /// The edge that a branch takes, or the only one of a jump.
     #[inline(always)]
     pub fn edge(instruction: u32, holds: bool) -> u32 {
-        instruction * 2 + u32::from(holds)
+        instruction << 1 | u32::from(holds)
     }
 }
 
@@ -250,7 +253,8 @@ struct Translation<'a, 'b> {
 }
 
 impl<'a> Translation<'a, '_> {
-    fn run(&mut self) {
+    /// Gives how often each value is used.
+    fn run(&mut self) -> Vec<u8> {
         let function = self.function;
         let mut uses = vec![0u8; function.values.len()];
         for value in function.operands().filter_map(Operand::as_value) {
@@ -272,6 +276,7 @@ impl<'a> Translation<'a, '_> {
         for (at, which, block) in std::mem::take(&mut self.pending) {
             self.aim(at, which, self.blocks[block.index()]);
         }
+        uses
     }
 
     fn next(&self) -> u32 {

@@ -9,7 +9,11 @@ use super::{Machine, Outcome};
 use crate::domain::Direction;
 use crate::ir::Operator;
 use crate::witness::integer::mask;
+use crate::witness::limits::SLOW_STEP;
 use crate::witness::symbolic::{Taint, TermId, Terms};
+
+/// A load beyond so many bytes does not make its buffer grow.
+const QUICK_BYTES: usize = 1 << 16;
 
 /// The bytes of a string or a block, outside any buffer.
 #[derive(Clone, Debug, Default)]
@@ -193,7 +197,8 @@ impl Machine<'_> {
         let span = self.access(operand, pointer, bytes.into(), Direction::Read)?;
         if span.range.len() < bytes {
             // What lies outside is not the search's to choose.
-            return Ok(Value::with_term(0, self.taint_term(Taint::UNSET)));
+            let garbage = self.decode(&[self.memory.garbage; 8][..bytes]);
+            return Ok(Value::with_term(garbage, self.taint_term(Taint::UNSET)));
         }
         let buffer = &self.memory.buffers[span.buffer as usize];
         if buffer.role == Role::Device {
@@ -202,6 +207,13 @@ impl Machine<'_> {
         if span.range.clone().any(|offset| !buffer.is_known(offset)) {
             self.make_contents(&span, is_pointer)?;
         }
+        // The next load here is to be quick.
+        if (self.memory.buffers[span.buffer as usize].data.len()..QUICK_BYTES)
+            .contains(&(span.range.end - 1))
+        {
+            self.memory.modify_up_to(span.buffer, span.range.end)?;
+        }
+        self.memory.work += SLOW_STEP;
         let buffer = &self.memory.buffers[span.buffer as usize];
         let mut held = [0; 8];
         (held.iter_mut().zip(span.range.clone()))
@@ -252,14 +264,20 @@ impl Machine<'_> {
 
     pub(super) fn put_value(&mut self, span: &Span, value: Value) -> Outcome<()> {
         let bytes = span.range.len();
-        let text = self.encode(
-            Value {
-                bits: value.bits & mask(bytes as u8 * 8),
-                ..value
-            },
-            bytes,
-        );
-        self.put(span, &text)?;
+        if self.is_careful {
+            let text = self.encode(
+                Value {
+                    bits: value.bits & mask(bytes as u8 * 8),
+                    ..value
+                },
+                bytes,
+            );
+            self.put(span, &text)?;
+        } else {
+            let buffer = self.memory.modify_up_to(span.buffer, span.range.end)?;
+            buffer.data[span.range.clone()].copy_from_slice(&value.bits.to_le_bytes()[..bytes]);
+            buffer.set_known(span.range.clone(), true);
+        }
         if bytes == 1 << self.word_shift {
             let word = span.range.start >> self.word_shift;
             self.memory

@@ -1,7 +1,6 @@
 //! What an execution has reached: its edges, and how near each open check came to a fault.
 
 use super::code::Code;
-use super::memory::Extent;
 
 pub struct Feedback {
     /// By edge, how often this execution took it.
@@ -81,8 +80,7 @@ impl Feedback {
 
     /// For an access that stays inside.
     #[inline(always)]
-    pub fn note_margins(&mut self, instruction: u32, extent: &Extent, address: u64, bytes: u64) {
-        let (before, after) = (address - extent.low, extent.high - address - bytes);
+    pub fn note_margins(&mut self, instruction: u32, [before, after]: [u64; 2]) {
         let least = self.margins[instruction as usize];
         if before < least[0].into() || after < least[1].into() {
             self.narrow(instruction, [before, after]);

@@ -9,10 +9,12 @@ pub mod code;
 mod contents;
 mod feedback;
 mod fields;
+mod fusion;
 mod globals;
 mod interpreter;
 mod lazy;
 mod memory;
+mod quick;
 mod scene;
 mod sources;
 mod start;
@@ -349,7 +351,7 @@ impl<'a> Machine<'a> {
         let steps = self.state.steps - before + std::mem::take(&mut self.memory.work);
         self.work += RUN_WORK + self.feedback.taken.len() as u64 + self.input.bytes() as u64 / 16;
         self.work += if self.is_tracing {
-            TRACING_FACTOR * (steps + 2 * self.trace.terms.len() as u64) / 2
+            TRACING_FACTOR * (steps + 2 * self.trace.terms.len() as u64)
         } else {
             steps
         };

@@ -228,6 +228,13 @@ impl Search<'_> {
             ending = self.machine.run(&campaign.start, input, manner);
             campaign.long_work += self.machine.state.steps;
         }
+        if campaign.start.way == Way::Program && input.get(Source::Failure).is_none() {
+            let is_cut = matches!(
+                ending,
+                Ending::TooLong | Ending::Exhausted | Ending::Unsupported
+            );
+            self.is_blocked = Some(is_cut && self.is_blocked != Some(false));
+        }
         for fault in std::mem::take(&mut self.machine.faults) {
             self.examine(campaign, input, &fault, manner.step_limit);
         }

@@ -124,8 +124,14 @@ impl Search<'_> {
         let fault = self.trace_fault(&trial, is_first)?;
         let taint = fault.scene.as_ref()?.taint;
         let replay = match trial.start.way {
+            _ if support == Support::Assumed => {
+                Replay::Impossible("it needs certain values from a caller or from unknown code")
+            }
             Way::Inside => Replay::Impossible("it starts inside the program"),
             Way::Entry => Replay::Impossible("no program here calls its start"),
+            _ if !self.machine.program.target.triple.contains("linux") => {
+                Replay::Impossible("the program is not built for Linux")
+            }
             _ if !is_first => Replay::Impossible("another fault comes before it"),
             _ if taint.has(Taint::ASSUMED) => {
                 Replay::Impossible("its path depends on what unknown code does")

@@ -15,7 +15,7 @@ pub use judge::Support;
 
 use super::executor::{Machine, Way};
 use super::limits::{BASE_WORK, FIRST_SLICE, WORK_PER_STATEMENT};
-use super::{Effort, Found, Subject, starts};
+use super::{Effort, Found, Results, Subject, starts};
 use crate::check::{Check, Finding, Kind, Sample, Verdict};
 use crate::ir::FunctionId;
 
@@ -43,6 +43,8 @@ pub struct Search<'a> {
     open_alarms: usize,
     found: FxHashMap<Place, Found>,
     coverage: Coverage,
+    /// Whether each execution of the whole program has been cut short by a limit of the executor.
+    is_blocked: Option<bool>,
     /// Beside the machine's.
     work: u64,
 }
@@ -85,6 +87,7 @@ impl<'a> Search<'a> {
             coverage: Coverage::new(machine.code),
             machine,
             work: 0,
+            is_blocked: None,
         }
     }
 
@@ -103,7 +106,7 @@ impl<'a> Search<'a> {
     }
 
     /// The starts take turns, with slices that double. The program's own start gets as much as all the others.
-    pub fn run(mut self, seeds: &[Sample], effort: u32) -> (Vec<Found>, Effort) {
+    pub fn run(mut self, seeds: &[Sample], effort: u32) -> Results {
         let statements: usize = self
             .subject
             .program
@@ -154,13 +157,14 @@ impl<'a> Search<'a> {
         }
         let mut found: Vec<Found> = std::mem::take(&mut self.found).into_values().collect();
         found.sort_by_key(|own| own.index);
-        (
+        Results {
             found,
-            Effort {
+            is_blocked: self.is_blocked == Some(true),
+            effort: Effort {
                 executions: self.machine.executions,
                 work: self.spent(),
             },
-        )
+        }
     }
 
     /// No better witness of this check is wanted.
