@@ -245,6 +245,7 @@ impl Analyser {
             pointees: &basis.pointees,
             entries: &basis.entries,
             are_entries_named: !self.options.entries.is_empty(),
+            analysis_work: 0,
         }
     }
 
@@ -274,6 +275,11 @@ impl Analyser {
         let mut effort = witness::Effort::default();
         if self.options.search > 0 && !self.record_states && analysis.findings.iter().any(is_open) {
             let (checks, findings) = (&analysis.checks, &analysis.findings);
+            let analysis_work = analysis.costs.iter().map(|own| own.1).sum();
+            let subject = witness::Subject {
+                analysis_work,
+                ..subject
+            };
             let search =
                 || witness::search(subject, checks, findings, &self.seeds, self.options.search);
             let failures = match catch_unwind(AssertUnwindSafe(search)) {

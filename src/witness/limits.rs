@@ -1,9 +1,34 @@
 //! The budgets and thresholds of the search. Work is counted in steps of the executor, never in seconds.
 
-/// The budget of any program, however small: about three seconds.
-pub const BASE_WORK: u64 = 600_000_000;
-/// The budget of a large program, for each of its statements: about a fifth of `clang -O2`.
-pub const WORK_PER_STATEMENT: u64 = 4_000;
+use crate::ir::Program;
+
+/// The work of about a second, and of one unit of the analysis.
+const SECOND: u64 = 135_000_000;
+const ANALYSIS_UNIT: u64 = 140;
+/// What `clang -O2` takes for a statement, what reading one takes, and what both take for a file's headers.
+const OPTIMISING_STATEMENT: u64 = 10_000;
+const READING_STATEMENT: u64 = 3_500;
+const HEADERS: u64 = SECOND / 20;
+
+/// A run is to take no longer than `clang -O2`, or five seconds if that is more. The search gets what reading
+/// and the analysis leave of that, and in any case a tenth, or a second.
+pub fn budget(program: &Program, analysis_work: u64) -> u64 {
+    let statements: usize = program
+        .functions
+        .iter()
+        .map(|own| own.statements.len())
+        .sum();
+    let files = program
+        .files
+        .iter()
+        .filter(|own| own.path.ends_with(".c"))
+        .count();
+    let compiling = |statement: u64| statement * statements as u64 + HEADERS * files as u64;
+    let whole = compiling(OPTIMISING_STATEMENT).max(9 * SECOND / 2);
+    let before = compiling(READING_STATEMENT) + ANALYSIS_UNIT * analysis_work;
+    whole.saturating_sub(before).max(whole / 10).max(SECOND)
+}
+
 /// What each start gets in the first round. It doubles from round to round.
 pub const FIRST_SLICE: u64 = 60_000;
 /// A start is given up after so much work without progress, for each edge that it has covered.
@@ -54,7 +79,7 @@ pub const MOST_EVENTS: usize = 100_000;
 pub const DEEPEST_TERM: u16 = 80;
 pub const LARGEST_SLICE: usize = 60;
 /// Z3's `rlimit` for one query, what setting one up costs, and the steps that one of its units is worth.
-pub const SOLVER_UNITS: u32 = 150_000;
+pub const SOLVER_UNITS: u32 = 50_000;
 pub const QUERY_WORK: u64 = 200_000;
 pub const WORK_PER_SOLVER_UNIT: u64 = 60;
 

@@ -33,6 +33,8 @@ pub struct Subject<'a> {
     pub entries: &'a [FunctionId],
     /// Whether the user has named the entry points.
     pub are_entries_named: bool,
+    /// What the analysis has spent, in its own units.
+    pub analysis_work: u64,
 }
 
 /// A fault that an execution has had.

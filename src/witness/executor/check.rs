@@ -33,6 +33,8 @@ pub struct Fault {
     pub direction: Direction,
     /// Whether no earlier statement had one.
     pub is_first: bool,
+    /// Up to it.
+    pub steps: u64,
     pub buffer: u32,
     /// From the start of the buffer or field that it leaves.
     pub offset: i64,
@@ -206,6 +208,7 @@ impl Machine<'_> {
                 kind,
                 direction,
                 is_first,
+                steps: self.state.steps,
                 buffer: innermost.buffer,
                 offset,
                 bytes: bytes.bits,

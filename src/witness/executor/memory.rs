@@ -89,6 +89,7 @@ pub struct Mark {
     buffers: usize,
     extents: usize,
     journal: usize,
+    shrunk: usize,
     next_address: u64,
     bytes: u64,
 }
@@ -102,6 +103,7 @@ pub struct Memory {
     pub garbage: u8,
     /// Buffers as they were before their first change since a mark.
     journal: Vec<(u32, Buffer)>,
+    shrunk: Vec<(ExtentId, Extent)>,
     next_address: u64,
     last_address: u64,
     gap: u64,
@@ -125,6 +127,7 @@ impl Memory {
             epoch: 1,
             garbage: UNSET_BYTE,
             journal: Vec::new(),
+            shrunk: Vec::new(),
             next_address,
             last_address,
             gap,
@@ -230,6 +233,20 @@ impl Memory {
         self.bytes = self.bytes.saturating_sub(freed);
     }
 
+    /// Takes the end off a whole buffer.
+    pub fn shrink(&mut self, pointer: Value, size: u64) {
+        let index = self.extent(pointer.extent).buffer;
+        let buffer = self.modify(index);
+        buffer.size = size;
+        buffer.data.truncate(size as usize);
+        let (id, base) = (buffer.extent, buffer.base);
+        let shorter = Extent::whole(index, base, size);
+        self.shrunk.push((
+            id,
+            std::mem::replace(&mut self.extents[id.0 as usize], shorter),
+        ));
+    }
+
     /// The extent for a pointer that has come by way of an integer: the buffer at or near its address.
     pub fn resolve(&self, address: u64) -> ExtentId {
         let after = self
@@ -248,6 +265,7 @@ impl Memory {
             buffers: self.buffers.len(),
             extents: self.extents.len(),
             journal: self.journal.len(),
+            shrunk: self.shrunk.len(),
             next_address: self.next_address,
             bytes: self.bytes,
         }
@@ -257,6 +275,9 @@ impl Memory {
     pub fn restore(&mut self, mark: &Mark) {
         for (index, earlier) in self.journal.drain(mark.journal..).rev() {
             self.buffers[index as usize] = earlier;
+        }
+        for (id, earlier) in self.shrunk.drain(mark.shrunk..).rev() {
+            self.extents[id.0 as usize] = earlier;
         }
         self.buffers.truncate(mark.buffers);
         self.extents.truncate(mark.extents);

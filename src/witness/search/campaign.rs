@@ -1,5 +1,7 @@
 //! The search from one start: fuzzing and concolic execution by turns.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::Search;
@@ -15,29 +17,59 @@ use crate::witness::starts::Candidate;
 /// A shorter set-up is cheaper to run again than to restore.
 const LEAST_SKIPPED_STEPS: u64 = 1_000;
 
+/// An input that has already been stretched is longer.
+const SHORT_INPUT: usize = 200;
+
 pub struct Campaign {
     pub start: Start,
     pub weight: u64,
-    serves_alarm: bool,
+    pub serves_alarm: bool,
     effort: u64,
     pub corpus: Corpus,
     pub mutator: Mutator,
     /// The entries that are yet to be traced. The last comes first.
     pub untraced: Vec<usize>,
+    /// The same for making their input much longer. The first comes first.
+    unstretched: VecDeque<usize>,
     /// How often each thing has been tried, by a key of it.
     attempts: FxHashMap<u64, u32>,
     /// Work in all, up to the last progress, and of its parts.
     pub spent: u64,
+    /// What it has been given. A turn can overrun that, and the next is then shorter.
+    pub granted: u64,
     progress: u64,
     concolic_work: u64,
     pub solver_work: u64,
-    pub stretch_work: u64,
+    stretch_work: u64,
     long_work: u64,
     /// Where the search's work must end.
     pub deadline: u64,
     has_input: bool,
 }
 
+impl Drop for Campaign {
+    fn drop(&mut self) {
+        if std::env::var_os("DBG").is_some() && self.spent > 3_000_000 {
+            let mut c: Vec<u64> = self.corpus.entries.iter().map(|e| e.cost).collect();
+            c.sort();
+            eprintln!(
+                "DBG f{} {:?} spent {}M prog {}M conc {}M z3 {}M stretch {}M long {}M entries {} untraced {} edges {} cost {:?}",
+                self.start.function.0,
+                self.start.way,
+                self.spent >> 20,
+                self.progress >> 20,
+                self.concolic_work >> 20,
+                self.solver_work >> 20,
+                self.stretch_work >> 20,
+                self.long_work >> 20,
+                c.len(),
+                self.untraced.len(),
+                self.corpus.edge_count(),
+                [c[c.len() / 10], c[c.len() / 2], c[c.len() * 9 / 10]]
+            );
+        }
+    }
+} // DBG
 impl Campaign {
     pub fn new(
         Candidate {
@@ -55,8 +87,10 @@ impl Campaign {
             effort: effort.into(),
             corpus: Corpus::default(),
             untraced: Vec::new(),
+            unstretched: VecDeque::new(),
             attempts: FxHashMap::default(),
             spent: 0,
+            granted: 0,
             progress: 0,
             concolic_work: 0,
             solver_work: 0,
@@ -91,29 +125,23 @@ impl Campaign {
 
     /// Work that a costly technique may take before it has to keep to its share.
     pub fn allowance(&self) -> u64 {
-        QUERY_WORK
-            * if self.start.way == Way::Program {
-                24
-            } else {
-                1
-            }
+        if self.start.way == Way::Program {
+            24 * QUERY_WORK
+        } else {
+            0
+        }
     }
 
     /// The steps that a variant of an execution of this `cost` may take.
     pub fn step_limit(&self, cost: u64, input: &Input) -> u64 {
-        SHORT_RUN + 2 * cost + 60 * input.bytes() as u64
+        SHORT_RUN + 3 * cost + 100 * input.bytes() as u64
     }
 }
 
 impl Search<'_> {
-    /// Goes on with a campaign until so much work is spent in all.
-    pub(super) fn advance(
-        &mut self,
-        campaign: &mut Campaign,
-        seeds: &[Sample],
-        until: u64,
-        deadline: u64,
-    ) {
+    /// Goes on with a campaign until it has spent what it is granted.
+    pub(super) fn advance(&mut self, campaign: &mut Campaign, seeds: &[Sample], deadline: u64) {
+        let until = deadline.min(self.spent() + campaign.granted.saturating_sub(campaign.spent));
         campaign.corpus.wake(&mut self.coverage, &mut self.machine);
         campaign.deadline = deadline;
         while self.spent() < until && self.open > 0 && !campaign.has_stalled(self.open_alarms > 0) {
@@ -131,6 +159,11 @@ impl Search<'_> {
             {
                 self.explore(campaign, index);
                 campaign.concolic_work += self.spent() - before;
+            } else if campaign.stretch_work < campaign.allowance() + campaign.spent / 12
+                && let Some(index) = campaign.unstretched.pop_front()
+            {
+                self.stretch(campaign, index);
+                campaign.stretch_work += self.spent() - before;
             } else {
                 self.fuzz(campaign, QUANTUM.min(until - before));
             }
@@ -199,6 +232,8 @@ impl Search<'_> {
         mut manner: Manner,
     ) -> (News, bool) {
         let (executions, mut best) = (self.machine.executions, News::None);
+        // Whether it is the program's run without input, which all others start like.
+        let mut is_lone = false;
         loop {
             let is_first = campaign.corpus.entries.is_empty();
             let news = if is_first {
@@ -210,18 +245,21 @@ impl Search<'_> {
             // A path on which a call fails is tried for its faults, but leads nowhere else.
             if news == News::None || input.get(Source::Failure).is_some() {
                 campaign.corpus.discard(&mut self.machine);
-                break;
+                if !is_lone {
+                    break;
+                }
+            } else {
+                self.keep(campaign, input, news, ending);
             }
-            self.keep(campaign, input, news, ending);
-            let has_time = campaign.long_work <= campaign.spent / 3
-                || (is_first && campaign.start.way == Way::Program);
+            let share =
+                campaign.allowance() + campaign.spent / if news == News::Edge { 4 } else { 12 };
+            is_lone |= is_first && campaign.start.way == Way::Program;
+            let has_time = campaign.long_work <= share || is_lone;
             let left = campaign.deadline.saturating_sub(self.spent()) / 4;
-            let is_promising =
-                ending == Ending::TooLong && news >= News::Margin && self.machine.faults.is_empty();
-            if !(is_promising
-                && (has_time || manner.step_limit > 4 * SHORT_RUN)
-                && manner.step_limit < LONGEST_RUN.min(left))
-            {
+            let is_promising = ending == Ending::TooLong
+                && (news >= News::Margin || is_lone)
+                && self.machine.faults.is_empty();
+            if !(is_promising && has_time && manner.step_limit < LONGEST_RUN.min(left)) {
                 break;
             }
             manner.step_limit = (8 * manner.step_limit).min(left);
@@ -251,6 +289,15 @@ impl Search<'_> {
             .requests
             .iter()
             .any(|own| !matches!(own.source, Source::Assumed(_)));
+        if campaign.start.way == Way::Program && news == News::Edge {
+            let positions = self
+                .machine
+                .feedback
+                .taken
+                .iter()
+                .filter_map(|edge| self.machine.code.positions.get(*edge as usize / 2));
+            positions.for_each(|own| self.is_reached[own.function.index()] = true);
+        }
         if ending == Ending::TooLong {
             // Its variants are not to run ever longer.
             (entry.cost, entry.picks) = (entry.cost / 2, entry.picks + 4);
@@ -263,6 +310,18 @@ impl Search<'_> {
             ),
             _ => {}
         }
+        if news >= News::Margin
+            && ending != Ending::TooLong
+            && !campaign.corpus.entries[index].input.parts.is_empty()
+        {
+            match news {
+                News::Margin if campaign.corpus.entries[index].input.bytes() < SHORT_INPUT => {
+                    campaign.unstretched.push_front(index)
+                }
+                News::Edge => campaign.unstretched.push_back(index),
+                _ => {}
+            }
+        }
         if news >= News::Margin {
             campaign.progress = u64::MAX;
         }
@@ -274,7 +333,7 @@ impl Search<'_> {
             campaign.corpus.pick(&mut campaign.mutator.random),
             self.spent() + work,
         );
-        let entry = &campaign.corpus.entries[index];
+        let (before, entry) = (self.spent(), &campaign.corpus.entries[index]);
         let (mut input, cost) = (entry.input.clone(), entry.cost);
         let Some(request) = campaign.mutator.choose_request(&entry.requests).cloned() else {
             return;
@@ -324,5 +383,8 @@ impl Search<'_> {
                 break;
             }
         }
+        // A costly entry has had several turns at once.
+        campaign.corpus.entries[index].picks +=
+            ((self.spent() - before) / QUANTUM / 2).min(1 << 16) as u32;
     }
 }

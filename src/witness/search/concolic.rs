@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::Search;
 use super::campaign::Campaign;
-use super::corpus::News;
+
 use crate::ir::{Operator, Predicate};
 use crate::witness::executor::code::{Code, Instruction};
 use crate::witness::executor::{Manner, Way};
-use crate::witness::input::{Form, Input, Request, Source};
-use crate::witness::limits::{LONGEST_INPUT, MOST_ARGUMENTS, RED_ZONE};
-use crate::witness::sample::FILE_NAME;
+use crate::witness::input::{Input, Source};
+use crate::witness::limits::{QUANTUM, QUERY_WORK, RED_ZONE};
+
 use crate::witness::symbolic::{
     Happening, Node, Reach, Slicer, TermId, Terms, Trace, invert, solve,
 };
@@ -19,7 +19,7 @@ use crate::witness::symbolic::{
 pub struct Traced {
     pub trace: Trace,
     pub input: Input,
-    cost: u64,
+    pub cost: u64,
     slicer: Option<Slicer>,
 }
 
@@ -126,16 +126,18 @@ pub fn fault_condition(terms: &mut Terms, reach: Reach, is_before: Option<bool>)
 }
 
 /// Whether to try something again that has been tried so often: at first, and then ever more rarely.
-fn is_due(attempts: u32) -> bool {
-    attempts < 3 || attempts.is_power_of_two()
+pub fn is_due(attempts: u32) -> bool {
+    attempts < 2 || (attempts.is_power_of_two() && attempts.trailing_zeros() % 2 == 0)
 }
 
 impl Search<'_> {
     pub(super) fn explore(&mut self, campaign: &mut Campaign, index: usize) {
         let entry = &campaign.corpus.entries[index];
-        if !entry.has_new_edge
-            && !campaign.corpus.is_favoured(index)
-            && campaign.untraced.len() > 16
+        let is_outdone = !entry.has_new_edge && !campaign.corpus.is_favoured(index);
+        let is_costly = index > 0
+            && entry.cost > QUANTUM / 2 + campaign.allowance() / 8 + campaign.spent / 1000;
+        if (is_outdone && campaign.untraced.len() > 16)
+            || (is_costly && entry.cost > 2 * campaign.corpus.entries[0].cost)
         {
             return;
         }
@@ -182,14 +184,15 @@ impl Search<'_> {
         });
         chosen.dedup();
         // One long trace must not starve the rest.
-        let share = self.spent() + campaign.allowance() + campaign.spent / 8 + 16 * cost;
+        let share = self.spent() + QUANTUM + campaign.allowance() + campaign.spent / 8 + 32 * cost;
         let until = share.min(campaign.deadline);
         for event in chosen {
             if self.spent() < until && self.open > 0 {
                 self.vary(campaign, &mut traced, event);
             }
         }
-        let until = (self.spent() + campaign.allowance() + 16 * cost).min(campaign.deadline);
+        let until =
+            (self.spent() + QUANTUM + campaign.allowance() + 16 * cost).min(campaign.deadline);
         for request in &requests {
             if self.spent() < until && self.open > 0 {
                 self.supply(campaign, &traced, request, is_new);
@@ -285,10 +288,13 @@ impl Search<'_> {
         if own.depth == 0 || own.value == wanted || !(own.low..=own.high).contains(&wanted) {
             return;
         }
-        // A known edge is tried too, though seldom: in another setting it may lead further.
-        let (is_known, attempts) = (self.coverage.has(edge), campaign.attempt(edge));
-        let is_small = campaign.corpus.edge_count() < 200 && attempts < 24;
-        if !(is_due(attempts) || is_small || (!is_known && attempts < 8)) {
+        // When there is little else to do, a known edge is tried too: in another setting it may lead further.
+        let is_known = self.coverage.has(edge);
+        if is_known && campaign.untraced.len() > 24 {
+            return;
+        }
+        let attempts = campaign.attempt(edge);
+        if !(is_due(attempts) || attempts < if is_known { 24 } else { 3 }) {
             return;
         }
         let mut earlier = None;
@@ -345,9 +351,7 @@ impl Search<'_> {
                 self.try_input(campaign, input, traced.cost);
             }
         }
-        if self.machine.feedback.is_open(at)
-            && (attempts == 0 || attempts.is_power_of_two() || is_alarm)
-        {
+        if self.machine.feedback.is_open(at) && (is_due(attempts) || is_alarm) {
             self.ask_solver(campaign, traced, goal, event);
         }
     }
@@ -359,100 +363,14 @@ impl Search<'_> {
         goal: TermId,
         event: usize,
     ) {
-        if campaign.solver_work <= campaign.allowance() + campaign.spent / 5 {
+        let is_first = campaign.solver_work == 0 && campaign.serves_alarm;
+        if is_first
+            || campaign.solver_work + QUERY_WORK <= campaign.allowance() + campaign.spent / 7
+        {
             let mut work = 0;
             let solution = traced.solve(goal, event, &mut work);
             (self.work, campaign.solver_work) = (self.work + work, campaign.solver_work + work);
             solution.map(|input| self.try_input(campaign, input, traced.cost));
-        }
-    }
-
-    /// Gives the program a source that it has missed, or more of one that it has read to the end.
-    fn supply(
-        &mut self,
-        campaign: &mut Campaign,
-        traced: &Traced,
-        request: &Request,
-        is_new: bool,
-    ) {
-        let (source, mut input) = (request.source, traced.input.clone());
-        let old = traced.input.get(source).map(Vec::from);
-        if let Form::Number { value, bits } = request.form {
-            if bits < 8 && old.is_none() && campaign.attempt((request.instruction, "flag")) < 3 {
-                input.set_number(source, value ^ 1);
-                self.try_input(campaign, input, traced.cost);
-            }
-            return;
-        }
-        if old.is_none() && is_due(campaign.attempt((source, "absent"))) {
-            *input.bytes_mut(source) = if request.form == Form::Text {
-                FILE_NAME.into()
-            } else {
-                b"A\n".into()
-            };
-            if let Source::Argument(1..) = source {
-                // It may be the name of a file.
-                let files = input
-                    .parts
-                    .iter()
-                    .filter(|part| matches!(part.0, Source::File(..16)))
-                    .count();
-                input.bytes_mut(Source::File(files as u64));
-            }
-            if self.try_input(campaign, input.clone(), traced.cost) < News::Edge
-                && matches!(source, Source::Argument(1..))
-            {
-                // Or the program wants more of them before it does anything.
-                for count in input.arguments().len() + 1..=MOST_ARGUMENTS.min(5) {
-                    *input.bytes_mut(Source::Argument(count as u32)) = vec![b'0' + count as u8];
-                    self.try_input(campaign, input.clone(), traced.cost);
-                }
-            }
-        }
-        let old = old.unwrap_or_default();
-        if !(request.is_starved || (is_new && !old.is_empty()))
-            || (!is_new && !is_due(campaign.attempt((source, "longer"))))
-        {
-            return;
-        }
-        let filler = if request.form == Form::Text { b'A' } else { 0 };
-        let line = old.strip_suffix(b"\n").unwrap_or(&old);
-        let tails = [
-            &[filler][..],
-            &old[..],
-            &line[line.len().saturating_sub(1)..],
-        ];
-        for (turn, tail) in tails
-            .into_iter()
-            .enumerate()
-            .filter(|own| !own.1.is_empty())
-        {
-            for added in [old.len().clamp(4, 32), 300, 5_000, 70_000] {
-                let mut input = traced.input.clone();
-                let start = if turn == 2 { line } else { &old };
-                *input.bytes_mut(source) = start
-                    .iter()
-                    .chain(tail.iter().cycle().take(added))
-                    .copied()
-                    .take(LONGEST_INPUT)
-                    .collect();
-                let (before, size) = (self.spent(), input.bytes());
-                // Long runs are rationed, unless they bring news.
-                if added > 300 && campaign.stretch_work > campaign.spent / 8 + campaign.allowance()
-                {
-                    break;
-                }
-                let news = self.try_input(campaign, input, traced.cost);
-                if news < News::Margin {
-                    campaign.stretch_work += self.spent() - before;
-                }
-                let is_read = self.machine.state.requests.iter().any(|own| {
-                    own.source == source && own.used.saturating_mul(8) >= size.min(added)
-                });
-                if !is_read {
-                    break;
-                }
-            }
         }
     }
 }

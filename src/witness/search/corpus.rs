@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::witness::executor::Machine;
 use crate::witness::executor::code::Code;
 use crate::witness::input::{Form, Input, Request, Source};
+use crate::witness::limits::QUANTUM;
 
 /// What is known of one edge.
 #[derive(Clone, Copy, Default)]
@@ -80,7 +81,7 @@ impl Coverage {
                 } else {
                     News::Count
                 });
-            } else if cost < known.cost / 2 {
+            } else if cost < known.cost - known.cost / 3 {
                 news = news.max(News::Cheaper);
             }
         }
@@ -156,10 +157,7 @@ impl Corpus {
             requests: machine.state.requests.clone(),
             cost: machine.state.steps,
             owned: 0,
-            picks: match news {
-                News::Edge | News::Margin => 0,
-                _ => 2,
-            },
+            picks: 2 * u32::from(news < News::Margin) + (machine.state.steps / QUANTUM) as u32,
             has_new_edge: news == News::Edge,
         });
         for edge in &machine.feedback.taken {

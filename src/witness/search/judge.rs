@@ -1,6 +1,7 @@
 //! Whether a fault of an execution is one of the program, or only of the state that the search has made up.
 
 use super::campaign::Campaign;
+use super::concolic::is_due;
 use super::{Place, Search};
 use crate::check::{Kind, Replay, Verdict, place};
 use crate::domain::memory::Origin;
@@ -9,6 +10,7 @@ use crate::witness::executor::code::Instruction;
 use crate::witness::executor::{Fault, Given, Manner, Recovery, Scene, Start, Way};
 use crate::witness::input::{Input, Source};
 use crate::witness::integer::mask;
+use crate::witness::limits::POLISH_WORK;
 use crate::witness::symbolic::{Encoding, Node, Taint, TermId};
 use crate::witness::{Found, story};
 
@@ -58,9 +60,8 @@ impl Search<'_> {
             return;
         }
         let attempts = campaign.attempt((place, fault.is_first, "fault"));
-        if attempts > 2
-            && !(attempts.is_power_of_two()
-                && (known.is_none() || attempts.trailing_zeros() % 2 == 0))
+        if !(is_due(attempts)
+            || (known.is_none() && way == Way::Program && attempts.is_power_of_two()))
         {
             return;
         }
@@ -68,6 +69,7 @@ impl Search<'_> {
             Way::Program | Way::Entry if target.is_alarm => Support::Assumed,
             _ => Support::Input,
         };
+        let step_limit = step_limit.min(crate::witness::limits::SHORT_RUN + 4 * fault.steps);
         let trial = Trial {
             start: &campaign.start,
             input,
@@ -110,8 +112,10 @@ impl Search<'_> {
         };
         let support = self.support(&trial, is_first).filter(|own| *own >= least)?;
         let polished = self.polish(&trial, is_first);
+        let step_limit = trial.step_limit + 100 * polished.bytes() as u64;
         let better = Trial {
             input: &polished,
+            step_limit,
             ..trial
         };
         let trial = if polished == plain || self.support(&better, is_first) >= Some(support) {
@@ -303,7 +307,7 @@ impl Search<'_> {
         must_fault: bool,
     ) -> bool {
         let margins = self.machine.feedback.watch(trial.place.0);
-        let mut is_firm = values.len() <= MOST_ASSUMED;
+        let (mut is_firm, until) = (values.len() <= MOST_ASSUMED, self.spent() + POLISH_WORK);
         for (source, term) in values {
             let (old, top) = (term.value, mask(term.bits));
             let mut others = [
@@ -324,7 +328,7 @@ impl Search<'_> {
             for other in others.into_iter().filter(|own| *own != old) {
                 let mut input = trial.input.clone();
                 input.set_number(*source, other);
-                is_firm = is_firm && {
+                is_firm = is_firm && self.spent() < until && {
                     let has_fault = self
                         .fault_of(
                             &Trial {

@@ -6,6 +6,7 @@ mod corpus;
 mod judge;
 mod mutate;
 mod polish;
+mod supply;
 
 use rustc_hash::FxHashMap;
 
@@ -14,7 +15,7 @@ use corpus::Coverage;
 pub use judge::Support;
 
 use super::executor::{Machine, Way};
-use super::limits::{BASE_WORK, FIRST_SLICE, WORK_PER_STATEMENT};
+use super::limits::{FIRST_SLICE, budget};
 use super::{Effort, Found, Results, Subject, starts};
 use crate::check::{Check, Finding, Kind, Sample, Verdict};
 use crate::ir::FunctionId;
@@ -43,6 +44,8 @@ pub struct Search<'a> {
     open_alarms: usize,
     found: FxHashMap<Place, Found>,
     coverage: Coverage,
+    /// By function, whether an execution of the whole program has been in it.
+    is_reached: Vec<bool>,
     /// Whether each execution of the whole program has been cut short by a limit of the executor.
     is_blocked: Option<bool>,
     /// Beside the machine's.
@@ -88,6 +91,7 @@ impl<'a> Search<'a> {
             machine,
             work: 0,
             is_blocked: None,
+            is_reached: vec![false; subject.program.functions.len()],
         }
     }
 
@@ -107,16 +111,8 @@ impl<'a> Search<'a> {
 
     /// The starts take turns, with slices that double. The program's own start gets as much as all the others.
     pub fn run(mut self, seeds: &[Sample], effort: u32) -> Results {
-        let statements: usize = self
-            .subject
-            .program
-            .functions
-            .iter()
-            .map(|own| own.statements.len())
-            .sum();
-        let budget = BASE_WORK
-            .max(WORK_PER_STATEMENT * statements as u64)
-            .saturating_mul(effort.into());
+        let budget =
+            budget(self.subject.program, self.subject.analysis_work).saturating_mul(effort.into());
         let open = self.functions_with(|own| own.verdict >= Verdict::Unproven);
         let candidates = starts::candidates(
             &self.subject,
@@ -136,20 +132,22 @@ impl<'a> Search<'a> {
                 all.map(|own| own.weight).sum::<u64>()
             };
             let (programs, others) = (weight_of(true), weight_of(false));
-            let program_weight = (2 * others / programs.max(1)).max(16);
+            let program_weight = (others / programs.max(1)).max(16);
             let total = others + programs * program_weight;
             slice = slice
                 .min((budget - self.spent()) / total)
                 .max(FIRST_SLICE / 8);
             for campaign in &mut campaigns {
-                let weight = if campaign.start.way == Way::Program {
-                    program_weight
-                } else {
-                    campaign.weight
+                campaign.granted += match campaign.start.way {
+                    Way::Program => slice * program_weight,
+                    // What the whole program gets to is best searched from there.
+                    _ if self.is_reached[campaign.start.function.index()] => {
+                        slice * campaign.weight / 4
+                    }
+                    _ => slice * campaign.weight,
                 };
-                if self.open > 0 && self.spent() < budget {
-                    let until = budget.min(self.spent() + slice * weight);
-                    self.advance(campaign, seeds, until, budget);
+                if self.open > 0 && self.spent() < budget && campaign.spent < campaign.granted {
+                    self.advance(campaign, seeds, budget);
                 }
             }
             campaigns.retain(|own| !own.has_stalled(self.open_alarms > 0));

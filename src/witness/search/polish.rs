@@ -69,19 +69,21 @@ impl Search<'_> {
         let is_state = |source: &Source| {
             Taint::of(*source) != Taint::INPUT && !matches!(source, Source::Parameter(_))
         };
+        let until = self.spent() + POLISH_WORK / 8;
         for source in trial.input.parts.iter().map(|part| part.0).filter(is_state) {
             let mut input = best.clone();
             input.remove(source);
-            if self
-                .fault_of(
-                    &Trial {
-                        input: &input,
-                        ..*trial
-                    },
-                    is_first,
-                    Manner::plain(trial.step_limit),
-                )
-                .is_some()
+            if self.spent() < until
+                && self
+                    .fault_of(
+                        &Trial {
+                            input: &input,
+                            ..*trial
+                        },
+                        is_first,
+                        Manner::plain(trial.step_limit),
+                    )
+                    .is_some()
             {
                 best = input;
             }
@@ -127,8 +129,11 @@ impl Polishing<'_, '_> {
         if self.search.spent() > self.until || input == self.best {
             return false;
         }
+        let step_limit = self.trial.step_limit
+            + 100 * input.bytes().saturating_sub(self.trial.input.bytes()) as u64;
         let trial = Trial {
             input: &input,
+            step_limit,
             ..*self.trial
         };
         let is_taken = |own: &Quality| {
