@@ -2,9 +2,18 @@
 
 use crate::domain::Direction;
 use crate::ir::{Operator, Type};
+use crate::models::{Quantity, Scalar};
 use crate::witness::executor::code::bits_of;
 use crate::witness::executor::{Ending, Machine, Outcome, Role, Span, Text, UNSET_BYTE, Value};
 use crate::witness::integer::signed;
+use crate::witness::limits::MOST_BYTES;
+use crate::witness::symbolic::Taint;
+
+/// A `Text` takes five times its length while tracing.
+pub const LONGEST_TEXT: usize = MOST_BYTES as usize / 8;
+
+/// What `Scanned` holds for any wide character from this one up.
+pub const OTHER_WIDE: u8 = 0xff;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Argument {
@@ -125,7 +134,54 @@ impl Machine<'_> {
 
     pub(super) fn read(&mut self, source: Argument, bytes: Value) -> Outcome<Text> {
         let span = self.span(source, bytes, 1, Direction::Read)?;
+        self.charge_text(span.range.len())?;
         Ok(self.get(&span))
+    }
+
+    /// To be called before a text of this length is made.
+    pub(super) fn charge_text(&mut self, length: usize) -> Outcome<()> {
+        if length > LONGEST_TEXT {
+            return Err(Ending::Exhausted);
+        }
+        self.charge(length as u64 / 16)
+    }
+
+    /// Notes that what follows depends on the bytes of a text.
+    pub(super) fn rely_on_text(&mut self, text: &Text) {
+        let all = self.depending(0, text.terms());
+        self.rely_on(all.term);
+    }
+
+    /// Notes that what follows is made up, if `is_inexact`.
+    pub(super) fn assume_if(&mut self, is_inexact: bool) {
+        if is_inexact {
+            self.rely_on(Taint::ASSUMED.term());
+        }
+    }
+
+    /// For a block that the library does not use at once, so that natively a fault comes elsewhere.
+    pub(super) fn note_late_access(&mut self, block: Argument, bytes: Value) {
+        let block = self.resolved(block.value);
+        if !self
+            .memory
+            .extent(block.extent)
+            .holds(block.bits, bytes.bits)
+        {
+            self.rely_on(Taint::CHOICE.term());
+        }
+    }
+
+    /// A size or an offset on the target, if it is known.
+    pub(super) fn layout(&mut self, quantity: &Quantity) -> Outcome<usize> {
+        self.charge(60)?;
+        match crate::pointees::bounds_of(self.program, quantity) {
+            (low, high) if low == high => Ok(low as usize),
+            _ => Err(Ending::Unsupported),
+        }
+    }
+
+    pub(super) fn size_of(&mut self, ty: &str) -> Outcome<usize> {
+        self.layout(&Quantity::Size(Scalar::declared(ty)))
     }
 
     /// `count` is the length of the text, with its term.
@@ -140,6 +196,8 @@ impl Machine<'_> {
         if unit == 1 {
             return self.put(&span, text);
         }
+        self.charge_text(text.len() * unit)?;
+        self.charge(text.len() as u64)?;
         let mut wide = Text::default();
         for index in 0..text.len() {
             let byte = self.byte_value(text, index);
@@ -169,6 +227,25 @@ impl Machine<'_> {
         limit: u64,
         stops: impl Fn(u8) -> bool,
     ) -> Outcome<Scanned> {
+        // In growing steps, so that a huge buffer with no such character is paid for as it is read.
+        let mut reach = 4096;
+        loop {
+            let seen = self.peek_within(string, unit, limit.min(reach as u64), &stops)?;
+            if seen.length < reach {
+                return Ok(seen);
+            }
+            reach *= 4;
+            self.charge_text(reach * unit)?;
+        }
+    }
+
+    fn peek_within(
+        &mut self,
+        string: Value,
+        unit: usize,
+        limit: u64,
+        stops: impl Fn(u8) -> bool,
+    ) -> Outcome<Scanned> {
         let string = self.resolved(string);
         let Some(buffer) = self
             .memory
@@ -188,14 +265,11 @@ impl Machine<'_> {
                         UNSET_BYTE if !buffer.is_known(offset) => 0,
                         byte => byte,
                     });
-            // A wide character that is not Latin-1 stands as some other that is not null.
-            bytes.fold(0, |all, byte| {
-                if all != 0 && byte != 0 {
-                    0xff
-                } else {
-                    all | byte
-                }
-            })
+            let mut held = [0; 8];
+            held.iter_mut()
+                .zip(bytes)
+                .for_each(|(own, byte)| *own = byte);
+            u8::try_from(self.decode(&held[..unit])).unwrap_or(OTHER_WIDE)
         };
         let mut bytes = Vec::new();
         let held = buffer.data.get(start..).unwrap_or_default();
@@ -209,7 +283,7 @@ impl Machine<'_> {
             );
         }
         let mut length = bytes.len();
-        while length < room.min(crate::witness::limits::MOST_BYTES as usize) {
+        while length < room {
             bytes.push(character(length));
             if stops(bytes[length]) {
                 break;

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Row;
 use super::arguments::{Argument, Call};
+use super::errors::ERANGE;
+use super::hexadecimal;
 use super::numbers::{finish, is_space, numeral};
-use super::process::ERANGE;
 use crate::witness::executor::{Machine, Outcome, Text, Value};
-use crate::witness::symbolic::Taint;
 
 pub const FUNCTIONS: &[Row] = &[
     ("strtod wide:wcstod", |m, c| convert(m, c, c[1], false)),
@@ -44,11 +44,11 @@ pub const FUNCTIONS: &[Row] = &[
     ("expf", |m, c| single(m, c, |x, _| x.exp())),
     ("logf", |m, c| single(m, c, |x, _| x.ln())),
     ("lround llround", |m, c| {
-        Ok(m.depending(argument(c, 0).round() as i64 as u64, [c[0].value.term]))
+        Ok(m.depending(integral(argument(c, 0).round()), [c[0].value.term]))
     }),
     ("lrint llrint", |m, c| {
         Ok(m.depending(
-            argument(c, 0).round_ties_even() as i64 as u64,
+            integral(argument(c, 0).round_ties_even()),
             [c[0].value.term],
         ))
     }),
@@ -74,6 +74,15 @@ fn argument(c: &Call, index: usize) -> f64 {
     f64::from_bits(c[index].value.bits)
 }
 
+/// x86 gives the least integer for what does not fit.
+fn integral(number: f64) -> u64 {
+    if number.abs() < 2f64.powi(63) {
+        number as i64 as u64
+    } else {
+        1 << 63
+    }
+}
+
 fn double(m: &mut Machine, c: &Call, function: fn(f64, f64) -> f64) -> Outcome<Value> {
     let result = function(argument(c, 0), argument(c, 1));
     Ok(m.depending(result.to_bits(), [c[0].value.term, c[1].value.term]))
@@ -93,20 +102,19 @@ fn split(m: &mut Machine, c: &Call) -> Outcome<Value> {
         let step = if fraction.abs() < 0.5 { -1 } else { 1 };
         (fraction, exponent) = (fraction / 2f64.powi(step), exponent + i64::from(step));
     }
+    m.charge(exponent.unsigned_abs())?;
     let exponent = m.depending(exponent as u64, [c[0].value.term]);
     m.store_int(c[1], exponent)?;
     Ok(m.depending(fraction.to_bits(), [c[0].value.term]))
 }
 
-/// Where the decimal float at the start of a text lies. It is empty where there is none.
+/// Where the float at the start of a text lies. It is empty where there is none.
 pub fn float_range(text: &[u8]) -> Range<usize> {
     let start = text.iter().take_while(|byte| is_space(**byte)).count();
     let sign = |at: usize| at + usize::from(matches!(text.get(at), Some(b'+' | b'-')));
-    let digits = |at: usize| {
-        at + text[at..]
-            .iter()
-            .take_while(|byte| byte.is_ascii_digit())
-            .count()
+    let run = |at: usize, base: u32| {
+        let is_digit = |byte: &&u8| char::from(**byte).is_digit(base);
+        at + text[at..].iter().take_while(is_digit).count()
     };
     let first = sign(start);
     let is_spelt = |word: &&[u8]| {
@@ -117,34 +125,72 @@ pub fn float_range(text: &[u8]) -> Range<usize> {
         .into_iter()
         .find(is_spelt)
     {
-        return start..first + word.len();
+        let end = first + word.len();
+        let is_name = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+        let close = end + 1 + text[end..].iter().skip(1).take_while(is_name).count();
+        let has_payload =
+            word == b"nan" && text.get(end) == Some(&b'(') && text.get(close) == Some(&b')');
+        return start..if has_payload { close + 1 } else { end };
     }
-    let point = digits(first);
-    let mut end = if text.get(point) == Some(&b'.') {
-        digits(point + 1)
-    } else {
-        point
+    let end_from = |first: usize, base: u32, letter: u8| {
+        let point = run(first, base);
+        let has_point = text.get(point) == Some(&b'.');
+        let end = if has_point {
+            run(point + 1, base)
+        } else {
+            point
+        };
+        let has_exponent = text.get(end).map(u8::to_ascii_lowercase) == Some(letter)
+            && run(sign(end + 1), 10) > sign(end + 1);
+        (end - first > usize::from(has_point)).then(|| {
+            if has_exponent {
+                run(sign(end + 1), 10)
+            } else {
+                end
+            }
+        })
     };
-    if !text[first..end].iter().any(u8::is_ascii_digit) {
-        return start..start;
-    }
-    if matches!(text.get(end), Some(b'e' | b'E')) && digits(sign(end + 1)) > sign(end + 1) {
-        end = digits(sign(end + 1));
-    }
-    start..end
+    let end = match text[first..] {
+        [b'0', b'x' | b'X', ..] => end_from(first + 2, 16, b'p'),
+        _ => None,
+    };
+    start..end.or_else(|| end_from(first, 10, b'e')).unwrap_or(start)
 }
 
 /// The bits of the float that a part of a text spells.
-pub fn float_value(m: &mut Machine, text: &Text, range: Range<usize>, is_single: bool) -> Value {
-    let spelt = String::from_utf8_lossy(&text.bytes[range.clone()]);
-    let bits = match is_single {
-        true => spelt.parse().map_or(0, |own: f32| own.to_bits().into()),
-        false => spelt.parse().map_or(0, f64::to_bits),
+pub fn float_value(
+    m: &mut Machine,
+    text: &Text,
+    range: Range<usize>,
+    is_single: bool,
+) -> Outcome<Value> {
+    m.charge(20 + range.len() as u64)?;
+    let whole = String::from_utf8_lossy(&text.bytes[range.clone()]).to_ascii_lowercase();
+    let spelt = whole.split('(').next().unwrap_or_default();
+    let unsigned = spelt.trim_start_matches(['+', '-']);
+    let (size, letter) = match unsigned.strip_prefix("0x") {
+        Some(digits) => (hexadecimal::parse(digits, is_single), 'p'),
+        None if is_single => (unsigned.parse::<f32>().map_or(0.0, f64::from), 'e'),
+        None => (unsigned.parse().unwrap_or(0.0), 'e'),
     };
-    // Hexadecimal floats are not read.
-    if matches!(text.bytes.get(range.end), Some(b'x' | b'X' | b'(')) {
-        m.rely_on(Taint::ASSUMED.term());
+    let least = if is_single {
+        f32::MIN_POSITIVE.into()
+    } else {
+        f64::MIN_POSITIVE
+    };
+    let is_zero = unsigned
+        .chars()
+        .take_while(|own| *own != letter)
+        .all(|own| "0.x".contains(own));
+    if (size.is_infinite() && !unsigned.starts_with('i')) || (size < least && !is_zero) {
+        m.set_errno(ERANGE)?;
     }
+    let number = if spelt.starts_with('-') { -size } else { size };
+    let bits = if is_single {
+        (number as f32).to_bits().into()
+    } else {
+        number.to_bits()
+    };
     for extreme in [
         if is_single { "-1e38" } else { "-1e308" },
         "0.5",
@@ -153,19 +199,13 @@ pub fn float_value(m: &mut Machine, text: &Text, range: Range<usize>, is_single:
     ] {
         m.suggest(text, range.clone(), extreme.as_bytes());
     }
-    m.depending(bits, text.terms().take(range.end).skip(range.start))
+    Ok(m.depending(bits, text.terms().take(range.end).skip(range.start)))
 }
 
 fn convert(m: &mut Machine, c: &Call, end: Argument, is_single: bool) -> Outcome<Value> {
     let seen = numeral(m, c[0], c.unit)?;
     let range = float_range(seen.bytes());
-    let value = float_value(m, &seen.text, range.clone(), is_single);
-    if !is_single
-        && f64::from_bits(value.bits).is_infinite()
-        && seen.bytes()[range.end - 1].is_ascii_digit()
-    {
-        m.set_errno(ERANGE)?;
-    }
+    let value = float_value(m, &seen.text, range.clone(), is_single)?;
     finish(m, c, seen, range, end).map(|()| value)
 }
 

@@ -1,7 +1,7 @@
 //! Allocation.
 
 use super::arguments::{Argument, Call};
-use super::process::ENOMEM;
+use super::errors::{EINVAL, ENOMEM};
 use super::{Row, SUCCESS, strings};
 use crate::domain::Direction;
 use crate::domain::memory::Origin;
@@ -20,7 +20,10 @@ pub const FUNCTIONS: &[Row] = &[
         allocate(m, size, 0)
     }),
     ("posix_memalign", |m, c| {
-        let size = m.size(c[2]);
+        let (alignment, size) = (m.integer(c[1]) as u64, m.size(c[2]));
+        if !alignment.is_power_of_two() || alignment < (m.word / 8).into() {
+            return Ok(Value::number(EINVAL));
+        }
         match allocate(m, size, UNSET_BYTE)? {
             block if block.is_null() => Ok(Value::number(ENOMEM)),
             block => m.store_word(c[0], block).map(|()| SUCCESS),

@@ -3,21 +3,31 @@
 //! The functions that parsers rest on have exact meanings here: those of glibc in the C locale. Any other
 //! takes one path through its model.
 
+mod addresses;
 mod arguments;
 mod characters;
+mod control;
 mod descriptors;
+mod errors;
 mod files;
 mod floats;
 mod heap;
+mod hexadecimal;
 mod model;
+mod multibyte;
 mod numbers;
 mod options;
+mod paths;
 mod print;
 mod process;
+mod random;
 mod scan;
+mod signals;
 mod sorting;
 mod stdio;
 mod strings;
+#[cfg(test)]
+mod tests;
 mod threads;
 
 use std::sync::LazyLock;
@@ -47,7 +57,14 @@ pub struct Exact {
 
 static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
     let rows = [
+        addresses::FUNCTIONS,
+        errors::FUNCTIONS,
+        multibyte::FUNCTIONS,
+        paths::FUNCTIONS,
+        random::FUNCTIONS,
+        signals::FUNCTIONS,
         characters::FUNCTIONS,
+        control::FUNCTIONS,
         descriptors::FUNCTIONS,
         files::FUNCTIONS,
         floats::FUNCTIONS,

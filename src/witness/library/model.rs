@@ -4,8 +4,8 @@
 //! among them, and chooses the numbers that the model leaves open.
 
 use super::arguments::Argument;
+use super::errors::EIO;
 use super::print::{Rest, print};
-use super::process::EIO;
 use super::{heap, scan};
 use crate::domain::Direction;
 use crate::domain::memory::Origin;
@@ -27,6 +27,46 @@ const MOST_DRY_RUNS: usize = 48;
 const MOST_PATHS: usize = 6;
 /// A `Choose` gives the search's number, or one of its two ends if the path needs that.
 const WAYS_TO_CHOOSE: usize = 3;
+
+/// Their arguments decide what they do, so a path through the model may be none that they can take.
+const DETERMINED: [&str; 36] = [
+    "asctime",
+    "asctime_r",
+    "ctime",
+    "ctime_r",
+    "ecvt",
+    "fcvt",
+    "fnmatch",
+    "gai_strerror",
+    "gcvt",
+    "getsubopt",
+    "gmtime",
+    "gmtime_r",
+    "hstrerror",
+    "iconv",
+    "localtime",
+    "localtime_r",
+    "mbsnrtowcs",
+    "mbsrtowcs",
+    "mktime",
+    "nl_langinfo",
+    "regcomp",
+    "regerror",
+    "regexec",
+    "strftime",
+    "strptime",
+    "strsignal",
+    "strtold",
+    "strverscmp",
+    "strxfrm",
+    "swab",
+    "timegm",
+    "wcsftime",
+    "wcsnrtombs",
+    "wcsrtombs",
+    "wcstok",
+    "wcsxfrm",
+];
 
 /// A variable of a model. Its `number` does not wrap, and its `value` has 64 bits unless it is a pointer.
 #[derive(Clone, Copy, Default)]
@@ -64,6 +104,8 @@ struct Path<'a, 'b> {
     allows_null: bool,
     sets_errno: bool,
     has_effect: bool,
+    /// See `DETERMINED`.
+    is_determined: bool,
 }
 
 /// `None` where the model does not give the result.
@@ -73,6 +115,14 @@ pub fn follow_model(
     arguments: &[Argument],
 ) -> Outcome<Option<Value>> {
     let visit = machine.visit();
+    let is_determined = machine.is_tracing
+        && machine.code.positions[machine.at as usize]
+            .statement
+            .is_some()
+        && DETERMINED.contains(&crate::check::operation_name(
+            machine.program,
+            machine.site(),
+        ));
     let mut path = Path {
         machine,
         arguments,
@@ -85,6 +135,7 @@ pub fn follow_model(
         allows_null: false,
         sets_errno: false,
         has_effect: false,
+        is_determined,
     };
     let has_ways = model
         .all_steps()
@@ -99,6 +150,7 @@ pub fn follow_model(
         1 => Value::NULL,
         _ => path.machine.choose(Source::Choice(visit.key), 0, 3),
     };
+    let choice = path.made_up(choice);
     // A loop that calls until the answer changes must end.
     let turn = if visit.is_late {
         visit.count as usize / 4
@@ -169,6 +221,15 @@ impl Exact {
 }
 
 impl Path<'_, '_> {
+    /// Adds to what the search has chosen that the system has no such choice, if so.
+    fn made_up(&mut self, chosen: Value) -> Value {
+        if !self.is_determined || chosen.term.is_none() {
+            return chosen;
+        }
+        self.machine
+            .depending(chosen.bits, [chosen.term, Taint::ASSUMED.term()])
+    }
+
     /// In the order of the model's text, which names success first.
     fn feasible_paths(&mut self) -> Outcome<Vec<Vec<Decision>>> {
         let mut paths = Vec::new();
@@ -486,6 +547,7 @@ impl Path<'_, '_> {
         let mut value = self
             .machine
             .choose(source, 0.clamp(low.number, high.number) as u64, 64);
+        value = self.made_up(value);
         if self.visit.is_late && is_input {
             value = value.plus(self.visit.count.into());
         }
@@ -711,7 +773,8 @@ impl Path<'_, '_> {
 
     fn write(&mut self, span: &Span, count: Value, filling: &Filling, unit: usize) -> Outcome<()> {
         let bytes = span.skipped + span.range.len();
-        self.machine.charge(bytes as u64 / 8)?;
+        self.machine.charge_text(bytes)?;
+        self.machine.charge(bytes as u64 / 16)?;
         let repeated = |character: &Text| Text {
             bytes: character
                 .bytes
@@ -754,6 +817,7 @@ impl Path<'_, '_> {
                 let letter = self
                     .machine
                     .depending(b'A'.into(), [count.term, Taint::CHOICE.term()]);
+                let letter = self.made_up(letter);
                 let mut text = repeated(&self.machine.encode(letter, unit));
                 if *filling != Filling::Text
                     && bytes as u64 == count.bits.saturating_mul(unit as u64)

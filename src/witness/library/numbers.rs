@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Row;
 use super::arguments::{Argument, Call, Scanned};
-use super::process::{EINVAL, ERANGE};
+use super::errors::{EINVAL, ERANGE};
 use crate::ir::{Operator, Predicate};
 use crate::witness::executor::code::bits_of;
 use crate::witness::executor::{Machine, Outcome, Text, Value};
@@ -172,12 +172,9 @@ pub fn numeral(m: &mut Machine, string: Argument, unit: usize) -> Outcome<Scanne
     let blanks = m
         .peek(string.value, unit, u64::MAX, |byte| !is_space(byte))?
         .length;
-    let is_part = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte);
-    let rest = m
-        .peek(string.plus(blanks * unit).value, unit, 2000, |byte| {
-            !is_part(byte)
-        })?
-        .length;
+    let is_part = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.()_".contains(&byte);
+    let start = string.plus(blanks * unit).value;
+    let rest = m.peek(start, unit, u64::MAX, |byte| !is_part(byte))?.length;
     m.peek(string.value, unit, (blanks + rest + 1) as u64, |byte| {
         byte == 0
     })

@@ -2,20 +2,41 @@
 
 use super::arguments::{Argument, Call};
 use super::{FAILURE, Row};
-use crate::witness::executor::{Machine, Outcome, Value};
+use crate::witness::executor::{Ending, Machine, Outcome, Value};
 use crate::witness::input::Source;
 use crate::witness::symbolic::{Happening, Splice};
 
 const UNKNOWN_OPTION: Value = Value::number(b'?' as u64);
 
 pub const FUNCTIONS: &[Row] = &[
-    ("getopt __posix_getopt", |m, c| {
-        Parser::new(m, c, Argument::NULL)?.next(m)
+    ("getopt", |m, c| Parser::new(m, c, Argument::NULL)?.next(m)),
+    ("__posix_getopt", |m, c| {
+        Parser {
+            keeps_order: true,
+            ..Parser::new(m, c, Argument::NULL)?
+        }
+        .next(m)
     }),
-    ("getopt_long getopt_long_only", |m, c| {
-        Parser::new(m, c, c[3])?.next(m)
+    ("getopt_long", |m, c| Parser::new(m, c, c[3])?.next(m)),
+    ("getopt_long_only", |m, c| {
+        Parser {
+            takes_one_dash: true,
+            ..Parser::new(m, c, c[3])?
+        }
+        .next(m)
     }),
 ];
+
+/// What is kept between calls.
+#[derive(Clone, Debug, Default)]
+pub struct Progress {
+    /// The next letter inside the argument at `optind`, or 0.
+    letter: usize,
+    /// The operands that have been passed over. They move behind an option only at the next call.
+    operands: std::ops::Range<usize>,
+    /// What each call copies to `optopt`.
+    refused: Value,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Takes {
@@ -40,6 +61,9 @@ struct Parser<'a> {
     /// `optind`, and its address.
     index: usize,
     place: Argument,
+    keeps_order: bool,
+    /// Whether a long option may start with one dash.
+    takes_one_dash: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -49,10 +73,16 @@ impl<'a> Parser<'a> {
             m.library_variable("optind")
                 .map_or_else(|| m.hidden("optind"), Ok)?,
         );
-        let (index, count) = (
-            m.load_int(place)?.max(1) as usize,
-            m.integer(call[0]).max(0) as usize,
-        );
+        let (index, count) = (m.load_int(place)?, m.integer(call[0]).max(0));
+        if index < 0 || index > count.max(1) {
+            return Err(Ending::Unsupported);
+        }
+        if index == 0 {
+            let progress = &mut m.state.system.options;
+            (progress.letter, progress.operands) = (0, 0..0);
+        }
+        let (index, count) = (index.max(1) as usize, count as usize);
+        m.charge(4 * count as u64)?;
         let arguments = (0..count)
             .map(|index| m.load_pointer(call[1].plus(index * word)))
             .collect::<Outcome<_>>()?;
@@ -76,20 +106,21 @@ impl<'a> Parser<'a> {
             longs,
             index,
             place,
+            keeps_order: false,
+            takes_one_dash: false,
         })
     }
 
     fn text(&self, m: &mut Machine, index: usize) -> Outcome<Vec<u8>> {
-        Ok(m.string(self.call[1].with(self.arguments[index]), 1)?
-            .bytes()
-            .into())
+        let seen = m.string(self.call[1].with(self.arguments[index]), 1)?;
+        m.rely_on_text(&seen.text.slice(0..seen.text.len().min(2)));
+        Ok(seen.bytes().into())
     }
 
     fn takes(&self, letter: u8) -> Option<Takes> {
-        let at = self
-            .letters
-            .iter()
-            .position(|own| *own == letter && !b":+-;".contains(own))?;
+        let first = usize::from(matches!(self.letters[..], [b'+' | b'-', ..]));
+        let at = (first..self.letters.len())
+            .find(|at| self.letters[*at] == letter && !b":;".contains(&letter))?;
         Some(match self.letters[at + 1..] {
             [b':', b':', ..] => Takes::OptionalValue,
             [b':', ..] => Takes::Value,
@@ -98,44 +129,75 @@ impl<'a> Parser<'a> {
     }
 
     fn next(mut self, m: &mut Machine) -> Outcome<Value> {
+        if self.arguments.is_empty() {
+            return Ok(FAILURE);
+        }
         m.set_library_variable("optarg", Value::NULL, m.word)?;
-        let (first, mut found) = (self.index, None);
-        let stops_at_operand = self.letters.starts_with(b"+");
-        for index in first..self.arguments.len().min(if stops_at_operand {
-            first + 1
+        let result = if m.state.system.options.letter > 0 && self.index < self.arguments.len() {
+            let text = self.text(m, self.index)?;
+            self.short(m, &text)?
         } else {
-            usize::MAX
-        }) {
-            let text = self.text(m, index)?;
-            if text.len() > 1 && text[0] == b'-' {
-                found = Some((index, text));
-                break;
-            }
-        }
-        let Some((at, text)) = found else {
-            self.suggest(m);
-            return m.store_int(self.place, first.into()).map(|()| FAILURE);
+            self.next_argument(m)?
         };
-        self.index = at;
-        let result = match &text[..] {
-            b"--" => {
+        m.set_library_variable("optopt", m.state.system.options.refused, m.int)?;
+        m.store_int(self.place, self.index.into()).map(|()| result)
+    }
+
+    /// Moves the operands that were passed over to just before `optind`.
+    fn gather_operands(&mut self, m: &mut Machine) -> Outcome<()> {
+        let passed = &m.state.system.options.operands;
+        let (start, end) = (passed.start.min(self.index), passed.end.min(self.index));
+        m.state.system.options.operands = self.index - (end - start)..self.index;
+        self.arguments[start..self.index].rotate_left(end - start);
+        for index in (start..self.index).filter(|_| start < end && end < self.index) {
+            let place = self.call[1].plus(index * usize::from(m.word / 8));
+            m.store_word(place, self.arguments[index])?;
+        }
+        Ok(())
+    }
+
+    fn next_argument(&mut self, m: &mut Machine) -> Outcome<Value> {
+        let is_option = |text: &[u8]| matches!(text, [b'-', _, ..]);
+        let (count, order) = (self.arguments.len(), self.letters.first().copied());
+        self.gather_operands(m)?;
+        if !self.keeps_order && !matches!(order, Some(b'+' | b'-')) {
+            while self.index < count && !is_option(&self.text(m, self.index)?) {
                 self.index += 1;
-                FAILURE
             }
-            [b'-', b'-', name @ ..] if !self.longs.is_empty() => self.long(m, name)?,
-            _ => self.short(m, &text)?,
-        };
-        // The operands that were passed over move behind the arguments that are used up.
-        let used = self.index - at;
-        self.arguments[first..self.index].rotate_right(used);
-        for index in (first..self.index).filter(|_| at > first) {
-            m.store_word(
-                self.call[1].plus(index * usize::from(m.word / 8)),
-                self.arguments[index],
-            )?;
+            m.state.system.options.operands.end = self.index;
         }
-        m.store_int(self.place, (first + used).into())
-            .map(|()| result)
+        let text = if self.index < count {
+            Some(self.text(m, self.index)?)
+        } else {
+            None
+        };
+        let has_longs = !self.longs.is_empty();
+        match text.as_deref() {
+            None | Some(b"--") => {
+                self.suggest(m)?;
+                self.index += usize::from(text.is_some());
+                self.gather_operands(m)?;
+                let operands = &mut m.state.system.options.operands;
+                (self.index, operands.end) = (operands.start, count);
+                Ok(FAILURE)
+            }
+            Some(text) if !is_option(text) && order == Some(b'-') => {
+                self.take_value(m, Takes::Value, Some(0)).map(|_| 1.into())
+            }
+            Some(text) if !is_option(text) => self.suggest(m).map(|()| FAILURE),
+            Some([b'-', b'-', name @ ..]) if has_longs => self.long(m, name, 2),
+            Some(text) if self.takes_one_dash && has_longs && !self.is_letters(&text[1..]) => {
+                self.long(m, &text[1..], 1)
+            }
+            Some(text) => self.short(m, text),
+        }
+    }
+
+    /// Whether `getopt_long_only` reads what is behind one dash as short options.
+    fn is_letters(&self, text: &[u8]) -> bool {
+        let name = text.split(|byte| *byte == b'=').next().unwrap_or_default();
+        self.letters.contains(&text[0])
+            && (text.len() == 1 || !self.longs.iter().any(|own| own.name.starts_with(name)))
     }
 
     /// Sets `optarg` to what is attached to the option, or else to the next argument. False if that is missing.
@@ -170,36 +232,50 @@ impl<'a> Parser<'a> {
     }
 
     fn short(&mut self, m: &mut Machine, text: &[u8]) -> Outcome<Value> {
-        let at = std::mem::take(&mut m.state.system.option_letter).clamp(1, text.len() - 1);
+        let at = std::mem::take(&mut m.state.system.options.letter).max(1);
+        // The program may have moved `optind` in the middle of an argument.
+        let letter = i64::from(*text.get(at).ok_or(Ending::Unsupported)? as i8);
         let (letter, rest) = (
-            Value::number(text[at].into()),
+            Value::number(letter as u64),
             Some(at + 1).filter(|next| *next < text.len()),
         );
-        m.set_library_variable("optopt", letter, m.int)?;
         match self.takes(text[at]) {
             Some(takes) if takes != Takes::Nothing => Ok(if self.take_value(m, takes, rest)? {
                 letter
             } else {
+                m.state.system.options.refused = letter;
                 self.missing_value()
             }),
             takes => {
-                m.state.system.option_letter = rest.unwrap_or(0);
+                m.state.system.options.letter = rest.unwrap_or(0);
+                if takes.is_none() {
+                    m.state.system.options.refused = letter;
+                }
                 self.index += usize::from(rest.is_none());
                 Ok(takes.map_or(UNKNOWN_OPTION, |_| letter))
             }
         }
     }
 
-    fn long(&mut self, m: &mut Machine, text: &[u8]) -> Outcome<Value> {
+    fn long(&mut self, m: &mut Machine, text: &[u8], dashes: usize) -> Outcome<Value> {
         let equals = text.iter().position(|byte| *byte == b'=');
         let name = &text[..equals.unwrap_or(text.len())];
         let mut begun =
             (0..self.longs.len()).filter(|index| self.longs[*index].name.starts_with(name));
-        let only = begun.next().filter(|_| begun.next().is_none());
+        // Names for one and the same option are not ambiguous.
+        let meaning = |index: usize| {
+            let own = &self.longs[index];
+            (own.takes, own.flag.bits, own.result.bits)
+        };
+        let only = begun.next().filter(|first| {
+            begun.all(|other| !self.takes_one_dash && meaning(other) == meaning(*first))
+        });
         let found = self.longs.iter().position(|own| own.name == name).or(only);
         let Some(index) =
             found.filter(|index| equals.is_none() || self.longs[*index].takes != Takes::Nothing)
         else {
+            m.state.system.options.refused =
+                found.map_or(Value::NULL, |index| self.longs[index].result);
             self.index += 1;
             return Ok(UNKNOWN_OPTION);
         };
@@ -209,7 +285,8 @@ impl<'a> Parser<'a> {
             result,
             ..
         } = self.longs[index];
-        if !self.take_value(m, takes, equals.map(|at| at + 3))? {
+        if !self.take_value(m, takes, equals.map(|at| dashes + at + 1))? {
+            m.state.system.options.refused = result;
             return Ok(self.missing_value());
         }
         if !self.call[4].is_null() {
@@ -223,9 +300,10 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn suggest(&self, m: &mut Machine) {
+    fn suggest(&self, m: &mut Machine) -> Outcome<()> {
+        m.charge((self.letters.len() as u64).pow(2) / 64)?;
         if !m.is_tracing {
-            return;
+            return Ok(());
         }
         let short = |letter: &u8| Some((vec![b'-', *letter], self.takes(*letter)?));
         let long = |own: &Long| ([b"--", &own.name[..]].concat(), own.takes);
@@ -246,5 +324,6 @@ impl<'a> Parser<'a> {
                 bytes,
             }));
         }
+        Ok(())
     }
 }

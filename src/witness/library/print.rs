@@ -1,7 +1,7 @@
 //! The `printf` family.
 
-use super::arguments::{Argument, Call};
-use super::{FAILURE, Row, SUCCESS, floats, heap};
+use super::arguments::{Argument, Call, LONGEST_TEXT};
+use super::{FAILURE, Row, SUCCESS, errors, floats, heap, hexadecimal};
 use crate::ir::{Operator, Predicate, Type};
 use crate::witness::executor::{Ending, Machine, Outcome, Text, UNSET_BYTE, Value, shadow};
 use crate::witness::integer::{mask, signed};
@@ -25,9 +25,8 @@ pub const FUNCTIONS: &[Row] = &[
         m.stream(c[0])
             .and_then(|own| to_descriptor(m, c, own, 1, true))
     }),
-    ("dprintf __dprintf_chk/1", |m, c| {
-        to_descriptor(m, c, c[0].value.bits as usize, 1, false)
-    }),
+    ("dprintf __dprintf_chk/1", |m, c| unbuffered(m, c, false)),
+    ("vdprintf __vdprintf_chk/1", |m, c| unbuffered(m, c, true)),
     ("sprintf __sprintf_chk/12", |m, c| to_string(m, c, false)),
     ("vsprintf __vsprintf_chk/12", |m, c| to_string(m, c, true)),
     ("snprintf __snprintf_chk/23 wide:swprintf", |m, c| {
@@ -56,7 +55,20 @@ fn to_descriptor(
     is_listed: bool,
 ) -> Outcome<Value> {
     let (text, length) = print_call(m, c, format, is_listed)?;
-    m.send(descriptor, &text).map(|()| length)
+    Ok(if m.send_buffered(descriptor, &text)? {
+        length
+    } else {
+        FAILURE
+    })
+}
+
+fn unbuffered(m: &mut Machine, c: &Call, is_listed: bool) -> Outcome<Value> {
+    let (text, length) = print_call(m, c, 1, is_listed)?;
+    Ok(if m.send(c[0].value.bits as usize, &text)? {
+        length
+    } else {
+        FAILURE
+    })
 }
 
 fn to_string(m: &mut Machine, c: &Call, is_listed: bool) -> Outcome<Value> {
@@ -104,6 +116,7 @@ fn to_heap(m: &mut Machine, c: &Call, is_listed: bool) -> Outcome<Value> {
 }
 
 /// The arguments of a format.
+#[derive(Clone, Copy)]
 pub enum Rest<'a> {
     Given(&'a [Argument]),
     /// With the address of the next one.
@@ -127,9 +140,33 @@ impl<'a> Rest<'a> {
         ))
     }
 
+    /// Reads a position such as `2$`, and gives the arguments from there on.
+    pub fn at_position(self, m: &Machine, format: &mut &[u8]) -> Outcome<Option<Self>> {
+        let mut behind = *format;
+        let (Some(position @ 1..), [b'$', behind @ ..]) = (amount(&mut behind), behind) else {
+            return Ok(None);
+        };
+        *format = behind;
+        let rest = match self {
+            Self::Given(all) => all.get(position - 1..).map(Self::Given),
+            // Elsewhere the place depends on the types of those before it.
+            Self::Listed(cursor) => {
+                (m.word == 64).then(|| Self::Listed(cursor.plus((position - 1).saturating_mul(8))))
+            }
+        };
+        rest.map(Some).ok_or(Ending::Unsupported)
+    }
+
     pub fn next(&mut self, m: &mut Machine, ty: Type) -> Outcome<Argument> {
         match self {
-            Self::Given(rest) => rest.split_off_first().copied().ok_or(Ending::Unsupported),
+            Self::Given(rest) => {
+                let next = *rest.split_off_first().ok_or(Ending::Unsupported)?;
+                // Natively floats come in other registers.
+                m.assume_if(
+                    next.ty == Type::Other || (next.ty == Type::Float) != (ty == Type::Float),
+                );
+                Ok(next)
+            }
             Self::Listed(cursor) => {
                 let value = m.argument_at(cursor.operand, &mut cursor.value, ty)?;
                 Ok(Argument {
@@ -178,7 +215,12 @@ pub fn modifier(m: &Machine, format: &mut &[u8]) -> (u8, Option<u8>) {
     )
 }
 
-fn print_call(m: &mut Machine, c: &Call, format: usize, is_listed: bool) -> Outcome<(Text, Value)> {
+pub fn print_call(
+    m: &mut Machine,
+    c: &Call,
+    format: usize,
+    is_listed: bool,
+) -> Outcome<(Text, Value)> {
     let rest = Rest::of(m, c, format, is_listed)?;
     print(m, c[format], rest, c.unit)
 }
@@ -211,8 +253,14 @@ pub fn print(
             return Ok((output, length));
         };
         format = behind;
+        let mut placed = rest.at_position(m, &mut format)?;
         let field = Field::parse(m, &mut format, &mut rest)?;
-        let (text, own) = field.convert(m, &mut rest, length)?;
+        let (text, own) = field.convert(m, placed.as_mut().unwrap_or(&mut rest), length)?;
+        if output.len() + text.len() > LONGEST_TEXT {
+            return Err(Ending::Exhausted);
+        }
+        // The C locale converts only ASCII between narrow and wide.
+        m.assume_if((unit > 1 || field.long.is_some()) && !text.bytes.is_ascii());
         output.append(&text);
         length = m.binary(Operator::Add, m.word, length, own);
         m.charge(25 + text.len() as u64 / 8)?;
@@ -240,7 +288,12 @@ impl<'a> Field<'a> {
         let mut next_amount = |format: &mut &[u8]| match format.strip_prefix(b"*") {
             Some(behind) => {
                 *format = behind;
-                let given = rest.next(m, Type::Int(m.int))?.value;
+                let mut placed = rest.at_position(m, format)?;
+                let given = placed
+                    .as_mut()
+                    .unwrap_or(rest)
+                    .next(m, Type::Int(m.int))?
+                    .value;
                 let is_negative =
                     m.test(Predicate::Less { signed: true }, m.int, given, Value::NULL);
                 let size = if is_negative {
@@ -309,19 +362,30 @@ impl<'a> Field<'a> {
             }
             b's' | b'S' => self.string(m, rest)?,
             b'd' | b'i' | b'u' | b'o' | b'x' | b'X' => self.integer(m, rest)?,
-            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' if self.long != Some(b'L') => {
+            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' if self.long != Some(b'L') => {
+                m.charge(100 + 4 * precision.unwrap_or(0) as u64)?;
                 let value = rest.next(m, Type::Float)?.value;
                 let number = f64::from_bits(value.bits);
-                let digits = floats::spell(
-                    number.abs(),
-                    self.conversion.to_ascii_lowercase(),
-                    precision.unwrap_or(6),
-                    self.has(b'#'),
-                );
+                let (sign, is_alternate) = (self.sign(number.is_sign_negative()), self.has(b'#'));
+                let (prefix, digits) = match self.conversion.to_ascii_lowercase() {
+                    b'a' if number.is_finite() => (
+                        "0x",
+                        hexadecimal::spell(number.abs(), precision, is_alternate),
+                    ),
+                    conversion => (
+                        "",
+                        floats::spell(
+                            number.abs(),
+                            conversion,
+                            precision.unwrap_or(6),
+                            is_alternate,
+                        ),
+                    ),
+                };
                 self.number(
                     m,
                     value,
-                    self.sign(number.is_sign_negative()),
+                    &[sign, prefix].concat(),
                     digits,
                     number.is_finite(),
                 )
@@ -335,19 +399,22 @@ impl<'a> Field<'a> {
                 };
                 self.number(
                     m,
-                    Value::with_term(0, m.taint_term(Taint::CHOICE)),
+                    if pointer.is_null() {
+                        pointer
+                    } else {
+                        Value::with_term(0, m.taint_term(Taint::CHOICE))
+                    },
                     "",
                     spelt,
                     false,
                 )
             }
-            b'm' => self.number(
-                m,
-                Value::with_term(0, m.taint_term(Taint::ASSUMED)),
-                "",
-                "Success".into(),
-                false,
-            ),
+            b'm' => {
+                let mut text = errors::last_message(m)?;
+                text.truncate(precision.unwrap_or(usize::MAX));
+                let length = text.len().into();
+                (text, length)
+            }
             _ => return Err(Ending::Unsupported),
         };
         if !m.test(

@@ -3,7 +3,11 @@
 use std::rc::Rc;
 
 use super::arguments::{Argument, Call};
-use super::descriptors::{Content, Descriptor, End, File};
+use super::descriptors::{Access, Content, Descriptor, End, File};
+use super::errors::EINVAL;
+use super::options::Progress;
+use super::random::Generator;
+use super::signals::Action;
 use super::threads::Thread;
 use super::{Row, SUCCESS, characters};
 use crate::domain::memory::Origin;
@@ -11,25 +15,25 @@ use crate::witness::executor::{Ending, Machine, Outcome, PROGRAM_NAME, Text, Val
 use crate::witness::input::{Form, Source, key};
 use crate::witness::symbolic::Taint;
 
-pub const ENOENT: u64 = 2;
-pub const EIO: u64 = 5;
-pub const EBADF: u64 = 9;
-pub const ENOMEM: u64 = 12;
-pub const EINVAL: u64 = 22;
-pub const ERANGE: u64 = 34;
-
+/// Bounds the executor's own recursion, since a handler may call `exit`.
+const MOST_EXIT_HANDLERS: usize = 200;
 /// What a model's `hidden` has.
 const HIDDEN_BYTES: u64 = 64;
 
 pub const FUNCTIONS: &[Row] = &[
     ("exit", |m, _| end_program(m).and(Err(Ending::Exit))),
     ("atexit", |m, c| {
+        if m.state.system.exit_handlers.len() == MOST_EXIT_HANDLERS {
+            return Err(Ending::Exhausted);
+        }
         m.state.system.exit_handlers.push(c[0].value);
         Ok(SUCCESS)
     }),
-    ("__errno_location __errno __error", |m, _| m.hidden("errno")),
     ("getenv secure_getenv", variable),
     ("setenv", |m, c| {
+        if !is_name(m, c[0])? {
+            return m.fail(EINVAL);
+        }
         if m.integer(c[2]) != 0 || variable(m, c)?.is_null() {
             let (name, value) = (m.string(c[0], 1)?, m.string(c[1], 1)?);
             let value = library_string(m, value.body())?;
@@ -41,6 +45,9 @@ pub const FUNCTIONS: &[Row] = &[
         Ok(SUCCESS)
     }),
     ("unsetenv", |m, c| {
+        if !is_name(m, c[0])? {
+            return m.fail(EINVAL);
+        }
         let name = m.string(c[0], 1)?.bytes().into();
         m.state.system.environment.push((name, Value::NULL));
         Ok(SUCCESS)
@@ -75,8 +82,17 @@ pub const FUNCTIONS: &[Row] = &[
             m.lazy_buffer(Origin::Library, 0, 1)?,
             library_string(m, Text::from(&b"."[..]))?,
         );
-        m.store_word(Argument::internal(conventions), point)
-            .map(|()| conventions)
+        // The separator of thousands and the grouping follow, and both are empty.
+        for (index, text) in [point, point.plus(1), point.plus(1)]
+            .into_iter()
+            .enumerate()
+        {
+            m.store_word(
+                Argument::internal(conventions).plus(index * usize::from(m.word / 8)),
+                text,
+            )?;
+        }
+        Ok(conventions)
     }),
     ("gettext dgettext/0 dcgettext/0", |m, c| {
         if c[0].is_null() {
@@ -114,12 +130,15 @@ pub struct System {
     /// The last entry of a name counts.
     environment: Vec<(Rc<[u8]>, Value)>,
     exit_handlers: Vec<Value>,
-    pub(super) signal_handlers: Vec<(i64, Value)>,
+    pub(super) signal_handlers: Vec<Action>,
+    /// `None` while the seed is not known.
+    pub(super) generator: Option<Generator>,
+    /// What `strerror` has returned, by number.
+    pub(super) messages: Vec<(i64, Value)>,
     pub(super) threads: Vec<Thread>,
     /// The addresses of the mutexes that are held.
     pub(super) locks: Vec<u64>,
-    /// How far `getopt` has got inside its argument.
-    pub(super) option_letter: usize,
+    pub(super) options: Progress,
 }
 
 impl Machine<'_> {
@@ -132,11 +151,6 @@ impl Machine<'_> {
         let place = self.memory.allocate(Origin::Library, HIDDEN_BYTES, 0)?;
         self.state.system.hidden.push((name, place));
         Ok(place)
-    }
-
-    pub(super) fn set_errno(&mut self, number: u64) -> Outcome<()> {
-        let place = self.hidden("errno")?;
-        self.store_int(Argument::internal(place), Value::number(number))
     }
 
     /// Does nothing where the program does not use the variable.
@@ -170,6 +184,11 @@ pub fn initialise(m: &mut Machine) -> Outcome<()> {
     system.descriptors.extend(
         [End::File(0), End::Output, End::Null].map(|end| Descriptor {
             end,
+            access: if end == End::File(0) {
+                Access::Read
+            } else {
+                Access::Write
+            },
             ..Descriptor::default()
         }),
     );
@@ -197,6 +216,7 @@ pub fn initialise(m: &mut Machine) -> Outcome<()> {
 
 /// Runs what comes before the entry point.
 pub fn start_program(m: &mut Machine) -> Outcome<()> {
+    m.state.system.generator = Some(Generator::new(1.into(), false));
     for constructor in &m.program.constructors {
         if m.program.function(*constructor).is_defined() {
             m.run_function(*constructor, &[])?;
@@ -221,7 +241,16 @@ pub fn end_program(m: &mut Machine) -> Outcome<()> {
     Ok(())
 }
 
+fn is_name(m: &mut Machine, name: Argument) -> Outcome<bool> {
+    if name.is_null() {
+        return Ok(false);
+    }
+    let name = m.string(name, 1)?;
+    Ok(name.length > 0 && !name.bytes().contains(&b'='))
+}
+
 fn variable(m: &mut Machine, c: &Call) -> Outcome<Value> {
+    m.charge(m.state.system.environment.len() as u64)?;
     let name = m.string(c[0], 1)?;
     let name = name.bytes();
     if let Some(known) = m

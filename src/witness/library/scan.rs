@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::arguments::{Argument, Call};
+use super::arguments::{Argument, Call, Scanned};
 use super::floats::{float_range, float_value};
 use super::numbers::{Integer, is_space};
 use super::print::{Rest, amount, modifier};
-use super::{FAILURE, Row};
+use super::{FAILURE, Row, heap};
 use crate::ir::{Predicate, Type};
-use crate::witness::executor::{Ending, Machine, Outcome, Text, Value};
+use crate::witness::executor::{Ending, Machine, Outcome, Text, UNSET_BYTE, Value};
 
 pub const FUNCTIONS: &[Row] = &[
     ("scanf wide:wscanf", |m, c| {
@@ -34,6 +34,9 @@ struct Match {
     long: Option<u8>,
     width: Option<usize>,
     range: Range<usize>,
+    allocates: bool,
+    /// Where in the format its position would stand.
+    start: usize,
 }
 
 #[derive(Default)]
@@ -42,7 +45,12 @@ struct Matching {
     consumed: usize,
     /// If it stopped early, a text that the directive there would have taken.
     wanted: Option<Vec<u8>>,
-    has_converted: bool,
+    /// Whether it stopped early for want of text.
+    is_starved: bool,
+    /// Whether it has seen the byte behind those that it took.
+    looks_ahead: bool,
+    /// Whether glibc may have taken more, of a number that is not complete.
+    is_inexact: bool,
 }
 
 fn from_descriptor(
@@ -65,24 +73,31 @@ pub fn scan_descriptor(
 ) -> Outcome<Value> {
     let format = m.string(format, unit)?;
     m.prepare(descriptor);
-    let matching = match_format(m, format.bytes(), m.available(descriptor))?;
-    // It looks one byte further than it takes.
-    let text = m.receive(descriptor, matching.consumed + 1)?;
-    m.step_back(descriptor, text.len() - matching.consumed);
-    assign(m, &matching, &text, text.len(), rest)
+    m.charge(4 * format.length as u64)?;
+    let matching = match_format(m, format.bytes(), &m.available(descriptor))?;
+    let text = m.receive(
+        descriptor,
+        matching.consumed + usize::from(matching.looks_ahead),
+    )?;
+    if text.len() > matching.consumed {
+        m.unread(descriptor, &text.slice(matching.consumed..text.len()));
+    }
+    m.assume_if(matching.is_inexact);
+    assign(m, &matching, &format, &text, rest)
 }
 
 fn from_string(m: &mut Machine, c: &Call, is_listed: bool) -> Outcome<Value> {
     let (source, format) = (m.string(c[0], c.unit)?, m.string(c[1], c.unit)?);
+    m.charge(4 * format.length as u64)?;
     let (matching, rest) = (
         match_format(m, format.bytes(), source.bytes())?,
         Rest::of(m, c, 1, is_listed)?,
     );
-    assign(m, &matching, &source.text, source.length, rest)
+    assign(m, &matching, &format, &source.text, rest)
 }
 
 fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching> {
-    let mut own = Matching::default();
+    let (mut own, whole) = (Matching::default(), format.len());
     let blanks = |at: usize| {
         text[at..]
             .iter()
@@ -91,6 +106,7 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
     };
     while let Some(&first) = format.first() {
         if is_space(first) {
+            own.looks_ahead = true;
             (format, own.consumed) = (&format[1..], own.consumed + blanks(own.consumed));
             continue;
         }
@@ -98,7 +114,9 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
             if first == b'%' {
                 (format, own.consumed) = (&format[1..], own.consumed + blanks(own.consumed));
             }
-            if text.get(own.consumed) != Some(&first) {
+            own.looks_ahead = text.get(own.consumed) != Some(&first);
+            if own.looks_ahead {
+                own.is_starved = own.consumed == text.len();
                 let literal = format[1..].iter().take_while(|byte| **byte != b'%').count();
                 own.wanted = Some(format[..=literal].into());
                 break;
@@ -106,12 +124,19 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
             (format, own.consumed) = (&format[1..], own.consumed + 1);
             continue;
         }
-        let is_skipped = format.get(1) == Some(&b'*');
-        format = &format[1 + usize::from(is_skipped)..];
-        let (width, (bits, long)) = (
-            amount(&mut format).filter(|own| *own > 0),
-            modifier(m, &mut format),
-        );
+        format = &format[1..];
+        let start = whole - format.len();
+        let digits = format
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        if format.get(digits) == Some(&b'$') {
+            format = &format[digits + 1..];
+        }
+        let is_skipped = take_letter(&mut format, b'*');
+        let width = amount(&mut format).filter(|own| *own > 0);
+        let allocates = take_letter(&mut format, b'm');
+        let (bits, long) = modifier(m, &mut format);
         let conversion = *format.split_off_first().ok_or(Ending::Unsupported)?;
         if !matches!(conversion, b'c' | b'[' | b'n') {
             own.consumed += blanks(own.consumed);
@@ -138,7 +163,7 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
                     sample.unwrap_or(0),
                 )
             }
-            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' if long != Some(b'L') => {
+            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' if long != Some(b'L') => {
                 (float_range(field).end, b'1')
             }
             _ => (
@@ -148,26 +173,71 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
                 b'1',
             ),
         };
+        let is_number = !matches!(conversion, b'c' | b's' | b'[' | b'n');
+        let is_float = is_number && base_of(conversion).is_none();
         if count == 0 && conversion != b'n' {
-            own.wanted = Some(vec![sample]);
+            (own.wanted, own.is_starved, own.looks_ahead) =
+                (Some(vec![sample]), field.is_empty(), true);
             // A sign with no digits behind it has been taken all the same.
-            own.consumed += usize::from(
-                sample == b'1' && conversion != b'[' && matches!(field, [b'+' | b'-', ..]),
-            );
+            let sign = usize::from(is_number && matches!(field, [b'+' | b'-', ..]));
+            own.is_inexact |=
+                is_float && field.get(sign).is_some_and(|next| b".iInN".contains(next));
+            own.consumed += sign;
             break;
         }
         let range = own.consumed..own.consumed + count;
         own.consumed = range.end;
-        own.has_converted |= conversion != b'n' && !is_skipped;
+        if is_number {
+            let Some(extra) = dangling(field, count, conversion) else {
+                own.is_inexact |=
+                    !matches!(field[count..], [b'x' | b'X', next, ..] if next != b'.');
+                (own.consumed, own.looks_ahead) = (own.consumed + 1, true);
+                break;
+            };
+            own.consumed += extra;
+            own.is_inexact |= field[..count].ends_with(b")");
+        }
+        if conversion != b'n' {
+            let is_full = Some(count) == width.or((conversion == b'c').then_some(1));
+            // A word such as `nan` is complete without what follows it.
+            let is_nan = is_float && field[count - 1].eq_ignore_ascii_case(&b'n');
+            own.looks_ahead = (is_number && !is_float) || !(is_full || is_nan);
+        }
         own.matches.extend((!is_skipped).then_some(Match {
             conversion,
             bits,
             long,
             width,
             range,
+            allocates,
+            start,
         }));
     }
     Ok(own)
+}
+
+fn take_letter(format: &mut &[u8], letter: u8) -> bool {
+    format.first() == Some(&letter) && format.split_off_first().is_some()
+}
+
+/// How many bytes are taken behind a number, as the start of a longer one. `None` if the conversion then fails.
+fn dangling(field: &[u8], count: usize, conversion: u8) -> Option<usize> {
+    let (number, rest) = field.split_at(count);
+    let has = |letter: u8| number.iter().any(|byte| byte.eq_ignore_ascii_case(&letter));
+    let is_zero = matches!(number, [b'0'] | [b'+' | b'-', b'0']);
+    let exponent = if has(b'x') { b'p' } else { b'e' };
+    match (
+        rest.first().map(u8::to_ascii_lowercase),
+        base_of(conversion),
+    ) {
+        (Some(b'x'), Some(0 | 16)) if is_zero => Some(1),
+        (Some(b'x'), None) if is_zero => None,
+        (Some(next), None) if has(b'n') => (next != b'i' || has(b'a') || has(b'y')).then_some(0),
+        (Some(next), None) if next == exponent && !has(exponent) => {
+            Some(1 + usize::from(matches!(rest.get(1), Some(b'+' | b'-'))))
+        }
+        _ => Some(0),
+    }
 }
 
 fn base_of(conversion: u8) -> Option<u8> {
@@ -198,23 +268,39 @@ fn character_set(format: &mut &[u8]) -> Option<[bool; 256]> {
     Some(set)
 }
 
-/// The first `length` bytes of the text are all that there was.
 fn assign(
     m: &mut Machine,
     matching: &Matching,
+    format: &Scanned,
     text: &Text,
-    length: usize,
     mut rest: Rest,
 ) -> Outcome<Value> {
     m.charge(30 + 2 * matching.consumed as u64)?;
     for own in &matching.matches {
-        let place = rest.next(m, Type::Pointer)?;
+        let mut placed = rest.at_position(m, &mut &format.bytes()[own.start..])?;
+        let mut place = placed
+            .as_mut()
+            .unwrap_or(&mut rest)
+            .next(m, Type::Pointer)?;
         let field = text.slice(own.range.start..text.len().min(own.range.end + 1));
         let unit = if own.long.is_some() {
             m.program.target.wchar_bytes.into()
         } else {
             1
         };
+        if b"cs[".contains(&own.conversion) {
+            m.assume_if(unit > 1 && !field.bytes[..own.range.len()].is_ascii());
+            if own.allocates {
+                let count = m.length_value(&field, own.range.len());
+                let size = m.times(count.plus((own.conversion != b'c').into()), unit.into());
+                let block = heap::allocate(m, size, UNSET_BYTE)?;
+                m.store_word(place, block)?;
+                if block.is_null() {
+                    return Ok(FAILURE);
+                }
+                place = Argument::internal(block);
+            }
+        }
         let (value, bytes) = match own.conversion {
             b'c' => {
                 m.write(place, &field, own.range.len().into(), unit)?;
@@ -231,7 +317,10 @@ fn assign(
                 m.write_string(place, text.slice(own.range.clone()), count, unit)?;
                 continue;
             }
-            b'n' => (m.length_value(text, own.range.start), own.bits / 8),
+            b'n' => {
+                m.charge(own.range.start as u64 / 8)?;
+                (m.length_value(text, own.range.start), own.bits / 8)
+            }
             conversion => match base_of(conversion) {
                 Some(base) => {
                     let integer = Integer::parse(&field.bytes[..own.range.len()], base);
@@ -239,7 +328,7 @@ fn assign(
                     (m.resized(value, 64, own.bits, false), own.bits / 8)
                 }
                 None => (
-                    float_value(m, &field, 0..own.range.len(), own.long.is_none()),
+                    float_value(m, &field, 0..own.range.len(), own.long.is_none())?,
                     if own.long.is_some() { 8 } else { 4 },
                 ),
             },
@@ -254,8 +343,6 @@ fn assign(
             &[b" ", &wanted[..]].concat(),
         );
     }
-    let is_at_end =
-        matching.wanted.is_some() && matching.consumed == length && !matching.has_converted;
     let count = matching
         .matches
         .iter()
@@ -267,7 +354,7 @@ fn assign(
         .filter(|term| m.trace.terms.variable_of(*term).is_none())
         .collect();
     Ok(m.depending(
-        if is_at_end {
+        if matching.is_starved && count == 0 {
             FAILURE.bits
         } else {
             count as u64

@@ -10,6 +10,7 @@ use crate::witness::integer::signed;
 pub const FUNCTIONS: &[Row] = &[("qsort qsort_r", sort), ("bsearch", search)];
 
 fn order(m: &mut Machine, compare: Value, arguments: &[Value]) -> Outcome<std::cmp::Ordering> {
+    m.charge(4)?;
     let result = m.call_back(compare, arguments)?;
     m.rely_on(result.term);
     Ok(signed(result.bits, m.int).cmp(&0))
@@ -22,18 +23,13 @@ fn sort(m: &mut Machine, c: &Call) -> Outcome<Value> {
         return Ok(SUCCESS);
     }
     let bytes = m.times(count, size);
-    if !m
-        .memory
-        .extent(c[0].value.extent)
-        .holds(c[0].value.bits, bytes.bits)
-    {
-        // Natively the fault may come in the comparison.
-        m.rely_on(crate::witness::symbolic::Taint::CHOICE.term());
-    }
+    m.note_late_access(c[0], bytes);
     let span = m.span(c[0], bytes, 1, Direction::Write)?;
     if span.range.len() as u64 != bytes.bits {
         return Err(Ending::Fault);
     }
+    m.charge_text(span.range.len())?;
+    m.charge(4 * count.bits)?;
     let (size, mut sorted) = (size.bits as usize, Vec::from_iter(0..count.bits as usize));
     merge_sort(&mut sorted, &mut |left, right| {
         let arguments = [
@@ -43,6 +39,11 @@ fn sort(m: &mut Machine, c: &Call) -> Outcome<Value> {
         ];
         order(m, c[3].value, &arguments).map(std::cmp::Ordering::is_le)
     })?;
+    // The comparison may have freed the array.
+    let span = m.span(c[0], bytes, 1, Direction::Write)?;
+    if span.range.is_empty() {
+        return Err(Ending::Fault);
+    }
     let copy = m.memory.allocate(Origin::Library, bytes.bits, 0)?;
     let copy = m.whole_span(copy);
     m.copy(&copy, &span)?;

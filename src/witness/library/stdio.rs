@@ -3,18 +3,21 @@
 use std::rc::Rc;
 
 use super::arguments::{Argument, Call};
-use super::descriptors::{Descriptor, End, seek};
+use super::descriptors::{Access, Descriptor, End, seek};
+use super::errors::{EBADF, EINVAL, EIO};
 use super::files::{self, Opening};
 use super::{FAILURE, Row, SUCCESS, heap};
+use crate::domain::Direction;
 use crate::domain::memory::Origin;
 use crate::ir::{Operator, Predicate};
 use crate::witness::executor::{Ending, Machine, Outcome, Role, Text, Value};
-use crate::witness::symbolic::Taint;
 
 /// More than any C library's `FILE`, whose members its macros read.
 const FILE_BYTES: u64 = 256;
 /// What glibc's `getline` allocates at first.
 const FIRST_LINE_BYTES: u64 = 120;
+const BUFSIZ: usize = 8192;
+const UNBUFFERED: i64 = 2;
 
 pub const FUNCTIONS: &[Row] = &[
     ("fopen fopen64", |m, c| {
@@ -28,35 +31,75 @@ pub const FUNCTIONS: &[Row] = &[
         Ok(c[2].value)
     }),
     ("fdopen", |m, c| {
-        m.string(c[1], 1)
-            .and_then(|_| m.new_stream(c[0].value.bits as usize))
+        let (number, mode) = (c[0].value.bits as usize, opening(m, c[1])?);
+        let own = m.descriptor(number);
+        match mode {
+            _ if own.end == End::Closed => m.set_errno(EBADF).map(|()| Value::NULL),
+            Some(mode) if own.access == Access::Both || own.access == mode.access => {
+                own.appends |= mode.appends;
+                m.new_stream(number)
+            }
+            _ => m.set_errno(EINVAL).map(|()| Value::NULL),
+        }
     }),
     ("tmpfile tmpfile64", |m, _| {
-        let end = files::create(m, Rc::from(&b"\0"[..]));
+        let end = files::create(m, Rc::default(), Text::default());
         let number = m.open(Descriptor {
             end,
             ..Descriptor::default()
-        });
+        })?;
         m.new_stream(number)
     }),
+    ("fmemopen", open_memory),
     ("fclose", |m, c| {
-        m.stream(c[0]).map(|number| m.close(number))
+        let number = m.stream(c[0])?;
+        // The three standard streams are not freed.
+        if number > 2 {
+            let extent = m.resolved(c[0].value).extent;
+            m.memory.modify(m.memory.extent(extent).buffer).role = Role::Plain;
+        }
+        m.close(number)
     }),
+    ("setvbuf", |m, c| match m.integer(c[2]) {
+        UNBUFFERED => Ok(SUCCESS),
+        0 | 1 => {
+            let size = m.size(c[3]);
+            lend_buffer(m, c[1], size)
+        }
+        _ => Ok(FAILURE),
+    }),
+    ("setbuf", |m, c| lend_buffer(m, c[1], BUFSIZ.into())),
     ("fileno fileno_unlocked", |m, c| {
         m.stream(c[0]).map(Value::from)
     }),
-    (
-        "fflush fflush_unlocked ferror ferror_unlocked setlinebuf flockfile funlockfile",
-        |_, _| Ok(SUCCESS),
-    ),
+    ("setlinebuf flockfile funlockfile", |_, _| Ok(SUCCESS)),
+    ("fflush fflush_unlocked", |m, c| {
+        if c[0].is_null() {
+            m.charge(m.state.system.descriptors.len() as u64 / 4)?;
+            m.state
+                .system
+                .descriptors
+                .iter_mut()
+                .for_each(|own| own.is_unflushed = false);
+        } else {
+            let number = m.stream(c[0])?;
+            m.descriptor(number).is_unflushed = false;
+        }
+        Ok(SUCCESS)
+    }),
+    ("ferror ferror_unlocked", |m, c| {
+        m.stream(c[0])
+            .map(|number| Value::number(m.descriptor(number).has_error.into()))
+    }),
     ("feof feof_unlocked", |m, c| {
         m.stream(c[0])
             .map(|number| Value::number(m.descriptor(number).is_at_end.into()))
     }),
     ("clearerr clearerr_unlocked", |m, c| {
-        m.stream(c[0])
-            .map(|number| m.descriptor(number).is_at_end = false)
-            .map(|()| SUCCESS)
+        let number = m.stream(c[0])?;
+        let own = m.descriptor(number);
+        (own.is_at_end, own.has_error) = (false, false);
+        Ok(SUCCESS)
     }),
     ("fseek fseeko fseeko64", |m, c| {
         let position = m
@@ -69,14 +112,14 @@ pub const FUNCTIONS: &[Row] = &[
         })
     }),
     ("rewind", |m, c| {
-        m.stream(c[0])
-            .and_then(|number| seek(m, number, Argument::NULL, Argument::NULL))
+        let number = m.stream(c[0])?;
+        m.descriptor(number).has_error = false;
+        seek(m, number, Argument::NULL, Argument::NULL)
     }),
     ("ftell ftello ftello64", |m, c| {
-        let (position, sought) = (
-            m.stream(c[0]).map(|number| m.descriptor(number).position)?,
-            m.state.system.last_seek,
-        );
+        let (number, sought) = (m.stream(c[0])?, m.state.system.last_seek);
+        let own = m.descriptor(number);
+        let position = own.position.saturating_sub(own.pushed.len());
         // This is how a program measures a file.
         Ok(if sought.bits == position as u64 {
             sought
@@ -125,18 +168,29 @@ pub const FUNCTIONS: &[Row] = &[
     ("puts", |m, c| {
         let mut line = m.string(c[0], 1)?.body();
         line.push(b'\n', 0);
-        m.send(1, &line).map(|()| line.len().into())
+        Ok(if m.send_buffered(1, &line)? {
+            line.len().into()
+        } else {
+            FAILURE
+        })
     }),
     ("fputs fputs_unlocked wide:fputws", |m, c| {
         let (text, number) = (m.string(c[0], c.unit)?.body(), m.stream(c[1])?);
-        m.send(number, &text).map(|()| 1.into())
+        Ok(if m.send_buffered(number, &text)? {
+            1.into()
+        } else {
+            FAILURE
+        })
     }),
     ("fwrite fwrite_unlocked", |m, c| {
         let (number, size, count) = (m.stream(c[3])?, m.size(c[1]), m.size(c[2]));
         let bytes = m.times(size, count);
         let text = m.read(c[0], bytes)?;
-        m.send(number, &text)
-            .map(|()| if size.is_null() { size } else { count })
+        Ok(if bytes.is_null() || !m.send_buffered(number, &text)? {
+            Value::NULL
+        } else {
+            count
+        })
     }),
 ];
 
@@ -156,7 +210,7 @@ impl Machine<'_> {
                 let number = self.open(Descriptor {
                     end: End::Network,
                     ..Descriptor::default()
-                });
+                })?;
                 self.memory
                     .modify(self.memory.extent(stream.extent).buffer)
                     .role = Role::Stream(number as u32);
@@ -167,18 +221,74 @@ impl Machine<'_> {
     }
 }
 
+/// `None` for a mode that is not valid.
+fn opening(m: &mut Machine, mode: Argument) -> Outcome<Option<Opening>> {
+    let mode = m.string(mode, 1)?;
+    let [first @ (b'r' | b'w' | b'a'), rest @ ..] = mode.bytes() else {
+        return Ok(None);
+    };
+    Ok(Some(Opening {
+        creates: *first != b'r',
+        truncates: *first == b'w',
+        appends: *first == b'a',
+        is_exclusive: rest.contains(&b'x'),
+        closes_on_exec: rest.contains(&b'e'),
+        access: match first {
+            _ if rest.contains(&b'+') => Access::Both,
+            b'r' => Access::Read,
+            _ => Access::Write,
+        },
+    }))
+}
+
 fn open(m: &mut Machine, c: &Call) -> Outcome<Option<usize>> {
-    let mode = m.string(c[1], 1)?.bytes().first().copied();
-    let opening = Opening {
-        creates: mode != Some(b'r'),
-        truncates: mode == Some(b'w'),
-        appends: mode == Some(b'a'),
+    let Some(opening) = opening(m, c[1])? else {
+        return m.set_errno(EINVAL).map(|()| None);
     };
     if c[0].is_null() || m.fails() {
-        Ok(None)
-    } else {
-        files::open(m, c[0], opening)
+        return m.set_errno(EIO).map(|()| None);
     }
+    let number = files::open(m, c[0], opening)?;
+    if let (Some(number), true, Access::Write) = (number, opening.appends, opening.access) {
+        let end = m.descriptor(number).end;
+        let size = m.size_of_file(end).unwrap_or_default();
+        m.set_position(number, size.bits as usize);
+    }
+    Ok(number)
+}
+
+/// The stream has a copy of the block, which is exact as long as nothing changes either.
+fn open_memory(m: &mut Machine, c: &Call) -> Outcome<Value> {
+    let (size, Some(opening)) = (m.size(c[1]), opening(m, c[2])?) else {
+        return m.set_errno(EINVAL).map(|()| Value::NULL);
+    };
+    let mut text = Text::default();
+    if opening.access != Access::Read || c[0].is_null() {
+        m.assume_if(true);
+        lend_buffer(m, c[0], size)?;
+    } else {
+        m.note_late_access(c[0], size);
+        text = m.read(c[0], size)?;
+        m.charge(text.len() as u64 / 2)?;
+    }
+    let end = files::create(m, Rc::default(), text);
+    let number = m.open(Descriptor {
+        end,
+        access: opening.access,
+        ..Descriptor::default()
+    })?;
+    m.new_stream(number)
+}
+
+/// The library may leave anything in the block.
+fn lend_buffer(m: &mut Machine, block: Argument, size: Value) -> Outcome<Value> {
+    if !block.is_null() {
+        m.note_late_access(block, size);
+        let span = m.span(block, size, 1, Direction::Write)?;
+        m.charge_text(span.range.len())?;
+        m.forget(&span, m.at.into())?;
+    }
+    Ok(SUCCESS)
 }
 
 fn next_character(m: &mut Machine, number: usize) -> Outcome<Value> {
@@ -191,25 +301,25 @@ fn next_character(m: &mut Machine, number: usize) -> Outcome<Value> {
     Ok(m.resized(byte, 8, m.int, false))
 }
 
-/// Programs push back what they have just read. To push back another character is not supported.
 fn push_back(m: &mut Machine, c: &Call) -> Outcome<Value> {
     let number = m.stream(c[1])?;
     if c[0].value.bits == crate::witness::integer::mask(m.int) {
         return Ok(FAILURE);
     }
-    let has_read = m.descriptor(number).position > 0;
-    m.step_back(number, 1);
+    let byte = m.encode(c[0].value, 1);
+    m.prepare(number);
+    m.unread(number, &byte);
     m.descriptor(number).is_at_end = false;
-    match has_read && m.available(number).first() == Some(&(c[0].value.bits as u8)) {
-        true => Ok(c[0].value),
-        false => Err(Ending::Unsupported),
-    }
+    Ok(m.binary(Operator::And, m.int, c[0].value, 0xff.into()))
 }
 
 fn put_character(m: &mut Machine, number: usize, character: Argument) -> Outcome<Value> {
     let text = m.encode(character.value, 1);
-    m.send(number, &text)
-        .map(|()| Value::number(text.bytes[0].into()))
+    Ok(if m.send_buffered(number, &text)? {
+        Value::number(text.bytes[0].into())
+    } else {
+        FAILURE
+    })
 }
 
 /// Up to and with the delimiter, but at most `limit` bytes. Also gives the length.
@@ -247,14 +357,15 @@ fn read_line(m: &mut Machine, c: &Call) -> Outcome<Value> {
     if line.len() == 0 && size.bits > 1 {
         return Ok(Value::NULL);
     }
-    if c.unit > 1 && !line.bytes.is_ascii() {
-        m.rely_on(Taint::CHOICE.term());
-    }
+    m.assume_if(c.unit > 1 && !line.bytes.is_ascii());
     m.write_string(c[0], line, length, c.unit)
         .map(|()| c[0].value)
 }
 
 fn read_growing(m: &mut Machine, c: &Call, delimiter: u8, stream: Argument) -> Outcome<Value> {
+    if c[0].is_null() || c[1].is_null() {
+        return m.fail(EINVAL);
+    }
     let number = m.stream(stream)?;
     let (line, length) = take_line(m, number, delimiter, Value::number(m.address_mask))?;
     let mut block = m.load_pointer(c[0])?;
@@ -269,6 +380,10 @@ fn read_growing(m: &mut Machine, c: &Call, delimiter: u8, stream: Argument) -> O
         } else {
             room.bits
         };
+        // With no room, the old block is not looked at.
+        if room.is_null() {
+            block = Value::NULL;
+        }
         room = Value::number(if length.bits < least {
             least
         } else {

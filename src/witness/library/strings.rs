@@ -1,6 +1,6 @@
 //! `<string.h>`, `<strings.h>` and their wide forms.
 
-use super::arguments::{Argument, Call, Scanned};
+use super::arguments::{Argument, Call, OTHER_WIDE, Scanned};
 use super::{Row, SUCCESS};
 use crate::domain::Direction::{Read, Write};
 use crate::ir::{Operator, Predicate};
@@ -30,6 +30,7 @@ pub const FUNCTIONS: &[Row] = &[
     ("bzero explicit_bzero __explicit_bzero_chk", |m, c| {
         set(m, c[0], Argument::NULL, c[1])
     }),
+    ("wide:wmemset", set_wide),
     ("memccpy", copy_until),
     ("memcmp bcmp", compare_blocks),
     ("memchr wide:wmemchr", |m, c| {
@@ -146,6 +147,18 @@ fn set(m: &mut Machine, target: Argument, byte: Argument, count: Argument) -> Ou
         crate::witness::executor::shadow_term(shadow),
     )?;
     Ok(target.value)
+}
+
+fn set_wide(m: &mut Machine, c: &Call) -> Outcome<Value> {
+    let count = m.size(c[2]);
+    let span = m.span(c[0], count, c.unit, Write)?;
+    m.charge_text(span.range.len())?;
+    let (character, mut text) = (m.encode(c[1].value, c.unit), Text::default());
+    for index in (0..span.range.len()).map(|at| (span.skipped % c.unit + at) % c.unit) {
+        text.push(character.bytes[index], character.shadow(index));
+    }
+    let span = crate::witness::executor::Span { skipped: 0, ..span };
+    m.put(&span, &text).map(|()| c[0].value)
 }
 
 fn copy_until(m: &mut Machine, c: &Call) -> Outcome<Value> {
@@ -312,6 +325,14 @@ fn compare(m: &mut Machine, c: &Call, limit: Value, fold: fn(u8) -> u8) -> Outco
         };
         m.touch(c[index], &seen, c.unit, limit.bits)?;
     }
+    let reaches_other = |own: &Scanned| {
+        own.text
+            .bytes
+            .iter()
+            .take(same + 1)
+            .any(|byte| *byte == OTHER_WIDE)
+    };
+    m.assume_if(c.unit > 1 && sides.iter().all(reaches_other));
     Ok(difference(m, [&sides[0].text, &sides[1].text], same, fold))
 }
 
@@ -331,8 +352,19 @@ fn suggest_adding(m: &mut Machine, seen: &Scanned, wanted: &[u8]) {
     m.suggest(&seen.text, 0..0, wanted);
 }
 
+/// The character that a search is for, as `Scanned` holds it.
+fn sought(m: &mut Machine, c: &Call) -> u8 {
+    let is_other = c.unit > 1 && c[1].value.bits >= OTHER_WIDE.into();
+    m.assume_if(is_other);
+    if is_other {
+        OTHER_WIDE
+    } else {
+        c[1].value.bits as u8
+    }
+}
+
 fn find(m: &mut Machine, c: &Call, limit: Value, ends_at_null: bool) -> Outcome<Value> {
-    let wanted = c[1].value.bits as u8;
+    let wanted = sought(m, c);
     let seen = m.peek(c[0].value, c.unit, limit.bits, |byte| {
         byte == wanted || (ends_at_null && byte == 0)
     })?;
@@ -393,7 +425,8 @@ fn found_at(
 }
 
 fn find_last(m: &mut Machine, c: &Call) -> Outcome<Value> {
-    let (wanted, seen) = (m.integer(c[1]) as u8, m.string(c[0], c.unit)?);
+    m.rely_on(c[1].value.term);
+    let (wanted, seen) = (sought(m, c), m.string(c[0], c.unit)?);
     let position = seen.text.bytes.iter().rposition(|byte| *byte == wanted);
     Ok(found_at(m, c, seen, position, &[wanted]))
 }
@@ -418,20 +451,19 @@ fn position_of(
     haystack: &[u8],
     fold: fn(u8) -> u8,
 ) -> Outcome<Option<usize>> {
-    m.charge(haystack.len() as u64)?;
-    let terms = m.depending(0, needle.text.terms());
-    m.rely_on(terms.term);
-    let is_match = |window: &[u8]| {
-        window
-            .iter()
-            .zip(needle.bytes())
-            .all(|(a, b)| fold(*a) == fold(*b))
-    };
-    Ok(if needle.length == 0 {
-        Some(0)
-    } else {
-        haystack.windows(needle.length).position(is_match)
-    })
+    m.rely_on_text(&needle.text);
+    if needle.length == 0 {
+        return Ok(Some(0));
+    }
+    for (position, window) in haystack.windows(needle.length).enumerate() {
+        let pairs = window.iter().zip(needle.bytes());
+        let same = pairs.take_while(|(a, b)| fold(**a) == fold(**b)).count();
+        m.charge(1 + same as u64 / 2)?;
+        if same == needle.length {
+            return Ok(Some(position));
+        }
+    }
+    Ok(None)
 }
 
 fn find_block(m: &mut Machine, c: &Call) -> Outcome<Value> {
@@ -445,6 +477,7 @@ fn find_string(m: &mut Machine, c: &Call, fold: fn(u8) -> u8) -> Outcome<Value> 
         m.string(c[1], c.unit)?,
         m.peek(c[0].value, c.unit, u64::MAX, |byte| byte == 0)?,
     );
+    m.assume_if(c.unit > 1 && needle.bytes().contains(&OTHER_WIDE));
     let position = position_of(m, &needle, haystack.bytes(), fold)?;
     m.touch(
         c[0],
@@ -464,8 +497,14 @@ fn span(
     is_inside: bool,
 ) -> Outcome<Scanned> {
     let set = m.string(set, unit)?;
+    let mut is_member = [false; 256];
+    for byte in set.bytes() {
+        is_member[usize::from(*byte)] = true;
+    }
+    m.assume_if(unit > 1 && is_member[usize::from(OTHER_WIDE)]);
+    m.rely_on_text(&set.text);
     let seen = m.scan_until(string, unit, u64::MAX, |byte| {
-        byte == 0 || set.bytes().contains(&byte) != is_inside
+        byte == 0 || is_member[usize::from(byte)] != is_inside
     })?;
     if seen.last() == Some(0) && set.length > 0 {
         suggest_adding(m, &seen, &set.bytes()[..1]);

@@ -1,4 +1,4 @@
-//! Threads and signals. A thread runs in one piece, when it is made or when it is waited for, until it
+//! Threads. A thread runs in one piece, when it is made or when it is waited for, until it
 //! ends or has to wait itself. That is one of the schedules that a real machine may choose.
 
 use super::arguments::{Argument, Call};
@@ -7,8 +7,9 @@ use crate::witness::executor::{Ending, Machine, Outcome, Value};
 use crate::witness::input::Source;
 use crate::witness::symbolic::Taint;
 
-/// `SIG_DFL` and `SIG_IGN` are the addresses below this.
-const FIRST_HANDLER: u64 = 2;
+/// Bounds the executor's own recursion, and the lists that it searches.
+const MOST_THREADS: usize = 200;
+const MOST_LOCKS: usize = 200;
 
 pub const FUNCTIONS: &[Row] = &[
     ("pthread_create thrd_create", create),
@@ -27,8 +28,7 @@ pub const FUNCTIONS: &[Row] = &[
         if m.nesting > 0 && m.state.system.locks.contains(&c[0].value.bits) {
             return Err(Ending::Waiting);
         }
-        m.state.system.locks.push(c[0].value.bits);
-        Ok(SUCCESS)
+        lock(m, c[0])
     }),
     ("pthread_mutex_unlock", |m, c| {
         touch_mutex(m, c[0]).map(|()| unlock(m, c[0]))
@@ -39,8 +39,7 @@ pub const FUNCTIONS: &[Row] = &[
             return Err(Ending::Waiting);
         }
         wait(m)?;
-        m.state.system.locks.push(c[1].value.bits);
-        Ok(SUCCESS)
+        lock(m, c[1])
     }),
     ("sleep usleep sched_yield", |m, _| wait(m)),
     ("pthread_once", |m, c| {
@@ -49,26 +48,6 @@ pub const FUNCTIONS: &[Row] = &[
             m.call_back(c[1].value, &[])?;
         }
         Ok(SUCCESS)
-    }),
-    ("signal __sysv_signal bsd_signal", |m, c| {
-        Ok(set_handler(m, c[0], c[1].value))
-    }),
-    ("raise", |m, c| {
-        let signal = m.integer(c[0]);
-        match m
-            .state
-            .system
-            .signal_handlers
-            .iter()
-            .rfind(|own| own.0 == signal)
-            .map(|own| own.1)
-        {
-            Some(handler) if handler.bits >= FIRST_HANDLER => {
-                m.call_back(handler, &[c[0].value]).map(|_| SUCCESS)
-            }
-            Some(handler) if !handler.is_null() => Ok(SUCCESS),
-            _ => Err(Ending::Exit),
-        }
     }),
 ];
 
@@ -82,6 +61,9 @@ pub enum Thread {
 
 fn create(m: &mut Machine, c: &Call) -> Outcome<Value> {
     let (index, last) = (m.state.system.threads.len(), c.arguments.len().max(2) - 1);
+    if index == MOST_THREADS {
+        return Err(Ending::Exhausted);
+    }
     m.state
         .system
         .threads
@@ -131,22 +113,18 @@ fn touch_mutex(m: &mut Machine, mutex: Argument) -> Outcome<()> {
     .map(drop)
 }
 
+fn lock(m: &mut Machine, mutex: Argument) -> Outcome<Value> {
+    if m.state.system.locks.len() == MOST_LOCKS {
+        return Err(Ending::Exhausted);
+    }
+    m.state.system.locks.push(mutex.value.bits);
+    Ok(SUCCESS)
+}
+
 fn unlock(m: &mut Machine, mutex: Argument) -> Value {
     let locks = &mut m.state.system.locks;
     if let Some(index) = locks.iter().position(|own| *own == mutex.value.bits) {
         locks.remove(index);
     }
     SUCCESS
-}
-
-/// Gives the one before.
-fn set_handler(m: &mut Machine, signal: Argument, handler: Value) -> Value {
-    let signal = m.integer(signal);
-    let handlers = &mut m.state.system.signal_handlers;
-    let earlier = handlers
-        .iter()
-        .position(|own| own.0 == signal)
-        .map(|index| handlers.remove(index).1);
-    handlers.push((signal, handler));
-    earlier.unwrap_or_default()
 }
