@@ -4,6 +4,8 @@ mod invert;
 mod slice;
 mod smt;
 mod term;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub use invert::invert;
