@@ -3,6 +3,7 @@
 mod cli;
 mod corpus;
 mod differential;
+mod executed;
 mod formats;
 mod input;
 mod layers;

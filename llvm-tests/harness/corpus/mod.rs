@@ -52,6 +52,7 @@ fn programs() -> Vec<Program> {
         .into_iter()
         .map(|entry| entry.unwrap().into_path())
         .filter(|path| path.extension().is_some_and(|extension| extension == "c"))
+        .filter(|path| !path.starts_with(in_repository("llvm-tests/executed")))
         .filter(|path| program::short(path).contains(&filter))
         .map(|path| Program::read(&path))
         .collect()
