@@ -98,6 +98,9 @@ static void threads(void) {
     pthread_t thread;
     thrd_t other;
     void *result;
+    pthread_key_t key;
+    SHOW(pthread_key_create(&key, NULL)), SHOW(pthread_getspecific(key) == NULL);
+    SHOW(pthread_setspecific(key, "own")), TEXT((char *)pthread_getspecific(key));
     pthread_once(&guard, once), pthread_once(&guard, once);
     SHOW(pthread_create(&thread, NULL, work, "result")), SHOW(pthread_join(thread, &result)), TEXT(result);
     SHOW(thrd_create(&other, (thrd_start_t)work, NULL)), SHOW(sleep(0)), SHOW(usleep(1)), SHOW(sched_yield());

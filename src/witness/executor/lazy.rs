@@ -105,6 +105,36 @@ impl Machine<'_> {
         }
     }
 
+    /// Gives values to the first bytes of a string that have none. Says whether there were any.
+    pub fn make_characters(&mut self, string: Value, count: usize) -> Outcome<bool> {
+        /// The rest of a longer string is taken as it is.
+        const MOST: usize = 24;
+        let string = self.resolved(string);
+        let Some(buffer) = self
+            .memory
+            .buffer_of(string)
+            .filter(|own| own.lazy.is_some())
+        else {
+            return Ok(false);
+        };
+        let start = string.bits.wrapping_sub(buffer.base) as usize;
+        let unknown = Vec::from_iter(
+            (0..count.min(MOST))
+                .map(|index| start + index)
+                .filter(|own| !buffer.is_known(*own)),
+        );
+        for offset in &unknown {
+            self.make_contents(
+                &Span {
+                    range: *offset..offset + 1,
+                    ..self.whole_span(string)
+                },
+                false,
+            )?;
+        }
+        Ok(!unknown.is_empty())
+    }
+
     /// Gives a value to the bytes of a load that have none.
     pub(super) fn make_contents(&mut self, span: &Span, is_pointer: bool) -> Outcome<()> {
         if self.state.requests.len() > MOST_SOURCES {

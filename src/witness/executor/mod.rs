@@ -189,7 +189,7 @@ impl<'a> Machine<'a> {
     ) -> Outcome<Self> {
         let callee = |id: FunctionId| {
             let name = &program.function(id).name;
-            let exact = library::exact(name).filter(|_| !models.overrides(name));
+            let exact = library::exact(name, models.get(name)).filter(|_| !models.overrides(name));
             match (model_of(program, models, id), exact) {
                 (None, _) if program.function(id).is_defined() => Callee::Defined,
                 (_, Some(exact)) => Callee::Exact(exact),

@@ -231,6 +231,9 @@ impl Machine<'_> {
         let mut reach = 4096;
         loop {
             let seen = self.peek_within(string, unit, limit.min(reach as u64), &stops)?;
+            if unit == 1 && self.make_characters(string, seen.text.len())? {
+                continue;
+            }
             if seen.length < reach {
                 return Ok(seen);
             }

@@ -229,6 +229,12 @@ pub fn find(m: &mut Machine, path: Argument, is_replaced: bool) -> Outcome<Optio
             .buffer_of(path.value)
             .is_some_and(|own| own.origin == Origin::Argument),
     );
+    // A name that the search knows nothing of may be that of any file.
+    let is_unknown = name.is_empty()
+        && m.memory
+            .buffer_of(path.value)
+            .is_some_and(|own| own.lazy.is_some());
+    let name = if is_unknown { &b"(unknown)"[..] } else { name };
     m.charge(m.state.system.files.len() as u64)?;
     if let Some(error) = name_error(name) {
         return m.set_errno(error).map(|()| None);
@@ -357,7 +363,7 @@ fn map(m: &mut Machine, c: &Call) -> Outcome<Value> {
     Ok(mapping)
 }
 
-/// A mapping that goes only in part stays whole.
+/// A mapping that loses its start or its middle stays whole.
 fn unmap(m: &mut Machine, c: &Call) -> Outcome<Value> {
     let (start, bytes) = (m.resolved(c[0].value), m.size(c[1]));
     if bytes.is_null() || start.bits as i64 % PAGE_BYTES != 0 && m.word == 64 {
@@ -367,6 +373,15 @@ fn unmap(m: &mut Machine, c: &Call) -> Outcome<Value> {
         .is_some_and(|own| own.is_live && own.base == start.bits && own.size <= bytes.bits);
     if is_whole {
         heap::free(m, c[0])?;
+    } else if let Some(mapping) = m.memory.buffer_of(start)
+        && m.state.system.mappings.contains(&mapping.base)
+        && let Some(kept) = start
+            .bits
+            .checked_sub(mapping.base)
+            .filter(|own| *own < mapping.size)
+        && mapping.size - kept <= bytes.bits
+    {
+        m.memory.shrink(start, kept);
     }
     Ok(SUCCESS)
 }

@@ -39,7 +39,10 @@ use arguments::Call;
 pub use model::follow_model;
 pub use process::{System, end_program, initialise, start_program};
 
-use super::executor::{Machine, Outcome, Value};
+use super::executor::{Ending, Machine, Outcome, Value};
+use super::symbolic::Taint;
+use crate::ir::Type;
+use crate::models::{Model, Step};
 
 type Function = fn(&mut Machine, &Call) -> Outcome<Value>;
 
@@ -53,6 +56,8 @@ pub struct Exact {
     is_wide: bool,
     /// A bit for each argument.
     skipped: u8,
+    /// Whether it fails on a null pointer, where a function of the library would crash.
+    is_system_call: bool,
 }
 
 static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
@@ -86,6 +91,7 @@ static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
             let exact = Exact {
                 function,
                 is_wide: name.starts_with("wide:"),
+                is_system_call: false,
                 skipped: places.bytes().map(|digit| 1 << (digit - b'0')).sum(),
             };
             let earlier = table.insert(name.trim_start_matches("wide:"), exact);
@@ -95,10 +101,15 @@ static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
     table
 });
 
-pub fn exact(name: &str) -> Option<Exact> {
+pub fn exact(name: &str, model: Option<&Model>) -> Option<Exact> {
     let prefixes = ["llvm.", "__isoc99_", "__isoc23_"];
     let plain = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix));
-    TABLE.get(plain.unwrap_or(name)).copied()
+    let has = |step: Step| model.is_some_and(|model| model.all_steps().any(|own| *own == step));
+    let is_system_call = has(Step::AllowNull) && has(Step::SetsErrno);
+    TABLE.get(plain.unwrap_or(name)).map(|own| Exact {
+        is_system_call,
+        ..*own
+    })
 }
 
 pub fn call(machine: &mut Machine, exact: Exact, arguments: &[Argument]) -> Outcome<Option<Value>> {
@@ -110,15 +121,26 @@ pub fn call(machine: &mut Machine, exact: Exact, arguments: &[Argument]) -> Outc
     let is_taken = |own: &&Argument| own.operand > 7 || exact.skipped >> own.operand & 1 == 0;
     let arguments: smallvec::SmallVec<[Argument; 6]> =
         arguments.iter().filter(is_taken).copied().collect();
-    (exact.function)(
-        machine,
-        &Call {
-            arguments: &arguments,
-            unit,
-        },
-    )
-    .map(Some)
+    let call = Call {
+        arguments: &arguments,
+        unit,
+    };
+    let has_null = || {
+        arguments
+            .iter()
+            .any(|own| own.ty == Type::Pointer && own.is_null())
+    };
+    match (exact.function)(machine, &call) {
+        // AddressSanitizer stops there, so this is no path for a replay.
+        Err(Ending::Crash) if exact.is_system_call && has_null() => {
+            machine.rely_on(Taint::CHOICE.term());
+            machine.fail(EFAULT).map(Some)
+        }
+        outcome => outcome.map(Some),
+    }
 }
+
+const EFAULT: u64 = 14;
 
 /// What most functions return when they fail.
 const FAILURE: Value = Value::number(u64::MAX);

@@ -136,6 +136,10 @@ pub struct System {
     /// What `strerror` has returned, by number.
     pub(super) messages: Vec<(i64, Value)>,
     pub(super) threads: Vec<Thread>,
+    /// 0 for the first thread, or one more than its index.
+    pub(super) running_thread: usize,
+    /// How many `pthread_key_create` has made.
+    pub(super) keys: u64,
     /// The addresses of the mutexes that are held.
     pub(super) locks: Vec<u64>,
     pub(super) options: Progress,

@@ -163,9 +163,7 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
                     sample.unwrap_or(0),
                 )
             }
-            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' if long != Some(b'L') => {
-                (float_range(field).end, b'1')
-            }
+            b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' => (float_range(field).end, b'1'),
             _ => (
                 Integer::parse(field, base_of(conversion).ok_or(Ending::Unsupported)?)
                     .digits
@@ -237,6 +235,14 @@ fn dangling(field: &[u8], count: usize, conversion: u8) -> Option<usize> {
             Some(1 + usize::from(matches!(rest.get(1), Some(b'+' | b'-'))))
         }
         _ => Some(0),
+    }
+}
+
+fn float_bytes(m: &mut Machine, long: Option<u8>) -> Outcome<usize> {
+    match long {
+        None => Ok(4),
+        Some(b'l') => m.size_of("double"),
+        Some(_) => m.size_of("long double"),
     }
 }
 
@@ -327,10 +333,18 @@ fn assign(
                     let value = integer.value(m, &field, 64, matches!(conversion, b'd' | b'i'));
                     (m.resized(value, 64, own.bits, false), own.bits / 8)
                 }
-                None => (
-                    float_value(m, &field, 0..own.range.len(), own.long.is_none())?,
-                    if own.long.is_some() { 8 } else { 4 },
-                ),
+                None => match float_bytes(m, own.long)? {
+                    bytes @ (4 | 8) => (
+                        float_value(m, &field, 0..own.range.len(), bytes == 4)?,
+                        bytes as u8,
+                    ),
+                    bytes => {
+                        let span =
+                            m.span(place, bytes.into(), 1, crate::domain::Direction::Write)?;
+                        m.forget(&span, m.at.into())?;
+                        continue;
+                    }
+                },
             },
         };
         m.store(place.operand, place.value, value, bytes.into())?;

@@ -42,6 +42,18 @@ pub const FUNCTIONS: &[Row] = &[
         lock(m, c[1])
     }),
     ("sleep usleep sched_yield", |m, _| wait(m)),
+    ("pthread_key_create", |m, c| {
+        m.state.system.keys += 1;
+        m.store_int(c[0], Value::number(m.state.system.keys))
+            .map(|()| SUCCESS)
+    }),
+    ("pthread_setspecific", |m, c| {
+        let place = specific(m, c[0])?;
+        m.store_word(place, c[1].value).map(|()| SUCCESS)
+    }),
+    ("pthread_getspecific", |m, c| {
+        specific(m, c[0]).and_then(|place| m.load_pointer(place))
+    }),
     ("pthread_once", |m, c| {
         if m.load_int(c[0])? == 0 {
             m.store_int(c[0], 1.into())?;
@@ -57,6 +69,12 @@ pub enum Thread {
     Ready(Value, Value),
     Stopped,
     Ended(Value),
+}
+
+/// Where the running thread keeps the value of a key.
+fn specific(m: &mut Machine, key: Argument) -> Outcome<Argument> {
+    let name = format!("key {} {}", m.integer(key), m.state.system.running_thread);
+    m.hidden(&name).map(Argument::internal)
 }
 
 fn create(m: &mut Machine, c: &Call) -> Outcome<Value> {
@@ -81,7 +99,10 @@ fn create(m: &mut Machine, c: &Call) -> Outcome<Value> {
 fn run_thread(m: &mut Machine, index: usize) -> Outcome<Option<Value>> {
     if let Some(&Thread::Ready(function, argument)) = m.state.system.threads.get(index) {
         m.state.system.threads[index] = Thread::Stopped;
-        match m.call_back(function, &[argument]) {
+        let outer = std::mem::replace(&mut m.state.system.running_thread, index + 1);
+        let outcome = m.call_back(function, &[argument]);
+        m.state.system.running_thread = outer;
+        match outcome {
             Ok(result) => m.state.system.threads[index] = Thread::Ended(result),
             Err(Ending::Waiting) => m.state.empty_reads = 0,
             Err(ending) => return Err(ending),
