@@ -146,6 +146,15 @@ impl Machine<'_> {
         self.charge(length as u64 / 16)
     }
 
+    /// A copy goes by way of a text, which is large only while tracing. Its access has been charged.
+    pub(super) fn allow_copy(&self, bytes: usize) -> Outcome<()> {
+        if self.is_tracing && bytes > 2 * LONGEST_TEXT {
+            Err(Ending::Exhausted)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Notes that what follows depends on the bytes of a text.
     pub(super) fn rely_on_text(&mut self, text: &Text) {
         let all = self.depending(0, text.terms());

@@ -125,6 +125,7 @@ pub fn move_block(m: &mut Machine, new: Value, old: Argument) -> Outcome<()> {
             m.whole_span(new),
         );
         m.charge(from.range.len().min(to.range.len()) as u64 / 16)?;
+        m.allow_copy(from.range.len().min(to.range.len()))?;
         m.copy(&to, &from)?;
     }
     free(m, old)

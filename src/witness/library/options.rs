@@ -82,7 +82,7 @@ impl<'a> Parser<'a> {
             (progress.letter, progress.operands) = (0, 0..0);
         }
         let (index, count) = (index.max(1) as usize, count as usize);
-        m.charge(4 * count as u64)?;
+        m.charge(4 * count.min(i32::MAX as usize) as u64)?;
         let arguments = (0..count)
             .map(|index| m.load_pointer(call[1].plus(index * word)))
             .collect::<Outcome<_>>()?;

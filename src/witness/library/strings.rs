@@ -134,6 +134,7 @@ fn move_characters(
 ) -> Outcome<()> {
     let from = m.span(source, count, unit, Read)?;
     let to = m.span(target, count, unit, Write)?;
+    m.allow_copy(from.range.len().min(to.range.len()))?;
     m.copy(&to, &from)
 }
 
