@@ -60,8 +60,11 @@ impl Machine<'_> {
 
     /// The bytes of a span may hold anything. Unless the search chooses otherwise, they stay as they are.
     pub fn forget(&mut self, span: &Span, key: u64) -> Outcome<()> {
-        if !span.range.is_empty() {
+        if !span.range.is_empty() && self.memory.buffers[span.buffer as usize].role != Role::Device
+        {
             self.charge(span.range.len() as u64 / 8)?;
+            // This counts the marks, which are kept for all bytes up to the span, against the limit on memory.
+            self.memory.modify_up_to(span.buffer, span.range.end)?;
             self.make_lazy(span.buffer, key, 1)
                 .set_known(span.range.clone(), false);
         }
