@@ -106,7 +106,7 @@ impl Analyser {
 
     /// Analyses one program from the entry points that the options name.
     pub fn solve(&self, program: &Program) -> Result<solver::Analysis, String> {
-        self.solve_from(program, self.options.entries.clone(), &|_, _| {})
+        self.solve_from(program, self.options.entries.clone(), 1, &|_, _| {})
             .map(|solved| solved.analysis)
     }
 
@@ -161,27 +161,34 @@ impl Analyser {
         let mut costs = BTreeMap::<String, u64>::new();
         let mut states = String::new();
         let mut search = witness::Effort::default();
-        self.solve_each(&programs, progress, |number, program, result| {
-            let Solved { analysis, effort } = match result {
-                Ok(solved) => solved,
-                Err(cause) => return collector.add_incomplete(file_of(program, "main"), &cause),
-            };
-            collector.add_program(&number.to_string(), analysis.findings);
-            collector.add_unmodelled(analysis.unmodelled);
-            for assumption in analysis.assumptions {
-                collector.add_assumption(assumption.id, assumption.text);
-            }
-            for (function, cause) in analysis.failures {
-                let cause = format!("the analysis failed in `{function}`: {cause}");
-                collector.add_incomplete(file_of(program, &function), &cause);
-            }
-            for (function, cost) in analysis.costs {
-                *costs.entry(function).or_default() += cost;
-            }
-            states += &analysis.states;
-            search.executions += effort.executions;
-            search.work += effort.work;
-        });
+        self.solve_each(
+            &programs,
+            loaded.programs.len(),
+            progress,
+            |number, program, result| {
+                let Solved { analysis, effort } = match result {
+                    Ok(solved) => solved,
+                    Err(cause) => {
+                        return collector.add_incomplete(file_of(program, "main"), &cause);
+                    }
+                };
+                collector.add_program(&number.to_string(), analysis.findings);
+                collector.add_unmodelled(analysis.unmodelled);
+                for assumption in analysis.assumptions {
+                    collector.add_assumption(assumption.id, assumption.text);
+                }
+                for (function, cause) in analysis.failures {
+                    let cause = format!("the analysis failed in `{function}`: {cause}");
+                    collector.add_incomplete(file_of(program, &function), &cause);
+                }
+                for (function, cost) in analysis.costs {
+                    *costs.entry(function).or_default() += cost;
+                }
+                states += &analysis.states;
+                search.executions += effort.executions;
+                search.work += effort.work;
+            },
+        );
         let mut costs = Vec::from_iter(costs);
         costs.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
         Ok(Analysis {
@@ -198,6 +205,7 @@ impl Analyser {
     fn solve_each(
         &self,
         programs: &[(usize, &Program)],
+        in_build: usize,
         progress: Progress,
         mut take: impl FnMut(usize, &Program, Result<Solved, String>),
     ) {
@@ -208,7 +216,7 @@ impl Analyser {
                 // The user asked about the other programs of a database.
                 return Ok(Solved::default());
             }
-            self.solve_from(program, entries, &|done, total| {
+            self.solve_from(program, entries, in_build, &|done, total| {
                 if programs.len() == 1 {
                     progress(Stage::Functions, done, total);
                 }
@@ -246,6 +254,7 @@ impl Analyser {
             entries: &basis.entries,
             are_entries_named: !self.options.entries.is_empty(),
             analysis_work: 0,
+            programs: 1,
         }
     }
 
@@ -253,6 +262,7 @@ impl Analyser {
         &self,
         program: &Program,
         entries: Vec<String>,
+        programs: usize,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<Solved, String> {
         let settings = self.settings(entries);
@@ -260,7 +270,11 @@ impl Analyser {
             let basis = solver::Basis::new(program, &self.models, &settings);
             let basis = basis.map_err(|error| error.to_string())?;
             let analysis = solver::analyse(program, &self.models, &settings, &basis, progress);
-            Ok(self.search(self.subject(program, &basis), analysis))
+            let subject = witness::Subject {
+                programs,
+                ..self.subject(program, &basis)
+            };
+            Ok(self.search(subject, analysis))
         };
         // The solver contains a panic inside one function. One outside it costs one program.
         match catch_unwind(AssertUnwindSafe(|| self.pool.install(solve))) {

@@ -11,8 +11,9 @@ const READING_STATEMENT: u64 = 3_500;
 const HEADERS: u64 = SECOND / 20;
 
 /// A run is to take no longer than `clang -O2`, or five seconds if that is more. The search gets what reading
-/// and the analysis leave of that, and in any case a tenth, or a second.
-pub fn budget(program: &Program, analysis_work: u64) -> u64 {
+/// and the analysis leave of that, and in any case a tenth, or a second. The programs of one build
+/// share much of their code, so each of many gets fewer of these seconds.
+pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
     let statements: usize = program
         .functions
         .iter()
@@ -24,9 +25,13 @@ pub fn budget(program: &Program, analysis_work: u64) -> u64 {
         .filter(|own| own.path.ends_with(".c"))
         .count();
     let compiling = |statement: u64| statement * statements as u64 + HEADERS * files as u64;
-    let whole = compiling(OPTIMISING_STATEMENT).max(9 * SECOND / 2);
+    let whole =
+        compiling(OPTIMISING_STATEMENT).max(9 * SECOND / 2 / programs.isqrt().max(1) as u64);
     let before = compiling(READING_STATEMENT) + ANALYSIS_UNIT * analysis_work;
-    whole.saturating_sub(before).max(whole / 10).max(SECOND)
+    whole
+        .saturating_sub(before)
+        .max(whole / 10)
+        .max(SECOND / programs.isqrt().max(1) as u64)
 }
 
 /// What each start gets in the first round. It doubles from round to round.

@@ -35,6 +35,8 @@ pub struct Subject<'a> {
     pub are_entries_named: bool,
     /// What the analysis has spent, in its own units.
     pub analysis_work: u64,
+    /// How many the build has.
+    pub programs: usize,
 }
 
 /// A fault that an execution has had.

@@ -25,6 +25,9 @@ const INPUT_RESULTS: [&str; 8] = [
 const CALLS_ABOVE_INPUT: u32 = 3;
 const CALLS_ABOVE_ALARM: u32 = 4;
 
+/// The share of a function that has an alarm. That of others is 1 to 3.
+const ALARM_WEIGHT: u64 = 12;
+
 /// A start, and its share of the budget among those of its way.
 pub struct Candidate {
     pub start: Start,
@@ -89,6 +92,11 @@ pub fn candidates(
             _ if is_near(&to_input, CALLS_ABOVE_INPUT + 1) => 2,
             _ if serves_alarm => 1,
             _ => continue,
+        };
+        let weight = if start.way != Way::Program && is_near(&to_alarm, 0) {
+            ALARM_WEIGHT
+        } else {
+            weight
         };
         all.push(Candidate {
             start,

@@ -7,7 +7,7 @@ use super::executor::code::Instruction;
 use super::executor::{Fault, Machine, Scene, Start, exactly};
 use super::input::{Input, Source, number};
 use super::integer::signed;
-use super::symbolic::{Happening, Node, Taint, TermId};
+use super::symbolic::{Happening, Mishap, Node, Taint, TermId};
 use super::{sample, starts};
 use crate::check::{
     self, Check, Finding, Judgement, Replay, TraceStep, Verdict, Witness, describe, operation_name,
@@ -123,18 +123,17 @@ fn steps(machine: &Machine, input: &Input, scene: &Scene) -> Vec<TraceStep> {
         })
     };
     let failing = input.get(Source::Failure).map(number);
-    let failure = events
-        .iter()
-        .find(|own| matches!(own.what, Happening::Fallible(call) if Some(call.into()) == failing));
+    let failure = events.iter().find(
+        |own| matches!(own.what, Happening::Fallible(call, _) if Some(call.into()) == failing),
+    );
     let failure = failure.and_then(|event| {
         let position = machine.code.positions[event.instruction as usize];
-        step(
-            event.instruction,
-            format!(
-                "{} fails",
-                operation_name(machine.program, (position.function, position.statement?))
-            ),
-        )
+        let name = operation_name(machine.program, (position.function, position.statement?));
+        let message = match event.what {
+            Happening::Fallible(_, Mishap::Signal) => format!("a signal arrives during {name}"),
+            _ => format!("{name} fails"),
+        };
+        step(event.instruction, message)
     });
 
     let is_branch = |index: &usize| matches!(events[*index].what, Happening::Branch(term) if trace.terms[term].taint.has(Taint::INPUT | Taint::CHOICE));

@@ -7,9 +7,7 @@ use super::value::{ExtentId, Value};
 use super::{Ending, Machine, Outcome};
 use crate::check::Kind;
 use crate::domain::Direction;
-use crate::domain::memory::Origin;
 use crate::ir::Operator;
-use crate::witness::limits::RED_ZONE;
 use crate::witness::symbolic::{Happening, Reach, Taint, TermId};
 
 /// After so many, an execution that goes on behind its faults is in a loop of them.
@@ -173,22 +171,7 @@ impl Machine<'_> {
             (_, Direction::Read) => Kind::Overread,
             (_, Direction::ReadString) => Kind::UnterminatedString,
         };
-        let distance = offset_in(&whole);
-        let unnoticed = match buffer.origin {
-            _ if !leaves_buffer => Some("it stays inside the object around its array"),
-            Origin::Global(id) if distance < 0 && !self.has_red_zone_before(id) => {
-                Some("it lands before a global variable")
-            }
-            _ if self.state.system.mappings.contains(&buffer.base) => {
-                Some("the buffer is a mapping")
-            }
-            Origin::Global(_) | Origin::Stack(_) | Origin::Heap(_) | Origin::Promised(_) => {
-                let is_near =
-                    (-(RED_ZONE as i64)..(whole.size + RED_ZONE) as i64).contains(&distance);
-                (!is_near).then_some("it lands far from its buffer")
-            }
-            _ => Some("the buffer is the C library's or the system's"),
-        };
+        let unnoticed = self.blind_spot(buffer, id, leaves_buffer.then(|| offset_in(&whole)));
         let is_first = *self.state.first_fault.get_or_insert(self.state.calls) == self.state.calls
             && self
                 .faults
@@ -227,23 +210,6 @@ impl Machine<'_> {
             Recovery::Native => (whole.low, whole.high),
             _ => (innermost.low, innermost.high),
         })
-    }
-
-    /// AddressSanitizer pads a global only at its end, so the first of a section has nothing before it.
-    fn has_red_zone_before(&self, id: crate::ir::GlobalId) -> bool {
-        let section = |global: &crate::ir::Global| {
-            let file = self.program.locations[global.location?.index()].file;
-            Some((
-                file,
-                global.constant,
-                global.initialiser.as_ref()?.is_empty(),
-            ))
-        };
-        let own = section(self.program.global(id));
-        own.is_some()
-            && self.program.globals[..id.index()]
-                .iter()
-                .any(|other| section(other) == own)
     }
 
     /// The terms of an access against one of the extents around its pointer.

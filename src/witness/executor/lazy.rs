@@ -38,6 +38,7 @@ impl Machine<'_> {
     pub fn lazy_pointer(&mut self, origin: Origin, key: u64, depth: u8) -> Outcome<Value> {
         let default = u64::from(depth < DEEPEST_LAZY_POINTER);
         let is_set = self.choose(Source::Assumed(key), default, 1);
+        self.rely_on(is_set.term);
         match is_set.bits == 1 && depth <= 2 * DEEPEST_LAZY_POINTER {
             true => self.lazy_buffer(origin, key, depth + 1),
             false => Ok(Value::with_term(0, self.taint_term(Taint::ASSUMED))),

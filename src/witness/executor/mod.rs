@@ -15,6 +15,7 @@ mod interpreter;
 mod lazy;
 mod memory;
 mod quick;
+mod sanitizer;
 mod scene;
 mod sources;
 mod start;
@@ -150,6 +151,8 @@ pub struct Machine<'a> {
     pub state: State,
     /// The running instruction, wherever the interpreter has called for help.
     pub at: u32,
+    /// Whether a string is being printed with a precision or as a wide one, which the sanitizer does not check.
+    pub is_in_odd_conversion: bool,
     returned: Value,
     /// How many callbacks are running, and the frames below the innermost.
     pub nesting: u32,
@@ -227,6 +230,7 @@ impl<'a> Machine<'a> {
             state: State::default(),
             at: 0,
             returned: Value::NULL,
+            is_in_odd_conversion: false,
             nesting: 0,
             floor: 0,
             recent_fields: [ExtentId::NONE; 256],

@@ -8,7 +8,7 @@ use super::{Ending, Machine, Outcome};
 use crate::witness::input::{Form, Request, Source, key, number};
 use crate::witness::integer::mask;
 use crate::witness::limits::{LONGEST_INPUT, MOST_EMPTY_READS};
-use crate::witness::symbolic::{Encoding, Happening, Splice, Taint, TermId, Variable};
+use crate::witness::symbolic::{Encoding, Happening, Mishap, Splice, Taint, TermId, Variable};
 
 impl Machine<'_> {
     /// The index of the source's entry in `State::requests`.
@@ -209,8 +209,17 @@ impl Machine<'_> {
 
     /// Whether this call, of those that can fail, is the one that the search makes fail.
     pub fn fails(&mut self) -> bool {
+        self.has_mishap(Mishap::Failure)
+    }
+
+    /// The same for a signal that arrives during the call.
+    pub fn is_interrupted(&mut self) -> bool {
+        self.has_mishap(Mishap::Signal)
+    }
+
+    fn has_mishap(&mut self, mishap: Mishap) -> bool {
         self.state.fallible_calls += 1;
-        self.record(Happening::Fallible(self.state.fallible_calls));
+        self.record(Happening::Fallible(self.state.fallible_calls, mishap));
         let fails = self.failing_call == self.state.fallible_calls;
         if fails {
             self.rely_on(Taint::CHOICE.term());

@@ -220,7 +220,6 @@ pub fn initialise(m: &mut Machine) -> Outcome<()> {
 
 /// Runs what comes before the entry point.
 pub fn start_program(m: &mut Machine) -> Outcome<()> {
-    m.state.system.generator = Some(Generator::new(1.into(), false));
     for constructor in &m.program.constructors {
         if m.program.function(*constructor).is_defined() {
             m.run_function(*constructor, &[])?;

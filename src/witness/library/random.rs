@@ -1,4 +1,5 @@
-//! `rand` and `random`. A seed that the program or its input decides leaves the search no choice.
+//! `rand` and `random`. C leaves their sequence open, so the search may choose each number. A witness that
+//! keeps to glibc's sequence can be replayed.
 
 use super::{Row, SUCCESS};
 use crate::witness::executor::{Machine, Outcome, Value};
@@ -14,16 +15,7 @@ const BITS: u8 = 31;
 
 pub const FUNCTIONS: &[Row] = &[
     ("srand srandom", |m, c| {
-        // Only a traced execution has terms, and all must go the same way, so the seed's own origin is no guide.
-        let is_open = |source| {
-            matches!(
-                source,
-                Source::Choice(_) | Source::Assumed(_) | Source::Device(_)
-            )
-        };
-        m.charge(m.state.requests.len() as u64)?;
-        let may_be_chosen = m.state.requests.iter().any(|own| is_open(own.source));
-        m.state.system.generator = Some(Generator::new(c[0].value, may_be_chosen));
+        m.state.system.generator = Some(Generator::new(c[0].value));
         Ok(SUCCESS)
     }),
     ("rand random", next),
@@ -33,17 +25,15 @@ pub const FUNCTIONS: &[Row] = &[
 #[derive(Clone, Debug)]
 pub struct Generator {
     seed: Value,
-    may_be_chosen: bool,
     /// The last words, as a ring. It is filled on first use.
     words: Vec<u32>,
     count: usize,
 }
 
 impl Generator {
-    pub fn new(seed: Value, may_be_chosen: bool) -> Self {
+    pub fn new(seed: Value) -> Self {
         Self {
             seed,
-            may_be_chosen,
             words: Vec::new(),
             count: LONG_LAG + SHORT_LAG,
         }
@@ -75,37 +65,29 @@ fn next(m: &mut Machine, _: &super::Call) -> Outcome<Value> {
     } else {
         BITS
     };
-    let Some(generator) = m.state.system.generator.as_mut().filter(|_| is_glibc) else {
-        return Ok(chosen(m, 0, bits));
-    };
+    let generator = m
+        .state
+        .system
+        .generator
+        .get_or_insert_with(|| Generator::new(Value::NULL));
     let work = if generator.words.is_empty() {
         DISCARDED as u64
     } else {
         0
     };
-    let (number, seed, may_be_chosen) = (generator.next(), generator.seed, generator.may_be_chosen);
+    let (number, seed) = (generator.next() & mask(bits), generator.seed);
     m.charge(work)?;
-    let is_chosen = m.trace.terms[seed.term]
+    let is_seed_open = m.trace.terms[seed.term]
         .taint
         .has(Taint::CHOICE | Taint::ASSUMED | Taint::UNSET);
-    if may_be_chosen {
-        let value = chosen(m, number, bits);
-        if is_chosen {
-            return Ok(value);
-        }
-        if value.bits != number {
-            return Ok(m.depending(value.bits, [Taint::ASSUMED.term()]));
-        }
-    }
-    Ok(m.depending(number, [seed.term]))
-}
-
-fn chosen(m: &mut Machine, default: u64, bits: u8) -> Value {
     let visit = m.visit();
-    let mut value = m.choose(Source::Choice(visit.key), default, bits);
+    let mut value = match is_glibc && !is_seed_open {
+        true => m.choose_unless_replayed(Source::Choice(visit.key), number, bits),
+        false => m.choose(Source::Choice(visit.key), number, bits),
+    };
     // A loop that calls until the answer changes must end.
-    if visit.is_late && (value.bits != default || default == 0) {
+    if visit.is_late && value.bits != number {
         value.bits = (value.bits + u64::from(visit.count)) & mask(bits);
     }
-    m.resized(value, bits, 64, false)
+    Ok(m.resized(value, bits, 64, false))
 }

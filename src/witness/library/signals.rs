@@ -108,7 +108,22 @@ fn raise(m: &mut Machine, c: &Call) -> Outcome<Value> {
     let signal @ 0..=LAST_SIGNAL = m.integer(c[0]) else {
         return m.fail(EINVAL);
     };
-    let own = action(m, signal);
+    deliver(m, signal)
+}
+
+/// A signal may arrive while the program waits. The search chooses when, as it chooses a call that fails.
+pub fn allow_interruption(m: &mut Machine) -> Outcome<()> {
+    for index in 0..m.state.system.signal_handlers.len() {
+        let own = m.state.system.signal_handlers[index];
+        if own.handler.bits >= FIRST_HANDLER && !own.is_running && m.is_interrupted() {
+            deliver(m, own.signal)?;
+        }
+    }
+    Ok(())
+}
+
+fn deliver(m: &mut Machine, signal: i64) -> Outcome<Value> {
+    let (own, number) = (action(m, signal), Value::number(signal as u64));
     let handler = own.handler;
     match handler.bits {
         0 if !HARMLESS.contains(&signal) => return Err(Ending::Exit),
@@ -120,8 +135,8 @@ fn raise(m: &mut Machine, c: &Call) -> Outcome<Value> {
     }
     own.is_running = true;
     let details = m.lazy_buffer(Origin::Library, m.at.into(), 1)?;
-    m.store_int(Argument::internal(details), c[0].value)?;
-    m.call_back(handler, &[c[0].value, details, details])?;
+    m.store_int(Argument::internal(details), number)?;
+    m.call_back(handler, &[number, details, details])?;
     action(m, signal).is_running = false;
     Ok(SUCCESS)
 }

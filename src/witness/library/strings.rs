@@ -91,10 +91,10 @@ pub const FUNCTIONS: &[Row] = &[
         find(m, c, NO_LIMIT, true)
     }),
     ("rawmemchr", |m, c| find(m, c, NO_LIMIT, false)),
-    ("strchrnul", |m, c| {
+    ("strchrnul wide:wcschrnul", |m, c| {
         let wanted = m.integer(c[1]) as u8;
-        m.scan_until(c[0], 1, u64::MAX, |byte| byte == wanted || byte == 0)
-            .map(|seen| m.end_of(c[0], &seen, 1))
+        m.scan_until(c[0], c.unit, u64::MAX, |byte| byte == wanted || byte == 0)
+            .map(|seen| m.end_of(c[0], &seen, c.unit))
     }),
     ("strrchr rindex wide:wcsrchr", find_last),
     ("strstr wide:wcsstr", |m, c| find_string(m, c, |byte| byte)),

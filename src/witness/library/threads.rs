@@ -116,6 +116,7 @@ fn run_thread(m: &mut Machine, index: usize) -> Outcome<Option<Value>> {
 }
 
 fn wait(m: &mut Machine) -> Outcome<Value> {
+    super::signals::allow_interruption(m)?;
     for index in 0..m.state.system.threads.len() {
         run_thread(m, index)?;
     }

@@ -47,29 +47,6 @@ pub struct Campaign {
     has_input: bool,
 }
 
-impl Drop for Campaign {
-    fn drop(&mut self) {
-        if std::env::var_os("DBG").is_some() && self.spent > 3_000_000 {
-            let mut c: Vec<u64> = self.corpus.entries.iter().map(|e| e.cost).collect();
-            c.sort();
-            eprintln!(
-                "DBG f{} {:?} spent {}M prog {}M conc {}M z3 {}M stretch {}M long {}M entries {} untraced {} edges {} cost {:?}",
-                self.start.function.0,
-                self.start.way,
-                self.spent >> 20,
-                self.progress >> 20,
-                self.concolic_work >> 20,
-                self.solver_work >> 20,
-                self.stretch_work >> 20,
-                self.long_work >> 20,
-                c.len(),
-                self.untraced.len(),
-                self.corpus.edge_count(),
-                [c[c.len() / 10], c[c.len() / 2], c[c.len() * 9 / 10]]
-            );
-        }
-    }
-} // DBG
 impl Campaign {
     pub fn new(
         Candidate {
@@ -116,7 +93,7 @@ impl Campaign {
         patience *= if is_urgent { 3 } else { 1 };
         patience /= match self.start.way {
             Way::Program => 1,
-            _ if self.has_input => 8,
+            _ if self.has_input || is_urgent => 8,
             _ => 64,
         };
         let is_fixed = first.requests.is_empty() && self.untraced.is_empty();

@@ -266,7 +266,7 @@ impl Search<'_> {
                     self.try_input(campaign, input, traced.cost);
                 }
             }
-            Happening::Fallible(call) => {
+            Happening::Fallible(call, _) => {
                 if is_due(campaign.attempt((at, "failure"))) {
                     let mut input = traced.input.clone();
                     input.set_number(Source::Failure, call.into());

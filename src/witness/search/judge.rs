@@ -11,11 +11,11 @@ use crate::witness::executor::{Fault, Given, Manner, Recovery, Scene, Start, Way
 use crate::witness::input::{Input, Source};
 use crate::witness::integer::mask;
 use crate::witness::limits::POLISH_WORK;
-use crate::witness::symbolic::{Encoding, Node, Taint, TermId};
+use crate::witness::symbolic::{Encoding, Event, Node, Slicer, Taint, Term, TermId, Trace};
 use crate::witness::{Found, story};
 
 /// Beyond so many, the values that a fault may rest on are not tried one by one.
-const MOST_ASSUMED: usize = 48;
+const MOST_ASSUMED: usize = 200;
 
 /// What a fault rests on, from the weakest to the firmest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,8 +66,9 @@ impl Search<'_> {
             return;
         }
         let least = match way {
-            Way::Program | Way::Entry if target.is_alarm => Support::Assumed,
-            _ => Support::Input,
+            _ if !target.is_alarm => Support::Input,
+            Way::Inside => Support::Path,
+            Way::Program | Way::Entry => Support::Assumed,
         };
         let step_limit = step_limit.min(crate::witness::limits::SHORT_RUN + 4 * fault.steps);
         let trial = Trial {
@@ -247,6 +248,17 @@ impl Search<'_> {
                 own.filter_map(|id| Some((trace.terms.variable_of(*id)?.source, trace.terms[*id]))),
             )
         };
+        let own = Slicer::default().variables_of(&trace.terms, &roots);
+        let is_pinned = |id: &TermId| {
+            trace.terms[*id].taint == Taint::ASSUMED && self.is_pinned(&trace, scene, *id)
+        };
+        if is_alarm
+            && !own.is_empty()
+            && own.iter().all(is_pinned)
+            && !trace.has_opaque_part(&roots)
+        {
+            return Some(Support::Path);
+        }
         // A value that the access or one of its guards depends on must not matter.
         let tied = trace.component(&roots, scene.events);
         let is_complete =
@@ -300,12 +312,7 @@ impl Search<'_> {
 
     /// Whether the fault stays when each made-up value is another. Unless `must_fault`, the execution may also
     /// miss the check.
-    fn withstands(
-        &mut self,
-        trial: &Trial,
-        values: &[(Source, crate::witness::symbolic::Term)],
-        must_fault: bool,
-    ) -> bool {
+    fn withstands(&mut self, trial: &Trial, values: &[(Source, Term)], must_fault: bool) -> bool {
         let margins = self.machine.feedback.watch(trial.place.0);
         let (mut is_firm, until) = (values.len() <= MOST_ASSUMED, self.spent() + POLISH_WORK);
         for (source, term) in values {
@@ -352,6 +359,45 @@ impl Search<'_> {
         is_firm
     }
 
+    /// Whether the path has found the variable equal to a constant of the program, which shows that the
+    /// program expects this value.
+    fn is_pinned(&self, trace: &Trace, scene: &Scene, variable: TermId) -> bool {
+        let terms = &trace.terms;
+        let is_it = |id: TermId| {
+            let source = |id: &TermId| match terms[*id].node {
+                Node::Resize { source, .. } => Some(source),
+                _ => None,
+            };
+            std::iter::successors(Some(id), source).any(|own| own == variable)
+        };
+        trace.events[..scene.events].iter().any(|event| {
+            let Some(condition) = event.condition() else {
+                return false;
+            };
+            match (
+                self.machine.code.instructions[event.instruction as usize],
+                terms[condition].node,
+            ) {
+                (Instruction::Switch(index), _) => {
+                    let cases = &self.machine.code.switches[index as usize].cases;
+                    is_it(condition) && cases.iter().any(|case| case.0 == terms[condition].value)
+                }
+                (
+                    Instruction::CompareAndBranch {
+                        right: constant, ..
+                    },
+                    Node::Compare(Predicate::Equal | Predicate::NotEqual, left, right),
+                ) => {
+                    !constant.is_local()
+                        && is_it(left)
+                        && terms[left].value == terms[right].value
+                        && terms[right].value != 0
+                }
+                _ => false,
+            }
+        })
+    }
+
     /// An allocator may reach outside the blocks that it has declared.
     fn is_allocators_own(&self, scene: &Scene, fault: &Fault) -> bool {
         let is_block = matches!(
@@ -363,12 +409,7 @@ impl Search<'_> {
 
     /// A convention is only a guess from types and names. An access beyond a parameter's bytes counts if the
     /// code shows that it believes in their end: it has tested the length, or looked for the null.
-    fn follows_convention(
-        &self,
-        start: &Start,
-        trace: &crate::witness::symbolic::Trace,
-        scene: &Scene,
-    ) -> bool {
+    fn follows_convention(&self, start: &Start, trace: &Trace, scene: &Scene) -> bool {
         let (Origin::Promised(promise), Way::Entry, []) =
             (scene.sight.origin, start.way, &scene.sight.fields[..])
         else {
@@ -383,7 +424,7 @@ impl Search<'_> {
             .pointee
             == Pointee::Char;
         let terms = &trace.terms;
-        let mut slicer = crate::witness::symbolic::Slicer::default();
+        let mut slicer = Slicer::default();
         let mut has = |term: TermId, encoding: Encoding| {
             let variables = slicer.variables_of(terms, &[term]);
             variables
@@ -391,7 +432,7 @@ impl Search<'_> {
                 .filter_map(|id| terms.variable_of(*id))
                 .any(|own| own.source == source && own.encoding == encoding)
         };
-        let shows_belief = |event: &crate::witness::symbolic::Event| {
+        let shows_belief = |event: &Event| {
             let Some(condition) = event.condition() else {
                 return false;
             };

@@ -111,8 +111,12 @@ impl<'a> Search<'a> {
 
     /// The starts take turns, with slices that double. The program's own start gets as much as all the others.
     pub fn run(mut self, seeds: &[Sample], effort: u32) -> Results {
-        let budget =
-            budget(self.subject.program, self.subject.analysis_work).saturating_mul(effort.into());
+        let budget = budget(
+            self.subject.program,
+            self.subject.analysis_work,
+            self.subject.programs,
+        )
+        .saturating_mul(effort.into());
         let open = self.functions_with(|own| own.verdict >= Verdict::Unproven);
         let candidates = starts::candidates(
             &self.subject,

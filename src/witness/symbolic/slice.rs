@@ -86,6 +86,18 @@ pub struct Component {
 }
 
 impl Trace {
+    /// Whether some terms depend on anything that the solver cannot change.
+    pub fn has_opaque_part(&self, roots: &[TermId]) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
+        while let Some(id) = pending.pop() {
+            match self.terms[id].node {
+                Node::Opaque(..) => return true,
+                node => pending.extend(node.operands().filter(|own| seen.insert(*own))),
+            }
+        }
+        false
+    }
+
     /// Among the events before `end`.
     pub fn component(&self, roots: &[TermId], end: usize) -> Component {
         let terms = &self.terms;

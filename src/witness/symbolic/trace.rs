@@ -31,9 +31,15 @@ pub enum Happening {
     Condition(TermId),
     Access(Reach),
     /// A call that can fail, with its number among those.
-    Fallible(u32),
+    Fallible(u32, Mishap),
     /// A library function would have gone another way with these bytes in this place.
     Suggestion(Splice),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Mishap {
+    Failure,
+    Signal,
 }
 
 /// An access to a buffer or a field, in terms of a pointer's width.
