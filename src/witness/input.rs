@@ -25,6 +25,13 @@ pub enum Source {
     Assumed(u64),
 }
 
+impl Source {
+    /// The value of a parameter that no convention covers.
+    pub fn parameter(index: usize) -> Self {
+        Self::Assumed(key(("parameter", index as u32)))
+    }
+}
+
 pub fn key(parts: impl Hash) -> u64 {
     rustc_hash::FxBuildHasher.hash_one(parts)
 }

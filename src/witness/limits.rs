@@ -3,7 +3,7 @@
 use crate::ir::Program;
 
 /// The work of about a second, and of one unit of the analysis.
-const SECOND: u64 = 135_000_000;
+const SECOND: u64 = 130_000_000;
 const ANALYSIS_UNIT: u64 = 140;
 /// What `clang -O2` takes for a statement, what reading one takes, and what both take for a file's headers.
 const OPTIMISING_STATEMENT: u64 = 10_000;
@@ -25,8 +25,7 @@ pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
         .filter(|own| own.path.ends_with(".c"))
         .count();
     let compiling = |statement: u64| statement * statements as u64 + HEADERS * files as u64;
-    let whole =
-        compiling(OPTIMISING_STATEMENT).max(9 * SECOND / 2 / programs.isqrt().max(1) as u64);
+    let whole = compiling(OPTIMISING_STATEMENT).max(5 * SECOND / programs.isqrt().max(1) as u64);
     let before = compiling(READING_STATEMENT) + ANALYSIS_UNIT * analysis_work;
     whole
         .saturating_sub(before)

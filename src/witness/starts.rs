@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Subject;
 use super::executor::{Given, Start, Way};
 use super::input::Source;
@@ -34,6 +36,8 @@ pub struct Candidate {
     pub weight: u64,
     /// Whether it is near an alarm.
     pub serves_alarm: bool,
+    /// Whether its own function has one.
+    pub holds_alarm: bool,
 }
 
 /// `open` and `alarmed` are the functions that have such checks.
@@ -56,7 +60,7 @@ pub fn candidates(
         .collect();
     let [to_open, to_alarm, to_input] =
         [open, alarmed, &readers].map(|ends| distances(&callers, ends));
-    let unresolved = unresolved_calls(subject);
+    let (unresolved, handed_out) = (unresolved_calls(subject), addresses_taken(program));
     let mut all = Vec::new();
     for id in program
         .function_ids()
@@ -66,6 +70,7 @@ pub fn candidates(
             distances[id.index()].is_some_and(|own| own <= most)
         };
         let is_callback = subject.pointees.is_open(id)
+            && handed_out.contains(&id)
             && callers[id.index()].is_empty()
             && !unresolved.contains(&signature(program.function(id)));
         let start = match subject.entries.contains(&id) || is_callback {
@@ -93,7 +98,8 @@ pub fn candidates(
             _ if serves_alarm => 1,
             _ => continue,
         };
-        let weight = if start.way != Way::Program && is_near(&to_alarm, 0) {
+        let holds_alarm = is_near(&to_alarm, 0);
+        let weight = if start.way != Way::Program && holds_alarm {
             ALARM_WEIGHT
         } else {
             weight
@@ -102,6 +108,7 @@ pub fn candidates(
             start,
             weight,
             serves_alarm,
+            holds_alarm,
         });
     }
     all.sort_by_key(|own| {
@@ -154,6 +161,34 @@ fn reads_input(subject: &Subject, id: FunctionId) -> bool {
                 && (program.target.is_bare_metal() || function.operands().any(names_device))
         }
     }
+}
+
+fn addresses_taken(program: &Program) -> FxHashSet<FunctionId> {
+    let mut uses: FxHashMap<FunctionId, i32> = FxHashMap::default();
+    let initial = program.initial_addresses().map(|own| own.1);
+    for operand in program
+        .functions
+        .iter()
+        .flat_map(Function::operands)
+        .chain(initial)
+    {
+        if let Operand::Function(id) = operand {
+            *uses.entry(*id).or_default() += 1;
+        }
+    }
+    for statement in program.functions.iter().flat_map(|own| &own.statements) {
+        if let Operation::Call {
+            callee: Operand::Function(id),
+            ..
+        } = &statement.operation
+        {
+            *uses.entry(*id).or_default() -= 1;
+        }
+    }
+    uses.into_iter()
+        .filter(|own| own.1 > 0)
+        .map(|own| own.0)
+        .collect()
 }
 
 fn signature(function: &Function) -> Vec<Type> {
@@ -260,7 +295,13 @@ fn conventions(function: &Function) -> Vec<Given> {
             _ => false,
         };
         // A size and a count, as `fread` takes them, say nothing each by itself.
-        let behind = (is_length(index + 1) && !is_length(index + 2)).then_some(index + 1);
+        let is_anothers = (0..index).any(|other| {
+            name(other).len() > 1
+                && name(index + 1).contains(&name(other))
+                && !name(index + 1).contains(&name(index))
+        });
+        let behind =
+            (is_length(index + 1) && !is_length(index + 2) && !is_anothers).then_some(index + 1);
         let is_last_pair =
             index + 1 == parameters.len() && index > 0 && given[index - 1] == Given::Unknown;
         let before = (is_last_pair && is_length(index - 1) && parameter.pointee == Pointee::Byte)

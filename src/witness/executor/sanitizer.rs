@@ -108,11 +108,26 @@ impl Machine<'_> {
                 ..
             }
         );
+        // An inlined call copies such a struct too.
+        let following = self.program.function(site.0).statements[site.1.index()..]
+            .iter()
+            .take(6);
+        let mut copies = following.filter_map(|own| match &own.operation {
+            Operation::Call {
+                arguments, results, ..
+            } if results.is_empty() => arguments
+                .first()?
+                .as_value()
+                .filter(|_| matches!(arguments.get(1), Some(Operand::Value(_)))),
+            _ => None,
+        });
+        let is_copy = copies.any(|target| statement.operation.results() == [target]);
         let is_back = |index: &u32| {
             let other = &self.memory.buffers[*index as usize];
             other.is_live && other.origin == buffer.origin
         };
         is_fixed
+            && !is_copy
             && buffer
                 .freed_at
                 .is_none_or(|end| Some(end) != statement.location)

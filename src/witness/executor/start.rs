@@ -57,10 +57,7 @@ impl Machine<'_> {
                 function: start.function,
                 parameter: index,
             });
-            let (ty, own_key) = (
-                function.value(parameter.value).ty,
-                key(("parameter", index)),
-            );
+            let (ty, own_key) = (function.value(parameter.value).ty, key(("pointer", index)));
             let bits = super::code::bits_of(self.program, ty);
             arguments.push(match *given {
                 Given::ArgumentCount => {
@@ -109,7 +106,7 @@ impl Machine<'_> {
                         None => pointer,
                     }
                 }
-                Given::Unknown => self.choose(Source::Assumed(own_key), 0, bits),
+                Given::Unknown => self.choose(Source::parameter(index as usize), 0, bits),
             });
         }
         self.enter_function(start.function, &arguments)

@@ -121,7 +121,9 @@ pub const FUNCTIONS: &[Row] = &[
         let place = m.hidden("strtok")?;
         next_token(m, c, c[0].with(place))
     }),
-    ("strtok_r __strtok_r", |m, c| next_token(m, c, c[2])),
+    ("strtok_r __strtok_r wide:wcstok", |m, c| {
+        next_token(m, c, c[2])
+    }),
     ("strsep", separate),
 ];
 
@@ -514,16 +516,21 @@ fn span(
 }
 
 /// Ends the token at `string`, and gives where the rest starts, if there is any.
-fn cut(m: &mut Machine, string: Argument, delimiters: Argument) -> Outcome<(Value, bool)> {
-    let token = span(m, string, delimiters, 1, false)?;
+fn cut(
+    m: &mut Machine,
+    string: Argument,
+    delimiters: Argument,
+    unit: usize,
+) -> Outcome<(Value, bool)> {
+    let token = span(m, string, delimiters, unit, false)?;
     let (end, has_rest) = (
-        m.end_of(string, &token, 1),
+        m.end_of(string, &token, unit),
         token.last().is_some_and(|last| last != 0),
     );
     if has_rest {
-        m.store(string.operand, end, Value::NULL, 1)?;
+        m.store(string.operand, end, Value::NULL, unit)?;
     }
-    Ok((end.plus(has_rest.into()), has_rest))
+    Ok((end.plus(u64::from(has_rest) * unit as u64), has_rest))
 }
 
 fn next_token(m: &mut Machine, c: &Call, place: Argument) -> Outcome<Value> {
@@ -532,20 +539,26 @@ fn next_token(m: &mut Machine, c: &Call, place: Argument) -> Outcome<Value> {
     } else {
         c[0]
     };
-    let blanks = span(m, rest, c[1], 1, true)?;
-    let start = m.end_of(rest, &blanks, 1);
+    // At the end of the text `wcstok` leaves a null pointer, and `strtok` one to the terminator.
+    let at_end = |end: Value| if c.unit > 1 { Value::NULL } else { end };
+    if rest.is_null() && c.unit > 1 {
+        return Ok(Value::NULL);
+    }
+    let blanks = span(m, rest, c[1], c.unit, true)?;
+    let start = m.end_of(rest, &blanks, c.unit);
     if blanks.last().is_none_or(|last| last == 0) {
-        m.store_word(place, start)?;
+        m.store_word(place, at_end(start))?;
         return Ok(m.depending(0, blanks.text.terms()));
     }
-    let (next, _) = cut(m, rest.with(start), c[1])?;
-    m.store_word(place, next).map(|()| start)
+    let (next, has_rest) = cut(m, rest.with(start), c[1], c.unit)?;
+    m.store_word(place, if has_rest { next } else { at_end(next) })
+        .map(|()| start)
 }
 
 fn separate(m: &mut Machine, c: &Call) -> Outcome<Value> {
     let start = m.load_pointer(c[0])?;
     if !start.is_null() {
-        let (next, has_rest) = cut(m, c[0].with(start), c[1])?;
+        let (next, has_rest) = cut(m, c[0].with(start), c[1], 1)?;
         m.store_word(
             c[0],
             if has_rest {

@@ -24,6 +24,9 @@ pub struct Campaign {
     pub start: Start,
     pub weight: u64,
     pub serves_alarm: bool,
+    pub holds_alarm: bool,
+    /// Whether its last turn has taken an edge that no campaign had.
+    pub has_explored: bool,
     effort: u64,
     pub corpus: Corpus,
     pub mutator: Mutator,
@@ -53,6 +56,7 @@ impl Campaign {
             start,
             weight,
             serves_alarm,
+            holds_alarm,
         }: Candidate,
         effort: u32,
     ) -> Self {
@@ -61,6 +65,8 @@ impl Campaign {
             start,
             weight,
             serves_alarm,
+            holds_alarm,
+            has_explored: true,
             effort: effort.into(),
             corpus: Corpus::default(),
             untraced: Vec::new(),
@@ -136,7 +142,7 @@ impl Search<'_> {
             {
                 self.explore(campaign, index);
                 campaign.concolic_work += self.spent() - before;
-            } else if campaign.stretch_work < campaign.allowance() + campaign.spent / 12
+            } else if campaign.stretch_work < campaign.allowance() + campaign.spent / 8
                 && let Some(index) = campaign.unstretched.pop_front()
             {
                 self.stretch(campaign, index);
@@ -266,15 +272,18 @@ impl Search<'_> {
             .requests
             .iter()
             .any(|own| !matches!(own.source, Source::Assumed(_)));
-        if campaign.start.way == Way::Program && news == News::Edge {
-            let positions = self
-                .machine
-                .feedback
-                .taken
-                .iter()
-                .filter_map(|edge| self.machine.code.positions.get(*edge as usize / 2));
-            positions.for_each(|own| self.is_reached[own.function.index()] = true);
+        for edge in self
+            .machine
+            .feedback
+            .taken
+            .iter()
+            .filter(|_| news == News::Edge)
+        {
+            campaign.has_explored |= !std::mem::replace(&mut self.is_covered[*edge as usize], true);
         }
+        // An access that is coming near to its end is worth as much.
+        campaign.has_explored |=
+            news == News::Margin && campaign.has_input && input.bytes() > SHORT_INPUT;
         if ending == Ending::TooLong {
             // Its variants are not to run ever longer.
             (entry.cost, entry.picks) = (entry.cost / 2, entry.picks + 4);

@@ -363,9 +363,12 @@ impl Search<'_> {
         goal: TermId,
         event: usize,
     ) {
+        let is_urgent =
+            campaign.holds_alarm && campaign.start.way != Way::Program && self.open_alarms > 0;
         let is_first = campaign.solver_work == 0 && campaign.serves_alarm;
         if is_first
-            || campaign.solver_work + QUERY_WORK <= campaign.allowance() + campaign.spent / 7
+            || campaign.solver_work + QUERY_WORK
+                <= campaign.allowance() + campaign.spent / if is_urgent { 2 } else { 7 }
         {
             let mut work = 0;
             let solution = traced.solve(goal, event, &mut work);

@@ -232,7 +232,7 @@ impl Search<'_> {
         {
             return None;
         }
-        if !self.follows_convention(trial.start, &trace, scene)
+        if !self.follows_convention(trial.start, &trace, scene, fault.kind)
             || self.is_allocators_own(scene, &fault)
         {
             return None;
@@ -267,7 +267,16 @@ impl Search<'_> {
             || tied.fixed.has(Taint::ASSUMED)
             || !self.withstands(trial, &assumed(&tied.variables), true)
         {
-            return Some(Support::Assumed);
+            // A library that faults on memory that is all zeros has only not been set up.
+            let is_chosen = |own: &(Source, Term)| trial.input.get(own.0).is_some();
+            let is_argument = |own: &(Source, Term)| {
+                (0..trial.start.parameters.len()).any(|index| own.0 == Source::parameter(index))
+            };
+            let values = assumed(&tied.variables);
+            let is_credible = trial.start.way == Way::Program
+                || values.is_empty()
+                || values.iter().any(|own| is_chosen(own) || is_argument(own));
+            return is_credible.then_some(Support::Assumed);
         }
         if taint.has(Taint::INPUT | Taint::CHOICE) {
             return Some(Support::Input);
@@ -409,7 +418,7 @@ impl Search<'_> {
 
     /// A convention is only a guess from types and names. An access beyond a parameter's bytes counts if the
     /// code shows that it believes in their end: it has tested the length, or looked for the null.
-    fn follows_convention(&self, start: &Start, trace: &Trace, scene: &Scene) -> bool {
+    fn follows_convention(&self, start: &Start, trace: &Trace, scene: &Scene, kind: Kind) -> bool {
         let (Origin::Promised(promise), Way::Entry, []) =
             (scene.sight.origin, start.way, &scene.sight.fields[..])
         else {
@@ -452,9 +461,12 @@ impl Search<'_> {
                 _ => (compares_values || !is_text) && has(condition, Encoding::Length),
             }
         };
+        // To hand it to a string function shows that it is a string, and the length only a limit.
+        let is_string =
+            is_text && kind == Kind::UnterminatedString && matches!(given, Given::Bytes(_));
         let is_empty = scene.sight.size.max == Some(0);
         matches!(given, Given::Unknown)
-            || (!is_empty && trace.events[..scene.events].iter().any(shows_belief))
+            || (!is_empty && !is_string && trace.events[..scene.events].iter().any(shows_belief))
     }
 }
 

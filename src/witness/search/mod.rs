@@ -44,8 +44,8 @@ pub struct Search<'a> {
     open_alarms: usize,
     found: FxHashMap<Place, Found>,
     coverage: Coverage,
-    /// By function, whether an execution of the whole program has been in it.
-    is_reached: Vec<bool>,
+    /// By edge, whether any campaign has taken it.
+    is_covered: Vec<bool>,
     /// Whether each execution of the whole program has been cut short by a limit of the executor.
     is_blocked: Option<bool>,
     /// Beside the machine's.
@@ -88,10 +88,10 @@ impl<'a> Search<'a> {
             targets,
             found: FxHashMap::default(),
             coverage: Coverage::new(machine.code),
+            is_covered: vec![false; machine.code.edges()],
             machine,
             work: 0,
             is_blocked: None,
-            is_reached: vec![false; subject.program.functions.len()],
         }
     }
 
@@ -144,13 +144,13 @@ impl<'a> Search<'a> {
             for campaign in &mut campaigns {
                 campaign.granted += match campaign.start.way {
                     Way::Program => slice * program_weight,
-                    // What the whole program gets to is best searched from there.
-                    _ if self.is_reached[campaign.start.function.index()] => {
-                        slice * campaign.weight / 4
-                    }
-                    _ => slice * campaign.weight,
+                    _ if campaign.holds_alarm && self.open_alarms > 0 => slice * campaign.weight,
+                    // A start that only covers what others have covered gets less.
+                    _ if campaign.has_explored => slice * campaign.weight * 3 / 2,
+                    _ => slice * campaign.weight / 6,
                 };
                 if self.open > 0 && self.spent() < budget && campaign.spent < campaign.granted {
+                    campaign.has_explored = false;
                     self.advance(campaign, seeds, budget);
                 }
             }

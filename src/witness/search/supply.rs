@@ -114,11 +114,11 @@ impl Search<'_> {
                     let news = self.try_input(
                         campaign,
                         extended(&input, request.source, start, tail, count),
-                        earlier,
+                        cost + (earlier - cost) * (count / STRETCHES[0]).min(8) as u64,
                     );
                     let steps = self.machine.state.steps;
                     // The later ones are rationed, unless they bring news.
-                    let is_affordable = steps * 16 < campaign.allowance() + campaign.spent / 8
+                    let is_affordable = steps * 16 < campaign.allowance() + campaign.spent / 2
                         || news >= News::Margin;
                     if (steps <= earlier && news < News::Margin)
                         || !is_affordable
@@ -126,7 +126,7 @@ impl Search<'_> {
                     {
                         break;
                     }
-                    earlier = steps;
+                    earlier = steps.max(cost);
                 }
             }
         }
