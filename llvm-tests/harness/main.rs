@@ -9,3 +9,4 @@ mod input;
 mod layers;
 pub mod run;
 mod states;
+mod witnesses;

@@ -22,7 +22,8 @@ fn no_fault_is_proved_when_calls_are_summarised() {
     super::judge_all(|program, variant| {
         let flag = ["--summarise-calls"];
         let is_given = program.options.iter().any(|option| option == flag[0]);
-        match analyse(program, variant, if is_given { &[] } else { &flag }) {
+        let options = [without_search(program), if is_given { &[] } else { &flag }].concat();
+        match analyse(program, variant, &options) {
             Ok(findings) => proved_faults(program, variant, &findings),
             Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
         }
@@ -61,11 +62,17 @@ fn no_fault_in_a_field_is_proved_in_plain_bitcode() {
             options: program.options.clone(),
             ..Program::default()
         };
-        match analyse(&compiled, None, &[]) {
+        match analyse(&compiled, None, without_search(program)) {
             Ok(findings) => proved_faults(program, variant, &findings),
             Err(cause) => vec![format!("{source}: {cause}")],
         }
     });
+}
+
+/// A witness would overrule a wrong proof, and so hide it.
+fn without_search(program: &Program) -> &'static [&'static str] {
+    let has_own = (program.options.iter()).any(|option| option.starts_with("--search"));
+    if has_own { &[] } else { &["--search", "0"] }
 }
 
 fn proved_faults(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
