@@ -6,7 +6,8 @@
 use crate::check::{Finding, Place, TraceStep, Verdict};
 use crate::witness::{Found, Results, Support};
 
-const NO_WITNESS: &str = "suspected, but the search found no execution";
+const PASSED: &str = "suspected, but every execution tried stays inside";
+const NOT_REACHED: &str = "suspected, but the search did not get here";
 
 /// Gives the functions in which a proved check has a witness, each with a description of that.
 pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)> {
@@ -33,9 +34,10 @@ pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)
     }
     let is_cause = |finding: &&Finding| finding.witness.is_some() && finding.follows.is_none();
     let causes: Vec<Finding> = findings.iter().filter(is_cause).cloned().collect();
-    for finding in findings
+    for (index, finding) in findings
         .iter_mut()
-        .filter(|own| own.verdict >= Verdict::Unproven)
+        .enumerate()
+        .filter(|own| own.1.verdict >= Verdict::Unproven)
     {
         let is_shown = |place: &Place| causes.iter().any(|own| own.place.as_ref() == Some(place));
         if !results.is_blocked {
@@ -54,7 +56,10 @@ pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)
         };
         finding.follows = finding.follows.clone().or_else(twin);
         match finding.follows {
-            None if !results.is_blocked => finding.withdraw(NO_WITNESS),
+            None if results.passed.contains(&index) && !results.is_blocked => {
+                finding.withdraw(PASSED)
+            }
+            None if !results.is_blocked => finding.withdraw(NOT_REACHED),
             _ => finding.verdict = Verdict::Possible,
         }
     }

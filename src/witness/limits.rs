@@ -77,8 +77,8 @@ pub const MOST_SOURCES: usize = 1_500;
 pub const DEEPEST_LAZY_POINTER: u8 = 4;
 
 /// Beyond these a trace keeps only the origin of a value.
-pub const MOST_TERMS: usize = 600_000;
-pub const MOST_EVENTS: usize = 100_000;
+pub const MOST_TERMS: usize = 1_500_000;
+pub const MOST_EVENTS: usize = 300_000;
 /// Z3 gets no deeper term, and no more branch conditions with a query.
 pub const DEEPEST_TERM: u16 = 80;
 pub const LARGEST_SLICE: usize = 60;

@@ -57,6 +57,8 @@ pub struct Found {
 pub struct Results {
     /// By index.
     pub found: Vec<Found>,
+    /// The indices of the open checks that some execution has passed without a fault.
+    pub passed: rustc_hash::FxHashSet<usize>,
     /// Whether the executor could not run the program to its end on any input.
     pub is_blocked: bool,
     pub effort: Effort,

@@ -28,7 +28,7 @@ const CALLS_ABOVE_INPUT: u32 = 3;
 const CALLS_ABOVE_ALARM: u32 = 4;
 
 /// The share of a function that has an alarm. That of others is 1 to 3.
-const ALARM_WEIGHT: u64 = 12;
+const ALARM_WEIGHT: u64 = 30;
 
 /// A start, and its share of the budget among those of its way.
 pub struct Candidate {

@@ -263,6 +263,8 @@ impl Search<'_> {
     }
 
     fn keep(&mut self, campaign: &mut Campaign, input: &Input, news: News, ending: Ending) {
+        self.passed
+            .extend(self.machine.feedback.narrowed.iter().map(|own| own / 2));
         let index = campaign
             .corpus
             .add(&mut self.coverage, &mut self.machine, input, news);

@@ -67,8 +67,8 @@ impl Search<'_> {
         }
         let least = match way {
             _ if !target.is_alarm => Support::Input,
-            Way::Inside => Support::Path,
-            Way::Program | Way::Entry => Support::Assumed,
+            _ if self.subject.entries.contains(&campaign.start.function) => Support::Assumed,
+            _ => Support::Path,
         };
         let step_limit = step_limit.min(crate::witness::limits::SHORT_RUN + 4 * fault.steps);
         let trial = Trial {
@@ -267,6 +267,14 @@ impl Search<'_> {
             || tied.fixed.has(Taint::ASSUMED)
             || !self.withstands(trial, &assumed(&tied.variables), true)
         {
+            // Unknown code that is given the input, and whose answer is tested, may be the guard.
+            let is_guard = |(result, given): &(TermId, TermId)| {
+                tied.variables.contains(result)
+                    && trace.terms[*given].taint.has(Taint::INPUT | Taint::CHOICE)
+            };
+            if trace.ties.iter().any(is_guard) {
+                return None;
+            }
             // A library that faults on memory that is all zeros has only not been set up.
             let is_chosen = |own: &(Source, Term)| trial.input.get(own.0).is_some();
             let is_argument = |own: &(Source, Term)| {
@@ -323,7 +331,10 @@ impl Search<'_> {
     /// miss the check.
     fn withstands(&mut self, trial: &Trial, values: &[(Source, Term)], must_fault: bool) -> bool {
         let margins = self.machine.feedback.watch(trial.place.0);
-        let (mut is_firm, until) = (values.len() <= MOST_ASSUMED, self.spent() + POLISH_WORK);
+        let (mut is_firm, until) = (
+            values.len() <= MOST_ASSUMED,
+            self.spent() + POLISH_WORK + 12 * trial.step_limit,
+        );
         for (source, term) in values {
             let (old, top) = (term.value, mask(term.bits));
             let mut others = [
@@ -339,6 +350,9 @@ impl Search<'_> {
             ]
             .map(|own| own & top)
             .to_vec();
+            if trial.step_limit > POLISH_WORK / 16 {
+                others = vec![0, 1, 100 & top];
+            }
             others.sort_unstable();
             others.dedup();
             for other in others.into_iter().filter(|own| *own != old) {

@@ -8,7 +8,7 @@ mod mutate;
 mod polish;
 mod supply;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use campaign::Campaign;
 use corpus::Coverage;
@@ -46,6 +46,8 @@ pub struct Search<'a> {
     coverage: Coverage,
     /// By edge, whether any campaign has taken it.
     is_covered: Vec<bool>,
+    /// The instructions of open checks that some execution has passed.
+    passed: FxHashSet<u32>,
     /// Whether each execution of the whole program has been cut short by a limit of the executor.
     is_blocked: Option<bool>,
     /// Beside the machine's.
@@ -88,6 +90,7 @@ impl<'a> Search<'a> {
             targets,
             found: FxHashMap::default(),
             coverage: Coverage::new(machine.code),
+            passed: FxHashSet::default(),
             is_covered: vec![false; machine.code.edges()],
             machine,
             work: 0,
@@ -159,7 +162,12 @@ impl<'a> Search<'a> {
         }
         let mut found: Vec<Found> = std::mem::take(&mut self.found).into_values().collect();
         found.sort_by_key(|own| own.index);
+        let passed = self
+            .targets
+            .iter()
+            .filter(|own| self.passed.contains(&own.0.0));
         Results {
+            passed: passed.map(|own| own.1.index).collect(),
             found,
             is_blocked: self.is_blocked == Some(true),
             effort: Effort {
