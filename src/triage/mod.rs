@@ -1,9 +1,9 @@
 //! Which open checks are shown, from what the analysis suspects and what the search has found.
 //!
-//! A check with a witness is shown. An alarm without one is not, since most of those are false in real
+//! A check with a witness is shown. An alarm without one seldom is, since most of those are false in real
 //! programs: see `docs/search.md`. Nothing here can make a check safe.
 
-use crate::check::{Finding, Place, TraceStep, Verdict};
+use crate::check::{BufferView, Finding, Kind, Place, Storage, TraceStep, Verdict};
 use crate::witness::{Found, Results, Support};
 
 const PASSED: &str = "suspected, but every execution tried stays inside";
@@ -55,11 +55,13 @@ pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)
                 .clone()
         };
         finding.follows = finding.follows.clone().or_else(twin);
+        let is_likely =
+            results.is_blocked || (results.remote.contains(&index) && is_near_miss(finding));
         match finding.follows {
             None if results.passed.contains(&index) && !results.is_blocked => {
                 finding.withdraw(PASSED)
             }
-            None if !results.is_blocked => finding.withdraw(NOT_REACHED),
+            None if !is_likely => finding.withdraw(NOT_REACHED),
             _ => finding.verdict = Verdict::Possible,
         }
     }
@@ -108,6 +110,18 @@ fn confirm(
     }
     alarm.witness = seen.witness;
     alarm.follows = behind.filter(|cause| alarm.place.as_ref() != Some(cause));
+}
+
+/// Whether it is a store that ends within a word of a variable on the stack, as after a loop that runs once too often.
+fn is_near_miss(alarm: &Finding) -> bool {
+    const WORD: i64 = 8;
+    let excess = |buffer: &BufferView| buffer.access_end.max?.checked_sub(buffer.size.min?);
+    let buffer = alarm
+        .buffer
+        .as_ref()
+        .filter(|own| own.storage == Storage::Stack);
+    (alarm.kind, &*alarm.operation) == (Kind::Overflow, "store")
+        && buffer.and_then(excess).is_some_and(|own| own <= WORD)
 }
 
 /// Whether two faults of one function leave one buffer in the same way.

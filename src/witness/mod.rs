@@ -59,6 +59,8 @@ pub struct Results {
     pub found: Vec<Found>,
     /// The indices of the open checks that some execution has passed without a fault.
     pub passed: rustc_hash::FxHashSet<usize>,
+    /// Those of the alarms in functions that no execution from an entry point has got to.
+    pub remote: rustc_hash::FxHashSet<usize>,
     /// Whether the executor could not run the program to its end on any input.
     pub is_blocked: bool,
     pub effort: Effort,

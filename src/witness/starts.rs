@@ -71,6 +71,7 @@ pub fn candidates(
         };
         let is_callback = subject.pointees.is_open(id)
             && handed_out.contains(&id)
+            && !program.function(id).variadic
             && callers[id.index()].is_empty()
             && !unresolved.contains(&signature(program.function(id)));
         let start = match subject.entries.contains(&id) || is_callback {
@@ -278,17 +279,24 @@ fn conventions(function: &Function) -> Vec<Given> {
     let is_length = |index: usize| {
         parameters.get(index).is_some_and(|own| {
             let is_named = has(index, &["len", "size", "sz", "byte"])
-                || ["n", "count", "cnt", "nmemb"].contains(&&*name(index));
+                || (own.is_size && name(index) == "count");
             matches!(function.value(own.value).ty, Type::Int(8..))
                 && (is_named || (own.is_size && !has(index, &["count", "cnt", "num"])))
-                && !has(index, &["bit", "off", "pos", "idx", "index", "start"])
+                && !has(
+                    index,
+                    &["bit", "off", "pos", "idx", "index", "start", "max"],
+                )
         })
+    };
+    let may_be_length = |index: usize| {
+        name(index) == "n" || has(index, &["count", "cnt", "num", "len", "size", "max"])
     };
     let mut given = vec![Given::Unknown; parameters.len()];
     for (index, parameter) in parameters.iter().enumerate() {
         let source = Source::Parameter(index as u32);
         let is_bytes = match parameter.pointee {
-            Pointee::Char | Pointee::Byte => !parameter.is_array,
+            // A format is part of the caller's code.
+            Pointee::Char | Pointee::Byte => !parameter.is_array && !has(index, &["fmt", "format"]),
             Pointee::Void => {
                 parameter.is_const || has(index, &["buf", "src", "dst", "packet", "payload"])
             }
@@ -316,7 +324,8 @@ fn conventions(function: &Function) -> Vec<Given> {
                 && parameter.pointee == Pointee::Char
                 && parameter.is_const
                 && !is_range
-                && !is_length(index + 1) =>
+                && !is_length(index + 1)
+                && !may_be_length(index + 1) =>
             {
                 given[index] = Given::String(source)
             }

@@ -34,6 +34,8 @@ pub struct Fault {
     /// Up to it.
     pub steps: u64,
     pub buffer: u32,
+    /// Whether the search has made that buffer up, and with it all that points to it.
+    pub is_made_up: bool,
     /// From the start of the buffer or field that it leaves.
     pub offset: i64,
     pub bytes: u64,
@@ -171,6 +173,7 @@ impl Machine<'_> {
             (_, Direction::Read) => Kind::Overread,
             (_, Direction::ReadString) => Kind::UnterminatedString,
         };
+        let is_made_up = buffer.role == Role::Unsized;
         let unnoticed = self.blind_spot(buffer, id, leaves_buffer.then(|| offset_in(&whole)));
         let is_first = *self.state.first_fault.get_or_insert(self.state.calls) == self.state.calls
             && self
@@ -193,6 +196,7 @@ impl Machine<'_> {
                 is_first,
                 steps: self.state.steps,
                 buffer: innermost.buffer,
+                is_made_up,
                 offset,
                 bytes: bytes.bits,
                 leaves_buffer,

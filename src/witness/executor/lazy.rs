@@ -209,7 +209,7 @@ impl Machine<'_> {
             value = self.binary(crate::ir::Operator::Or, bytes as u8 * 8, value, shifted);
         }
         if text.len() == 0 {
-            let idle = if self.state.empty_reads % 3 == 0 {
+            let idle = if self.state.empty_reads.is_multiple_of(3) {
                 crate::witness::integer::mask(bytes as u8 * 8)
             } else {
                 0

@@ -166,7 +166,7 @@ impl Machine<'_> {
             let value = match ty {
                 Type::Pointer => {
                     // Null in the end, so that a loop over the results stops.
-                    let depth = if visit.is_late && visit.count % 16 == 0 {
+                    let depth = if visit.is_late && visit.count.is_multiple_of(16) {
                         u8::MAX
                     } else {
                         1

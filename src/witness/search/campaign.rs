@@ -282,6 +282,13 @@ impl Search<'_> {
             .filter(|_| news == News::Edge)
         {
             campaign.has_explored |= !std::mem::replace(&mut self.is_covered[*edge as usize], true);
+            let position = self
+                .machine
+                .code
+                .positions
+                .get(*edge as usize / 2)
+                .filter(|_| campaign.start.way != Way::Inside);
+            self.entered.extend(position.map(|own| own.function));
         }
         // An access that is coming near to its end is worth as much.
         campaign.has_explored |=

@@ -127,7 +127,7 @@ pub fn fault_condition(terms: &mut Terms, reach: Reach, is_before: Option<bool>)
 
 /// Whether to try something again that has been tried so often: at first, and then ever more rarely.
 pub fn is_due(attempts: u32) -> bool {
-    attempts < 2 || (attempts.is_power_of_two() && attempts.trailing_zeros() % 2 == 0)
+    attempts < 2 || (attempts.is_power_of_two() && attempts.trailing_zeros().is_multiple_of(2))
 }
 
 impl Search<'_> {

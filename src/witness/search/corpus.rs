@@ -154,7 +154,7 @@ impl Corpus {
         let cost = cost(machine, &input);
         self.entries.push(Entry {
             input,
-            requests: machine.state.requests.clone(),
+            requests: mutable(&machine.state.requests),
             cost: machine.state.steps,
             owned: 0,
             picks: 2 * u32::from(news < News::Margin) + (machine.state.steps / QUANTUM) as u32,
@@ -202,6 +202,21 @@ impl Corpus {
         self.entries[index].picks += 1;
         index
     }
+}
+
+/// Of very many numbers only the last, which are nearest to where the execution has got.
+fn mutable(requests: &[Request]) -> Vec<Request> {
+    const MOST_NUMBERS: usize = 150;
+    let first = requests.len().saturating_sub(MOST_NUMBERS);
+    let is_kept = |(index, own): &(usize, &Request)| {
+        *index >= first || !matches!(own.form, Form::Number { .. })
+    };
+    requests
+        .iter()
+        .enumerate()
+        .filter(is_kept)
+        .map(|own| own.1.clone())
+        .collect()
 }
 
 /// Without what the execution has not read.

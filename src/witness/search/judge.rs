@@ -234,6 +234,7 @@ impl Search<'_> {
         }
         if !self.follows_convention(trial.start, &trace, scene, fault.kind)
             || self.is_allocators_own(scene, &fault)
+            || (fault.kind == Kind::UseAfterFree && fault.is_made_up && !is_alarm)
         {
             return None;
         }

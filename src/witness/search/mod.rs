@@ -48,6 +48,8 @@ pub struct Search<'a> {
     is_covered: Vec<bool>,
     /// The instructions of open checks that some execution has passed.
     passed: FxHashSet<u32>,
+    /// The functions in which an execution from an entry point has taken an edge.
+    entered: FxHashSet<FunctionId>,
     /// Whether each execution of the whole program has been cut short by a limit of the executor.
     is_blocked: Option<bool>,
     /// Beside the machine's.
@@ -91,6 +93,7 @@ impl<'a> Search<'a> {
             found: FxHashMap::default(),
             coverage: Coverage::new(machine.code),
             passed: FxHashSet::default(),
+            entered: FxHashSet::default(),
             is_covered: vec![false; machine.code.edges()],
             machine,
             work: 0,
@@ -166,7 +169,16 @@ impl<'a> Search<'a> {
             .targets
             .iter()
             .filter(|own| self.passed.contains(&own.0.0));
+        let is_entered = |at: u32| {
+            self.entered
+                .contains(&self.machine.code.positions[at as usize].function)
+        };
+        let remote = self
+            .targets
+            .iter()
+            .filter(|own| own.1.is_alarm && !is_entered(own.0.0));
         Results {
+            remote: remote.map(|own| own.1.index).collect(),
             passed: passed.map(|own| own.1.index).collect(),
             found,
             is_blocked: self.is_blocked == Some(true),

@@ -184,7 +184,7 @@ fn the_solvers_answers_reach_their_goals() {
         let goal = if wanted == 1 {
             condition
         } else {
-            sample.terms.negated(condition)
+            sample.terms.with_constant(Operator::Xor, condition, 1)
         };
         if sample.terms[goal].depth == 0 {
             continue;
