@@ -20,6 +20,7 @@ mod scene;
 mod sources;
 mod start;
 mod statements;
+mod translation;
 mod value;
 mod varargs;
 

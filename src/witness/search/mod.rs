@@ -1,5 +1,6 @@
 //! The search itself: its targets, and how the budget goes round its starts.
 
+mod belief;
 mod campaign;
 mod concolic;
 mod corpus;
