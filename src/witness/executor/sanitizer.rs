@@ -5,7 +5,7 @@ use super::memory::Buffer;
 use super::value::ExtentId;
 use crate::domain::Subobject;
 use crate::domain::memory::{Origin, Site};
-use crate::ir::{Global, GlobalId, Operand, Operation, Parent};
+use crate::ir::{Operand, Operation, Parent};
 use crate::witness::limits::RED_ZONE;
 
 /// The library functions whose accesses it checks, and those of them that the compiler drops if their
@@ -35,9 +35,8 @@ impl Machine<'_> {
         Some(match buffer.origin {
             _ if !self.is_intercepted() => "it does not check this call",
             _ if self.state.system.mappings.contains(&buffer.base) => "the buffer is a mapping",
-            Origin::Global(id) if offset < 0 && !self.has_red_zone_before(id) => {
-                "it lands before a global variable"
-            }
+            // It pads a global only at its end, and the linker decides what lies before.
+            Origin::Global(_) if offset < 0 => "it lands before a global variable",
             Origin::Stack(site) if !buffer.is_live && !self.stays_poisoned(buffer, site) => {
                 "the stack is in use again there"
             }
@@ -78,23 +77,6 @@ impl Machine<'_> {
                 .any(|own| own.as_value().is_some_and(|id| results.contains(&id)))
         };
         !self.is_in_odd_conversion && (is_among(INTERCEPTED) || (is_among(PURE) && is_used()))
-    }
-
-    /// It pads a global only at its end, so the first of a section has nothing before it.
-    fn has_red_zone_before(&self, id: GlobalId) -> bool {
-        let section = |global: &Global| {
-            let file = self.program.locations[global.location?.index()].file;
-            Some((
-                file,
-                global.constant,
-                global.initialiser.as_ref()?.is_empty(),
-            ))
-        };
-        let own = section(self.program.global(id));
-        own.is_some()
-            && self.program.globals[..id.index()]
-                .iter()
-                .any(|other| section(other) == own)
     }
 
     /// It marks a variable at the end of its block, until the next round of a loop takes the same place.
