@@ -7,7 +7,7 @@ int main(int argc, char **argv) {
     char text[32], bytes[4];
     int index, *lost;
     if (argc < 2) return 1;
-    snprintf(text, sizeof text, argv[1], (void *)&index);
+    snprintf(text, sizeof text, argv[1], (void *)&index); // expect: shown
     if (sscanf(text, "%p", (void **)&lost) != 1) return 1;
     index = 0;
     *lost = 4;

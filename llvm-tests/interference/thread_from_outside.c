@@ -8,7 +8,7 @@ void *worker(void *counter);
 static char table[4];
 
 void report(void) {
-    table[PICK(4, 3)] = 1; // expect(BAD): definite overflow
+    table[PICK(4, 3)] = 1; // expect(BAD): shown overflow
 }
 
 int main(void) {

@@ -100,7 +100,15 @@ impl Machine<'_> {
         let arguments: SmallVec<[Argument; 6]> = each.collect();
         let (at, depth) = (self.at, self.state.frames.len());
         let result = match (behaviour, callee) {
-            (Callee::Exact(function), _) => library::call(self, function, &arguments)?,
+            (Callee::Exact(function), Some(id)) => {
+                match library::call(self, function, &arguments) {
+                    Err(Ending::Inexact) => {
+                        let model = self.models.get(&self.program.function(id).name);
+                        library::follow_model(self, model.ok_or(Ending::Unsupported)?, &arguments)?
+                    }
+                    outcome => outcome?,
+                }
+            }
             (Callee::Model(model), _) => library::follow_model(self, model, &arguments)?,
             _ => None,
         };

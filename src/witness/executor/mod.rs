@@ -60,6 +60,8 @@ pub enum Ending {
     /// It has reached a limit on memory or depth.
     Exhausted,
     Unsupported,
+    /// An exact function leaves this call to its model, and has done nothing yet.
+    Inexact,
     /// At the call that `Machine::snapshot` asked for.
     Paused,
 }
@@ -130,6 +132,7 @@ pub struct Machine<'a> {
     pub program: &'a Program,
     pub code: &'a Code<'a>,
     pointees: &'a Pointees,
+    models: &'a Models,
     /// By function.
     callees: Vec<Callee<'a>>,
     /// The addresses of functions and globals.
@@ -207,6 +210,7 @@ impl<'a> Machine<'a> {
             program,
             code,
             pointees,
+            models,
             callees: program.function_ids().map(callee).collect(),
             functions: Vec::new(),
             globals: Vec::new(),

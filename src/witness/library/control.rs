@@ -5,8 +5,7 @@ use super::descriptors::{Access, Descriptor, End, MOST_DESCRIPTORS};
 use super::errors::{EBADF, EINVAL};
 use super::files::O_APPEND;
 use super::{Row, SUCCESS};
-use crate::witness::executor::{Machine, Outcome, Value};
-use crate::witness::symbolic::Taint;
+use crate::witness::executor::{Ending, Machine, Outcome, Value};
 
 /// The commands of `fcntl` on Linux.
 const F_DUPFD: i64 = 0;
@@ -92,10 +91,7 @@ fn control(m: &mut Machine, c: &Call) -> Outcome<Value> {
         F_SETFL => own.appends = i64::from(given) & O_APPEND != 0,
         // No other process holds a lock.
         F_SETLK | F_SETLKW => {}
-        _ => {
-            m.havoc(std::iter::once(c[2].value), m.at.into());
-            return Ok(Value::with_term(0, m.taint_term(Taint::ASSUMED)));
-        }
+        _ => return Err(Ending::Inexact),
     }
     Ok(SUCCESS)
 }

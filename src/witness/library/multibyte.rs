@@ -59,6 +59,14 @@ pub const FUNCTIONS: &[Row] = &[
     }),
 ];
 
+fn in_c_locale(m: &Machine) -> Outcome<()> {
+    if m.state.system.has_other_locale {
+        Err(crate::witness::executor::Ending::Inexact)
+    } else {
+        Ok(())
+    }
+}
+
 fn is_below(m: &mut Machine, character: Value, end: usize) -> bool {
     m.test(
         Predicate::Less { signed: false },
@@ -76,6 +84,7 @@ fn widen(
     unit: usize,
     if_empty: Value,
 ) -> Outcome<Value> {
+    in_c_locale(m)?;
     let count = m.size(count);
     if source.is_null() {
         return Ok(SUCCESS);
@@ -95,6 +104,7 @@ fn widen(
 }
 
 fn narrow(m: &mut Machine, c: &Call) -> Outcome<Value> {
+    in_c_locale(m)?;
     if !is_below(m, c[1].value, 0x80) {
         return m.fail(EILSEQ);
     }
@@ -104,6 +114,7 @@ fn narrow(m: &mut Machine, c: &Call) -> Outcome<Value> {
 
 /// Between characters of so many bytes.
 fn convert_string(m: &mut Machine, c: &Call, from: usize, to: usize) -> Outcome<Value> {
+    in_c_locale(m)?;
     let limit = if c[0].is_null() {
         Argument::internal(FAILURE)
     } else {

@@ -73,6 +73,7 @@ pub const FUNCTIONS: &[Row] = &[
     }),
     ("setlocale", |m, c| {
         if !c[1].is_null() && !matches!(m.string(c[1], 1)?.bytes(), b"" | b"C" | b"POSIX") {
+            m.state.system.has_other_locale = true;
             m.rely_on(Taint::CHOICE.term());
         }
         library_string(m, Text::from(&b"C"[..]))
@@ -140,6 +141,7 @@ pub struct System {
     pub(super) running_thread: usize,
     /// How many `pthread_key_create` has made.
     pub(super) keys: u64,
+    pub(super) has_other_locale: bool,
     /// The addresses of the mutexes that are held.
     pub(super) locks: Vec<u64>,
     pub(super) options: Progress,

@@ -41,6 +41,8 @@ struct Match {
 
 #[derive(Default)]
 struct Matching {
+    /// Whether it stopped at a conversion with the flag `m`, for which glibc stores a null pointer.
+    has_failed_to_allocate: bool,
     matches: Vec<Match>,
     consumed: usize,
     /// If it stopped early, a text that the directive there would have taken.
@@ -176,6 +178,7 @@ fn match_format(m: &Machine, mut format: &[u8], text: &[u8]) -> Outcome<Matching
         if count == 0 && conversion != b'n' {
             (own.wanted, own.is_starved, own.looks_ahead) =
                 (Some(vec![sample]), field.is_empty(), true);
+            own.has_failed_to_allocate = allocates && !is_skipped;
             // A sign with no digits behind it has been taken all the same.
             let sign = usize::from(is_number && matches!(field, [b'+' | b'-', ..]));
             own.is_inexact |=
@@ -348,6 +351,10 @@ fn assign(
             },
         };
         m.store(place.operand, place.value, value, bytes.into())?;
+    }
+    if matching.has_failed_to_allocate {
+        let place = rest.next(m, Type::Pointer)?;
+        m.store_word(place, Value::NULL)?;
     }
     if let Some(wanted) = &matching.wanted {
         m.suggest(text, matching.consumed..matching.consumed, wanted);

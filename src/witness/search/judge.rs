@@ -4,7 +4,7 @@ use super::campaign::Campaign;
 use super::concolic::is_due;
 use super::{Place, Search};
 use crate::check::{Kind, Replay, Verdict, place};
-use crate::witness::executor::{Fault, Given, Manner, Recovery, Scene, Start, Way};
+use crate::witness::executor::{Ending, Fault, Given, Manner, Recovery, Scene, Start, Way};
 use crate::witness::input::{Input, Source};
 use crate::witness::integer::mask;
 use crate::witness::limits::POLISH_WORK;
@@ -177,7 +177,8 @@ impl Search<'_> {
         let mut input = trial.input.clone();
         input.split_arguments();
         self.machine.feedback.is_muted = true;
-        self.machine
+        self.ending = self
+            .machine
             .run(trial.start, &mut input, Manner { recovery, ..manner });
         self.machine.feedback.is_muted = false;
         let is_it = |own: &&Fault| {
@@ -344,7 +345,7 @@ impl Search<'_> {
                 old.wrapping_mul(2),
                 100,
                 5000,
-                top >> 1,
+                top >> 2,
             ]
             .map(|own| own & top)
             .to_vec();
@@ -367,9 +368,12 @@ impl Search<'_> {
                             Manner::plain(trial.step_limit),
                         )
                         .is_some();
+                    // A large value may make the execution fault earlier, or too long to tell.
+                    let is_earlier =
+                        !self.machine.faults.is_empty() && self.machine.feedback.watched.1 == 0;
                     let ends_elsewhere = other >= 100
-                        && !self.machine.faults.is_empty()
-                        && self.machine.feedback.watched.1 == 0;
+                        && (is_earlier
+                            || matches!(self.ending, Ending::TooLong | Ending::Exhausted));
                     has_fault
                         || (self.machine.feedback.watched.1 == 0 && !must_fault)
                         || ends_elsewhere

@@ -15,7 +15,7 @@ use campaign::Campaign;
 use corpus::Coverage;
 pub use judge::Support;
 
-use super::executor::{Machine, Way};
+use super::executor::{Ending, Machine, Way};
 use super::limits::{FIRST_SLICE, budget};
 use super::{Effort, Found, Results, Subject, starts};
 use crate::check::{Check, Finding, Kind, Sample, Verdict};
@@ -53,6 +53,8 @@ pub struct Search<'a> {
     entered: FxHashSet<FunctionId>,
     /// Whether each execution of the whole program has been cut short by a limit of the executor.
     is_blocked: Option<bool>,
+    /// Of the last execution of a trial.
+    ending: Ending,
     /// Beside the machine's.
     work: u64,
 }
@@ -94,6 +96,7 @@ impl<'a> Search<'a> {
             found: FxHashMap::default(),
             coverage: Coverage::new(machine.code),
             passed: FxHashSet::default(),
+            ending: Ending::Exit,
             entered: FxHashSet::default(),
             is_covered: vec![false; machine.code.edges()],
             machine,
