@@ -25,18 +25,23 @@
 //! ```
 
 mod api;
-mod check;
+
 mod cli;
 mod domain;
-mod flow;
+mod engine;
+mod finding;
 mod frontend;
 mod input;
+mod interprocedural;
 mod ir;
+mod limits;
 mod models;
+mod obligation;
 mod panics;
-mod pointees;
+mod prepass;
 mod report;
-mod solver;
+mod transfer;
+
 mod suite;
 mod triage;
 mod witness;

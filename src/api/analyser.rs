@@ -7,13 +7,14 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::{Analysis, Error, Options, Part, build, seeds};
-use crate::check::{Finding, Sample, Verdict};
+use crate::finding::{Check, Finding, Sample, Verdict};
 use crate::input::{self, Loaded, Loader, Request};
+use crate::interprocedural::{self, Prepass};
 use crate::ir::{Function, Program};
 use crate::models::Models;
 use crate::panics::panic_message;
 use crate::report::{Baseline, Collector};
-use crate::{solver, triage, witness};
+use crate::{triage, witness};
 
 /// The solver recurses along call chains. A stack costs only the pages that it touches.
 const STACK_BYTES: usize = 256 << 20;
@@ -35,8 +36,10 @@ type Progress<'a> = &'a (dyn Fn(Stage, usize, usize) + Sync);
 
 /// One program's verdicts after the search, and what that took.
 #[derive(Default)]
-struct Solved {
-    analysis: solver::Analysis,
+pub(crate) struct Solved {
+    pub analysis: interprocedural::Analysis,
+    /// One for each check.
+    pub findings: Vec<Finding>,
     effort: witness::Effort,
 }
 
@@ -105,9 +108,8 @@ impl Analyser {
     }
 
     /// Analyses one program from the entry points that the options name.
-    pub fn solve(&self, program: &Program) -> Result<solver::Analysis, String> {
+    pub fn solve(&self, program: &Program) -> Result<Solved, String> {
         self.solve_from(program, self.options.entries.clone(), 1, &|_, _| {})
-            .map(|solved| solved.analysis)
     }
 
     /// Runs the program on `sample` in the executor. Gives what it printed, and how it ended.
@@ -116,14 +118,15 @@ impl Analyser {
         let ([program], []) = (&loaded.programs[..], &loaded.incomplete[..]) else {
             return Err(Error::new("only one whole program can be executed"));
         };
-        let settings = self.settings(self.options.entries.clone());
-        let basis = solver::Basis::new(program, &self.models, &settings).map_err(Error::new)?;
-        if basis.entries.len() != 1 {
+
+        let prepass =
+            Prepass::new(program, &self.models, &self.options.entries).map_err(Error::new)?;
+        if prepass.entries.len() != 1 {
             return Err(Error::new(
                 "only a program with one entry point can be executed",
             ));
         }
-        let subject = self.subject(program, &basis);
+        let subject = self.subject(program, &prepass);
         Ok(self.pool.install(|| witness::execute(subject, &sample)))
     }
 
@@ -147,7 +150,7 @@ impl Analyser {
                 .iter()
                 .any(|program| defined(program, entry).is_some())
             {
-                let error = solver::UnknownEntry(entry.clone());
+                let error = interprocedural::UnknownEntry(entry.clone());
                 if loaded.incomplete.is_empty() {
                     return Err(Error::new(error));
                 }
@@ -166,13 +169,17 @@ impl Analyser {
             loaded.programs.len(),
             progress,
             |number, program, result| {
-                let Solved { analysis, effort } = match result {
+                let Solved {
+                    analysis,
+                    findings,
+                    effort,
+                } = match result {
                     Ok(solved) => solved,
                     Err(cause) => {
                         return collector.add_incomplete(file_of(program, "main"), &cause);
                     }
                 };
-                collector.add_program(&number.to_string(), analysis.findings);
+                collector.add_program(&number.to_string(), findings);
                 collector.add_unmodelled(analysis.unmodelled);
                 for assumption in analysis.assumptions {
                     collector.add_assumption(assumption.id, assumption.text);
@@ -233,25 +240,21 @@ impl Analyser {
         }
     }
 
-    fn settings(&self, entries: Vec<String>) -> solver::Settings {
-        solver::Settings {
-            entries,
+    fn settings(&self) -> interprocedural::Settings {
+        interprocedural::Settings {
+            ranking: self.options.ranks.then_some(triage::is_alarm),
             effort: self.options.effort.get(),
             record_states: self.record_states,
             summarises_calls: self.options.summarises_calls,
         }
     }
 
-    fn subject<'a>(
-        &'a self,
-        program: &'a Program,
-        basis: &'a solver::Basis,
-    ) -> witness::Subject<'a> {
+    fn subject<'a>(&'a self, program: &'a Program, prepass: &'a Prepass) -> witness::Subject<'a> {
         witness::Subject {
             program,
             models: &self.models,
-            pointees: &basis.pointees,
-            entries: &basis.entries,
+            points_to: &prepass.points_to,
+            entries: &prepass.entries,
             are_entries_named: !self.options.entries.is_empty(),
             analysis_work: 0,
             programs: 1,
@@ -265,16 +268,18 @@ impl Analyser {
         programs: usize,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<Solved, String> {
-        let settings = self.settings(entries);
+        let settings = self.settings();
         let solve = || {
-            let basis = solver::Basis::new(program, &self.models, &settings);
-            let basis = basis.map_err(|error| error.to_string())?;
-            let analysis = solver::analyse(program, &self.models, &settings, &basis, progress);
+            let prepass = Prepass::new(program, &self.models, &entries);
+            let prepass = prepass.map_err(|error| error.to_string())?;
+            let analysis =
+                interprocedural::analyse(program, &self.models, &settings, &prepass, progress);
             let subject = witness::Subject {
                 programs,
-                ..self.subject(program, &basis)
+                ..self.subject(program, &prepass)
             };
-            Ok(self.search(subject, analysis))
+            let findings = triage::findings(program, &analysis.checks, settings.ranking);
+            Ok(self.search(subject, analysis, findings))
         };
         // The solver contains a panic inside one function. One outside it costs one program.
         match catch_unwind(AssertUnwindSafe(|| self.pool.install(solve))) {
@@ -284,22 +289,34 @@ impl Analyser {
     }
 
     /// If the search fails, the verdicts of the analysis stand.
-    fn search(&self, subject: witness::Subject, mut analysis: solver::Analysis) -> Solved {
+    fn search(
+        &self,
+        subject: witness::Subject,
+        mut analysis: interprocedural::Analysis,
+        mut findings: Vec<Finding>,
+    ) -> Solved {
         let is_open = |finding: &Finding| finding.verdict >= Verdict::Unproven;
         let mut effort = witness::Effort::default();
-        if self.options.search > 0 && !self.record_states && analysis.findings.iter().any(is_open) {
-            let (checks, findings) = (&analysis.checks, &analysis.findings);
+        if self.options.search > 0 && !self.record_states && findings.iter().any(is_open) {
+            let checks: Vec<Check> = analysis.checks.iter().map(|own| own.0).collect();
             let analysis_work = analysis.costs.iter().map(|own| own.1).sum();
             let subject = witness::Subject {
                 analysis_work,
                 ..subject
             };
-            let search =
-                || witness::search(subject, checks, findings, &self.seeds, self.options.search);
+            let search = || {
+                witness::search(
+                    subject,
+                    &checks,
+                    &findings,
+                    &self.seeds,
+                    self.options.search,
+                )
+            };
             let failures = match catch_unwind(AssertUnwindSafe(search)) {
                 Ok(results) => {
                     effort = results.effort;
-                    triage::apply(&mut analysis.findings, results)
+                    triage::apply(&mut findings, results)
                 }
                 Err(panic) => {
                     let start = subject
@@ -312,7 +329,11 @@ impl Analyser {
             };
             analysis.failures.extend(failures);
         }
-        Solved { analysis, effort }
+        Solved {
+            analysis,
+            findings,
+            effort,
+        }
     }
 
     /// How programs are analysed, as text that holds no path, since checkouts differ.

@@ -42,6 +42,8 @@ pub struct Options {
     /// Whether to read and write the cache of compiled files. Default: yes.
     pub cache: bool,
     pub(crate) summarises_calls: bool,
+    /// Off only in tests: no check is then an alarm.
+    pub(crate) ranks: bool,
 }
 
 impl Default for Options {
@@ -63,6 +65,7 @@ impl Default for Options {
             jobs: None,
             cache: true,
             summarises_calls: false,
+            ranks: true,
         }
     }
 }

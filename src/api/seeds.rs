@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::Error;
-use crate::check::{Channel, Sample};
+use crate::finding::{Channel, Sample};
 use crate::report::layout;
 
 /// The limits keep a wrong folder, such as a home directory, from filling the memory.

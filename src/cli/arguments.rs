@@ -177,6 +177,10 @@ pub(super) struct Common {
     /// For tests: treat a small program's calls as those of a large one
     #[arg(long, hide = true)]
     pub summarise_calls: bool,
+
+    /// For tests: leaves every check that is not proved unproven.
+    #[arg(long, hide = true)]
+    pub no_ranking: bool,
     /// Passed to clang for every C source
     #[arg(last = true, value_name = "CLANG ARGS")]
     pub clang_arguments: Vec<String>,
@@ -201,6 +205,7 @@ impl Common {
         options.jobs = self.jobs;
         options.cache = !self.no_cache;
         options.summarises_calls = self.summarise_calls;
+        options.ranks = !self.no_ranking;
     }
 }
 

@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::memory::clamped;
 use super::numbers::{Linear, Numbers};
-use super::{Lattice, Loss, Part, PartMut, Walk};
+use super::{Lattice, Part, PartMut, Tag, Walk};
 use crate::ir::{FunctionId, GlobalId, Limit, MemberId, Program, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,9 +93,9 @@ pub struct Pointer {
     pub targets: SmallVec<[Target; 1]>,
     pub null: Nullness,
     /// Set if it may also point to any buffer that has escaped, or outside the program.
-    pub unknown: Option<Loss>,
+    pub unknown: Option<Tag>,
     /// Set if it is one pick among merged targets, which may not go with the rest of the state.
-    pub guessed: bool,
+    pub is_merged: bool,
 }
 
 impl Field {
@@ -223,13 +223,13 @@ impl Pointer {
             targets: SmallVec::new(),
             null: Nullness::Maybe,
             unknown: None,
-            guessed: false,
+            is_merged: false,
         }
     }
 
-    pub fn unknown(loss: Loss) -> Self {
+    pub fn unknown(tag: Tag) -> Self {
         Self {
-            unknown: Some(loss),
+            unknown: Some(tag),
             ..Self::null()
         }
     }
@@ -249,16 +249,17 @@ impl Pointer {
 
     /// One pointer for each target, and one for the unknown. None is left of a null pointer.
     pub fn cases(&self) -> SmallVec<[Self; 1]> {
-        let guessed = self.guessed || self.targets.len() + usize::from(self.unknown.is_some()) > 1;
+        let is_merged =
+            self.is_merged || self.targets.len() + usize::from(self.unknown.is_some()) > 1;
         let known = self.targets.iter().map(|target| Self {
             null: self.null,
-            guessed,
+            is_merged,
             ..target.clone().into()
         });
         known
-            .chain(self.unknown.map(|loss| Self {
+            .chain(self.unknown.map(|tag| Self {
                 null: self.null,
-                ..Self::unknown(loss)
+                ..Self::unknown(tag)
             }))
             .collect()
     }
@@ -270,7 +271,7 @@ impl From<Target> for Pointer {
             targets: smallvec![target],
             null: Nullness::Never,
             unknown: None,
-            guessed: false,
+            is_merged: false,
         }
     }
 }

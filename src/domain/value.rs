@@ -1,7 +1,7 @@
 //! What an SSA value or a cell of memory holds.
 
 use super::numbers::Linear;
-use super::{Loss, Nullness, Part, PartMut, Pointer, Target, Walk};
+use super::{Nullness, Part, PartMut, Pointer, Tag, Target, Walk};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
@@ -12,7 +12,7 @@ pub enum Value {
     /// Some floating-point number.
     Float,
     /// Any bits. If they are an address, its buffer has escaped.
-    Unknown(Loss),
+    Unknown(Tag),
 }
 
 impl Value {
@@ -30,10 +30,10 @@ impl Value {
             Self::Integer { form, .. } if form.as_constant() == Some(0) => Pointer::null(),
             Self::Integer { form, .. } if form.is_constant() => Pointer {
                 null: Nullness::Displaced,
-                ..Pointer::unknown(Loss::UnknownBuffer)
+                ..Pointer::unknown(Tag::UNKNOWN_BUFFER)
             },
-            Self::Integer { .. } | Self::Float => Pointer::unknown(Loss::UnknownBuffer),
-            Self::Unknown(loss) => Pointer::unknown(*loss),
+            Self::Integer { .. } | Self::Float => Pointer::unknown(Tag::UNKNOWN_BUFFER),
+            Self::Unknown(tag) => Pointer::unknown(*tag),
         }
     }
 }

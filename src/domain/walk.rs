@@ -26,10 +26,10 @@ pub trait Walk {
     }
 
     /// Appends the buffers that it points to.
-    fn list_pointees(&self, list: &mut Vec<BufferId>) {
+    fn list_pointees(&self, list: &mut impl Extend<BufferId>) {
         self.walk(&mut |part| {
             if let Part::Buffer(buffer) = part {
-                list.push(buffer);
+                list.extend([buffer]);
             }
         });
     }

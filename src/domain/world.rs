@@ -4,28 +4,21 @@ use std::sync::{Arc, OnceLock};
 
 use super::memory::{Background, Buffer, Content, Origin, Role, Size};
 use super::numbers::Window;
-use super::state::Lenders;
-use super::{BufferId, Evidence, Loss, Nullness, Pointer, Subobject, Target, Value};
+use super::{BufferId, Nullness, Pointer, Subobject, Tag, Target, Value};
+use crate::domain::memory::Escapes;
 use crate::ir::{GlobalId, Limit, Linkage, MemberId, Operand, Piece, Program, Type};
-use crate::pointees::Pointees;
-
-/// How the program uses a global.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct GlobalUse {
-    /// Nothing writes it, so it keeps its initial value.
-    pub immutable: bool,
-    /// Code that does not name it may reach it through a pointer.
-    pub exposed: bool,
-    /// A thread or a signal handler may write it at any moment.
-    pub volatile: bool,
-}
+use crate::prepass::Lenders;
+use crate::prepass::effects::GlobalUse;
+use crate::prepass::points_to::PointsTo;
 
 pub struct World<'a> {
     pub program: &'a Program,
-    pub pointees: &'a Pointees,
+    pub points_to: &'a PointsTo,
     pub global_uses: Vec<GlobalUse>,
     /// Whether the program calls a function on wide strings.
     pub has_wide_strings: bool,
+    /// Whether input is tagged as such. A test turns this off, to see that no proof depends on a tag.
+    pub tags_input: bool,
     /// Those who may take back what they lent at any moment, in a thread or a signal handler.
     pub reclaimed_meanwhile: Lenders,
     /// Each global as it starts, and with unknown contents.
@@ -35,13 +28,14 @@ pub struct World<'a> {
 const HIDDEN_BYTES: i128 = 64;
 
 impl<'a> World<'a> {
-    pub fn new(program: &'a Program, pointees: &'a Pointees, global_uses: Vec<GlobalUse>) -> Self {
+    pub fn new(program: &'a Program, points_to: &'a PointsTo, global_uses: Vec<GlobalUse>) -> Self {
         let templates = global_uses.iter().map(|_| Default::default()).collect();
         Self {
             program,
-            pointees,
+            points_to,
             global_uses,
             has_wide_strings: false,
+            tags_input: true,
             reclaimed_meanwhile: Lenders::NONE,
             templates,
         }
@@ -76,17 +70,19 @@ impl<'a> World<'a> {
     /// A global, or the library's hidden memory: as it starts, or after unknown writes.
     pub fn template(&self, id: BufferId, overwritten: bool) -> Arc<Buffer> {
         let make = || {
-            let mut buffer = match id {
-                BufferId::Global(global) => self.initial_global(global),
-                _ => Buffer {
+            Arc::new(match (id, overwritten) {
+                (BufferId::Global(global), _) => self.initial_global(global, overwritten),
+                (_, false) => Buffer {
                     escaped: true,
                     ..Buffer::zeroed(Origin::Library, HIDDEN_BYTES)
                 },
-            };
-            if overwritten {
-                buffer.forget(Loss::UnknownMemory, &mut Vec::new());
-            }
-            Arc::new(buffer)
+                (_, true) => Buffer::external(
+                    Origin::Library,
+                    Role::Plain,
+                    Size::Exact(HIDDEN_BYTES.into()),
+                    Tag::UNKNOWN_MEMORY,
+                ),
+            })
         };
         match id {
             BufferId::Global(global) => self.templates[global.index()][usize::from(overwritten)]
@@ -96,19 +92,19 @@ impl<'a> World<'a> {
         }
     }
 
-    fn initial_global(&self, id: GlobalId) -> Buffer {
+    fn initial_global(&self, id: GlobalId, overwritten: bool) -> Buffer {
         let global = self.program.global(id);
         let usage = self.global_uses[id.index()];
         let mut buffer = Buffer::zeroed(Origin::Global(id), global.size.unwrap_or(0).into());
-        (buffer.escaped, buffer.home) = (usage.exposed, self.pointees.global(id));
+        (buffer.escaped, buffer.objects) = (usage.exposed, self.points_to.global(id));
         if usage.immutable {
             buffer.role = Role::Constant;
         }
         if global.size.is_none() || (global.is_scalar && global.initialiser.is_none()) {
             buffer.size = Size::AtLeast(buffer.size.form().clone());
         }
-        let Some(pieces) = &global.initialiser else {
-            buffer.erase(Loss::UnknownMemory, &mut Vec::new());
+        let Some(pieces) = global.initialiser.as_ref().filter(|_| !overwritten) else {
+            buffer.erase(Tag::UNKNOWN_MEMORY, &mut Escapes::default());
             return buffer;
         };
         for (offset, piece) in pieces {
@@ -125,10 +121,9 @@ impl<'a> World<'a> {
                     self.pointer_bytes().into(),
                     Content::Scalar(self.initial_address(address, arrays)),
                 ),
-                Piece::Unknown(bytes) => (
-                    *bytes as i64,
-                    Background::unknown(Evidence::Lost(Loss::Unmodelled)).into(),
-                ),
+                Piece::Unknown(bytes) => {
+                    (*bytes as i64, Background::unknown(Tag::UNMODELLED).into())
+                }
             };
             buffer.initialise(self, start, start + bytes, content);
         }
@@ -185,7 +180,7 @@ impl<'a> World<'a> {
                 address(Target::new(BufferId::Function(function), 0), absent)
             }
             Operand::Float(_) | Operand::Unknown(Type::Float) => Value::Float,
-            Operand::Unknown(_) | Operand::Value(_) => Value::Unknown(Loss::Uninitialised),
+            Operand::Unknown(_) | Operand::Value(_) => Value::Unknown(Tag::UNINITIALISED),
         }
     }
 }

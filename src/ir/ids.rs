@@ -38,3 +38,6 @@ ids! {
     /// An entry of `Function::values`.
     ValueId,
 }
+
+/// A statement of the program.
+pub type Site = (FunctionId, StatementId);

@@ -16,7 +16,7 @@ use super::{
     Assumption, Baseline, Build, Check, Finding, Incomplete, Location, Report, Shard, Status,
     Witness, fingerprint,
 };
-use crate::check;
+use crate::finding;
 
 /// All that a report is made from, apart from the checks.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -94,7 +94,7 @@ impl Collector {
 
     /// Adds all the checks of one program, and reads their sources for silencing comments.
     /// `name` should be a file of this program alone: checks with no location are filed under it.
-    pub fn add_program(&mut self, name: &str, findings: Vec<check::Finding>) {
+    pub fn add_program(&mut self, name: &str, findings: Vec<finding::Finding>) {
         let paths = self.paths.clone();
         let mut converter = Converter::new(&paths);
         let mut ordinals: FxHashMap<Site, u32> = FxHashMap::default();

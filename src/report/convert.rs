@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::paths::Paths;
 use super::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict, Witness};
-use crate::check;
+use crate::finding;
 
 /// Remembers the names of files, since finding one asks the file system.
 pub(super) struct Converter<'a> {
@@ -21,7 +21,7 @@ impl<'a> Converter<'a> {
     }
 
     /// The fingerprint is left empty: it depends on the other findings.
-    pub fn finding(&mut self, finding: check::Finding) -> Finding {
+    pub fn finding(&mut self, finding: finding::Finding) -> Finding {
         let buffer = finding.buffer.map(|buffer| self.buffer(buffer));
         let kind = kind(finding.kind);
         Finding {
@@ -48,7 +48,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn buffer(&mut self, buffer: check::BufferView) -> Buffer {
+    fn buffer(&mut self, buffer: finding::BufferView) -> Buffer {
         let pointer = |(name, offset)| Pointer {
             name,
             offset: bounds(offset),
@@ -66,7 +66,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn step(&mut self, step: check::TraceStep) -> Step {
+    fn step(&mut self, step: finding::TraceStep) -> Step {
         Step {
             message: step.message,
             location: self.location(step.place),
@@ -74,7 +74,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn location(&mut self, place: Option<check::Place>) -> Option<Location> {
+    fn location(&mut self, place: Option<finding::Place>) -> Option<Location> {
         // Line 0 is the compiler's mark for code that has no place in the source.
         let place = place.filter(|place| place.line > 0)?;
         let name = self
@@ -89,37 +89,37 @@ impl<'a> Converter<'a> {
     }
 }
 
-fn bounds(check::Bounds { min, max }: check::Bounds) -> Bounds {
+fn bounds(finding::Bounds { min, max }: finding::Bounds) -> Bounds {
     Bounds { min, max }
 }
 
-fn verdict(verdict: check::Verdict) -> Verdict {
+fn verdict(verdict: finding::Verdict) -> Verdict {
     match verdict {
-        check::Verdict::Unreachable => Verdict::Unreachable,
-        check::Verdict::Safe => Verdict::Safe,
-        check::Verdict::Unproven => Verdict::Unproven,
-        check::Verdict::Possible => Verdict::Possible,
-        check::Verdict::Definite => Verdict::Definite,
+        finding::Verdict::Unreachable => Verdict::Unreachable,
+        finding::Verdict::Safe => Verdict::Safe,
+        finding::Verdict::Unproven => Verdict::Unproven,
+        finding::Verdict::Possible => Verdict::Possible,
+        finding::Verdict::Definite => Verdict::Definite,
     }
 }
 
-fn kind(kind: check::Kind) -> Kind {
+fn kind(kind: finding::Kind) -> Kind {
     match kind {
-        check::Kind::Overflow => Kind::Overflow,
-        check::Kind::Underflow => Kind::Underflow,
-        check::Kind::Overread => Kind::Overread,
-        check::Kind::Underread => Kind::Underread,
-        check::Kind::UnterminatedString => Kind::UnterminatedString,
-        check::Kind::UseAfterFree => Kind::UseAfterFree,
-        check::Kind::Access => Kind::Access,
+        finding::Kind::Overflow => Kind::Overflow,
+        finding::Kind::Underflow => Kind::Underflow,
+        finding::Kind::Overread => Kind::Overread,
+        finding::Kind::Underread => Kind::Underread,
+        finding::Kind::UnterminatedString => Kind::UnterminatedString,
+        finding::Kind::UseAfterFree => Kind::UseAfterFree,
+        finding::Kind::Access => Kind::Access,
     }
 }
 
-fn storage(storage: check::Storage) -> Storage {
+fn storage(storage: finding::Storage) -> Storage {
     match storage {
-        check::Storage::Stack => Storage::Stack,
-        check::Storage::Heap => Storage::Heap,
-        check::Storage::Global => Storage::Global,
-        check::Storage::External => Storage::External,
+        finding::Storage::Stack => Storage::Stack,
+        finding::Storage::Heap => Storage::Heap,
+        finding::Storage::Global => Storage::Global,
+        finding::Storage::External => Storage::External,
     }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use super::case::{Answer, Case, Outcome};
 use super::labels::{Job, Mark, Scope};
 use crate::api::Analyser;
-use crate::check::{Finding, Place, Verdict};
+use crate::finding::{Finding, Place, Verdict};
 use crate::input::Request;
 use crate::ir::{Function, LocationId, Program, SourceFile};
 
@@ -33,8 +33,8 @@ fn try_judge(analyser: &Analyser, clang_arguments: &[String], job: &Job) -> Resu
     }
     // Files that are named one by one always make one program.
     let program = &loaded.programs[0];
-    let analysis = analyser.solve(program)?;
-    if let Some((function, cause)) = analysis.failures.first() {
+    let solved = analyser.solve(program)?;
+    if let Some((function, cause)) = solved.analysis.failures.first() {
         return Err(format!("the analysis failed in `{function}`: {cause}"));
     }
 
@@ -54,7 +54,7 @@ fn try_judge(analyser: &Analyser, clang_arguments: &[String], job: &Job) -> Resu
         {
             cases.push(tally(
                 case,
-                analysis
+                solved
                     .findings
                     .iter()
                     .filter(|finding| region.holds(finding)),
@@ -62,7 +62,7 @@ fn try_judge(analyser: &Analyser, clang_arguments: &[String], job: &Job) -> Resu
         }
     }
     if job.marks.is_empty() {
-        cases.push(tally(Case::new(job, None), analysis.findings.iter()));
+        cases.push(tally(Case::new(job, None), solved.findings.iter()));
     }
     Ok(Answer {
         cases,

@@ -16,10 +16,10 @@ mod starts;
 mod story;
 mod symbolic;
 
-use crate::check::{Check, Finding, Place, Sample};
+use crate::finding::{Check, Finding, Place, Sample};
 use crate::ir::{FunctionId, Program};
 use crate::models::Models;
-use crate::pointees::Pointees;
+use crate::prepass::points_to::PointsTo;
 use executor::code::Code;
 use executor::{Machine, Manner};
 pub use search::Support;
@@ -29,7 +29,7 @@ pub use search::Support;
 pub struct Subject<'a> {
     pub program: &'a Program,
     pub models: &'a Models,
-    pub pointees: &'a Pointees,
+    pub points_to: &'a PointsTo,
     pub entries: &'a [FunctionId],
     /// Whether the user has named the entry points.
     pub are_entries_named: bool,
@@ -84,7 +84,7 @@ pub fn search(
 ) -> Results {
     let code = Code::new(subject.program);
     let search = || {
-        let Ok(machine) = Machine::new(subject.program, &code, subject.models, subject.pointees)
+        let Ok(machine) = Machine::new(subject.program, &code, subject.models, subject.points_to)
         else {
             return Results {
                 is_blocked: true,
@@ -108,7 +108,7 @@ pub fn execute(subject: Subject, sample: &Sample) -> (Vec<u8>, String) {
             &mut sample::to_input(sample),
             Manner::plain(limits::LONGEST_RUN),
         );
-        let place = crate::check::place(
+        let place = crate::finding::place(
             subject.program,
             code.positions[machine.at as usize].location,
         );
@@ -120,7 +120,7 @@ pub fn execute(subject: Subject, sample: &Sample) -> (Vec<u8>, String) {
             format!("{ending:?}{line}").to_lowercase(),
         )
     };
-    match Machine::new(subject.program, &code, subject.models, subject.pointees) {
+    match Machine::new(subject.program, &code, subject.models, subject.points_to) {
         Ok(machine) => run(machine),
         Err(ending) => (Vec::new(), format!("{ending:?}").to_lowercase()),
     }

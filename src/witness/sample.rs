@@ -3,7 +3,7 @@
 use super::executor::{Given, Machine, PROGRAM_NAME, Start};
 use super::input::{Form, Input, Request, Source, key, text};
 use super::limits::LONGEST_INPUT;
-use crate::check::{Channel, Sample, operation_name};
+use crate::finding::{Channel, Sample, operation_name};
 
 /// The name under which a program is given a sample as a file.
 pub const FILE_NAME: &[u8] = b"input";

@@ -9,7 +9,7 @@ use super::executor::{Given, Start, Way};
 use super::input::Source;
 use crate::ir::{Function, FunctionId, Operand, Operation, Pointee, Program, Type};
 use crate::models::{Filling, Step};
-use crate::pointees::model_of;
+use crate::prepass::points_to::model_of;
 
 const HARNESS: &str = "LLVMFuzzerTestOneInput";
 /// The functions that give input as their result. Those that write it are told by their models.
@@ -50,7 +50,7 @@ pub fn candidates(
     let mut callers = vec![Vec::new(); program.functions.len()];
     for id in program.function_ids() {
         subject
-            .pointees
+            .points_to
             .callees(id)
             .for_each(|callee| callers[callee.index()].push(id));
     }
@@ -69,7 +69,7 @@ pub fn candidates(
         let is_near = |distances: &[Option<u32>], most: u32| {
             distances[id.index()].is_some_and(|own| own <= most)
         };
-        let is_callback = subject.pointees.is_open(id)
+        let is_callback = subject.points_to.is_open(id)
             && handed_out.contains(&id)
             && !program.function(id).variadic
             && callers[id.index()].is_empty()
@@ -90,7 +90,7 @@ pub fn candidates(
                 u32::MAX
             },
         );
-        let is_reached = start.way != Way::Inside || subject.pointees.is_reached(id);
+        let is_reached = start.way != Way::Inside || subject.points_to.is_reached(id);
         let weight = match start.way {
             Way::Program => 1,
             _ if !is_reached || !is_near(&to_open, u32::MAX) => continue,
@@ -207,7 +207,7 @@ fn unresolved_calls(subject: &Subject) -> Vec<Vec<Type>> {
     for id in subject
         .program
         .function_ids()
-        .filter(|id| subject.pointees.is_reached(*id))
+        .filter(|id| subject.points_to.is_reached(*id))
     {
         let function = subject.program.function(id);
         let type_of = |operand: &Operand| match operand {
@@ -223,7 +223,7 @@ fn unresolved_calls(subject: &Subject) -> Vec<Vec<Type>> {
                 arguments,
                 ..
             } = &statement.operation
-                && subject.pointees.targets((id, index)).is_none()
+                && subject.points_to.targets((id, index)).is_none()
             {
                 all.push(arguments.iter().map(type_of).collect());
             }

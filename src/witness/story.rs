@@ -1,7 +1,6 @@
 //! From a traced execution to a finding: the values at the fault, and the few steps that lead to it.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use super::executor::code::Instruction;
 use super::executor::{Fault, Machine, Scene, Start, exactly};
@@ -9,12 +8,11 @@ use super::input::{Input, Source, number};
 use super::integer::signed;
 use super::symbolic::{Happening, Mishap, Node, Taint, TermId};
 use super::{sample, starts};
-use crate::check::{
-    self, Check, Finding, Judgement, Replay, TraceStep, Verdict, Witness, describe, operation_name,
+use crate::finding::{
+    self, Check, Claim, Finding, Replay, TraceStep, Verdict, Witness, describe, operation_name,
     place,
 };
-use crate::domain::Evidence;
-use crate::domain::numbers::Bound;
+
 use crate::ir::{Operation, Operator, Predicate};
 
 const MOST_BRANCHES: usize = 4;
@@ -60,42 +58,39 @@ pub fn tell(
         i128::from(fault.offset),
         i128::from(fault.offset) + i128::from(fault.bytes),
     );
-    let size = scene.sight.size.max.unwrap_or(0);
+    let size = scene.snapshot.size.max.unwrap_or(0);
     let excess = if start_offset < 0 {
         -start_offset
     } else {
         end - i128::from(size)
     };
-    let sight = check::Sight {
+    let snapshot = finding::BufferSnapshot {
         direction: fault.direction,
         start: exactly(fault.offset),
         end: i64::try_from(end).map_or(
-            check::Bounds {
+            finding::Bounds {
                 min: Some(fault.offset),
                 max: None,
             },
             exactly,
         ),
-        ..scene.sight.clone()
+        ..scene.snapshot.clone()
     };
-    let judgement = Judgement::Fault(Arc::new(check::Fault {
+    let claim = Claim::Fault(finding::Fault {
         verdict: Verdict::Possible,
         kind: fault.kind,
-        loss: None,
-        guessed: false,
-        excess: Bound {
-            value: excess,
-            evidence: Evidence::EXACT,
-        },
-        sight,
-    }));
+        reason: None,
+        excess: Some(excess).filter(|bytes| *bytes < crate::limits::FAR),
+        bound_at: None,
+        snapshot: &snapshot,
+    });
     let mut finding = describe(
         program,
         Check {
             site: site(fault.instruction),
             operand: fault.operand,
         },
-        Some(&judgement),
+        claim,
         &calls,
     );
     finding.trace.extend(steps(machine, input, scene));

@@ -1,14 +1,13 @@
 //! One buffer: where it came from, its size, whether it is alive, and what it holds.
 
-use super::{Background, Content, Contents, Extent, Mark, Strings, clamped};
+use super::Escapes;
+use super::{Background, Content, Contents, Segment, StringSpan, Strings, clamped};
 use crate::domain::numbers::{Linear, Numbers};
-use crate::domain::state::Lenders;
-use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk, World};
-use crate::ir::{FunctionId, GlobalId, LocationId, StatementId};
-use crate::pointees::Home;
-
-/// A statement of the program.
-pub type Site = (FunctionId, StatementId);
+use crate::domain::{Lattice, Part, PartMut, Tag, Value, Walk, World};
+use crate::ir::{FunctionId, GlobalId, LocationId, Site};
+use crate::limits;
+use crate::prepass::Lenders;
+use crate::prepass::points_to::ObjectSet;
 
 /// What made a buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +27,7 @@ pub enum Origin {
     /// One of their strings.
     Argument,
     /// What a caller that the analysis does not see passes.
-    Promised(Promise),
+    Parameter(ParameterId),
     /// One of several kinds.
     Mixed,
 }
@@ -36,7 +35,7 @@ pub enum Origin {
 /// A parameter of a function that is analysed for any caller. How many bytes lie behind it is
 /// settled at the end, from all its calls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Promise {
+pub struct ParameterId {
     pub function: FunctionId,
     pub parameter: u32,
 }
@@ -81,14 +80,14 @@ pub struct Recent {
 pub struct Buffer {
     pub origin: Origin,
     /// Its name in footprints. With none, any of them may reach it.
-    pub home: Option<Home>,
+    pub objects: Option<ObjectSet>,
     pub role: Role,
     pub size: Size,
     pub life: Life,
     /// Who in the library can take it back.
     pub lenders: Lenders,
     /// Whether it stands for several buffers, so that no update is strong.
-    pub many: bool,
+    pub is_summary: bool,
     /// For several buffers: each holds a narrow string that ends inside it.
     pub each_terminated: bool,
     /// Whether unknown code, or a pointer that the analysis lost, may reach it.
@@ -101,8 +100,6 @@ pub struct Buffer {
     /// The offsets below 128 at which the last store was of a literal, as with a flag or the state of a machine.
     pub flags: u128,
 }
-
-const MOST_RECENT: usize = 6;
 
 impl Size {
     pub fn form(&self) -> &Linear {
@@ -150,12 +147,12 @@ impl Buffer {
     pub fn new(origin: Origin, size: Size) -> Self {
         Self {
             origin,
-            home: None,
+            objects: None,
             role: Role::Plain,
             size,
             life: Life::Live,
             lenders: Lenders::NONE,
-            many: false,
+            is_summary: false,
             each_terminated: false,
             escaped: false,
             strings: Strings::default(),
@@ -172,18 +169,18 @@ impl Buffer {
             0,
             clamped(bytes),
             Background::repeat(0).into(),
-            &mut Vec::new(),
+            &mut Escapes::default(),
         );
         buffer.strings.nulls.insert(0, clamped(bytes));
         buffer
     }
 
     /// Memory that is not the program's own, with any contents.
-    pub fn external(origin: Origin, role: Role, size: Size, evidence: Evidence) -> Self {
+    pub fn external(origin: Origin, role: Role, size: Size, tag: Tag) -> Self {
         Self {
             role,
             escaped: true,
-            contents: Contents::uniform(Background::unknown(evidence)),
+            contents: Contents::uniform(Background::unknown(tag)),
             ..Self::new(origin, size)
         }
     }
@@ -194,7 +191,8 @@ impl Buffer {
         if let Content::Data { bytes, .. } = &content {
             self.strings.learn(start, bytes, world.character_units());
         }
-        self.contents.fill(start, end, content, &mut Vec::new());
+        self.contents
+            .fill(start, end, content, &mut Escapes::default());
     }
 
     /// No byte of the buffer lies at or past this position.
@@ -219,20 +217,30 @@ impl Buffer {
     pub fn can_be_freed(&self) -> bool {
         matches!(
             self.origin,
-            Origin::Heap(_) | Origin::Promised(_) | Origin::Mixed
+            Origin::Heap(_) | Origin::Parameter(_) | Origin::Mixed
         )
     }
 
     /// Forgets what it holds, after a write that the analysis does not see.
-    pub fn forget(&mut self, loss: Loss, leaks: &mut Vec<BufferId>) {
+    pub fn forget(&mut self, tag: Tag, escapes: &mut Escapes) {
         if self.role != Role::Constant {
-            self.erase(loss, leaks);
+            self.erase(tag, escapes);
         }
     }
 
-    pub fn erase(&mut self, loss: Loss, leaks: &mut Vec<BufferId>) {
-        self.list_pointees(leaks);
-        self.contents = Contents::uniform(Background::unknown(Evidence::Lost(loss)));
+    pub fn erase(&mut self, tag: Tag, escapes: &mut Escapes) {
+        self.list_pointees(escapes);
+        self.reset(tag);
+    }
+
+    /// No address in it escapes, since nothing may read it any more.
+    pub fn end_life(&mut self, at: Option<LocationId>) {
+        self.reset(Tag::MAYBE_FREED);
+        self.life = Life::Freed(at);
+    }
+
+    fn reset(&mut self, tag: Tag) {
+        self.contents = Contents::uniform(Background::unknown(tag));
         self.strings = Strings {
             overflowed: self.strings.overflowed,
             ..Strings::default()
@@ -250,23 +258,23 @@ impl Buffer {
         &mut self,
         numbers: &Numbers,
         ranges: &[(i64, i64)],
-        loss: Loss,
-        leaks: &mut Vec<BufferId>,
+        tag: Tag,
+        escapes: &mut Escapes,
     ) {
         if self.role == Role::Constant {
             return;
         }
-        self.list_pointees(leaks);
-        let lost = Background::unknown(Evidence::Lost(loss));
+        self.list_pointees(escapes);
+        let lost = Background::unknown(tag);
         for &(start, end) in ranges {
             let is_apart = |from: &Linear, to: Linear| {
                 numbers.interval(&to).high.value <= start.into()
                     || numbers.interval(from).low.value >= end.into()
             };
-            self.contents.fill(start, end, lost.into(), leaks);
+            self.contents.fill(start, end, lost.into(), escapes);
             self.strings.erase(start, end);
-            let marks = &mut self.strings.marks;
-            marks.retain(|mark| is_apart(&mark.start, mark.null.plus(mark.unit)));
+            let spans = &mut self.strings.spans;
+            spans.retain(|span| is_apart(&span.start, span.null.plus(span.unit)));
             self.recent
                 .retain(|recent| is_apart(&recent.offset, recent.offset.plus(recent.bytes)));
         }
@@ -275,15 +283,15 @@ impl Buffer {
 
     /// Whether `forget_ranges` would change nothing that matters.
     pub fn has_forgotten(&self, ranges: &[(i64, i64)]) -> bool {
-        let is_lost = |&(start, end): &(i64, i64)| {
-            let mut extents = self.contents.overlapping(start, end).iter();
-            extents.all(Extent::is_lost)
+        let is_unknown = |&(start, end): &(i64, i64)| {
+            let mut segments = self.contents.overlapping(start, end).iter();
+            segments.all(Segment::is_unknown)
         };
         ranges.is_empty()
             || (self.recent.is_empty()
                 && !self.each_terminated
                 && self.strings == Strings::default()
-                && ranges.iter().all(is_lost))
+                && ranges.iter().all(is_unknown))
     }
 
     /// Whether `forget` would change nothing that matters.
@@ -292,20 +300,18 @@ impl Buffer {
             || (self.recent.is_empty()
                 && self.strings == Strings::default()
                 && matches!(self.role, Role::Plain | Role::Foreign)
-                && self.contents.is_lost())
+                && self.contents.is_unknown())
     }
 
     /// Forgets what a write to a buffer that may be the same memory could have changed.
-    pub fn forget_as_alias(&mut self, numbers: &mut Numbers) {
+    pub fn forget_as_alias(&mut self, numbers: &mut Numbers, escapes: &mut Escapes) {
         let role = self.role;
-        self.forget(Loss::UnknownMemory, &mut Vec::new());
-        if role == Role::SharedString && !self.many {
+        self.forget(Tag::UNKNOWN_MEMORY, escapes);
+        if role == Role::SharedString && !self.is_summary {
             let null = self.size.form().plus(-1);
-            if let Ok(end) =
-                numbers.fresh_between(&0.into(), &null, Evidence::Lost(Loss::UnknownMemory))
-            {
+            if let Ok(end) = numbers.fresh_between(&0.into(), &null, Tag::UNKNOWN_MEMORY) {
                 self.role = role;
-                self.strings.marks.push(Mark {
+                self.strings.spans.push(StringSpan {
                     unit: 1,
                     start: 0.into(),
                     end,
@@ -315,28 +321,22 @@ impl Buffer {
         }
     }
 
-    /// The extents of `start..end` as a copy carries them. Unless they are all `written`, bytes that may be
+    /// The segments of `start..end` as a copy carries them. Unless they are all `written`, bytes that may be
     /// uninitialised arrive as unknown.
-    pub fn row(
-        &self,
-        start: i64,
-        end: i64,
-        written: bool,
-        leaks: &mut Vec<BufferId>,
-    ) -> Vec<Extent> {
-        let mut row = self.contents.slice(start, end, leaks);
-        for extent in &mut row {
+    pub fn row(&self, start: i64, end: i64, written: bool, escapes: &mut Escapes) -> Vec<Segment> {
+        let mut row = self.contents.slice(start, end, escapes);
+        for segment in &mut row {
             let Content::Array {
                 lanes, background, ..
-            } = &mut extent.content
+            } = &mut segment.content
             else {
                 continue;
             };
             if !written
                 && (background.uninitialised || lanes.iter().any(|lane| lane.value.uninitialised))
             {
-                extent.content.list_pointees(leaks);
-                extent.content = Background::unknown(Evidence::Lost(Loss::Uninitialised)).into();
+                segment.content.list_pointees(escapes);
+                segment.content = Background::unknown(Tag::UNINITIALISED).into();
             } else {
                 background.uninitialised = false;
                 lanes
@@ -356,7 +356,7 @@ impl Buffer {
 
     pub fn remember(&mut self, offset: Linear, bytes: u8, value: Value) {
         self.recent.retain(|recent| recent.offset != offset);
-        if self.recent.len() == MOST_RECENT {
+        if self.recent.len() == limits::RECENT_CELLS {
             self.recent.remove(0);
         }
         self.recent.push(Recent {
@@ -369,14 +369,14 @@ impl Buffer {
 
 impl Walk for Buffer {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
-        let marks = self
+        let spans = self
             .strings
-            .marks
+            .spans
             .iter()
-            .flat_map(|mark| [&mark.start, &mark.end, &mark.null]);
+            .flat_map(|span| [&span.start, &span.end, &span.null]);
         [self.size.form(), &self.written]
             .into_iter()
-            .chain(marks)
+            .chain(spans)
             .for_each(|form| visit(Part::Form(form)));
         self.contents.walk(visit);
         for recent in &self.recent {
@@ -387,14 +387,14 @@ impl Walk for Buffer {
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
         let (Size::Exact(size) | Size::AtLeast(size)) = &mut self.size;
-        let marks = self
+        let spans = self
             .strings
-            .marks
+            .spans
             .iter_mut()
-            .flat_map(|mark| [&mut mark.start, &mut mark.end, &mut mark.null]);
+            .flat_map(|span| [&mut span.start, &mut span.end, &mut span.null]);
         [size, &mut self.written]
             .into_iter()
-            .chain(marks)
+            .chain(spans)
             .for_each(|form| visit(PartMut::Form(form)));
         self.contents.walk_mut(visit);
         for recent in &mut self.recent {

@@ -1,18 +1,19 @@
-//! The values stored in a buffer, as a row of extents.
+//! The values stored in a buffer, as a row of segments.
 //!
 //! Wherever an address is dropped without surely being overwritten, its buffer is pushed to
-//! `leaks`. The caller makes it escape, so that a write through an unknown pointer reaches it.
+//! `escapes`. The caller makes it escape, so that a write through an unknown pointer reaches it.
 
 use std::sync::Arc;
 
-use super::Loose;
+use super::Escapes;
+use super::ValueSet;
 use crate::domain::numbers::{Numbers, Range};
-use crate::domain::{BufferId, Evidence, Lattice, Loss, Part, PartMut, Value, Walk};
+use crate::domain::{Lattice, Part, PartMut, Tag, Value, Walk};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filler {
     Repeat(u8),
-    Unknown(Evidence),
+    Unknown(Tag),
 }
 
 /// What bytes hold where nothing more exact is known.
@@ -29,12 +30,12 @@ pub struct Background {
 pub struct Lane {
     pub phase: i64,
     pub bytes: i64,
-    pub value: Loose,
+    pub value: ValueSet,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Content {
-    /// One integer or pointer that fills the extent.
+    /// One integer or pointer that fills the segment.
     Scalar(Value),
     /// Constant bytes, of which the first lies at position `base`.
     Data { bytes: Arc<[u8]>, base: i64 },
@@ -47,7 +48,7 @@ pub enum Content {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Extent {
+pub struct Segment {
     pub start: i64,
     pub end: i64,
     pub content: Content,
@@ -56,7 +57,7 @@ pub struct Extent {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contents {
     /// In order and without gaps, from 0 to `i64::MAX`.
-    pub(super) extents: Vec<Extent>,
+    pub(super) segments: Vec<Segment>,
 }
 
 impl Background {
@@ -68,11 +69,11 @@ impl Background {
         filler: None,
         uninitialised: true,
     };
-    pub const LOST: Self = Self::unknown(Evidence::Lost(Loss::UnknownMemory));
+    pub const UNKNOWN: Self = Self::unknown(Tag::UNKNOWN_MEMORY);
 
-    pub const fn unknown(evidence: Evidence) -> Self {
+    pub const fn unknown(tag: Tag) -> Self {
         Self {
-            filler: Some(Filler::Unknown(evidence)),
+            filler: Some(Filler::Unknown(tag)),
             uninitialised: false,
         }
     }
@@ -85,18 +86,18 @@ impl Background {
     }
 
     /// What a read of so many bytes gives.
-    pub fn read(&self, bytes: i64) -> Loose {
-        let loose = match self.filler {
-            None => Loose::NOTHING,
+    pub fn read(&self, bytes: i64) -> ValueSet {
+        let value_set = match self.filler {
+            None => ValueSet::NOTHING,
             Some(Filler::Repeat(byte)) => {
                 let value = (0..bytes).fold(0, |value, _| value << 8 | i128::from(byte));
-                Loose::integers(Range::constant(value), bytes as u8 * 8)
+                ValueSet::integers(Range::constant(value), bytes as u8 * 8)
             }
-            Some(Filler::Unknown(evidence)) => return Loose::any(evidence),
+            Some(Filler::Unknown(tag)) => return ValueSet::any(tag),
         };
-        Loose {
+        ValueSet {
             uninitialised: self.uninitialised,
-            ..loose
+            ..value_set
         }
     }
 }
@@ -104,10 +105,10 @@ impl Background {
 impl Lattice for Filler {
     fn join(&self, other: &Self) -> Self {
         match (*self, *other) {
-            (Self::Unknown(a), Self::Unknown(b)) => Self::Unknown(a.weaker(b)),
+            (Self::Unknown(a), Self::Unknown(b)) => Self::Unknown(a.and(b)),
             (unknown @ Self::Unknown(_), _) | (_, unknown @ Self::Unknown(_)) => unknown,
             (a, b) if a == b => a,
-            _ => Self::Unknown(Evidence::Lost(Loss::Summary)),
+            _ => Self::Unknown(Tag::SUMMARY),
         }
     }
 }
@@ -146,28 +147,28 @@ impl Content {
     }
 }
 
-impl Extent {
-    /// Whether it may hold anything, for no reason that the program gave.
-    pub(super) fn is_lost(&self) -> bool {
+impl Segment {
+    /// Whether it may hold anything.
+    pub(super) fn is_unknown(&self) -> bool {
         matches!(&self.content, Content::Array { lanes, background, .. }
-            if lanes.is_empty() && matches!(background.filler, Some(Filler::Unknown(Evidence::Lost(_)))))
+            if lanes.is_empty() && matches!(background.filler, Some(Filler::Unknown(_))))
     }
 
     /// Its part inside `start..end`.
-    pub(super) fn slice(&self, start: i64, end: i64, leaks: &mut Vec<BufferId>) -> Self {
+    pub(super) fn slice(&self, start: i64, end: i64, escapes: &mut Escapes) -> Self {
         let (start, end) = (start.max(self.start), end.min(self.end));
         let cuts = |position| position != self.start && position != self.end;
         let content = match &self.content {
             Content::Scalar(value) if cuts(start) || cuts(end) => {
-                value.list_pointees(leaks);
-                Background::LOST.into()
+                value.list_pointees(escapes);
+                Background::UNKNOWN.into()
             }
             content => {
                 if [start, end]
                     .into_iter()
                     .any(|position| cuts(position) && content.is_cut_at(position))
                 {
-                    content.list_pointees(leaks);
+                    content.list_pointees(escapes);
                 }
                 content.clone()
             }
@@ -199,7 +200,7 @@ impl Extent {
 impl Contents {
     pub fn uniform(background: Background) -> Self {
         Self {
-            extents: vec![Extent {
+            segments: vec![Segment {
                 start: 0,
                 end: i64::MAX,
                 content: background.into(),
@@ -207,36 +208,38 @@ impl Contents {
         }
     }
 
-    pub fn is_lost(&self) -> bool {
-        matches!(&self.extents[..], [only] if only.is_lost())
+    pub fn is_unknown(&self) -> bool {
+        matches!(&self.segments[..], [only] if only.is_unknown())
     }
 
     /// Whether it is worth following how far the buffer has been written.
     pub fn may_be_uninitialised(&self) -> bool {
-        matches!(self.extents.last(), Some(Extent { content: Content::Array { background, .. }, .. }) if background.uninitialised)
+        matches!(self.segments.last(), Some(Segment { content: Content::Array { background, .. }, .. }) if background.uninitialised)
     }
 
-    pub fn extent_count(&self) -> usize {
-        self.extents.len()
+    pub fn segment_count(&self) -> usize {
+        self.segments.len()
     }
 
     fn span(&self, start: i64, end: i64) -> std::ops::Range<usize> {
-        let first = self.extents.partition_point(|extent| extent.end <= start);
+        let first = self
+            .segments
+            .partition_point(|segment| segment.end <= start);
         first..if start < end {
-            self.extents.partition_point(|extent| extent.start < end)
+            self.segments.partition_point(|segment| segment.start < end)
         } else {
             first
         }
     }
 
-    pub fn overlapping(&self, start: i64, end: i64) -> &[Extent] {
-        &self.extents[self.span(start, end)]
+    pub fn overlapping(&self, start: i64, end: i64) -> &[Segment] {
+        &self.segments[self.span(start, end)]
     }
 
-    pub fn slice(&self, start: i64, end: i64, leaks: &mut Vec<BufferId>) -> Vec<Extent> {
+    pub fn slice(&self, start: i64, end: i64, escapes: &mut Escapes) -> Vec<Segment> {
         self.overlapping(start, end)
             .iter()
-            .map(|extent| extent.slice(start, end, leaks))
+            .map(|segment| segment.slice(start, end, escapes))
             .collect()
     }
 
@@ -244,7 +247,7 @@ impl Contents {
     pub fn scalar(&self, start: i64, bytes: i64) -> Option<&Value> {
         match self.overlapping(start, start + bytes) {
             [
-                Extent {
+                Segment {
                     start: from,
                     end,
                     content: Content::Scalar(value),
@@ -255,26 +258,26 @@ impl Contents {
     }
 
     pub fn scalars(&self) -> impl Iterator<Item = (i64, &Value)> {
-        self.extents
+        self.segments
             .iter()
-            .filter_map(|extent| match &extent.content {
-                Content::Scalar(value) => Some((extent.start, value)),
+            .filter_map(|segment| match &segment.content {
+                Content::Scalar(value) => Some((segment.start, value)),
                 _ => None,
             })
     }
 
     /// Gives each scalar, in order, the next value.
     pub fn change_scalars(&mut self, mut next: impl FnMut() -> Value) {
-        for mut extent in std::mem::take(&mut self.extents) {
-            if matches!(extent.content, Content::Scalar(_)) {
-                extent.content = super::cell_content(next());
+        for mut segment in std::mem::take(&mut self.segments) {
+            if matches!(segment.content, Content::Scalar(_)) {
+                segment.content = super::cell_content(next());
             }
-            append(&mut self.extents, extent);
+            append(&mut self.segments, segment);
         }
     }
 
     /// Overwrites the bytes that `row` covers. It is in order and has no gaps.
-    pub fn replace(&mut self, row: Vec<Extent>, leaks: &mut Vec<BufferId>) {
+    pub fn replace(&mut self, row: Vec<Segment>, escapes: &mut Escapes) {
         let (Some(first), Some(last)) = (row.first(), row.last()) else {
             return;
         };
@@ -282,29 +285,29 @@ impl Contents {
         if start >= end {
             return;
         }
-        // The neighbours take part, so that equal extents can join up.
+        // The neighbours take part, so that equal segments can join up.
         let span = self.span((start - 1).max(0), end.saturating_add(1));
-        let old = &self.extents[span.clone()];
+        let old = &self.segments[span.clone()];
         let (head, tail) = (&old[0], &old[old.len() - 1]);
-        let before = (head.start < start).then(|| head.slice(0, start, leaks));
-        let after = (tail.end > end).then(|| tail.slice(end, i64::MAX, leaks));
+        let before = (head.start < start).then(|| head.slice(0, start, escapes));
+        let after = (tail.end > end).then(|| tail.slice(end, i64::MAX, escapes));
         let mut joined = Vec::with_capacity(row.len() + 2);
         before
             .into_iter()
             .chain(row)
             .chain(after)
-            .for_each(|extent| append(&mut joined, extent));
-        self.extents.splice(span, joined);
+            .for_each(|segment| append(&mut joined, segment));
+        self.segments.splice(span, joined);
     }
 
-    pub fn fill(&mut self, start: i64, end: i64, content: Content, leaks: &mut Vec<BufferId>) {
+    pub fn fill(&mut self, start: i64, end: i64, content: Content, escapes: &mut Escapes) {
         self.replace(
-            vec![Extent {
+            vec![Segment {
                 start,
                 end,
                 content,
             }],
-            leaks,
+            escapes,
         );
     }
 
@@ -312,7 +315,7 @@ impl Contents {
     pub fn is_constant(&self, start: i64, end: i64) -> bool {
         self.overlapping(start, end)
             .iter()
-            .all(|extent| match &extent.content {
+            .all(|segment| match &segment.content {
                 Content::Scalar(Value::Integer { form, .. }) => form.is_constant(),
                 Content::Array {
                     lanes, background, ..
@@ -321,42 +324,38 @@ impl Contents {
             })
     }
 
-    /// Whether the program or its input, rather than the analysis, left the bytes of `start..end` open.
-    pub fn evidence(&self, start: i64, end: i64, numbers: &Numbers) -> Evidence {
+    /// Where the bytes of `start..end` came from.
+    pub fn tag(&self, start: i64, end: i64, numbers: &Numbers) -> Tag {
         self.overlapping(start, end)
             .iter()
-            .fold(Evidence::EXACT, |so_far, extent| {
-                so_far.weaker(match &extent.content {
-                    Content::Scalar(Value::Integer { form, .. }) => {
-                        numbers.interval(form).evidence()
-                    }
-                    Content::Data { .. } => Evidence::EXACT,
+            .fold(Tag::CONSTANT, |so_far, segment| {
+                so_far.and(match &segment.content {
+                    Content::Scalar(Value::Integer { form, .. }) => numbers.interval(form).tag(),
+                    Content::Data { .. } => Tag::CONSTANT,
                     Content::Array {
                         lanes, background, ..
                     } if lanes.is_empty() => match background.filler {
-                        Some(Filler::Unknown(evidence)) => evidence,
-                        Some(Filler::Repeat(_)) if background.uninitialised => {
-                            Evidence::Lost(Loss::Summary)
-                        }
-                        _ => Evidence::EXACT,
+                        Some(Filler::Unknown(tag)) => tag,
+                        Some(Filler::Repeat(_)) if background.uninitialised => Tag::SUMMARY,
+                        _ => Tag::CONSTANT,
                     },
-                    _ => Evidence::Lost(Loss::Summary),
+                    _ => Tag::SUMMARY,
                 })
             })
     }
 }
 
-/// Appends to a row, and lengthens its last extent if that says the same.
-pub(super) fn append(row: &mut Vec<Extent>, extent: Extent) {
+/// Appends to a row, and lengthens its last segment if that says the same.
+pub(super) fn append(row: &mut Vec<Segment>, segment: Segment) {
     match row.last_mut() {
         Some(last)
             if !matches!(last.content, Content::Scalar(_))
-                && last.content == extent.content
+                && last.content == segment.content
                 && !last.content.is_cut_at(last.end) =>
         {
-            last.end = extent.end;
+            last.end = segment.end;
         }
-        _ => row.push(extent),
+        _ => row.push(segment),
     }
 }
 
@@ -382,14 +381,14 @@ impl Walk for Content {
 
 impl Walk for Contents {
     fn walk(&self, visit: &mut impl FnMut(Part)) {
-        self.extents
+        self.segments
             .iter()
-            .for_each(|extent| extent.content.walk(visit));
+            .for_each(|segment| segment.content.walk(visit));
     }
 
     fn walk_mut(&mut self, visit: &mut impl FnMut(PartMut)) {
-        self.extents
+        self.segments
             .iter_mut()
-            .for_each(|extent| extent.content.walk_mut(visit));
+            .for_each(|segment| segment.content.walk_mut(visit));
     }
 }

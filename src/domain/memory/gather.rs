@@ -1,16 +1,13 @@
 //! Reading contents: every value that a load at one of several positions can give.
 
-use super::{Content, Contents, Extent, Filler, Lane, Loose};
+use super::{Content, Contents, Filler, Lane, Segment, ValueSet};
 use crate::domain::numbers::{Numbers, Range, Window, gcd};
-use crate::domain::{Evidence, Loss, Value};
-
-/// A constant table with more elements than this in reach of one load counts as unknown.
-const MOST_ELEMENTS: i64 = 1 << 16;
-const MOST_PHASES: i64 = 32;
+use crate::domain::{Tag, Value};
+use crate::limits;
 
 /// A load of `bytes` bytes, at most 8, at one of `first, first + stride, ..., last`.
 #[derive(Clone, Copy, Debug)]
-pub struct Probe {
+pub struct StridedRead {
     pub first: i64,
     pub last: i64,
     pub stride: i64,
@@ -20,10 +17,10 @@ pub struct Probe {
     pub big_endian: bool,
 }
 
-impl Probe {
+impl StridedRead {
     /// Its positions in `from..=to`.
     pub fn within(self, from: i64, to: i64) -> Option<Self> {
-        // The last extent ends at `i64::MAX`, and the next position after that is none.
+        // The last segment ends at `i64::MAX`, and the next position after that is none.
         let steps = ((from - self.first).max(0) as u64).div_ceil(self.stride as u64);
         let first = (self.first).checked_add_unsigned(steps * self.stride as u64)?;
         let end = to.min(self.last);
@@ -71,59 +68,68 @@ fn encode(value: i128, bytes: usize, big_endian: bool) -> Vec<u8> {
 }
 
 impl Contents {
-    pub fn gather(&self, probe: Probe, numbers: &Numbers) -> Loose {
+    pub fn gather(&self, strided: StridedRead, numbers: &Numbers) -> ValueSet {
         gather(
-            self.overlapping(probe.first, probe.last + probe.bytes),
-            probe,
+            self.overlapping(strided.first, strided.last + strided.bytes),
+            strided,
             numbers,
         )
     }
 
-    /// The constant at the probe's first position, if its bytes are all known.
-    pub fn constant(&self, probe: Probe) -> Option<i128> {
+    /// The constant at the strided's first position, if its bytes are all known.
+    pub fn constant(&self, strided: StridedRead) -> Option<i128> {
         constant(
-            self.overlapping(probe.first, probe.first + probe.bytes),
-            probe,
+            self.overlapping(strided.first, strided.first + strided.bytes),
+            strided,
         )
     }
 }
 
-pub(super) fn gather(row: &[Extent], probe: Probe, numbers: &Numbers) -> Loose {
-    let mut all = Loose::NOTHING;
-    for extent in row {
-        let Some(touching) = probe.within(extent.start - probe.bytes + 1, extent.end - 1) else {
+pub(super) fn gather(row: &[Segment], strided: StridedRead, numbers: &Numbers) -> ValueSet {
+    let mut all = ValueSet::NOTHING;
+    for segment in row {
+        let Some(touching) = strided.within(segment.start - strided.bytes + 1, segment.end - 1)
+        else {
             continue;
         };
-        let inside = probe.within(extent.start, extent.end - probe.bytes);
+        let inside = strided.within(segment.start, segment.end - strided.bytes);
         if let Some(inside) = inside {
-            all.absorb(&read_inside(extent, inside, numbers), probe.bits());
+            all.absorb(&read_inside(segment, inside, numbers), strided.bits());
         }
         if inside.is_none_or(|inside| inside.count() < touching.count()) {
-            let before = touching.within(touching.first, extent.start - 1);
-            let after = touching.within(extent.end - probe.bytes + 1, touching.last);
-            for first in before.into_iter().chain(after).flat_map(Probe::positions) {
-                let straddling = match constant(row, Probe { first, ..probe }) {
-                    Some(value) => Loose::integers(Range::constant(value), probe.bits()),
-                    None => garbled(&extent.content, numbers),
+            let before = touching.within(touching.first, segment.start - 1);
+            let after = touching.within(segment.end - strided.bytes + 1, touching.last);
+            for first in before
+                .into_iter()
+                .chain(after)
+                .flat_map(StridedRead::positions)
+            {
+                let straddling = match constant(row, StridedRead { first, ..strided }) {
+                    Some(value) => ValueSet::integers(Range::constant(value), strided.bits()),
+                    None => garbled(&segment.content, numbers),
                 };
-                all.absorb(&straddling, probe.bits());
+                all.absorb(&straddling, strided.bits());
             }
         }
     }
     all
 }
 
-fn constant(row: &[Extent], probe: Probe) -> Option<i128> {
+fn constant(row: &[Segment], strided: StridedRead) -> Option<i128> {
     let mut bytes = [0; 8];
-    for (byte, position) in bytes.iter_mut().zip(probe.first..probe.first + probe.bytes) {
-        let extent = row
-            .get(row.partition_point(|extent| extent.end <= position))
-            .filter(|extent| extent.start <= position)?;
-        *byte = match &extent.content {
-            Content::Scalar(Value::Integer { form, bits }) => {
-                encode(form.as_constant()?, usize::from(bits / 8), probe.big_endian)
-                    [(position - extent.start) as usize]
-            }
+    for (byte, position) in bytes
+        .iter_mut()
+        .zip(strided.first..strided.first + strided.bytes)
+    {
+        let segment = row
+            .get(row.partition_point(|segment| segment.end <= position))
+            .filter(|segment| segment.start <= position)?;
+        *byte = match &segment.content {
+            Content::Scalar(Value::Integer { form, bits }) => encode(
+                form.as_constant()?,
+                usize::from(bits / 8),
+                strided.big_endian,
+            )[(position - segment.start) as usize],
             Content::Scalar(Value::Pointer(pointer)) if pointer.is_null() => 0,
             Content::Data { bytes, base } => bytes[(position - base) as usize],
             Content::Array {
@@ -137,24 +143,24 @@ fn constant(row: &[Extent], probe: Probe) -> Option<i128> {
                     .iter()
                     .find(|lane| overlap((lane.phase, lane.bytes), (position, 1), *stride))?;
                 let index = (position - lane.phase).rem_euclid(*stride);
-                let is_whole =
-                    position - index >= extent.start && position - index + lane.bytes <= extent.end;
+                let is_whole = position - index >= segment.start
+                    && position - index + lane.bytes <= segment.end;
                 encode(
                     lane.value.as_constant().filter(|_| is_whole)?,
                     lane.bytes as usize,
-                    probe.big_endian,
+                    strided.big_endian,
                 )[index as usize]
             }
             _ => return None,
         };
     }
-    Some(probe.decode(&bytes[..probe.bytes as usize]))
+    Some(strided.decode(&bytes[..strided.bytes as usize]))
 }
 
-fn garbled(content: &Content, numbers: &Numbers) -> Loose {
-    let mut all = Loose::NOTHING.garbled();
+fn garbled(content: &Content, numbers: &Numbers) -> ValueSet {
+    let mut all = ValueSet::NOTHING.garbled();
     match content {
-        Content::Scalar(value) => all = Loose::of(value, numbers).garbled(),
+        Content::Scalar(value) => all = ValueSet::of(value, numbers).garbled(),
         Content::Data { .. } => {}
         Content::Array { lanes, .. } => lanes
             .iter()
@@ -163,29 +169,32 @@ fn garbled(content: &Content, numbers: &Numbers) -> Loose {
     all
 }
 
-/// Every position of the probe lies wholly inside the extent.
-fn read_inside(extent: &Extent, probe: Probe, numbers: &Numbers) -> Loose {
-    match &extent.content {
-        Content::Scalar(value) if extent.end - extent.start == probe.bytes => {
-            Loose::of(value, numbers)
+/// Every position of the strided lies wholly inside the segment.
+fn read_inside(segment: &Segment, strided: StridedRead, numbers: &Numbers) -> ValueSet {
+    match &segment.content {
+        Content::Scalar(value) if segment.end - segment.start == strided.bytes => {
+            ValueSet::of(value, numbers)
         }
         Content::Scalar(_) => {
-            let parts = probe
-                .positions()
-                .map(|first| constant(std::slice::from_ref(extent), Probe { first, ..probe }));
+            let parts = strided.positions().map(|first| {
+                constant(
+                    std::slice::from_ref(segment),
+                    StridedRead { first, ..strided },
+                )
+            });
             parts.collect::<Option<Vec<_>>>().map_or_else(
-                || garbled(&extent.content, numbers),
-                |values| hull(values.into_iter(), probe),
+                || garbled(&segment.content, numbers),
+                |values| hull(values.into_iter(), strided),
             )
         }
-        Content::Data { .. } if probe.count() > MOST_ELEMENTS => {
-            Loose::any(Evidence::Lost(Loss::Summary))
+        Content::Data { .. } if strided.count() > limits::TABLE_ELEMENTS => {
+            ValueSet::any(Tag::SUMMARY)
         }
         Content::Data { bytes, base } => {
             let element = |position: i64| {
-                probe.decode(&bytes[(position - base) as usize..][..probe.bytes as usize])
+                strided.decode(&bytes[(position - base) as usize..][..strided.bytes as usize])
             };
-            hull(probe.positions().map(element), probe)
+            hull(strided.positions().map(element), strided)
         }
         Content::Array {
             stride,
@@ -193,26 +202,26 @@ fn read_inside(extent: &Extent, probe: Probe, numbers: &Numbers) -> Loose {
             background,
         } => {
             let phases =
-                (stride / gcd((*stride).into(), probe.stride.into()) as i64).min(probe.count());
-            if phases > MOST_PHASES {
-                return garbled(&extent.content, numbers);
+                (stride / gcd((*stride).into(), strided.stride.into()) as i64).min(strided.count());
+            if phases > limits::LOAD_PHASES {
+                return garbled(&segment.content, numbers);
             }
-            let mut all = Loose::NOTHING;
-            for position in probe.positions().take(phases as usize) {
+            let mut all = ValueSet::NOTHING;
+            for position in strided.positions().take(phases as usize) {
                 let touched: Vec<&Lane> = lanes
                     .iter()
                     .filter(|lane| {
-                        overlap((lane.phase, lane.bytes), (position, probe.bytes), *stride)
+                        overlap((lane.phase, lane.bytes), (position, strided.bytes), *stride)
                     })
                     .collect();
                 let value = match touched[..] {
-                    [] => background.read(probe.bytes),
-                    [lane] if lane.bytes == probe.bytes && lane.phase == position % stride => {
+                    [] => background.read(strided.bytes),
+                    [lane] if lane.bytes == strided.bytes && lane.phase == position % stride => {
                         lane.value.clone()
                     }
-                    _ => garbled(&extent.content, numbers),
+                    _ => garbled(&segment.content, numbers),
                 };
-                all.absorb(&value, probe.bits());
+                all.absorb(&value, strided.bits());
             }
             all
         }
@@ -224,14 +233,14 @@ pub(super) fn overlap(a: (i64, i64), b: (i64, i64), stride: i64) -> bool {
     (b.0 - a.0).rem_euclid(stride) < a.1 || (a.0 - b.0).rem_euclid(stride) < b.1
 }
 
-fn hull(values: impl Iterator<Item = i128>, probe: Probe) -> Loose {
+fn hull(values: impl Iterator<Item = i128>, strided: StridedRead) -> ValueSet {
     let (low, high, has_zero) = values
         .fold((i128::MAX, i128::MIN, false), |(low, high, zero), value| {
             (low.min(value), high.max(value), zero || value == 0)
         });
-    let range = Range::new(low, high, Evidence::Merged);
-    Loose::integers(
+    let range = Range::new(low, high, Tag::CONSTANT);
+    ValueSet::integers(
         if has_zero { range } else { range.with_hole(0) },
-        probe.bits(),
+        strided.bits(),
     )
 }

@@ -1,24 +1,26 @@
 //! Buffers: their sizes, their null positions and the values stored in them.
 
-mod blend;
 mod buffer;
 mod contents;
+mod escapes;
 mod gather;
-mod loose;
-mod marks;
 mod pieces;
 mod positions;
+mod spans;
 mod strings;
+mod value_set;
+mod weak_join;
 mod write;
 
-pub use blend::{Blender, cell_content};
 pub use buffer::*;
 pub use contents::*;
-pub use gather::Probe;
-pub use loose::Loose;
-pub use marks::Mark;
+pub use escapes::Escapes;
+pub use gather::StridedRead;
 pub use positions::Positions;
+pub use spans::StringSpan;
 pub use strings::*;
+pub use value_set::ValueSet;
+pub use weak_join::{WeakJoin, cell_content};
 pub use write::{Payload, Write};
 
 /// A position as an index of the tables here, which know nothing outside `0..i64::MAX`.

@@ -1,9 +1,7 @@
 //! Sets of byte positions, kept as ranges, so that a gigabyte of zeros is one entry.
 
 use crate::domain::Lattice;
-
-/// Beyond this many ranges the middle ones are forgotten, which is sound for a must-set.
-const MOST_RANGES: usize = 64;
+use crate::limits;
 
 /// Positions at which something must hold. Fewer positions say less, so a join intersects.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,8 +27,8 @@ impl Positions {
                 (all.0.min(range.0), all.1.max(range.1))
             });
         self.ranges.splice(first..last, [merged]);
-        if self.ranges.len() > MOST_RANGES {
-            self.ranges.remove(MOST_RANGES - 2);
+        if self.ranges.len() > limits::POSITION_RANGES {
+            self.ranges.remove(limits::POSITION_RANGES - 2);
         }
     }
 

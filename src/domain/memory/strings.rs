@@ -2,14 +2,14 @@
 //! A string ends at the first null from its start on. Writing one keeps the positions before
 //! it, sets the one at its end, and keeps those after.
 
-use super::{Mark, Positions, clamped};
+use super::{Positions, StringSpan, clamped};
 use crate::domain::numbers::{Linear, Numbers, Range};
-use crate::domain::{Evidence, Lattice};
+use crate::domain::{Lattice, Tag};
 use crate::ir::LocationId;
 
 /// What a write says about nulls. A `unit` is the size of a character: 1, 2 or 4 bytes.
 #[derive(Clone, Debug)]
-pub enum Text {
+pub enum NullPattern {
     /// Nothing but nulls.
     Zeros,
     /// No null.
@@ -25,9 +25,9 @@ pub enum Text {
     Terminated {
         unit: u8,
         null: Linear,
-        evidence: Evidence,
+        tag: Tag,
     },
-    Unknown(Evidence),
+    Unknown(Tag),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,7 +37,7 @@ pub struct Strings {
     /// For units of 1, 2 and 4 bytes: aligned characters that cannot be 0.
     pub(super) non_nulls: [Positions; 3],
     /// Ends of strings that are not constants.
-    pub marks: Vec<Mark>,
+    pub spans: Vec<StringSpan>,
     /// The paper's ∞: a write, made here, may have run past the end.
     pub overflowed: Option<Option<LocationId>>,
 }
@@ -130,7 +130,7 @@ impl Strings {
         numbers: &Numbers,
         start: &Linear,
         end: &Linear,
-        text: &Text,
+        text: &NullPattern,
         limit: i64,
         sure: bool,
     ) {
@@ -150,17 +150,17 @@ impl Strings {
             }
         };
         match text {
-            Text::Zeros => {
+            NullPattern::Zeros => {
                 self.allow_nulls(first, last, |_| true);
                 if sure {
                     self.nulls.insert(surely_from, surely_to);
                 }
             }
-            Text::NonNull { unit } => characters(*unit, (surely_to, last)),
-            Text::String { unit, null } | Text::Terminated { unit, null, .. } => {
+            NullPattern::NonNull { unit } => characters(*unit, (surely_to, last)),
+            NullPattern::String { unit, null } | NullPattern::Terminated { unit, null, .. } => {
                 let at = ends(null);
                 match text {
-                    Text::String { .. } => characters(*unit, at),
+                    NullPattern::String { .. } => characters(*unit, at),
                     _ => self.erase(first, at.1),
                 }
                 let after = null.plus(*unit);
@@ -172,7 +172,7 @@ impl Strings {
                     self.nulls.insert(at.0, ends(&after).0);
                 }
             }
-            Text::Unknown(_) => self.erase(first, last),
+            NullPattern::Unknown(_) => self.erase(first, last),
         }
     }
 
@@ -184,14 +184,14 @@ impl Strings {
             .for_each(|(set, before)| set.widen_from(before, step));
     }
 
-    /// The join of the sets, without marks: a position must hold on both sides, and an overflow on either stays.
+    /// The join of the sets, without spans: a position must hold on both sides, and an overflow on either stays.
     pub fn join_sets(&self, other: &Self) -> Self {
         Self {
             nulls: self.nulls.join(&other.nulls),
             non_nulls: std::array::from_fn(|index| {
                 self.non_nulls[index].join(&other.non_nulls[index])
             }),
-            marks: Vec::new(),
+            spans: Vec::new(),
             overflowed: self.overflowed.or(other.overflowed),
         }
     }

@@ -24,7 +24,7 @@ pub enum Slot {
         bits: u8,
     },
     /// A size or a position in a buffer. No execution has one above `most`.
-    Extent {
+    Size {
         most: i128,
     },
 }
@@ -39,16 +39,13 @@ pub(super) struct Pair {
 pub struct Aligner {
     pub sides: [Numbers; 2],
     pub(super) pairs: Vec<Pair>,
-    /// Whether one side may have no execution, so that a bound which only it reaches is no evidence.
-    pub(super) is_guess: bool,
 }
 
 impl Aligner {
-    pub fn new(left: Numbers, right: Numbers, is_guess: bool) -> Self {
+    pub fn new(left: Numbers, right: Numbers) -> Self {
         Self {
             sides: [left, right],
             pairs: Vec::new(),
-            is_guess,
         }
     }
 
@@ -66,10 +63,9 @@ impl Aligner {
                 self.viewed([&left, &right], self.best_window([&left, &right], bits))
             }
             Slot::Offset { bits } => self.viewed([&left, &right], Window::signed(bits)),
-            Slot::Extent { most } => {
+            Slot::Size { most } => {
                 for (numbers, form) in self.sides.iter_mut().zip([&left, &right]) {
-                    let high = numbers.interval(form).high;
-                    numbers.note(&(-form).plus(most), high.evidence);
+                    numbers.constrain(&(-form).plus(most));
                 }
                 [left, right]
             }
@@ -173,10 +169,10 @@ impl Aligner {
                         .is_none_or(|hole| right.proves_nonzero(&value.plus(-i128::from(hole))))
             })
         };
-        let facts_hold = || {
-            left.facts
+        let constraints_hold = || {
+            left.constraints
                 .iter()
-                .all(|fact| on_right(&fact.form).is_some_and(|form| right.proves(&form)))
+                .all(|constraint| on_right(constraint).is_some_and(|form| right.proves(&form)))
         };
         let links_hold = || {
             let unchanged = |symbol: Symbol| guess[&symbol] == symbol.into();
@@ -184,7 +180,7 @@ impl Aligner {
                 .iter()
                 .all(|link| link.symbols().all(unchanged) && right.links.contains(link))
         };
-        slots_agree && ranges_hold() && facts_hold() && links_hold()
+        slots_agree && ranges_hold() && constraints_hold() && links_hold()
     }
 
     fn guess_left_symbols(&self, kept: &FxHashSet<Symbol>) -> FxHashMap<Symbol, Linear> {
@@ -245,7 +241,7 @@ impl Slot {
     /// The limits to widen to, for a slot that now holds `low..=high`.
     pub(super) fn limits(self, low: i128, high: i128) -> (i128, i128) {
         let window = match self {
-            Self::Extent { most } => return (low.min(0), most),
+            Self::Size { most } => return (low.min(0), most),
             Self::Integer { bits } => Window {
                 bits,
                 signed: high <= Window::signed(bits).high(),

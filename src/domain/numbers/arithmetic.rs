@@ -1,14 +1,11 @@
 //! The binary operators on machine integers. What is not linear gets a new symbol, with the
-//! range and the facts that the operator guarantees.
+//! range and the constraints that the operator guarantees.
 
 use super::exact::{fold, linear};
 use super::{Bound, Linear, Link, Numbers, Range, Window};
-use crate::domain::{Evidence, Loss};
+use crate::domain::Tag;
 use crate::ir::Operator;
-
-/// Longer sums, as in a checksum, relate nothing of use.
-const MOST_TERMS: usize = 6;
-pub(super) const UNMODELLED: Evidence = Evidence::Lost(Loss::Unmodelled);
+use crate::limits;
 
 impl Numbers {
     /// A form that equals `left operator right` modulo `2^bits`.
@@ -52,14 +49,7 @@ impl Numbers {
         known.unwrap_or_else(|| {
             let result = self
                 .nonlinear(operator, &left, &right, bits)
-                .unwrap_or_else(|| {
-                    let evidence = if operator == Operator::Xor {
-                        self.mixed_evidence(&left, &right)
-                    } else {
-                        UNMODELLED
-                    };
-                    self.any(bits, evidence)
-                });
+                .unwrap_or_else(|| self.any(bits));
             self.tie_quotient_to_remainder(operator, &result, &left, &right);
             self.remember(Link::Computed {
                 result: result.clone(),
@@ -115,8 +105,8 @@ impl Numbers {
             )
         });
         if let Some(sum) = sum {
-            self.note(&(&sum - dividend), Evidence::EXACT);
-            self.note(&(dividend - &sum), Evidence::EXACT);
+            self.constrain(&(&sum - dividend));
+            self.constrain(&(dividend - &sum));
         }
     }
 
@@ -134,7 +124,8 @@ impl Numbers {
             .zip(right.as_constant())
             .and_then(|(a, b)| fold(operator, a, b, bits));
         folded.map(Linear::from).or_else(|| {
-            linear(operator, &left, &right, bits).filter(|form| form.terms().len() <= MOST_TERMS)
+            linear(operator, &left, &right, bits)
+                .filter(|form| form.terms().len() <= limits::TERMS_OF_INTEGER)
         })
     }
 
@@ -159,43 +150,26 @@ impl Numbers {
         if known.is_some() {
             return known;
         }
-        // How it goes with its factors is not kept.
-        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?
-            .with_evidence(|own| own.weaker(Evidence::Merged));
+
+        let range = corners(&self.bounds(&left), &self.bounds(&right), i128::checked_mul)?;
         let product = (range.low.value.abs().max(range.high.value.abs()) < 1 << 66)
             .then(|| self.fresh(range))?;
         for (factor, other) in [(&left, &right), (&right, &left)] {
             if self.proves(factor) && self.proves(&other.plus(-1)) {
-                self.note(&(&product - factor), Evidence::Lost(Loss::Relation));
+                self.constrain(&(&product - factor));
             }
         }
         Some(product)
     }
 
-    fn any(&mut self, bits: u8, evidence: Evidence) -> Linear {
+    fn any(&mut self, bits: u8) -> Linear {
         self.fresh(
             Window {
                 bits,
                 signed: bits < 64,
             }
-            .range(evidence),
+            .range(Tag::UNMODELLED),
         )
-    }
-
-    /// The bits of two independent inputs can mix into any pattern.
-    pub(super) fn mixed_evidence(&self, left: &Linear, right: &Linear) -> Evidence {
-        let is_independent = !left.is_constant()
-            && !right.is_constant()
-            && left.symbols().all(|symbol| right.coefficient(symbol) == 0);
-        let evidence = self
-            .interval(left)
-            .evidence()
-            .weaker(self.interval(right).evidence());
-        if is_independent {
-            evidence.weaker(Evidence::Merged)
-        } else {
-            UNMODELLED
-        }
     }
 
     pub(super) fn fresh_bits(&mut self, range: Range, bits: u8) -> Linear {
@@ -204,7 +178,7 @@ impl Numbers {
             .or(range.inside(Window::unsigned(bits)))
         {
             Some(range) => self.fresh(range),
-            None => self.any(bits, UNMODELLED),
+            None => self.any(bits),
         }
     }
 
@@ -269,7 +243,7 @@ impl Numbers {
                     continue;
                 };
                 if self.proves(shared) && self.proves_less(mine, theirs) {
-                    self.note(&(&(&result - product) - shared), Evidence::EXACT);
+                    self.constrain(&(&(&result - product) - shared));
                 }
             }
         }
@@ -295,8 +269,8 @@ impl Numbers {
         };
         let quotient = self.fresh(Range::between(divided(range.low), divided(range.high)));
         if let Some(rest) = dividend.combined(1, &quotient, -divisor) {
-            self.note(&rest, Evidence::EXACT);
-            self.note(&(-&rest).plus(divisor - 1), Evidence::EXACT);
+            self.constrain(&rest);
+            self.constrain(&(-&rest).plus(divisor - 1));
         }
         quotient
     }
@@ -320,7 +294,7 @@ impl Numbers {
             i128::checked_div,
         )?);
         if natural {
-            self.note(&(dividend - &quotient), Evidence::Lost(Loss::Relation));
+            self.constrain(&(dividend - &quotient));
         }
         Some(quotient)
     }
@@ -336,26 +310,21 @@ impl Numbers {
         }
         let end = |bound: Bound| Bound {
             value: bound.value.clamp(0, largest),
-            evidence: bound.evidence.weaker(divisors.high.evidence),
+            tag: bound.tag.and(divisors.high.tag),
         };
         let low = match values.low.value >= 0 {
             true => Bound {
                 value: 0,
-                evidence: values.evidence(),
+                tag: values.tag(),
             },
             false => end(values.low.negated()).negated(),
         };
-        let mut range = Range::between(low, end(values.high));
-        // How the remainder of a sum goes with each of its terms is not kept.
-        if dividend.terms().len() > 1 {
-            range = range.with_evidence(|own| own.weaker(Evidence::Merged));
-        }
-        let remainder = self.fresh(range);
+        let remainder = self.fresh(Range::between(low, end(values.high)));
         if divisors.low.value >= 0 {
-            self.note(&(divisor - &remainder).plus(-1), values.high.evidence);
+            self.constrain(&(divisor - &remainder).plus(-1));
         }
         if values.low.value >= 0 {
-            self.note(&(dividend - &remainder), values.high.evidence);
+            self.constrain(&(dividend - &remainder));
         }
         Some(remainder)
     }
@@ -367,18 +336,13 @@ pub(super) fn corners(
     right: &Range,
     function: impl Fn(i128, i128) -> Option<i128>,
 ) -> Option<Range> {
-    let varies = left.as_constant().is_none() && right.as_constant().is_none();
     let mut ends: Option<(Bound, Bound)> = None;
     for a in [left.low, left.high] {
         for b in [right.low, right.high] {
-            let evidence = if varies {
-                a.evidence.together(b.evidence)
-            } else {
-                a.evidence.weaker(b.evidence)
-            };
+            let tag = a.tag.and(b.tag);
             let corner = Bound {
                 value: function(a.value, b.value)?,
-                evidence,
+                tag,
             };
             ends = Some(ends.map_or((corner, corner), |(low, high)| {
                 (low.lowest(corner), high.highest(corner))

@@ -1,20 +1,21 @@
-//! Learning from a guard: the ranges shrink, and a relation between symbols is kept as a fact.
+//! Learning from a guard: the ranges shrink, and a relation between symbols is kept as a constraint.
 
 use smallvec::SmallVec;
 
-use super::{
-    Bound, FAR, Fact, Feasible, Infeasible, Linear, MOST_FACTS, Numbers, Range, Symbol, divide_up,
-};
-use crate::domain::Evidence;
-
-/// Two facts can shrink each other's ranges by one for ever, so propagation is cut off.
-const MOST_PROPAGATIONS: usize = 16;
+use super::{Bound, Feasible, Infeasible, Linear, Numbers, Range, Symbol, divide_up};
+use crate::domain::Tag;
+use crate::limits;
 
 pub(super) type Changed = SmallVec<[Symbol; 8]>;
 
 impl Numbers {
     /// Keeps the executions in which `form ≥ 0`.
-    pub fn assume(&mut self, form: &Linear, evidence: Evidence) -> Feasible {
+    pub fn assume(&mut self, form: &Linear) -> Feasible {
+        self.assume_at(form, None)
+    }
+
+    /// The same for a test that the program makes. The bounds that it sets get the tag `guard`.
+    pub fn assume_at(&mut self, form: &Linear, guard: Option<Tag>) -> Feasible {
         let form = self.simplified(form).reduced();
         if self.interval_low(&form).value >= 0 {
             return Ok(());
@@ -23,30 +24,29 @@ impl Numbers {
             return Err(Infeasible);
         }
         let mut changed = Changed::new();
-        self.tighten(&form, evidence, &mut changed)?;
+        self.tighten(&form, guard, &mut changed)?;
         let mut visited = 0;
-        while visited < changed.len().min(MOST_PROPAGATIONS) {
+        while visited < changed.len().min(limits::PROPAGATIONS) {
             let symbol = changed[visited];
             visited += 1;
-            for index in 0..self.facts.len() {
-                if self.facts[index].form.coefficient(symbol) != 0 {
-                    let fact = self.facts[index].clone();
-                    self.tighten(&fact.form, fact.evidence, &mut changed)?;
+            for index in 0..self.constraints.len() {
+                if self.constraints[index].coefficient(symbol) != 0 {
+                    self.tighten(&self.constraints[index].clone(), guard, &mut changed)?;
                 }
             }
         }
         changed.extend(form.symbols());
-        self.record(form, evidence);
+        self.record(form);
         self.follow_links(&changed)
     }
 
-    pub fn assume_equal(&mut self, left: &Linear, right: &Linear, evidence: Evidence) -> Feasible {
+    pub fn assume_equal(&mut self, left: &Linear, right: &Linear) -> Feasible {
         let difference = self.simplified(&(left - right));
         if !self.interval(&difference).contains(0) {
             return Err(Infeasible);
         }
-        self.assume(&difference, evidence)?;
-        self.assume(&-&difference, evidence)
+        self.assume(&difference)?;
+        self.assume(&-&difference)
     }
 
     /// Keeps the executions in which `form ≠ 0`.
@@ -56,9 +56,8 @@ impl Numbers {
             return Ok(());
         }
         for side in [form.clone(), -&form] {
-            let low = self.lower_bound(&side);
-            if low.value >= 0 {
-                return self.assume(&side.plus(-1), low.evidence);
+            if self.proves(&side) {
+                return self.assume(&side.plus(-1));
             }
         }
         if let [(symbol, factor)] = *form.terms() {
@@ -75,8 +74,8 @@ impl Numbers {
 
     /// Adds what holds by construction. If that is a contradiction, no execution gets here and
     /// any state will do.
-    pub fn note(&mut self, form: &Linear, evidence: Evidence) {
-        let _ = self.assume(form, evidence);
+    pub fn constrain(&mut self, form: &Linear) {
+        let _ = self.assume(form);
     }
 
     /// A new integer that is at least `low` and at most `high`.
@@ -84,16 +83,16 @@ impl Numbers {
         &mut self,
         low: &Linear,
         high: &Linear,
-        evidence: Evidence,
+        tag: Tag,
     ) -> Result<Linear, Infeasible> {
-        self.assume(&(high - low), Evidence::EXACT)?;
+        self.assume(&(high - low))?;
         let ends = Range::between(self.lower_bound(low), self.upper_bound(high));
         if ends.low.value > ends.high.value {
             return Err(Infeasible);
         }
-        let value = self.fresh(ends.with_evidence(|own| own.weaker(evidence)));
-        self.assume(&(&value - low), evidence)?;
-        self.assume(&(high - &value), evidence)?;
+        let value = self.fresh(ends.tagged(tag));
+        self.assume(&(&value - low))?;
+        self.assume(&(high - &value))?;
         Ok(value)
     }
 
@@ -106,58 +105,49 @@ impl Numbers {
             return right.clone();
         }
         let (a, b) = (self.bounds(left), self.bounds(right));
-        let lower = if a.high.value <= b.high.value {
-            a.high
-        } else {
-            b.high
-        };
-        let high = Bound {
-            evidence: a.high.evidence.weaker(b.high.evidence),
-            ..lower
-        };
-        let least = self.fresh(Range::between(a.low.lowest(b.low), high));
-        self.note(&(left - &least), high.evidence);
-        self.note(&(right - &least), high.evidence);
+        let least = self.fresh(
+            Range::between(a.low.lowest(b.low), a.high.lowest(b.high))
+                .tagged(a.high.tag.and(b.high.tag)),
+        );
+        self.constrain(&(left - &least));
+        self.constrain(&(right - &least));
         least
     }
 
-    /// Keeps `form ≥ 0` as a fact, unless the ranges or a stronger fact already say it.
-    pub(super) fn record(&mut self, form: Linear, evidence: Evidence) {
+    /// Keeps `form ≥ 0` as a constraint, unless the ranges or a stronger constraint already say it.
+    pub(super) fn record(&mut self, form: Linear) {
         if form.terms().len() < 2 || self.interval_low(&form).value >= 0 {
             return;
         }
         if let Some(same) = self
-            .facts
+            .constraints
             .iter_mut()
-            .find(|fact| fact.form.terms() == form.terms())
+            .find(|constraint| constraint.terms() == form.terms())
         {
-            if form.constant < same.form.constant {
-                *same = Fact { form, evidence };
-            }
+            same.constant = same.constant.min(form.constant);
             return;
         }
-        if self.facts.len() == MOST_FACTS {
-            let spare = self
-                .facts
+        if self.constraints.len() == limits::CONSTRAINTS {
+            let implied = self
+                .constraints
                 .iter()
-                .position(|fact| self.interval_low(&fact.form).value >= 0);
-            let doubtful = || self.facts.iter().position(|fact| fact.evidence.is_lost());
+                .position(|constraint| self.interval_low(constraint).value >= 0);
             let longest = || {
-                (0..MOST_FACTS)
+                (0..limits::CONSTRAINTS)
                     .rev()
-                    .max_by_key(|index| self.facts[*index].form.terms().len())
+                    .max_by_key(|index| self.constraints[*index].terms().len())
             };
-            self.facts
-                .remove(spare.or_else(doubtful).or_else(longest).unwrap_or(0));
+            self.constraints
+                .remove(implied.or_else(longest).unwrap_or(0));
         }
-        self.facts.push(Fact { form, evidence });
+        self.constraints.push(form);
     }
 
     /// Shrinks the range of each symbol of `form ≥ 0` to what the other symbols leave room for.
     pub(super) fn tighten(
         &mut self,
         form: &Linear,
-        evidence: Evidence,
+        guard: Option<Tag>,
         changed: &mut Changed,
     ) -> Feasible {
         for &(symbol, coefficient) in form.terms() {
@@ -170,25 +160,14 @@ impl Numbers {
             if old.hole.map(i128::from) == Some(value) {
                 value += sign;
             }
-            // A guard says how far a merged or lost value can go, but not what goes with it.
-            let before = if coefficient > 0 { old.low } else { old.high }.evidence;
-            // Near the limit of a type it says nothing, unless input takes the value there.
-            let is_by_input = matches!(needed.evidence, Evidence::Given(Some(_)));
-            let (kept, evidence) = match value.abs() >= FAR && !is_by_input {
-                true if matches!(evidence, Evidence::Given(_)) => (before, before),
-                true => (before, evidence),
-                false => (before.stronger(Evidence::Merged), evidence),
-            };
-            let bound = Bound {
-                value,
-                evidence: needed.evidence.weaker(evidence).weaker(
-                    if let Evidence::Given(_) = kept {
-                        Evidence::EXACT
-                    } else {
-                        kept
-                    },
-                ),
-            };
+            // A guard near the limit of a type, like `n != SIZE_MAX`, says nothing of where `n` came from.
+            let before = if coefficient > 0 { old.low } else { old.high }.tag;
+            let tag = needed.tag.and(
+                guard
+                    .filter(|_| value.abs() < limits::FAR)
+                    .unwrap_or(before),
+            );
+            let bound = Bound { value, tag };
             let (low, high) = match coefficient > 0 {
                 true if value > old.low.value => (bound, old.high),
                 false if value < old.high.value => (old.low, bound),

@@ -13,8 +13,6 @@ pub(super) struct Dimension {
     pub form: Linear,
     /// `None` for a slot that one side alone has, which is never widened.
     pub slot: Option<Slot>,
-    /// The side without the slot. Its meaning there is a stand-in, and no evidence.
-    pub absent: Option<usize>,
 }
 
 pub(super) struct Basis {
@@ -69,13 +67,6 @@ impl Basis {
 
     pub fn has(&self, symbol: Symbol) -> bool {
         self.is_new(symbol) || self.kept.contains(&symbol)
-    }
-
-    /// The side that has only a stand-in for some symbol of `form`.
-    pub fn absent(&self, form: &Linear) -> Option<usize> {
-        form.symbols()
-            .filter_map(|symbol| symbol.0.checked_sub(self.first))
-            .find_map(|index| self.dimensions[index as usize].absent)
     }
 
     /// What a form over the join's symbols stands for on one side.
@@ -183,9 +174,7 @@ impl Basis {
             Linear::from(range.low.value).divided(stride),
         ];
         meanings.rotate_left(side);
-        let form = self.add(meanings, &base.into(), stride, None);
-        self.dimensions.last_mut().expect("it was added").absent = Some(1 - side);
-        form
+        self.add(meanings, &base.into(), stride, None)
     }
 
     fn add(
@@ -215,7 +204,6 @@ impl Basis {
             meanings,
             form: form.clone(),
             slot,
-            absent: None,
         });
         form
     }

@@ -1,7 +1,8 @@
 //! The operators on bits: masks, shifts, `|` and `^`.
 
-use super::arithmetic::{UNMODELLED, corners};
+use super::arithmetic::corners;
 use super::{Linear, Numbers, Range, Window};
+use crate::domain::Tag;
 use crate::ir::Operator;
 
 impl Numbers {
@@ -20,7 +21,7 @@ impl Numbers {
         let amounts = if defined {
             amounts
         } else {
-            Range::new(0, bits.into(), UNMODELLED)
+            Range::new(0, bits.into(), Tag::UNMODELLED)
         };
         Some(
             self.fresh(corners(&self.bounds(value), &amounts, |value, amount| {
@@ -49,20 +50,20 @@ impl Numbers {
             .into_iter()
             .filter_map(|form| self.fitted(form, unsigned))
             .collect();
-        let evidence = self
+        let tag = self
             .interval(left)
             .high
-            .evidence
-            .weaker(self.interval(right).high.evidence);
+            .tag
+            .and(self.interval(right).high.tag);
         let highest = limits
             .iter()
             .map(|limit| self.upper_bound(limit).value)
             .min()?;
         let stride = 1 << mask.map_or(0, i128::trailing_zeros).min(31);
-        let result = self
-            .fresh(Range::new(0, highest.max(0) / stride * stride, evidence).with_stride(stride));
+        let result =
+            self.fresh(Range::new(0, highest.max(0) / stride * stride, tag).with_stride(stride));
         for limit in limits.iter().filter(|limit| !limit.is_constant()) {
-            self.note(&(limit - &result), evidence);
+            self.constrain(&(limit - &result));
         }
         Some(result)
     }
@@ -91,10 +92,6 @@ impl Numbers {
             0
         };
         let high = (above(a.high.value.max(b.high.value)) - 1).min(a.high.value + b.high.value);
-        Some(self.fresh(Range::new(
-            low,
-            high.max(low),
-            self.mixed_evidence(left, right),
-        )))
+        Some(self.fresh(Range::new(low, high.max(low), a.tag().and(b.tag()))))
     }
 }

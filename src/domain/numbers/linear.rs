@@ -5,13 +5,11 @@ use std::ops::{Add, Neg, Sub};
 
 use smallvec::SmallVec;
 
+use crate::limits;
+
 /// An integer that never changes. What is known of it is in `Numbers`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(pub u32);
-
-/// Products beyond these are refused, so that evaluating a form never overflows an `i128`.
-const LARGEST_COEFFICIENT: i128 = 1 << 40;
-const LARGEST_CONSTANT: i128 = 1 << 108;
 
 /// `constant + Σ coefficient · symbol`, sorted by symbol, with no zero coefficient.
 #[derive(Default, PartialEq, Eq, Hash)]
@@ -116,7 +114,7 @@ impl Linear {
     pub fn combined(&self, own: i128, other: &Self, theirs: i128) -> Option<Self> {
         let sum = |a: i128, b: i128| a.checked_mul(own)?.checked_add(b.checked_mul(theirs)?);
         let constant =
-            sum(self.constant, other.constant).filter(|c| c.abs() <= LARGEST_CONSTANT)?;
+            sum(self.constant, other.constant).filter(|c| c.abs() <= limits::CONSTANT)?;
         let small = i32::try_from(own).ok().zip(i32::try_from(theirs).ok());
         let mut terms = SmallVec::new();
         for (symbol, a, b) in self.paired(other) {
@@ -128,7 +126,7 @@ impl Linear {
             };
             match coefficient {
                 0 => {}
-                large if large.abs() > LARGEST_COEFFICIENT => return None,
+                large if large.abs() > limits::COEFFICIENT => return None,
                 coefficient => terms.push((symbol, coefficient as i64)),
             }
         }

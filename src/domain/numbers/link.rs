@@ -1,12 +1,9 @@
-//! Ties between symbols that no linear fact can state. A link waits until a guard decides it.
+//! Ties between symbols that no linear constraint can state. A link waits until a guard decides it.
 
 use super::{Feasible, Infeasible, Linear, Numbers, Symbol, Window, divide_up};
-use crate::domain::Evidence;
-use crate::ir::Operator;
 
-const MOST_LINKS: usize = 16;
-/// Links can wake each other in every order, so one assumption follows only so many.
-const MOST_FOLLOWED: u8 = 24;
+use crate::ir::Operator;
+use crate::limits;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Link {
@@ -103,7 +100,7 @@ impl Link {
 impl Numbers {
     pub(super) fn remember(&mut self, link: Link) {
         if !self.links.contains(&link) {
-            if self.links.len() == MOST_LINKS {
+            if self.links.len() == limits::LINKS {
                 self.links.remove(0);
             }
             self.links.push(link);
@@ -151,7 +148,7 @@ impl Numbers {
         };
         let waiting: Vec<Link> = self.links.iter().filter(concerned).cloned().collect();
         for link in waiting {
-            if self.followed == MOST_FOLLOWED {
+            if self.followed == limits::LINK_PROPAGATIONS {
                 break;
             }
             self.followed += 1;
@@ -181,7 +178,7 @@ impl Numbers {
                     return Err(Infeasible);
                 }
                 if fewest == most {
-                    self.assume_equal(&source.plus(-fewest * modulus), result, Evidence::EXACT)?;
+                    self.assume_equal(&source.plus(-fewest * modulus), result)?;
                 }
                 let before = self.interval(source);
                 if !self.interval(result).contains(0) {
@@ -204,12 +201,12 @@ impl Numbers {
                     self.assume_nonzero(distance)?;
                 } else if value.as_constant().is_some() {
                     if *first {
-                        self.assume(&-distance, Evidence::EXACT)?;
+                        self.assume(&-distance)?;
                     }
                 } else if *first && self.proves(&distance.plus(-1)) {
                     self.assume_nonzero(character)?;
                 } else if self.proves(&-distance) && self.proves(distance) {
-                    self.assume_equal(character, &0.into(), Evidence::EXACT)?;
+                    self.assume_equal(character, &0.into())?;
                 } else {
                     return Ok(false);
                 }

@@ -1,21 +1,21 @@
 //! Machine integers. A value of `bits` bits is a form that equals it modulo `2^bits`, so sums and
 //! products stay exact, and wrapping is decided only where a value is read as signed or unsigned.
 
-use super::{Bound, Feasible, Linear, Link, Numbers, Range, Window, gcd};
-use crate::domain::Evidence;
+use super::{Feasible, Linear, Link, Numbers, Range, Window, gcd};
+use crate::domain::Tag;
 use crate::ir::Predicate;
 
 impl Numbers {
     /// The form of the value inside `window`, if it wraps the same way in every execution.
     pub fn fitted(&self, form: &Linear, window: Window) -> Option<Linear> {
         let shift = |range: Range| window.shift_for(range.low.value, range.high.value);
-        let by_facts = || {
-            (!self.facts.is_empty())
+        let by_constraints = || {
+            (!self.constraints.is_empty())
                 .then(|| shift(self.bounds(form)))
                 .flatten()
         };
         shift(self.interval(form))
-            .or_else(by_facts)
+            .or_else(by_constraints)
             .map(|shift| form.plus(shift))
     }
 
@@ -57,33 +57,12 @@ impl Numbers {
         result
     }
 
-    /// The whole window, with the evidence that `form` really does leave it.
+    /// The whole window, in the steps that `form` takes.
     fn wrapped_range(&self, form: &Linear, window: Window) -> Range {
-        let Range { low, high, .. } = self.bounds(form);
-        let evidence = match (low.value < window.low(), high.value > window.high()) {
-            (true, true) => low.evidence.stronger(high.evidence),
-            (true, false) => low.evidence,
-            _ => high.evidence,
-        };
-        let evidence = [low, high]
-            .into_iter()
-            .map(|end| end.evidence)
-            .find(|end| end.is_made_up())
-            .unwrap_or(evidence);
         let stride = gcd(form.stride(), window.modulus());
         let first = window.low() + (form.constant - window.low()).rem_euclid(stride);
         let last = first + window.modulus() - stride;
-        Range::between(
-            Bound {
-                value: first,
-                evidence,
-            },
-            Bound {
-                value: last,
-                evidence,
-            },
-        )
-        .with_stride(stride)
+        Range::new(first, last, self.bounds(form).tag()).with_stride(stride)
     }
 
     /// A window that both values fit, or else one that the left, or failing that the right, fits.
@@ -123,19 +102,20 @@ impl Numbers {
         predicate: Predicate,
         comparand: &Linear,
         holds: bool,
-        evidence: Evidence,
+        tag: Tag,
     ) -> Feasible {
+        let guard = Some(tag);
         match (predicate, holds) {
             (Predicate::Equal, true) | (Predicate::NotEqual, false) => {
-                self.assume_equal(comparand, &0.into(), evidence)
+                self.assume_equal(comparand, &0.into())
             }
             (Predicate::Equal, false) | (Predicate::NotEqual, true) => {
                 self.assume_nonzero(comparand)
             }
-            (Predicate::Less { .. }, true) => self.assume(&comparand.plus(-1), evidence),
-            (Predicate::Less { .. }, false) => self.assume(&-comparand, evidence),
-            (Predicate::LessOrEqual { .. }, true) => self.assume(comparand, evidence),
-            (Predicate::LessOrEqual { .. }, false) => self.assume(&(-comparand).plus(-1), evidence),
+            (Predicate::Less { .. }, true) => self.assume_at(&comparand.plus(-1), guard),
+            (Predicate::Less { .. }, false) => self.assume_at(&-comparand, guard),
+            (Predicate::LessOrEqual { .. }, true) => self.assume_at(comparand, guard),
+            (Predicate::LessOrEqual { .. }, false) => self.assume_at(&(-comparand).plus(-1), guard),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! What is known of integers. Every value, offset, size and length is a `Linear` form over
-//! symbols. `Numbers` gives each symbol a range, and holds a few facts and links between them.
+//! symbols. `Numbers` gives each symbol a range, and holds a few constraints and links between them.
 
 mod align;
 mod arithmetic;
 mod assume;
 mod basis;
 mod bits;
-mod doubt;
+
 mod exact;
 mod linear;
 mod link;
@@ -24,19 +24,7 @@ pub use link::Link;
 pub use range::*;
 pub use relate::{Generalisation, Guard};
 
-use super::Evidence;
-
-/// Further from a buffer than any slip in a program takes an access: the limit of a type, or a wrap.
-pub const FAR: i128 = 1 << 30;
-/// Facts beyond this many push out the least useful, which keeps every operation cheap.
-const MOST_FACTS: usize = 40;
-
-/// `form ≥ 0`, over two symbols or more.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Fact {
-    pub form: Linear,
-    pub evidence: Evidence,
-}
+use super::Tag;
 
 /// No execution satisfies what was assumed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +36,8 @@ pub type Feasible = Result<(), Infeasible>;
 pub struct Numbers {
     /// Sorted. Strides are 1: a stride is a coefficient of a form.
     ranges: Vec<(Symbol, Range)>,
-    facts: Vec<Fact>,
+    /// Each is non-negative, and has two symbols or more.
+    constraints: Vec<Linear>,
     links: Vec<Link>,
     next: u32,
     /// How many links the assumption under way has followed.
@@ -88,32 +77,14 @@ impl Numbers {
         Symbol(self.next)
     }
 
-    /// How many symbols and facts it holds.
+    /// How many symbols and constraints it holds.
     pub fn weight(&self) -> usize {
-        self.ranges.len() + self.facts.len()
+        self.ranges.len() + self.constraints.len()
     }
 
-    /// How much harder its facts make each question.
+    /// How much harder its constraints make each question.
     pub fn difficulty(&self) -> usize {
-        1 + self.facts.len() * self.facts.len() / 64
-    }
-
-    /// Whether some lost value can be huge, and no input can.
-    pub fn only_lost_values_are_far(&self) -> bool {
-        let ends = || {
-            self.ranges
-                .iter()
-                .flat_map(|entry| [entry.1.low, entry.1.high])
-                .filter(|end| end.value.abs() >= FAR)
-        };
-        ends().any(|end| end.evidence.is_lost())
-            && !ends().any(|end| matches!(end.evidence, Evidence::Given(Some(_))))
-    }
-
-    /// Whether a merge has left the upper end of some symbol in `form`.
-    pub fn has_merged_symbol(&self, form: &Linear) -> bool {
-        form.symbols()
-            .any(|symbol| self.range_of(symbol).high.evidence == Evidence::Merged)
+        1 + self.constraints.len() * self.constraints.len() / 64
     }
 
     pub fn knows(&self, form: &Linear) -> bool {
@@ -153,8 +124,10 @@ impl Numbers {
 
     /// The least value that the ranges alone allow.
     fn interval_low(&self, form: &Linear) -> Bound {
-        let mut value = form.constant;
-        let mut evidence: Option<Evidence> = None;
+        let mut low = Bound {
+            value: form.constant,
+            tag: Tag::CONSTANT,
+        };
         for &(symbol, coefficient) in form.terms() {
             let range = self.range_of(symbol);
             let end = if coefficient > 0 {
@@ -162,24 +135,15 @@ impl Numbers {
             } else {
                 range.high
             };
-            value += end.value * i128::from(coefficient);
+            low.value += end.value * i128::from(coefficient);
             if range.as_constant().is_none() {
-                // A merge forgets how a symbol goes with older ones. Newer ones came after it.
-                let own = if evidence.is_some() {
-                    end.evidence.together(Evidence::EXACT)
-                } else {
-                    end.evidence
-                };
-                evidence = Some(evidence.map_or(own, |so_far| so_far.weaker(own)));
+                low.tag = low.tag.and(end.tag);
             }
         }
-        Bound {
-            value,
-            evidence: evidence.unwrap_or(Evidence::EXACT),
-        }
+        low
     }
 
-    /// The values that the ranges alone allow. It is quick; `bounds` also uses the facts.
+    /// The values that the ranges alone allow. It is quick; `bounds` also uses the constraints.
     pub fn interval(&self, form: &Linear) -> Range {
         if let Some(constant) = form.as_constant() {
             return Range::constant(constant);

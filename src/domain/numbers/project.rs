@@ -2,33 +2,31 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Fact, Feasible, Linear, Link, Numbers, Symbol};
-
-/// A symbol that joins more pairs of facts than this takes them with it.
-const MOST_PAIRS: usize = 9;
+use super::{Feasible, Linear, Link, Numbers, Symbol};
+use crate::limits;
 
 impl Numbers {
-    /// Forgets every symbol outside `live`, and keeps what its facts say of the others.
+    /// Forgets every symbol outside `live`, and keeps what its constraints say of the others.
     pub fn retain(&mut self, mut live: FxHashSet<Symbol>) {
         self.keep_linked(&mut live);
         self.links
             .retain(|link| link.symbols().all(|symbol| live.contains(&symbol)));
-        let mut facts = std::mem::take(&mut self.facts);
-        facts
+        let mut constraints = std::mem::take(&mut self.constraints);
+        constraints
             .iter_mut()
-            .for_each(|fact| fact.form = self.simplified(&fact.form));
-        let first_dead = |facts: &[Fact]| {
-            facts
+            .for_each(|constraint| *constraint = self.simplified(constraint));
+        let first_dead = |constraints: &[Linear]| {
+            constraints
                 .iter()
-                .flat_map(|fact| fact.form.symbols())
+                .flat_map(|constraint| constraint.symbols())
                 .find(|symbol| !live.contains(symbol))
         };
-        while let Some(dead) = first_dead(&facts) {
-            self.eliminate(dead, &mut facts);
+        while let Some(dead) = first_dead(&constraints) {
+            self.eliminate(dead, &mut constraints);
         }
-        facts
+        constraints
             .into_iter()
-            .for_each(|fact| self.record(fact.form.reduced(), fact.evidence));
+            .for_each(|constraint| self.record(constraint.reduced()));
         self.ranges.retain(|entry| live.contains(&entry.0));
     }
 
@@ -66,38 +64,37 @@ impl Numbers {
     }
 
     /// One step of Fourier–Motzkin elimination.
-    fn eliminate(&self, symbol: Symbol, facts: &mut Vec<Fact>) {
-        let involved: Vec<Fact> = facts
-            .extract_if(.., |fact| fact.form.coefficient(symbol) != 0)
+    fn eliminate(&self, symbol: Symbol, constraints: &mut Vec<Linear>) {
+        let involved: Vec<Linear> = constraints
+            .extract_if(.., |constraint| constraint.coefficient(symbol) != 0)
             .collect();
-        let (below, above): (Vec<&Fact>, Vec<&Fact>) = involved
+        let (below, above): (Vec<&Linear>, Vec<&Linear>) = involved
             .iter()
-            .partition(|fact| fact.form.coefficient(symbol) > 0);
-        let mut keep = |form: Linear, evidence| {
+            .partition(|constraint| constraint.coefficient(symbol) > 0);
+        let mut keep = |form: Linear| {
             if form.terms().len() >= 2 && self.interval_low(&form).value < 0 {
-                facts.push(Fact { form, evidence });
+                constraints.push(form);
             }
         };
-        if below.len() * above.len() <= MOST_PAIRS {
+        if below.len() * above.len() <= limits::ELIMINATION_PAIRS {
             for (low, high) in below
                 .iter()
                 .flat_map(|low| above.iter().map(move |high| (low, high)))
             {
-                let (up, down) = (low.form.coefficient(symbol), -high.form.coefficient(symbol));
-                if let Some(form) = low.form.combined(down, &high.form, up) {
-                    keep(form.reduced(), low.evidence.weaker(high.evidence));
+                let (up, down) = (low.coefficient(symbol), -high.coefficient(symbol));
+                if let Some(form) = low.combined(down, high, up) {
+                    keep(form.reduced());
                 }
             }
         }
         let range = self.range_of(symbol);
-        for fact in &involved {
-            let factor = fact.form.coefficient(symbol);
+        for constraint in &involved {
+            let factor = constraint.coefficient(symbol);
             let end = if factor > 0 { range.high } else { range.low };
-            let rest = fact
-                .form
+            let rest = constraint
                 .filtered(|other, _| other != symbol)
                 .plus(factor * end.value);
-            keep(rest, fact.evidence.weaker(end.evidence));
+            keep(rest);
         }
     }
 
@@ -125,13 +122,10 @@ impl Numbers {
                 .iter()
                 .map(|symbol| (rename(*symbol), *part.range_of(*symbol)))
                 .collect(),
-            facts: part
-                .facts
+            constraints: part
+                .constraints
                 .iter()
-                .map(|fact| Fact {
-                    form: fact.form.renamed(rename),
-                    ..*fact
-                })
+                .map(|constraint| constraint.renamed(rename))
                 .collect(),
             links: part
                 .links
@@ -169,17 +163,17 @@ impl Numbers {
         for (symbol, range) in given {
             if self.range_of(rename(*symbol)) != range {
                 let own = Linear::from(rename(*symbol));
-                self.assume(&own.plus(-range.low.value), range.low.evidence)?;
-                self.assume(&(-&own).plus(range.high.value), range.high.evidence)?;
+                self.assume_at(&own.plus(-range.low.value), Some(range.low.tag))?;
+                self.assume_at(&(-&own).plus(range.high.value), Some(range.high.tag))?;
                 range.hole.map_or(Ok(()), |hole| {
                     self.assume_nonzero(&own.plus(-i128::from(hole)))
                 })?;
             }
         }
-        for fact in &callee.facts {
-            let form = fact.form.renamed(rename);
-            if self.facts.iter().all(|known| known.form != form) {
-                self.assume(&form, fact.evidence)?;
+        for constraint in &callee.constraints {
+            let form = constraint.renamed(rename);
+            if !self.constraints.contains(&form) {
+                self.assume(&form)?;
             }
         }
         callee

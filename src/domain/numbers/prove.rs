@@ -1,13 +1,9 @@
-//! Bounds of a form, found by subtracting facts from it until the ranges say the most.
+//! Bounds of a form, found by subtracting constraints from it until the ranges say the most.
 
 use smallvec::SmallVec;
 
 use super::{Bound, Linear, Numbers, Range, Symbol, divide_up, gcd};
-use crate::domain::{Evidence, Loss};
-
-/// How many combinations of facts one question may try.
-const MOST_ATTEMPTS: usize = 160;
-const MOST_FACTS_USED: u32 = 5;
+use crate::limits;
 
 const SLOTS: usize = 64;
 
@@ -16,14 +12,13 @@ fn slot(symbol: Symbol, factor: i64) -> usize {
     (2 * symbol.0 as usize + usize::from(factor < 0)) % SLOTS
 }
 
-/// `scale · form ≥ rest`, by the facts in `used`.
+/// `scale · form ≥ rest`, by the constraints in `used`.
 struct Attempt {
     rest: Linear,
     scale: i128,
     used: u64,
     /// The symbols that are left to their ranges, modulo 64.
     settled: u64,
-    evidence: Evidence,
 }
 
 impl Numbers {
@@ -35,9 +30,9 @@ impl Numbers {
         self.lower_bound(&-form).negated()
     }
 
-    /// The values that the ranges and the facts allow.
+    /// The values that the ranges and the constraints allow.
     pub fn bounds(&self, form: &Linear) -> Range {
-        if self.facts.is_empty() || form.is_constant() {
+        if self.constraints.is_empty() || form.is_constant() {
             return self.interval(form);
         }
         self.shaped(form, self.lower_bound(form), self.upper_bound(form))
@@ -69,16 +64,16 @@ impl Numbers {
     /// The best lower bound found, or the first that reaches `enough`.
     fn search(&self, form: &Linear, enough: i128) -> Bound {
         let best = self.interval_low(form);
-        if best.value >= enough || self.facts.is_empty() || form.is_constant() {
+        if best.value >= enough || self.constraints.is_empty() || form.is_constant() {
             return best;
         }
-        // With the interval wholly below the goal, no fact of a feasible state can reach it.
+        // With the interval wholly below the goal, no constraint of a feasible state can reach it.
         if enough != i128::MAX && -self.interval_low(&-form).value < enough {
             return best;
         }
         let mut mentions = [0; SLOTS];
-        for (index, fact) in self.facts.iter().enumerate() {
-            for &(symbol, factor) in fact.form.terms() {
+        for (index, constraint) in self.constraints.iter().enumerate() {
+            for &(symbol, factor) in constraint.terms() {
                 mentions[slot(symbol, factor)] |= 1 << index;
             }
         }
@@ -96,18 +91,14 @@ impl Numbers {
             scale: 1,
             used: 0,
             settled: 0,
-            evidence: Evidence::EXACT,
         });
-        if search.attempts >= MOST_ATTEMPTS && search.best.value < enough {
-            search.best.evidence = search.best.evidence.weaker(Evidence::Lost(Loss::Relation));
-        }
         search.best
     }
 }
 
 struct Search<'a> {
     numbers: &'a Numbers,
-    /// For each slot, the facts that have a term in it.
+    /// For each slot, the constraints that have a term in it.
     mentions: &'a [u64; SLOTS],
     form: &'a Linear,
     stride: i128,
@@ -118,11 +109,11 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn is_over(&self) -> bool {
-        self.best.value >= self.enough || self.attempts >= MOST_ATTEMPTS
+        self.best.value >= self.enough || self.attempts >= limits::PROOF_ATTEMPTS
     }
 
-    /// Cancels the newest symbol first, since facts mostly state newer symbols in older ones.
-    /// Once a symbol is left to its range it stays so, which spares trying facts in every order.
+    /// Cancels the newest symbol first, since constraints mostly state newer symbols in older ones.
+    /// Once a symbol is left to its range it stays so, which spares trying constraints in every order.
     fn descend(&mut self, from: &Attempt) {
         let mut settled = from.settled;
         let mut following: SmallVec<[Attempt; 4]> = SmallVec::new();
@@ -135,8 +126,8 @@ impl Search<'_> {
             while unused != 0 {
                 let index = unused.trailing_zeros() as usize;
                 unused &= unused - 1;
-                let fact = &self.numbers.facts[index];
-                let theirs = fact.form.coefficient(symbol);
+                let constraint = &self.numbers.constraints[index];
+                let theirs = constraint.coefficient(symbol);
                 if theirs.signum() != own.signum().into() {
                     continue;
                 }
@@ -145,7 +136,7 @@ impl Search<'_> {
                     common => (theirs.abs() / common, i128::from(own).abs() / common),
                 };
                 let (Some(rest), Some(scale)) = (
-                    from.rest.combined(scale, &fact.form, -times),
+                    from.rest.combined(scale, constraint, -times),
                     from.scale.checked_mul(scale),
                 ) else {
                     continue;
@@ -155,7 +146,6 @@ impl Search<'_> {
                     scale,
                     used: from.used | 1 << index,
                     settled,
-                    evidence: from.evidence.weaker(fact.evidence),
                 };
                 self.weigh(&attempt);
                 if self.is_over() {
@@ -173,7 +163,7 @@ impl Search<'_> {
         following.sort_by_key(|attempt| attempt.rest.terms().len());
         for attempt in following
             .iter()
-            .filter(|attempt| attempt.used.count_ones() < MOST_FACTS_USED)
+            .filter(|attempt| attempt.used.count_ones() < limits::CONSTRAINTS_IN_PROOF)
         {
             if !self.is_over() {
                 self.descend(attempt);
@@ -181,7 +171,7 @@ impl Search<'_> {
         }
     }
 
-    /// No further fact can lift the rest above the most that its ranges allow.
+    /// No further constraint can lift the rest above the most that its ranges allow.
     fn has_hope(&self, attempt: &Attempt) -> bool {
         let most =
             attempt
@@ -212,14 +202,9 @@ impl Search<'_> {
             divide_up(low.value, attempt.scale) - self.form.constant,
             self.stride,
         );
-        let bound = Bound {
-            value: self.form.constant + steps * self.stride,
-            evidence: low.evidence.weaker(attempt.evidence),
-        };
-        if bound.value > self.best.value {
-            self.best = bound;
-        } else if bound.value == self.best.value {
-            self.best.evidence = self.best.evidence.stronger(bound.evidence);
+        let value = self.form.constant + steps * self.stride;
+        if value > self.best.value {
+            self.best = Bound { value, ..low };
         }
     }
 }

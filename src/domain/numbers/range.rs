@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::gcd;
-use crate::domain::{Evidence, Lattice, Loss};
+use crate::domain::{Lattice, Tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
     pub value: i128,
-    pub evidence: Evidence,
+    pub tag: Tag,
 }
 
 impl Bound {
@@ -21,13 +21,10 @@ impl Bound {
 
     /// The lower of two lower bounds.
     pub fn lowest(self, other: Self) -> Self {
-        match self.value.cmp(&other.value) {
-            std::cmp::Ordering::Less => self,
-            std::cmp::Ordering::Greater => other,
-            std::cmp::Ordering::Equal => Self {
-                evidence: self.evidence.stronger(other.evidence),
-                ..self
-            },
+        if other.value < self.value {
+            other
+        } else {
+            self
         }
     }
 
@@ -83,8 +80,8 @@ impl Window {
         (high + shift <= self.high()).then_some(shift)
     }
 
-    pub fn range(self, evidence: Evidence) -> Range {
-        Range::new(self.low(), self.high(), evidence)
+    pub fn range(self, tag: Tag) -> Range {
+        Range::new(self.low(), self.high(), tag)
     }
 }
 
@@ -100,17 +97,8 @@ pub struct Range {
 }
 
 impl Range {
-    pub fn new(low: i128, high: i128, evidence: Evidence) -> Self {
-        Self::between(
-            Bound {
-                value: low,
-                evidence,
-            },
-            Bound {
-                value: high,
-                evidence,
-            },
-        )
+    pub fn new(low: i128, high: i128, tag: Tag) -> Self {
+        Self::between(Bound { value: low, tag }, Bound { value: high, tag })
     }
 
     pub fn between(low: Bound, high: Bound) -> Self {
@@ -123,7 +111,7 @@ impl Range {
     }
 
     pub fn constant(value: i128) -> Self {
-        Self::new(value, value, Evidence::EXACT)
+        Self::new(value, value, Tag::CONSTANT)
     }
 
     /// `stride` divides `high - low`.
@@ -147,15 +135,14 @@ impl Range {
         }
     }
 
-    pub fn with_evidence(mut self, change: impl Fn(Evidence) -> Evidence) -> Self {
-        self.low.evidence = change(self.low.evidence);
-        self.high.evidence = change(self.high.evidence);
+    /// The same values, as computed from something with this tag too.
+    pub fn tagged(mut self, tag: Tag) -> Self {
+        (self.low.tag, self.high.tag) = (self.low.tag.and(tag), self.high.tag.and(tag));
         self
     }
 
-    /// The evidence of the weaker end.
-    pub fn evidence(&self) -> Evidence {
-        self.low.evidence.weaker(self.high.evidence)
+    pub fn tag(&self) -> Tag {
+        self.low.tag.and(self.high.tag)
     }
 
     pub fn ends(&self) -> (i128, i128) {
@@ -205,20 +192,20 @@ impl Range {
     /// Pushes each end of `joined` that has moved past `self` out to that of `limits`.
     pub fn widened(&self, joined: &Self, limits: (i128, i128)) -> Self {
         let stride = i128::from(joined.stride.max(1));
-        let evidence = Evidence::Lost(Loss::Widening);
+        let tag = Tag::WIDENING;
         let mut result = *joined;
         if joined.low.value < self.low.value {
             let steps = (joined.low.value - limits.0).max(0) / stride;
             result.low = Bound {
                 value: joined.low.value - steps * stride,
-                evidence,
+                tag,
             };
         }
         if joined.high.value > self.high.value {
             let steps = (limits.1 - joined.high.value).max(0) / stride;
             result.high = Bound {
                 value: joined.high.value + steps * stride,
-                evidence,
+                tag,
             };
         }
         result
@@ -233,11 +220,7 @@ impl fmt::Debug for Range {
             stride,
             hole,
         } = self;
-        write!(
-            out,
-            "{} {:?}..={} {:?}",
-            low.value, low.evidence, high.value, high.evidence
-        )?;
+        write!(out, "{}..={}", low.value, high.value)?;
         if *stride > 1 {
             write!(out, " by {stride}")?;
         }

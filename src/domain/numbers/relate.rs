@@ -1,26 +1,19 @@
-//! The facts of a join or a widening. Candidates come from either side's facts, from
+//! The constraints of a join or a widening. Candidates come from either side's constraints, from
 //! symbols that move in step, and from guards. One is kept only as far as both sides prove it.
 
 use rustc_hash::FxHashSet;
 
 use super::assume::Changed;
 use super::basis::{Basis, cancel};
-use super::{Aligner, Bound, FAR, Linear, Numbers, Symbol};
-use crate::domain::{Evidence, Loss};
-use crate::ir::LocationId;
-
-/// Pairs are tried among this many new symbols.
-const MOST_RELATED: usize = 6;
-const MOST_TERMS_KEPT: usize = 4;
-const MOST_CANDIDATES: usize = 96;
-/// Steeper lines through two rounds of a loop are coincidence.
-const STEEPEST_SLOPE: i128 = 4096;
+use super::{Aligner, Bound, Linear, Numbers, Symbol};
+use crate::domain::Tag;
+use crate::limits;
 
 /// The difference of the operands of a comparison that a loop makes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Guard {
     pub form: Linear,
-    pub at: Option<LocationId>,
+    pub tag: Tag,
 }
 
 /// How far to go beyond the two sides.
@@ -31,9 +24,8 @@ pub enum Generalisation<'a> {
     /// Where a loop's first rounds meet: it also looks for what moves in step.
     LoopJoin,
     /// What grew jumps to the nearest of `guards` that holds, or else to its type's limit.
-    /// `by_input` says that input alone decides how long the loop runs.
-    Widen { guards: &'a [Guard], by_input: bool },
-    /// What grew jumps to its type's limit, and no new fact is tried.
+    Widen { guards: &'a [Guard] },
+    /// What grew jumps to its type's limit, and no new constraint is tried.
     Finish,
 }
 
@@ -47,7 +39,7 @@ pub(super) struct Relator<'a> {
     pub sides: &'a [Numbers; 2],
     pub basis: &'a Basis,
     pub mode: Generalisation<'a>,
-    pub is_guess: bool,
+
     pub result: Numbers,
     tried: FxHashSet<Linear>,
 }
@@ -86,7 +78,7 @@ impl Aligner {
                 .collect();
             kept.extend(
                 stepped()
-                    .filter(|form| form.terms().len() < MOST_TERMS_KEPT)
+                    .filter(|form| form.terms().len() < limits::TERMS_KEPT_AT_JOIN)
                     .flat_map(Linear::symbols)
                     .filter(|symbol| !counters.contains(symbol)),
             );
@@ -117,28 +109,20 @@ impl Joined {
             sides: &self.aligner.sides,
             basis: &self.basis,
             mode,
-            is_guess: self.aligner.is_guess,
+
             result,
             tried: FxHashSet::default(),
         };
         relator.ranges();
-        let unbounded = relator.result.ranges.clone();
+
         // The most useful candidates come first, since only so many are tried.
         if !matches!(mode, Generalisation::Finish) {
             relator.own_bounds(margins);
         }
-        relator.inherited_facts();
+        relator.inherited_constraints();
         if !matches!(mode, Generalisation::Finish) {
             relator.thresholds(margins);
-            relator.new_facts();
-        }
-        relator.note_entanglement(&unbounded);
-        if let Generalisation::Widen {
-            by_input: true,
-            guards,
-        } = mode
-        {
-            relator.credit_growth(guards);
+            relator.new_constraints();
         }
         let [left, right] = &self.aligner.sides;
         relator.result.links = left
@@ -152,21 +136,22 @@ impl Joined {
 }
 
 impl Relator<'_> {
-    fn inherited_facts(&mut self) {
-        let [left, right] = self.sides;
-        for fact in &left.facts {
-            if fact.form.symbols().all(|symbol| self.basis.has(symbol))
-                && right.facts.iter().any(|other| other.form == fact.form)
+    fn inherited_constraints(&mut self) {
+        let ([left, right], basis) = (self.sides, self.basis);
+        for constraint in left
+            .constraints
+            .iter()
+            .filter(|constraint| constraint.symbols().all(|symbol| basis.has(symbol)))
+        {
+            if right.constraints.contains(constraint) {
+                self.tried.insert(constraint.without_constant());
+                self.result.record(constraint.clone());
+            } else if right
+                .constraints
+                .iter()
+                .any(|other| other.terms() == constraint.terms())
             {
-                self.tried.insert(fact.form.without_constant());
-                self.result.record(fact.form.clone(), fact.evidence);
-            } else if fact.form.symbols().all(|symbol| self.basis.has(symbol))
-                && right
-                    .facts
-                    .iter()
-                    .any(|other| other.form.terms() == fact.form.terms())
-            {
-                self.consider_slope(&fact.form.without_constant());
+                self.consider_slope(&constraint.without_constant());
             }
         }
         let sides = if matches!(self.mode, Generalisation::Finish) {
@@ -175,8 +160,8 @@ impl Relator<'_> {
             0..2
         };
         for side in sides {
-            for fact in &self.sides[side].facts {
-                self.spellings(&fact.form, side)
+            for constraint in &self.sides[side].constraints {
+                self.spellings(constraint, side)
                     .iter()
                     .for_each(|form| self.consider(form));
             }
@@ -220,7 +205,7 @@ impl Relator<'_> {
         }
     }
 
-    fn new_facts(&mut self) {
+    fn new_constraints(&mut self) {
         for zero in self
             .basis
             .equalities
@@ -231,7 +216,11 @@ impl Relator<'_> {
             self.consider(zero);
             self.consider(&-zero);
         }
-        let related = &self.basis.dimensions[..self.basis.dimensions.len().min(MOST_RELATED)];
+        let related = &self.basis.dimensions[..self
+            .basis
+            .dimensions
+            .len()
+            .min(limits::SYMBOLS_PAIRED_AT_JOIN)];
         for (a, b) in related
             .iter()
             .flat_map(|a| related.iter().map(move |b| (a, b)))
@@ -263,11 +252,7 @@ impl Relator<'_> {
     pub(super) fn lower_bounds(&self, form: &Linear) -> Option<[Bound; 2]> {
         let bound =
             |side: usize| Some(self.sides[side].lower_bound(&self.basis.meaning(form, side)?));
-        let mut bounds = [bound(0)?, bound(1)?];
-        if let Some(side) = self.basis.absent(form) {
-            bounds[side].evidence = bounds[side].evidence.weaker(bounds[1 - side].evidence);
-        }
-        Some(bounds)
+        Some([bound(0)?, bound(1)?])
     }
 
     /// Keeps that one slot is at most another, or less, if both sides say so.
@@ -285,10 +270,7 @@ impl Relator<'_> {
             && let Some([left, right]) = self.lower_bounds(difference)
         {
             let least = left.lowest(right);
-            self.add(
-                &difference.plus(-least.value.clamp(0, 1)),
-                credit(least.evidence),
-            );
+            self.add(&difference.plus(-least.value.clamp(0, 1)), least.tag);
         }
     }
 
@@ -296,7 +278,7 @@ impl Relator<'_> {
     fn consider(&mut self, form: &Linear) {
         let form = form.without_constant().reduced();
         if form.terms().len() < 2
-            || self.tried.len() > MOST_CANDIDATES
+            || self.tried.len() > limits::CANDIDATES_AT_JOIN
             || !self.tried.insert(form.clone())
         {
             return;
@@ -306,12 +288,7 @@ impl Relator<'_> {
         };
         if !self.mode.widens() || right.value >= left.value {
             let least = left.lowest(right);
-            let evidence = if self.is_guess && left.value != right.value {
-                Evidence::Lost(Loss::Relation)
-            } else {
-                credit(least.evidence)
-            };
-            self.add(&form.plus(-least.value), evidence);
+            self.add(&form.plus(-least.value), least.tag);
         }
     }
 
@@ -332,34 +309,22 @@ impl Relator<'_> {
         let rise = right.value - left.value;
         if rise != 0
             && rise % distance == 0
-            && (rise / distance).abs() <= STEEPEST_SLOPE
+            && (rise / distance).abs() <= limits::LOOP_STEP
             && let Some(line) =
                 form.combined(1, &Linear::from(symbol).plus(-from), -rise / distance)
         {
-            self.add(
-                &line.plus(-left.value),
-                credit(left.evidence.weaker(right.evidence)),
-            );
+            self.add(&line.plus(-left.value), left.tag.and(right.tag));
         }
     }
 
-    pub(super) fn add(&mut self, form: &Linear, evidence: Evidence) {
+    pub(super) fn add(&mut self, form: &Linear, tag: Tag) {
         let form = form.reduced();
-        let is_idle = evidence.is_lost() && form.constant >= FAR && form.terms().len() > 1;
+        let is_idle = form.constant >= limits::FAR && form.terms().len() > 1;
         if is_idle || (form.terms().len() > 2 && self.result.proves(&form)) {
             return;
         }
         // Both sides prove it, so it can only contradict ranges if neither side has an execution.
-        let _ = self.result.tighten(&form, evidence, &mut Changed::new());
-        self.result.record(form, evidence);
-    }
-}
-
-/// A fact is about one execution, so being merged does not weaken it.
-fn credit(evidence: Evidence) -> Evidence {
-    if evidence == Evidence::Merged {
-        Evidence::EXACT
-    } else {
-        evidence
+        let _ = self.result.tighten(&form, Some(tag), &mut Changed::new());
+        self.result.record(form);
     }
 }

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::{State, get, put};
-use crate::domain::memory::{Blender, Buffer, Life, Size};
+use crate::domain::memory::Escapes;
+use crate::domain::memory::{Buffer, Life, Size, WeakJoin};
 use crate::domain::numbers::Linear;
 use crate::domain::{BufferId, Lattice, Part, PartMut, Walk, World};
-
-/// How many older buffers of one site can stay apart from its summary.
-const MOST_AGES: u8 = 16;
+use crate::limits;
 
 /// Hashes two numbers into the name of a site. Sites whose names collide are merely summarised together.
 pub fn mix(first: u32, second: u32) -> u32 {
@@ -43,7 +42,7 @@ impl State {
         if get(&self.buffers, recent).is_none() {
             return recent;
         }
-        let vacant = (1..=MOST_AGES)
+        let vacant = (1..=limits::BUFFERS_OF_SITE)
             .map(|age| BufferId::Own { site, age })
             .find(|id| get(&self.buffers, *id).is_none());
         if let Some(older) = vacant.filter(|_| keep_apart) {
@@ -61,13 +60,13 @@ impl State {
             .expect("it has just been renamed");
         let mut earlier = Arc::unwrap_or_clone(earlier.unwrap_or_else(|| newest.clone()));
         earlier.walk_mut(&mut renaming(recent, summary));
-        let mut leaks = Vec::new();
-        let folded = self.fold(world, &earlier, &newest, &mut leaks);
+        let mut escapes = Escapes::default();
+        let folded = self.fold(world, &earlier, &newest, &mut escapes);
         if folded.escaped {
-            folded.list_pointees(&mut leaks);
+            folded.list_pointees(&mut escapes);
         }
         put(&mut self.buffers, summary, Arc::new(folded));
-        self.escape(world, leaks);
+        self.escape(world, escapes);
         recent
     }
 
@@ -88,7 +87,7 @@ impl State {
         world: &World,
         first: &Buffer,
         second: &Buffer,
-        leaks: &mut Vec<BufferId>,
+        escapes: &mut Escapes,
     ) -> Buffer {
         let numbers = self.numbers();
         let least = |a: &Linear, b: &Linear| match (
@@ -104,22 +103,22 @@ impl State {
                 .into(),
         };
         let terminated = |buffer: &Buffer| {
-            let by_mark = buffer.strings.marks.iter().any(|mark| {
-                mark.unit == 1 && mark.start == 0.into() && buffer.holds(numbers, &mark.end.plus(1))
+            let by_span = buffer.strings.spans.iter().any(|span| {
+                span.unit == 1 && span.start == 0.into() && buffer.holds(numbers, &span.end.plus(1))
             });
-            buffer.each_terminated || by_mark || matches!(buffer.life, Life::Freed(_))
+            buffer.each_terminated || by_span || matches!(buffer.life, Life::Freed(_))
         };
-        let mut blender = Blender {
+        let mut weak_join = WeakJoin {
             big_endian: world.program.target.big_endian,
             widen: false,
-            leaks,
+            escapes,
         };
-        let contents = blender.join([&first.contents, &second.contents], [numbers; 2], |a, b| {
+        let contents = weak_join.join([&first.contents, &second.contents], [numbers; 2], |a, b| {
             (a == b).then(|| a.clone())
         });
         Buffer {
             origin: first.origin.join(&second.origin),
-            home: first.home.filter(|_| first.home == second.home),
+            objects: first.objects.filter(|_| first.objects == second.objects),
             role: first.role.join(&second.role),
             size: if first.size == second.size {
                 first.size.clone()
@@ -128,7 +127,7 @@ impl State {
             },
             life: first.life.join(&second.life),
             lenders: first.lenders | second.lenders,
-            many: true,
+            is_summary: true,
             each_terminated: terminated(first) && terminated(second),
             escaped: first.escaped || second.escaped,
             strings: first.strings.join_sets(&second.strings),

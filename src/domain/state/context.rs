@@ -11,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use super::{Likeness, State, get, mix, put};
 use crate::domain::memory::{Life, Origin};
 use crate::domain::numbers::{Infeasible, Linear, Symbol};
-use crate::domain::{BufferId, Fork, Loss, Part, PartMut, Value, Walk, World};
+use crate::domain::{BufferId, Part, PartMut, Tag, Value, Walk, World};
+
 use crate::ir::{FunctionId, ValueId};
 
 /// The caller's names for what a callee was given.
@@ -146,9 +147,7 @@ impl State {
                 && matches!(buffer.origin, Origin::Stack(_))
                 && buffer.life == Life::Live
             {
-                let buffer = Arc::make_mut(buffer);
-                buffer.erase(Loss::MaybeFreed, &mut Vec::new());
-                buffer.life = Life::Freed(None);
+                Arc::make_mut(buffer).end_life(None);
             }
         }
         self.collect_garbage();
@@ -188,18 +187,16 @@ impl State {
         state
             .buffers
             .retain(|entry| given.binary_search(&entry.0).is_err());
-        state.suffer(world, exit.reach, world.pointees.of_function(passed.callee));
-        exit.forks.iter().rev().for_each(|fork| {
-            state.forks.add(Fork {
-                branch: mix(fork.branch, site),
-                ..fork
-            })
-        });
+        state.apply_side_effects(
+            world,
+            exit.side_effects,
+            world.points_to.of_function(passed.callee),
+        );
         (state.stale, state.exposed_stale) = (exit.stale.clone(), exit.exposed_stale);
         state.hidden_stale = exit.hidden_stale;
         state.escape(
             world,
-            exit.leaked
+            exit.escaped_functions
                 .iter()
                 .copied()
                 .map(BufferId::Function)
@@ -217,7 +214,7 @@ impl State {
             put(&mut state.buffers, name(id), buffer);
         }
         for (index, result) in results.iter().enumerate() {
-            let unknown = || Rc::new(Value::Unknown(Loss::Uninitialised));
+            let unknown = || Rc::new(Value::Unknown(Tag::UNINITIALISED));
             put(
                 &mut state.values,
                 *result,

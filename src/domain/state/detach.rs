@@ -25,7 +25,7 @@ pub struct Detached {
 impl State {
     /// Drops from an entry state the static buffers that its call neither names nor is given, and what only
     /// they point to. That is sound if no caller resumes from the call.
-    pub fn drop_bystanders(&mut self, named: &FixedBitSet) {
+    pub fn drop_unused_statics(&mut self, named: &FixedBitSet) {
         let mut pending: Vec<BufferId> = self
             .buffers()
             .map(|entry| entry.0)

@@ -7,20 +7,21 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Reach, State, get};
-use crate::domain::memory::{Buffer, Life, Origin, Payload, Role, Text, Write, clamped};
+use super::{SideEffects, State, get};
+use crate::domain::memory::Escapes;
+use crate::domain::memory::{Buffer, Life, NullPattern, Origin, Payload, Role, Write, clamped};
 use crate::domain::numbers::Linear;
-use crate::domain::{BufferId, Loss, Target, Value, Walk, World};
+use crate::domain::{BufferId, Tag, Target, Value, Walk, World};
 use crate::ir::{FunctionId, LocationId};
-use crate::pointees::Footprint;
+use crate::prepass::points_to::Footprint;
 
 impl State {
     /// Lets unknown code reach these buffers, and all that they point to.
-    pub fn escape(&mut self, world: &World, mut pending: Vec<BufferId>) {
+    pub fn escape(&mut self, world: &World, mut pending: Escapes) {
         while let Some(id) = pending.pop() {
             if let BufferId::Function(function) = id {
-                if let Err(index) = self.leaked.binary_search(&function) {
-                    self.leaked.insert(index, function);
+                if let Err(index) = self.escaped_functions.binary_search(&function) {
+                    self.escaped_functions.insert(index, function);
                 }
             } else if let Ok(index) = self.buffers.binary_search_by_key(&id, |entry| entry.0) {
                 let entry = &mut self.buffers[index].1;
@@ -29,7 +30,7 @@ impl State {
                     buffer.escaped = true;
                     buffer.list_pointees(&mut pending);
                     if Self::is_shared(world, id, buffer) {
-                        buffer.forget(Loss::Shared, &mut pending);
+                        buffer.forget(Tag::SHARED, &mut pending);
                     }
                 }
             }
@@ -37,14 +38,14 @@ impl State {
     }
 
     pub fn escape_value(&mut self, world: &World, value: &Value) {
-        let mut pointees = Vec::new();
+        let mut pointees = Escapes::default();
         value.list_pointees(&mut pointees);
         self.escape(world, pointees);
     }
 
     /// Lets unknown code reach what a buffer points to, though not the buffer itself.
     pub fn escape_contents(&mut self, world: &World, id: BufferId) {
-        let mut pointees = Vec::new();
+        let mut pointees = Escapes::default();
         self.buffer(world, id)
             .inspect(|buffer| buffer.list_pointees(&mut pointees));
         self.escape(world, pointees);
@@ -60,9 +61,9 @@ impl State {
         let (first, end) = target
             .for_access(world.program, &self.numbers, bytes)
             .extent(&self.numbers, i64::MAX);
-        let (low, high, mut pointees) = (low.max(first), high.min(end), Vec::new());
-        for extent in buffer.contents.overlapping(low, high.max(low)) {
-            extent.content.list_pointees(&mut pointees);
+        let (low, high, mut pointees) = (low.max(first), high.min(end), Escapes::default());
+        for segment in buffer.contents.overlapping(low, high.max(low)) {
+            segment.content.list_pointees(&mut pointees);
         }
         self.escape(world, pointees);
     }
@@ -86,23 +87,23 @@ impl State {
             Payload::Each(content) => content.list_pointees(&mut stored),
             Payload::Row(row) => row
                 .iter()
-                .for_each(|extent| extent.content.list_pointees(&mut stored)),
+                .for_each(|segment| segment.content.list_pointees(&mut stored)),
         }
         // A function in memory can be found by code that starts from another state, such as an exit handler.
         stored.retain(|pointee| escaped || matches!(pointee, BufferId::Function(_)));
         let end = &write.target.offset + &write.bytes;
-        let adds_nulls_only = matches!(write.text, Text::Zeros);
-        let keeps_last_null = self.update(world, id, |buffer, numbers, leaks| {
-            leaks.append(&mut stored);
-            buffer.write(world, numbers, write, leaks);
+        let adds_nulls_only = matches!(write.text, NullPattern::Zeros);
+        let keeps_last_null = self.update(world, id, |buffer, numbers, escapes| {
+            escapes.extend(stored);
+            buffer.write(world, numbers, write, escapes);
             role != Role::SharedString || adds_nulls_only || buffer.holds(numbers, &end.plus(1))
         });
         if keeps_last_null == Some(false) {
             let written = self.buffer(world, id);
-            self.clobber(world, Loss::UnknownMemory);
+            self.clobber(world, Tag::UNKNOWN_MEMORY);
             written
                 .into_iter()
-                .filter(|buffer| !buffer.many)
+                .filter(|buffer| !buffer.is_summary)
                 .for_each(|buffer| super::put(&mut self.buffers, id, buffer));
         } else {
             self.wrote(world, id, role, escaped);
@@ -110,15 +111,15 @@ impl State {
     }
 
     /// Forgets what one buffer holds, after a write to it that the analysis does not see.
-    pub fn overwrite(&mut self, world: &World, id: BufferId, loss: Loss) {
+    pub fn overwrite(&mut self, world: &World, id: BufferId, tag: Tag) {
         let Some(old) = self.buffer(world, id) else {
             return;
         };
         if matches!(old.role, Role::SharedString | Role::StringVector) {
-            return self.clobber(world, loss);
+            return self.clobber(world, tag);
         }
         if !old.is_forgotten() {
-            self.update(world, id, |buffer, _, leaks| buffer.forget(loss, leaks));
+            self.update(world, id, |buffer, _, escapes| buffer.forget(tag, escapes));
         }
         self.wrote(world, id, old.role, old.escaped);
     }
@@ -134,51 +135,71 @@ impl State {
                 {
                     Arc::make_mut(buffer).role = Role::Foreign;
                 }
-                self.forget_aliases(|other, buffer| {
+                self.forget_aliases(world, |other, buffer| {
                     other != id && matches!(buffer.role, Role::Foreign | Role::StringVector)
                 });
                 self.forget_exposed_globals(world);
-                self.reach.wrote_foreign = true;
+                self.side_effects.wrote_foreign = true;
             }
             Role::SharedString => {
-                self.forget_aliases(|other, buffer| {
+                self.forget_aliases(world, |other, buffer| {
                     other != id && matches!(buffer.role, Role::Foreign | Role::SharedString)
                 });
-                self.reach.wrote_string = true;
+                self.side_effects.wrote_string = true;
             }
-            _ if escaped && matches!(id, BufferId::Global(_)) => self.wrote_exposed_global(),
+            _ if escaped && matches!(id, BufferId::Global(_)) => self.wrote_exposed_global(world),
             _ => {}
         }
     }
 
-    pub(super) fn wrote_exposed_global(&mut self) {
-        self.forget_aliases(|_, buffer| buffer.role == Role::Foreign);
-        self.reach.wrote_global = true;
+    pub(super) fn wrote_exposed_global(&mut self, world: &World) {
+        self.forget_aliases(world, |_, buffer| buffer.role == Role::Foreign);
+        self.side_effects.wrote_global = true;
     }
 
     /// The library has used again what it lent before, if `is_same` says so of the lender and the size.
-    pub fn reuse_results(&mut self, is_same: impl Fn(FunctionId, &Linear) -> bool) {
-        self.reach.reused_results = true;
-        for (_, buffer) in &mut self.buffers {
-            if matches!(buffer.origin, Origin::Returned { reused_by: Some(lender), .. } if is_same(lender, buffer.size.form()))
-                && buffer.escaped
-            {
-                Arc::make_mut(buffer).forget(Loss::UnknownMemory, &mut Vec::new());
+    pub fn reuse_results(&mut self, world: &World, is_same: impl Fn(FunctionId, &Linear) -> bool) {
+        self.side_effects.reused_results = true;
+        self.forget_escaped(world, Tag::UNKNOWN_MEMORY, |buffer| match buffer.origin {
+            Origin::Returned { reused_by, .. } => {
+                reused_by.is_some_and(|lender| is_same(lender, buffer.size.form()))
             }
-        }
-        self.forget_aliases(|_, buffer| {
-            matches!(buffer.origin, Origin::Promised(_) | Origin::Mixed)
+            _ => false,
+        });
+        self.forget_aliases(world, |_, buffer| {
+            matches!(buffer.origin, Origin::Parameter(_) | Origin::Mixed)
         });
     }
 
-    pub(super) fn forget_aliases(&mut self, is_alias: impl Fn(BufferId, &Buffer) -> bool) {
-        for (_, buffer) in self
-            .buffers
-            .iter_mut()
-            .filter(|(id, buffer)| is_alias(*id, buffer) && !buffer.is_forgotten())
-        {
-            Arc::make_mut(buffer).forget_as_alias(Rc::make_mut(&mut self.numbers));
+    /// Forgets what those escaped buffers hold that may have been written.
+    pub(super) fn forget_escaped(
+        &mut self,
+        world: &World,
+        tag: Tag,
+        is_written: impl Fn(&Buffer) -> bool,
+    ) {
+        let mut escapes = Escapes::default();
+        for (_, buffer) in &mut self.buffers {
+            if buffer.escaped && !buffer.is_forgotten() && is_written(buffer) {
+                Arc::make_mut(buffer).forget(tag, &mut escapes);
+            }
         }
+        self.escape(world, escapes);
+    }
+
+    pub(super) fn forget_aliases(
+        &mut self,
+        world: &World,
+        is_alias: impl Fn(BufferId, &Buffer) -> bool,
+    ) {
+        let mut escapes = Escapes::default();
+        for (id, buffer) in &mut self.buffers {
+            if is_alias(*id, buffer) && !buffer.is_forgotten() {
+                Arc::make_mut(buffer)
+                    .forget_as_alias(Rc::make_mut(&mut self.numbers), &mut escapes);
+            }
+        }
+        self.escape(world, escapes);
     }
 
     fn forget_exposed_globals(&mut self, world: &World) {
@@ -190,17 +211,10 @@ impl State {
     }
 
     /// Any escaped buffer may have been written.
-    pub fn clobber(&mut self, world: &World, loss: Loss) {
-        self.reach.wrote_escaped.get_or_insert(loss);
+    pub fn clobber(&mut self, world: &World, tag: Tag) {
+        self.side_effects.wrote_escaped.get_or_insert(tag);
         self.forget_exposed_globals(world);
-        for (_, buffer) in self
-            .buffers
-            .iter_mut()
-            .filter(|entry| entry.1.escaped && !entry.1.is_forgotten())
-        {
-            // What an escaped buffer points to has escaped already.
-            Arc::make_mut(buffer).forget(loss, &mut Vec::new());
-        }
+        self.forget_escaped(world, tag, |_| true);
     }
 
     /// These globals may have been written.
@@ -208,28 +222,28 @@ impl State {
         if globals.is_clear() {
             return;
         }
-        let mut leaks = Vec::new();
+        let mut escapes = Escapes::default();
         self.buffers.retain(|(id, buffer)| {
             let written =
                 matches!(id, BufferId::Global(global) if globals.contains(global.index()));
             if written {
-                buffer.list_pointees(&mut leaks);
+                buffer.list_pointees(&mut escapes);
             }
             !written
         });
         self.make_stale(globals);
-        self.escape(world, leaks);
+        self.escape(world, escapes);
         if globals
             .ones()
             .any(|global| world.global_uses[global].exposed)
         {
-            self.wrote_exposed_global();
+            self.wrote_exposed_global(world);
         }
     }
 
     /// Lets unknown code reach what these globals point to.
     pub fn escape_globals(&mut self, world: &World, globals: &FixedBitSet) {
-        let mut pointees = Vec::new();
+        let mut pointees = Escapes::default();
         for (id, buffer) in self.buffers.iter().take_while(|entry| entry.0.is_static()) {
             if matches!(id, BufferId::Global(global) if globals.contains(global.index())) {
                 buffer.list_pointees(&mut pointees);
@@ -262,17 +276,14 @@ impl State {
     pub fn end_life(&mut self, world: &World, id: BufferId, guess: bool, at: Option<LocationId>) {
         self.update(world, id, |buffer, _, _| match buffer.life {
             Life::Freed(_) => {}
-            _ if buffer.many || guess => buffer.life = Life::MaybeFreed,
-            _ => {
-                buffer.erase(Loss::MaybeFreed, &mut Vec::new());
-                buffer.life = Life::Freed(at);
-            }
+            _ if buffer.is_summary || guess => buffer.life = Life::MaybeFreed,
+            _ => buffer.end_life(at),
         });
     }
 
     /// Lets unknown code reach every buffer of the state.
     pub fn escape_all(&mut self, world: &World) {
-        let mut all: Vec<BufferId> = self
+        let mut all: Escapes = self
             .buffers
             .iter()
             .map(|entry| entry.0)
@@ -288,30 +299,35 @@ impl State {
     }
 
     /// Repeats on this state what a callee did to memory that it was not given.
-    pub(super) fn suffer(&mut self, world: &World, reach: Reach, footprint: Option<&Footprint>) {
-        if let Some(loss) = reach.wrote_escaped {
-            self.clobber_within(world, footprint, loss);
+    pub(super) fn apply_side_effects(
+        &mut self,
+        world: &World,
+        side_effects: SideEffects,
+        footprint: Option<&Footprint>,
+    ) {
+        if let Some(tag) = side_effects.wrote_escaped {
+            self.clobber_within(world, footprint, tag);
         }
-        if reach.ran_library {
+        if side_effects.ran_library {
             self.run_library(world);
         }
-        if reach.reused_results {
-            self.reuse_results(|_, _| true);
+        if side_effects.reused_results {
+            self.reuse_results(world, |_, _| true);
         }
-        self.reclaim(world, reach.reclaimed);
-        if reach.freed_escaped {
+        self.reclaim(world, side_effects.reclaimed);
+        if side_effects.freed_escaped {
             self.free_escaped_within(world, footprint);
         }
         // No buffer that is left here has this name.
         let elsewhere = BufferId::Inherited(u32::MAX);
-        if reach.wrote_foreign {
+        if side_effects.wrote_foreign {
             self.wrote(world, elsewhere, Role::Foreign, true);
         }
-        if reach.wrote_string {
+        if side_effects.wrote_string {
             self.wrote(world, elsewhere, Role::SharedString, true);
         }
-        if reach.wrote_global {
-            self.wrote_exposed_global();
+        if side_effects.wrote_global {
+            self.wrote_exposed_global(world);
         }
     }
 }

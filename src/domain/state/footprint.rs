@@ -7,21 +7,22 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::State;
+use crate::domain::memory::Escapes;
 use crate::domain::memory::{Buffer, Life, Role};
-use crate::domain::{BufferId, Loss, Walk, World};
+use crate::domain::{BufferId, Tag, Walk, World};
 use crate::ir::ValueId;
-use crate::pointees::{Damage, Footprint, Home};
+use crate::prepass::points_to::{Footprint, ObjectSet, Written};
 
 impl State {
     /// Any escaped buffer may have been written.
-    pub fn clobber_within(&mut self, world: &World, footprint: Option<&Footprint>, loss: Loss) {
+    pub fn clobber_within(&mut self, world: &World, footprint: Option<&Footprint>, tag: Tag) {
         let Some(footprint) = footprint else {
-            return self.clobber(world, loss);
+            return self.clobber(world, tag);
         };
-        self.reach.wrote_escaped.get_or_insert(loss);
+        self.side_effects.wrote_escaped.get_or_insert(tag);
         self.hidden_stale |= footprint.writes_outside();
         self.make_stale(footprint.globals());
-        self.suffer_damage(world, footprint, loss, |_, buffer| buffer.escaped);
+        self.forget_written(world, footprint, tag, |_, buffer| buffer.escaped);
     }
 
     /// One buffer may have been written.
@@ -30,23 +31,23 @@ impl State {
         world: &World,
         id: BufferId,
         footprint: Option<&Footprint>,
-        loss: Loss,
+        tag: Tag,
     ) {
         let Some(old) = self.buffer(world, id) else {
             return;
         };
-        match footprint.map(|footprint| world.pointees.damage(footprint, old.home)) {
-            Some(Damage::Ranges(ranges)) if ranges.is_empty() => {}
-            Some(Damage::Ranges(ranges)) => {
-                self.update(world, id, |buffer, numbers, leaks| {
-                    buffer.forget_ranges(numbers, &ranges, loss, leaks)
+        match footprint.map(|footprint| world.points_to.written_in(footprint, old.objects)) {
+            Some(Written::Ranges(ranges)) if ranges.is_empty() => {}
+            Some(Written::Ranges(ranges)) => {
+                self.update(world, id, |buffer, numbers, escapes| {
+                    buffer.forget_ranges(numbers, &ranges, tag, escapes)
                 });
                 self.wrote(world, id, old.role, old.escaped);
             }
             _ if matches!(old.role, Role::SharedString | Role::StringVector) => {
-                self.clobber_within(world, footprint, loss)
+                self.clobber_within(world, footprint, tag)
             }
-            _ => self.overwrite(world, id, loss),
+            _ => self.overwrite(world, id, tag),
         }
     }
 
@@ -57,37 +58,38 @@ impl State {
         };
         let written = footprint.globals();
         self.make_stale(written);
-        self.suffer_damage(
+        self.forget_written(
             world,
             footprint,
-            Loss::UnknownMemory,
+            Tag::UNKNOWN_MEMORY,
             |id, _| matches!(id, BufferId::Global(global) if written.contains(global.index())),
         );
         if written.ones().any(|id| world.global_uses[id].exposed) {
-            self.wrote_exposed_global();
+            self.wrote_exposed_global(world);
         }
     }
 
     /// Any escaped buffer may have been freed.
     pub fn free_escaped_within(&mut self, world: &World, footprint: Option<&Footprint>) {
-        self.reach.freed_escaped = true;
+        self.side_effects.freed_escaped = true;
         for (_, buffer) in self.buffers.iter_mut().filter(|(_, buffer)| {
             buffer.escaped
                 && buffer.can_be_freed()
                 && buffer.life == Life::Live
-                && footprint.is_none_or(|footprint| world.pointees.may_free(footprint, buffer.home))
+                && footprint
+                    .is_none_or(|footprint| world.points_to.may_free(footprint, buffer.objects))
         }) {
             Arc::make_mut(buffer).life = Life::MaybeFreed;
         }
     }
 
     /// Names the new buffers that a wrapper of an allocator has returned in `result`.
-    pub fn give_home(&mut self, world: &World, result: ValueId, home: Option<Home>) {
+    pub fn name_result(&mut self, world: &World, result: ValueId, objects: Option<ObjectSet>) {
         let mut buffers = Vec::new();
         self.value(result)
             .inspect(|value| value.list_pointees(&mut buffers));
         for id in buffers {
-            self.update(world, id, |buffer, _, _| buffer.home = home);
+            self.update(world, id, |buffer, _, _| buffer.objects = objects);
         }
     }
 
@@ -98,34 +100,34 @@ impl State {
     }
 
     /// A global that is written all over leaves the state, so it must be stale already.
-    fn suffer_damage(
+    fn forget_written(
         &mut self,
         world: &World,
         footprint: &Footprint,
-        loss: Loss,
+        tag: Tag,
         is_reached: impl Fn(BufferId, &Buffer) -> bool,
     ) {
-        let (mut leaks, numbers) = (Vec::new(), &self.numbers);
+        let (mut escapes, numbers) = (Escapes::default(), &self.numbers);
         // A callee's stale globals replace its caller's, and it does not see those that only escaped here.
         let can_leave = |id: BufferId, buffer: &Buffer| matches!(id, BufferId::Global(global) if !buffer.escaped || world.global_uses[global.index()].exposed);
         self.buffers.retain_mut(|(id, buffer)| {
             if !is_reached(*id, buffer) || (buffer.is_forgotten() && !id.is_static()) {
                 return true;
             }
-            match world.pointees.damage(footprint, buffer.home) {
+            match world.points_to.written_in(footprint, buffer.objects) {
                 _ if matches!(id, BufferId::Hidden { .. }) => return !footprint.writes_outside(),
-                Damage::Ranges(ranges) if buffer.has_forgotten(&ranges) => {}
-                Damage::Ranges(ranges) => {
-                    Arc::make_mut(buffer).forget_ranges(numbers, &ranges, loss, &mut leaks)
+                Written::Ranges(ranges) if buffer.has_forgotten(&ranges) => {}
+                Written::Ranges(ranges) => {
+                    Arc::make_mut(buffer).forget_ranges(numbers, &ranges, tag, &mut escapes)
                 }
-                Damage::Whole if can_leave(*id, buffer) => {
-                    buffer.list_pointees(&mut leaks);
+                Written::Whole if can_leave(*id, buffer) => {
+                    buffer.list_pointees(&mut escapes);
                     return false;
                 }
-                Damage::Whole => Arc::make_mut(buffer).forget(loss, &mut leaks),
+                Written::Whole => Arc::make_mut(buffer).forget(tag, &mut escapes),
             }
             true
         });
-        self.escape(world, leaks);
+        self.escape(world, escapes);
     }
 }

@@ -6,14 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::State;
 use crate::domain::numbers::{Linear, Symbol};
-use crate::domain::{BufferId, Evidence, Loss, Part, PartMut, Walk, World};
-
-/// A call returns the contents of at most so many new buffers. Functions that each link two results of the
-/// next would else double the state at every level.
-const MOST_RETURNED: usize = 128;
-/// A pointer that is moved by many unknown amounts has a term for each, and every question costs the square
-/// of their number. This leaves room for a loop that is unrolled.
-const MOST_TERMS: usize = 32;
+use crate::domain::{BufferId, Part, PartMut, Tag, Walk, World};
+use crate::limits;
 
 impl State {
     pub fn collect_garbage(&mut self) {
@@ -28,7 +22,7 @@ impl State {
             });
         }
         drop(numbers);
-        if self.numbers.weight() > MOST_TERMS {
+        if self.numbers.weight() > limits::TERMS_OF_FORM {
             self.shorten_forms();
         }
         let live = self.symbols();
@@ -39,7 +33,7 @@ impl State {
 
     /// Puts one new symbol in place of each long sum.
     fn shorten_forms(&mut self) {
-        let is_long = |form: &Linear| form.terms().len() > MOST_TERMS;
+        let is_long = |form: &Linear| form.terms().len() > limits::TERMS_OF_FORM;
         let mut numbers = self.numbers.clone();
         let mut sums: FxHashMap<Linear, Linear> = FxHashMap::default();
         let mut shorten = |form: &Linear| {
@@ -47,8 +41,7 @@ impl State {
                 .entry(form.without_constant())
                 .or_insert_with_key(|sum| {
                     let range = numbers.bounds(sum);
-                    Rc::make_mut(&mut numbers)
-                        .fresh(range.with_evidence(|own| own.weaker(Evidence::Merged)))
+                    Rc::make_mut(&mut numbers).fresh(range)
                 });
             sum.plus(form.constant)
         };
@@ -75,14 +68,17 @@ impl State {
 
     /// Forgets what a returning call's buffers hold, but for those that the fewest pointers lead to.
     pub fn forget_distant_buffers(&mut self, world: &World) {
-        if self.buffers.len() <= MOST_RETURNED {
+        if self.buffers.len() <= limits::RETURNED_BUFFERS {
             return;
         }
-        let distant = self.reachable_own().into_iter().skip(MOST_RETURNED);
+        let distant = self
+            .reachable_own()
+            .into_iter()
+            .skip(limits::RETURNED_BUFFERS);
         let distant: Vec<BufferId> = distant.map(|index| self.buffers[index].0).collect();
         for id in distant {
-            self.update(world, id, |buffer, _, leaks| {
-                buffer.forget(Loss::Budget, leaks)
+            self.update(world, id, |buffer, _, escapes| {
+                buffer.forget(Tag::BUDGET, escapes)
             });
         }
         self.collect_garbage();

@@ -2,6 +2,7 @@
 //! is never known. The C library makes its own in any call.
 
 use super::State;
+use super::lending::may_free;
 use crate::domain::memory::{Buffer, Life, Origin, Role};
 use crate::domain::{BufferId, World};
 use crate::ir::FunctionId;
@@ -26,20 +27,23 @@ impl State {
             BufferId::Global(global) => world.global_uses[global.index()].volatile,
             BufferId::Hidden {
                 is_transient: true, ..
-            } => world.pointees.is_interrupted(),
-            _ => buffer.escaped && world.pointees.may_change_meanwhile(buffer.home),
+            } => world.points_to.is_interrupted(),
+            _ => buffer.escaped && world.points_to.may_change_meanwhile(buffer.objects),
         }
     }
 
     /// The life of a buffer as a statement of this function finds it.
     pub fn life_in(world: &World, function: FunctionId, buffer: &Buffer) -> Life {
         let is_freed = || {
-            buffer.can_be_freed() && world.pointees.may_be_freed_meanwhile(function, buffer.home)
+            buffer.can_be_freed()
+                && world
+                    .points_to
+                    .may_be_freed_meanwhile(function, buffer.objects)
         };
         match buffer.life {
             Life::Live
                 if buffer.escaped
-                    && (is_freed() || world.reclaimed_meanwhile.may_free(world, buffer)) =>
+                    && (is_freed() || may_free(world, world.reclaimed_meanwhile, buffer)) =>
             {
                 Life::MaybeFreed
             }
@@ -49,7 +53,7 @@ impl State {
 
     /// Any function of the library may set `errno`, and a parameter that points to an `int` may point to that.
     pub fn run_library(&mut self, world: &World) {
-        self.reach.ran_library = true;
+        self.side_effects.ran_library = true;
         self.buffers.retain(|entry| {
             !matches!(
                 entry.0,
@@ -59,17 +63,17 @@ impl State {
                 }
             )
         });
-        self.forget_aliases(|_, buffer| match buffer.origin {
-            Origin::Promised(promise) => {
-                let parameter = &world.program.function(promise.function).parameters
-                    [promise.parameter as usize];
+        self.forget_aliases(world, |_, buffer| match buffer.origin {
+            Origin::Parameter(parameter_id) => {
+                let parameter = &world.program.function(parameter_id.function).parameters
+                    [parameter_id.parameter as usize];
                 let int_bytes = u64::from(world.program.target.int_bytes);
-                world.pointees.may_be_errno(
-                    buffer.home,
+                world.points_to.may_be_errno(
+                    buffer.objects,
                     parameter.pointee_bytes.map(|bytes| bytes == int_bytes),
                 )
             }
-            Origin::Mixed => world.pointees.may_be_errno(buffer.home, None),
+            Origin::Mixed => world.points_to.may_be_errno(buffer.objects, None),
             _ => false,
         });
     }

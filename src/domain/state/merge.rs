@@ -8,10 +8,11 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashSet, FxHasher};
 
 use super::merger::Merger;
-use super::{Reach, State, get};
+use super::{SideEffects, State, get};
 use crate::domain::memory::Life;
 use crate::domain::numbers::{Aligner, Generalisation, Linear, Side, Symbol};
 use crate::domain::{BufferId, Lattice, Part, PartMut, Value, Walk, World};
+use crate::limits;
 
 /// How alike two states are that have the same `State::signature`.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +52,7 @@ impl State {
                 *form = aligner.left_form(form);
             }
         });
-        (as_left.numbers, as_left.forks) = (self.numbers.clone(), self.forks);
+        as_left.numbers = self.numbers.clone();
         as_left == *self && aligner.left_covers_right(&aligned.kept_symbols())
     }
 
@@ -128,8 +129,7 @@ impl State {
 
     /// The join, with a placeholder in each slot whose numbers differ.
     fn align(&self, other: &Self, world: &World, mode: Generalisation) -> (Self, Aligner) {
-        let is_guess = self.forks.iter().any(|fork| other.forks.contradicts(fork));
-        let aligner = Aligner::new((*self.numbers).clone(), (*other.numbers).clone(), is_guess);
+        let aligner = Aligner::new((*self.numbers).clone(), (*other.numbers).clone());
         let widen = mode.widens();
         let mut merger = Merger {
             world,
@@ -138,10 +138,10 @@ impl State {
             set_step: if matches!(mode, Generalisation::Finish) {
                 i64::MAX
             } else {
-                4
+                limits::CHARACTER_STEP
             },
-            leaks: other
-                .leaked
+            escapes: other
+                .escaped_functions
                 .iter()
                 .copied()
                 .map(BufferId::Function)
@@ -158,7 +158,7 @@ impl State {
                 Some(right) => state
                     .values
                     .push((*id, Rc::new(merger.values(left, right)))),
-                None => left.list_pointees(&mut merger.leaks),
+                None => left.list_pointees(&mut merger.escapes),
             }
         }
         let mut ids: Vec<BufferId> = self
@@ -185,9 +185,9 @@ impl State {
         }
         state.exposed_stale |= other.exposed_stale;
         state.hidden_stale |= other.hidden_stale;
-        state.forks = self.forks.join(&other.forks);
-        state.reach = self.reach.join(&other.reach);
-        state.escape(world, merger.leaks);
+
+        state.side_effects = self.side_effects.join(&other.side_effects);
+        state.escape(world, merger.escapes);
         (state, merger.aligner)
     }
 
@@ -227,9 +227,9 @@ impl State {
                 };
                 let ends = buffer
                     .strings
-                    .marks
+                    .spans
                     .iter()
-                    .flat_map(|mark| [&mark.end, &mark.null]);
+                    .flat_map(|span| [&span.end, &span.null]);
                 margins.extend(
                     ends.chain(buffer.size.exact())
                         .map(|end| end - &target.offset),
@@ -237,11 +237,11 @@ impl State {
             }
         }
         for (_, buffer) in self.buffers() {
-            for mark in &buffer.strings.marks {
-                margins.push(&mark.null - &mark.end);
+            for span in &buffer.strings.spans {
+                margins.push(&span.null - &span.end);
                 margins.extend(
-                    [&mark.end, &mark.null]
-                        .map(|end| (buffer.size.form() - end).plus(-i128::from(mark.unit))),
+                    [&span.end, &span.null]
+                        .map(|end| (buffer.size.form() - end).plus(-i128::from(span.unit))),
                 );
             }
         }
@@ -253,7 +253,7 @@ fn has_placeholder(part: Part) -> bool {
     matches!(part, Part::Form(form) if form.symbols().any(Aligner::is_placeholder))
 }
 
-impl Lattice for Reach {
+impl Lattice for SideEffects {
     fn join(&self, other: &Self) -> Self {
         Self {
             wrote_escaped: self.wrote_escaped.or(other.wrote_escaped),

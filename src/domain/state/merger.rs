@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::domain::memory::{Blender, Buffer, Mark, Size};
+use crate::domain::memory::Escapes;
+use crate::domain::memory::{Buffer, Size, StringSpan, WeakJoin};
 use crate::domain::numbers::{Aligner, Linear, Side, Slot};
-use crate::domain::{BufferId, Lattice, Loss, Part, Pointer, Target, Value, Walk, World};
-
-/// A pointer with more targets than this becomes unknown.
-const MOST_TARGETS: usize = 24;
+use crate::domain::{Lattice, Part, Pointer, Tag, Target, Value, Walk, World};
+use crate::limits;
 
 pub(super) struct Merger<'a> {
     pub world: &'a World<'a>,
@@ -15,7 +14,7 @@ pub(super) struct Merger<'a> {
     pub widen: bool,
     /// A set of positions that shrinks by no more than this is widened away.
     pub set_step: i64,
-    pub leaks: Vec<BufferId>,
+    pub escapes: Escapes,
 }
 
 impl Merger<'_> {
@@ -25,11 +24,11 @@ impl Merger<'_> {
         }
     }
 
-    fn extents(&mut self, left: &Linear, right: &Linear) -> Linear {
+    fn sizes(&mut self, left: &Linear, right: &Linear) -> Linear {
         self.aligner.both(
             left,
             right,
-            Slot::Extent {
+            Slot::Size {
                 most: 2 * self.world.largest_object(),
             },
         )
@@ -58,10 +57,10 @@ impl Merger<'_> {
             _ => {
                 [left, right]
                     .iter()
-                    .for_each(|value| value.list_pointees(&mut self.leaks));
+                    .for_each(|value| value.list_pointees(&mut self.escapes));
                 match (left, right) {
-                    (Value::Unknown(loss), _) | (_, Value::Unknown(loss)) => Value::Unknown(*loss),
-                    _ => Value::Unknown(Loss::Relation),
+                    (Value::Unknown(tag), _) | (_, Value::Unknown(tag)) => Value::Unknown(*tag),
+                    _ => Value::Unknown(Tag::MERGED_PATHS),
                 }
             }
         }
@@ -100,10 +99,10 @@ impl Merger<'_> {
             self.squeezed(Side::Right, right),
         );
         let null = left.null.join(&right.null);
-        let crowded =
-            (left.targets.len().max(right.targets.len()) > MOST_TARGETS).then_some(Loss::Relation);
-        if let Some(loss) = left.unknown.or(right.unknown).or(crowded) {
-            self.leaks.extend(
+        let crowded = (left.targets.len().max(right.targets.len()) > limits::TARGETS)
+            .then_some(Tag::MERGED_PATHS);
+        if let Some(tag) = left.unknown.or(right.unknown).or(crowded) {
+            self.escapes.extend(
                 left.targets
                     .iter()
                     .chain(&right.targets)
@@ -111,14 +110,14 @@ impl Merger<'_> {
             );
             return Pointer {
                 null,
-                ..Pointer::unknown(loss)
+                ..Pointer::unknown(tag)
             };
         }
         let slot = self.offset_slot();
         let mut unmatched: Vec<&Target> = right.targets.iter().collect();
         let mut pointer = Pointer {
             null,
-            guessed: left.guessed || right.guessed,
+            is_merged: left.is_merged || right.is_merged,
             ..Pointer::null()
         };
         for own in &left.targets {
@@ -149,7 +148,7 @@ impl Merger<'_> {
 
     pub fn lone_buffer(&mut self, side: Side, mut buffer: Arc<Buffer>) -> Arc<Buffer> {
         if buffer.has_part(|part| matches!(part, Part::Form(form) if !form.is_constant())) {
-            let slot = Slot::Extent {
+            let slot = Slot::Size {
                 most: self.world.largest_object(),
             };
             Arc::make_mut(&mut buffer).change_forms(|form| self.aligner.one(side, form, slot));
@@ -158,27 +157,27 @@ impl Merger<'_> {
     }
 
     pub fn buffers(&mut self, left: &Buffer, right: &Buffer) -> Buffer {
-        let size = self.extents(left.size.form(), right.size.form());
-        let many = left.many || right.many;
+        let size = self.sizes(left.size.form(), right.size.form());
+        let is_summary = left.is_summary || right.is_summary;
         let mut strings = left.strings.join_sets(&right.strings);
         if self.widen {
             strings.widen_sets_from(&left.strings, self.set_step);
         }
-        if !many {
-            strings.marks = self.marks(left, right);
+        if !is_summary {
+            strings.spans = self.spans(left, right);
         }
         let contents = if left.contents == right.contents {
             left.contents.clone()
         } else {
             // Cells are paired first and joined after, since joining them adds symbols to the numbers.
             let mut pairs = Vec::new();
-            let mut blender = Blender {
+            let mut weak_join = WeakJoin {
                 big_endian: self.world.program.target.big_endian,
                 widen: self.widen,
-                leaks: &mut self.leaks,
+                escapes: &mut self.escapes,
             };
             let [a, b] = &self.aligner.sides;
-            let mut contents = blender.join([&left.contents, &right.contents], [a, b], |a, b| {
+            let mut contents = weak_join.join([&left.contents, &right.contents], [a, b], |a, b| {
                 pairs.push((a.clone(), b.clone()));
                 Some(Value::integer(0, 8))
             });
@@ -193,7 +192,7 @@ impl Merger<'_> {
         };
         let buffer = Buffer {
             origin: left.origin.join(&right.origin),
-            home: left.home.filter(|_| left.home == right.home),
+            objects: left.objects.filter(|_| left.objects == right.objects),
             role: left.role.join(&right.role),
             size: if left.size.exact().and(right.size.exact()).is_some() {
                 Size::Exact(size)
@@ -202,7 +201,7 @@ impl Merger<'_> {
             },
             life: left.life.join(&right.life),
             lenders: left.lenders | right.lenders,
-            many,
+            is_summary,
             each_terminated: left.each_terminated && right.each_terminated,
             escaped: left.escaped || right.escaped,
             strings,
@@ -217,56 +216,62 @@ impl Merger<'_> {
             written: if left.contents.may_be_uninitialised()
                 && right.contents.may_be_uninitialised()
             {
-                self.extents(&left.written, &right.written)
+                self.sizes(&left.written, &right.written)
             } else {
                 0.into()
             },
         };
         if left.escaped != right.escaped {
-            buffer.list_pointees(&mut self.leaks);
+            buffer.list_pointees(&mut self.escapes);
         }
         buffer
     }
 
-    /// The marks that both sides have, or can work out.
-    fn marks(&mut self, left: &Buffer, right: &Buffer) -> Vec<Mark> {
-        let like = |buffer: &Buffer, mark: &Mark| {
+    /// The spans that both sides have, or can work out.
+    fn spans(&mut self, left: &Buffer, right: &Buffer) -> Vec<StringSpan> {
+        let like = |buffer: &Buffer, span: &StringSpan| {
             buffer
                 .strings
-                .marks
+                .spans
                 .iter()
-                .find(|own| own.unit == mark.unit && own.start == mark.start)
+                .find(|own| own.unit == span.unit && own.start == span.start)
                 .cloned()
         };
         let added = right
             .strings
-            .marks
+            .spans
             .iter()
-            .filter(|mark| !self.widen && like(left, mark).is_none());
-        let wanted: Vec<&Mark> = left.strings.marks.iter().chain(added).take(4).collect();
-        let mut marks = Vec::new();
-        for mark in wanted {
+            .filter(|span| !self.widen && like(left, span).is_none());
+        let wanted: Vec<&StringSpan> = left
+            .strings
+            .spans
+            .iter()
+            .chain(added)
+            .take(limits::STRING_SPANS)
+            .collect();
+        let mut spans = Vec::new();
+        for span in wanted {
             let mut find = |side: usize, buffer: &Buffer| {
-                let derivable = mark.start.is_constant() && !buffer.is_forgotten();
-                like(buffer, mark).or_else(|| {
+                let derivable = span.start.is_constant() && !buffer.is_forgotten();
+                like(buffer, span).or_else(|| {
                     derivable.then(|| {
-                        buffer.mark_at(
+                        buffer.span_at(
                             self.world,
                             &mut self.aligner.sides[side],
-                            &mark.start,
-                            mark.unit,
+                            &span.start,
+                            span.unit,
                         )
                     })
                 })
             };
             if let (Some(a), Some(b)) = (find(0, left), find(1, right)) {
-                marks.push(Mark {
-                    end: self.extents(&a.end, &b.end),
-                    null: self.extents(&a.null, &b.null),
-                    ..mark.clone()
+                spans.push(StringSpan {
+                    end: self.sizes(&a.end, &b.end),
+                    null: self.sizes(&a.null, &b.null),
+                    ..span.clone()
                 });
             }
         }
-        marks
+        spans
     }
 }

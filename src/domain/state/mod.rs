@@ -20,19 +20,20 @@ use fixedbitset::FixedBitSet;
 pub use allocate::mix;
 pub use context::Passed;
 pub use detach::Detached;
-pub use lending::Lenders;
+
 pub use merge::Likeness;
 
-use super::memory::Buffer;
+use super::memory::{Buffer, Escapes};
 use super::numbers::Numbers;
-use super::{BufferId, Forks, Loss, Part, PartMut, Value, Walk, World};
+use super::{BufferId, Part, PartMut, Tag, Value, Walk, World};
 use crate::ir::{FunctionId, Operand, ValueId};
+use crate::prepass::Lenders;
 
 /// What has happened, since the current call began, to memory that its state may not hold.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Reach {
+struct SideEffects {
     /// Any escaped buffer may have been written.
-    wrote_escaped: Option<Loss>,
+    wrote_escaped: Option<Tag>,
     /// Any escaped buffer may have been freed.
     freed_escaped: bool,
     /// These kinds of buffer may be the same memory as another, and one of each has been written.
@@ -61,12 +62,11 @@ pub struct State {
     exposed_stale: bool,
     /// The same for what the library keeps between calls.
     hidden_stale: bool,
-    reach: Reach,
+    side_effects: SideEffects,
     /// The functions whose addresses have escaped since the current call began, sorted.
-    leaked: Vec<FunctionId>,
+    escaped_functions: Vec<FunctionId>,
     /// The symbols below this are the caller's. They stay, so that results can be stated in them.
     pinned: u32,
-    pub forks: Forks,
 }
 
 fn put<K: Ord + Copy, V>(map: &mut Vec<(K, V)>, key: K, value: V) {
@@ -100,7 +100,7 @@ impl State {
             Operand::Value(id) => self
                 .value(*id)
                 .cloned()
-                .unwrap_or(Value::Unknown(Loss::Relation)),
+                .unwrap_or(Value::Unknown(Tag::MERGED_PATHS)),
             constant => world.constant(constant),
         }
     }
@@ -117,8 +117,8 @@ impl State {
         self.values.retain(|entry| keep(entry.0));
     }
 
-    pub fn leaked_functions(&self) -> &[FunctionId] {
-        &self.leaked
+    pub fn escaped_functions(&self) -> &[FunctionId] {
+        &self.escaped_functions
     }
 
     /// A measure of the work that it takes to walk the state.
@@ -128,7 +128,7 @@ impl State {
             + self
                 .buffers
                 .iter()
-                .map(|entry| entry.1.contents.extent_count())
+                .map(|entry| entry.1.contents.segment_count())
                 .sum::<usize>()
     }
 
@@ -159,7 +159,7 @@ impl State {
         &mut self,
         world: &World,
         id: BufferId,
-        change: impl FnOnce(&mut Buffer, &mut Numbers, &mut Vec<BufferId>) -> T,
+        change: impl FnOnce(&mut Buffer, &mut Numbers, &mut Escapes) -> T,
     ) -> Option<T> {
         let index = match self.buffers.binary_search_by_key(&id, |entry| entry.0) {
             Ok(index) => index,
@@ -168,13 +168,13 @@ impl State {
                 index
             }
         };
-        let mut leaks = Vec::new();
+        let mut escapes = Escapes::default();
         let buffer = Arc::make_mut(&mut self.buffers[index].1);
-        let result = change(buffer, Rc::make_mut(&mut self.numbers), &mut leaks);
+        let result = change(buffer, Rc::make_mut(&mut self.numbers), &mut escapes);
         if Self::is_shared(world, id, buffer) {
-            buffer.forget(Loss::Shared, &mut leaks);
+            buffer.forget(Tag::SHARED, &mut escapes);
         }
-        self.escape(world, leaks);
+        self.escape(world, escapes);
         Some(result)
     }
 

@@ -3,11 +3,11 @@
 use proptest::prelude::*;
 
 use super::seeded;
-use crate::domain::memory::{Background, Buffer, Origin, Payload, Probe, Text, Write};
+use crate::domain::memory::{Background, Buffer, NullPattern, Origin, Payload, StridedRead, Write};
 use crate::domain::numbers::{Generalisation, Linear, Range, Window};
-use crate::domain::{BufferId, Evidence, State, Target, Value, World};
+use crate::domain::{BufferId, State, Tag, Target, Value, World};
 use crate::ir::{Program, ValueId};
-use crate::pointees::Pointees;
+use crate::prepass::points_to::PointsTo;
 
 const SIZE: usize = 24;
 
@@ -70,7 +70,7 @@ impl Run {
         let range = Range::new(
             number.value.saturating_sub(number.slack) as i128,
             (number.value + number.slack) as i128,
-            Evidence::EXACT,
+            Tag::CONSTANT,
         );
         self.state.numbers_mut().fresh(range)
     }
@@ -78,9 +78,9 @@ impl Run {
     fn then(mut self, world: &World, edits: &[Edit]) -> Self {
         let of_byte = |byte: u8| {
             if byte == 0 {
-                Text::Zeros
+                NullPattern::Zeros
             } else {
-                Text::NonNull { unit: 1 }
+                NullPattern::NonNull { unit: 1 }
             }
         };
         for edit in edits {
@@ -100,7 +100,7 @@ impl Run {
                     value.to_le_bytes().to_vec(),
                     4.into(),
                     Payload::Scalar(Value::integer(i128::from(value), 32)),
-                    Text::Unknown(Evidence::EXACT),
+                    NullPattern::Unknown(Tag::CONSTANT),
                 ),
                 Edit::Fill(_, count, byte) => (
                     vec![byte; count.value],
@@ -110,14 +110,14 @@ impl Run {
                 ),
                 Edit::String(_, count) => {
                     let length = self.form(count);
-                    let text = Text::String {
+                    let text = NullPattern::String {
                         unit: 1,
                         null: &target.offset + &length,
                     };
                     (
                         [vec![b'a'; count.value], vec![0]].concat(),
                         length.plus(1),
-                        Payload::Each(Background::LOST.into()),
+                        Payload::Each(Background::UNKNOWN.into()),
                         text,
                     )
                 }
@@ -146,12 +146,12 @@ impl Run {
             let (first, byte) = (position as i64, self.bytes[position]);
             let mut numbers = state.numbers().clone();
             let end = buffer
-                .mark_at(world, &mut numbers, &i128::from(first).into(), 1)
+                .span_at(world, &mut numbers, &i128::from(first).into(), 1)
                 .end;
             let real_end = (position..SIZE)
                 .find(|later| self.bytes[*later] == 0)
                 .expect("no edit reaches the last byte");
-            let pair = Probe {
+            let pair = StridedRead {
                 first,
                 last: first,
                 stride: 1,
@@ -166,7 +166,7 @@ impl Run {
             };
             let gathered = buffer
                 .contents
-                .gather(Probe { bytes: 1, ..pair }, state.numbers());
+                .gather(StridedRead { bytes: 1, ..pair }, state.numbers());
             let claims = [
                 (
                     "null",
@@ -205,8 +205,8 @@ impl Run {
 
 #[test]
 fn a_buffer_does_not_allow_any_bytes() {
-    let (program, pointees) = (Program::default(), Pointees::default());
-    let world = World::new(&program, &pointees, Vec::new());
+    let (program, points_to) = (Program::default(), PointsTo::default());
+    let world = World::new(&program, &points_to, Vec::new());
     let mut run = Run::new(&world);
     run.bytes[5] = 1;
     assert!(run.contradiction(&world, &run.state).is_some());
@@ -217,8 +217,8 @@ proptest! {
 
     #[test]
     fn writes_and_joins_agree_with_real_bytes(start in edits(), left in edits(), right in edits()) {
-        let (program, pointees) = (Program::default(), Pointees::default());
-        let world = World::new(&program, &pointees, Vec::new());
+        let (program, points_to) = (Program::default(), PointsTo::default());
+        let world = World::new(&program, &points_to, Vec::new());
         let start = Run::new(&world).then(&world, &start);
         let [left, right] = [left, right].map(|edits| start.clone().then(&world, &edits));
         prop_assert_eq!(left.contradiction(&world, &left.state), None);

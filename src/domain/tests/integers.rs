@@ -5,9 +5,9 @@ use proptest::sample::{Index, select};
 
 use super::seeded;
 use crate::domain::numbers::{Generalisation, Linear, Range, Window};
-use crate::domain::{Evidence, State, Value, World};
+use crate::domain::{State, Tag, Value, World};
 use crate::ir::{Operator, Predicate, Program, ValueId};
-use crate::pointees::Pointees;
+use crate::prepass::points_to::PointsTo;
 
 #[derive(Clone, Debug)]
 enum Step {
@@ -128,7 +128,7 @@ impl Run {
                     let range = Range::new(
                         i128::from(*value) - i128::from(*below),
                         i128::from(*value) + i128::from(*above),
-                        Evidence::EXACT,
+                        Tag::CONSTANT,
                     );
                     (self.state.numbers_mut().fresh(range), *value)
                 }
@@ -151,7 +151,7 @@ impl Run {
                             *predicate,
                             &comparand,
                             holds(*predicate, a, b),
-                            Evidence::EXACT,
+                            Tag::CONSTANT,
                         )
                         .expect("the execution takes this branch");
                     continue;
@@ -190,7 +190,7 @@ impl Run {
             let seen = numbers.view(&Self::form(state, index), Window::signed(8));
             numbers.bounds(&seen).contains((*value).into())
                 && numbers
-                    .assume_equal(&seen, &i128::from(*value).into(), Evidence::EXACT)
+                    .assume_equal(&seen, &i128::from(*value).into())
                     .is_ok()
         })
     }
@@ -221,10 +221,10 @@ proptest! {
 
     #[test]
     fn joins_and_widenings_allow_both_executions(start in steps(), left in steps(), right in steps(), length in 0..4usize) {
-        let (program, pointees) = (Program::default(), Pointees::default());
-        let world = World::new(&program, &pointees, Vec::new());
+        let (program, points_to) = (Program::default(), PointsTo::default());
+        let world = World::new(&program, &points_to, Vec::new());
         let [left, right] = [left, right].map(|steps| Run::of(&start).then(&steps[..length]).last(4));
-        for mode in [Generalisation::Join, Generalisation::LoopJoin, Generalisation::Widen { guards: &[], by_input: false }, Generalisation::Finish] {
+        for mode in [Generalisation::Join, Generalisation::LoopJoin, Generalisation::Widen { guards: &[] }, Generalisation::Finish] {
             let joined = left.state.join(&right.state, &world, mode);
             prop_assert!(left.is_allowed_by(&joined) && right.is_allowed_by(&joined), "{mode:?}: {joined:?}");
             let grown = left.state.grown_by(&right.state, &world, mode);

@@ -8,10 +8,10 @@ use proptest::sample::select;
 use super::seeded;
 use crate::domain::memory::{Background, Life, Origin, Positions, Role};
 use crate::domain::numbers::Range;
-use crate::domain::{Evidence, Fork, Forks, Lattice, Loss, Nullness};
+use crate::domain::{Lattice, Nullness, Tag};
 use crate::ir::GlobalId;
 
-/// `meaning` leaves out what only explains a finding, such as the order of forks.
+/// `meaning` leaves out the differences that stand for the same set.
 fn obeys_laws<T: Lattice + Debug, M: PartialEq + Debug>(
     [a, b, c]: [T; 3],
     meaning: impl Fn(&T) -> M,
@@ -36,7 +36,7 @@ fn three<T: Debug>(one: impl Strategy<Value = T>) -> impl Strategy<Value = [T; 3
 
 fn range() -> impl Strategy<Value = Range> {
     (-20..20i128, 0..6i128, 1..5i128).prop_map(|(low, steps, stride)| {
-        Range::new(low, low + steps * stride, Evidence::EXACT).with_stride(stride)
+        Range::new(low, low + steps * stride, Tag::CONSTANT).with_stride(stride)
     })
 }
 
@@ -57,40 +57,25 @@ fn positions() -> impl Strategy<Value = (Positions, [bool; 32])> {
     })
 }
 
-fn forks() -> impl Strategy<Value = Forks> {
-    prop::collection::vec((0..4u32, 0..2u16), 0..5).prop_map(|taken| {
-        let mut forks = Forks::default();
-        taken
-            .into_iter()
-            .for_each(|(branch, outcome)| forks.add(Fork { branch, outcome }));
-        forks
-    })
-}
-
 proptest! {
     #![proptest_config(seeded(256))]
 
     #[test]
     fn finite_lattices_obey_the_laws(
         nullness in three(select(vec![Nullness::Never, Nullness::Maybe, Nullness::Displaced])),
-        losses in three(select(vec![Loss::Widening, Loss::Budget, Loss::Summary])),
         lives in three(select(vec![Life::Live, Life::MaybeFreed, Life::Freed(None)])),
         roles in three(select(vec![Role::Plain, Role::Constant, Role::StringVector, Role::SharedString, Role::Foreign])),
         origins in three(select(vec![Origin::Global(GlobalId(0)), Origin::Global(GlobalId(1)), Origin::Argument, Origin::Mixed])),
-        backgrounds in three(select(vec![Background::NOTHING, Background::UNINITIALISED, Background::LOST, Background::repeat(0), Background::repeat(1)])),
+        backgrounds in three(select(vec![Background::NOTHING, Background::UNINITIALISED, Background::UNKNOWN, Background::repeat(0), Background::repeat(1)])),
     ) {
         obeys_laws(nullness, Clone::clone);
-        obeys_laws(losses, Clone::clone);
+
         obeys_laws(lives, Clone::clone);
         obeys_laws(roles, Clone::clone);
         obeys_laws(origins, Clone::clone);
         obeys_laws(backgrounds, |background| (background.read(1).integers, background.read(1).unknown.is_some(), background.uninitialised));
     }
 
-    #[test]
-    fn forks_obey_the_laws(all in three(forks())) {
-        obeys_laws(all, |forks| forks.iter().map(|fork| 1u32 << (2 * fork.branch + u32::from(fork.outcome))).sum::<u32>());
-    }
 
     #[test]
     fn ranges_obey_the_laws(all in three(range())) {

@@ -6,7 +6,7 @@ use std::process::Command;
 use serde_json::json;
 
 use super::*;
-use crate::check::{Channel, Replay};
+use crate::finding::{Channel, Replay};
 
 /// Opens the report, runs the body of a JavaScript function in it, and returns its result.
 fn in_browser(project: &Project, report: &Report, show: Show, body: &str) -> Value {

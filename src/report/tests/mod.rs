@@ -14,7 +14,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use super::{Collector, Format, Report, Show};
-use crate::check::{Bounds, BufferView, Finding, Kind, Place, Storage, TraceStep, Verdict};
+use crate::finding::{Bounds, BufferView, Finding, Kind, Place, Storage, TraceStep, Verdict};
 
 /// A folder of sources, in which reports are made.
 struct Project(TempDir);

@@ -5,7 +5,7 @@ use std::process::Command;
 use serde_json::json;
 
 use super::*;
-use crate::check::{Channel, Replay};
+use crate::finding::{Channel, Replay};
 
 const FILE: &str = "src/mon café#1.c";
 

@@ -9,7 +9,7 @@ use serde_json::json;
 use walkdir::WalkDir;
 
 use super::*;
-use crate::check::{Channel, Replay, Witness};
+use crate::finding::{Channel, Replay, Witness};
 use crate::report::{Build, Shard};
 
 type Input<'a> = &'a [(Channel, &'a [u8])];

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 pub use command::Build;
 pub(super) use story::Story;
 
-use crate::check;
+use crate::finding;
 use bytes::Bytes;
 
 const HARNESS: &str = "LLVMFuzzerTestOneInput";
@@ -56,15 +56,15 @@ enum Channel {
 }
 
 impl Witness {
-    pub(super) fn of(witness: check::Witness) -> Self {
+    pub(super) fn of(witness: finding::Witness) -> Self {
         let input = witness.input.into_iter().map(|(channel, bytes)| Input {
             channel: Channel::of(channel),
             bytes: Bytes(bytes),
         });
         let (runnable, reason) = match witness.replay {
-            check::Replay::Impossible(reason) => (false, Some(reason)),
-            check::Replay::Unnoticed(reason) => (true, Some(reason)),
-            check::Replay::Reproduces => (true, None),
+            finding::Replay::Impossible(reason) => (false, Some(reason)),
+            finding::Replay::Unnoticed(reason) => (true, Some(reason)),
+            finding::Replay::Reproduces => (true, None),
         };
         let mut converted = Self {
             start: witness.start,
@@ -131,14 +131,14 @@ impl Witness {
 }
 
 impl Channel {
-    fn of(channel: check::Channel) -> Self {
+    fn of(channel: finding::Channel) -> Self {
         match channel {
-            check::Channel::Argument(index) => Self::Argument { index },
-            check::Channel::Environment(name) => Self::Environment { name: Bytes(name) },
-            check::Channel::Stdin => Self::Stdin,
-            check::Channel::Data => Self::Data,
-            check::Channel::File(name) => Self::File { name: Bytes(name) },
-            check::Channel::Other(description) => Self::Other { description },
+            finding::Channel::Argument(index) => Self::Argument { index },
+            finding::Channel::Environment(name) => Self::Environment { name: Bytes(name) },
+            finding::Channel::Stdin => Self::Stdin,
+            finding::Channel::Data => Self::Data,
+            finding::Channel::File(name) => Self::File { name: Bytes(name) },
+            finding::Channel::Other(description) => Self::Other { description },
         }
     }
 }

@@ -147,7 +147,7 @@ impl Machine<'_> {
         if callee.is_some_and(|id| self.program.function(id).never_returns) {
             return Err(Ending::Exit);
         }
-        if is_unknown && callee.is_none_or(|id| self.pointees.is_unseen(id)) {
+        if is_unknown && callee.is_none_or(|id| self.points_to.is_unseen(id)) {
             self.trace.taint = self.trace.taint | Taint::CHOICE;
             self.forget_exported_globals();
         }
@@ -197,7 +197,7 @@ impl Machine<'_> {
             }
             Role::Unsized => {
                 let Some(targets) = self
-                    .pointees
+                    .points_to
                     .targets(self.site())
                     .filter(|all| !all.is_empty())
                 else {

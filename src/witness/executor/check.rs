@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::memory::{Extent, Role};
 use super::value::{ExtentId, Value};
 use super::{Ending, Machine, Outcome};
-use crate::check::Kind;
 use crate::domain::Direction;
+use crate::finding::Kind;
 use crate::ir::Operator;
 use crate::witness::symbolic::{Happening, Reach, Taint, TermId};
 

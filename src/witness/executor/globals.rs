@@ -125,7 +125,7 @@ impl Machine<'_> {
     /// For an execution that starts while the program is running: a global that is written anywhere may hold anything.
     pub(super) fn forget_written_globals(&mut self) {
         for (id, pointer) in (0..).map(GlobalId).zip(self.globals.clone()) {
-            if self.pointees.is_written(id) && self.program.global(id).initialiser.is_some() {
+            if self.points_to.is_written(id) && self.program.global(id).initialiser.is_some() {
                 self.forget_buffer(self.memory.extent(pointer.extent).buffer, key(id));
             }
         }

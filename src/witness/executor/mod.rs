@@ -44,7 +44,7 @@ use super::limits::{LONGEST_RUN, RUN_WORK, TRACING_FACTOR};
 use super::symbolic::{TermId, Trace};
 use crate::ir::{FunctionId, GlobalId, Linkage, Program};
 use crate::models::{Model, Models};
-use crate::pointees::{Pointees, model_of};
+use crate::prepass::points_to::{PointsTo, model_of};
 
 /// Why an execution stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,7 +131,7 @@ impl Manner {
 pub struct Machine<'a> {
     pub program: &'a Program,
     pub code: &'a Code<'a>,
-    pointees: &'a Pointees,
+    points_to: &'a PointsTo,
     models: &'a Models,
     /// By function.
     callees: Vec<Callee<'a>>,
@@ -192,7 +192,7 @@ impl<'a> Machine<'a> {
         program: &'a Program,
         code: &'a Code<'a>,
         models: &'a Models,
-        pointees: &'a Pointees,
+        points_to: &'a PointsTo,
     ) -> Outcome<Self> {
         let callee = |id: FunctionId| {
             let name = &program.function(id).name;
@@ -209,7 +209,7 @@ impl<'a> Machine<'a> {
         let mut machine = Self {
             program,
             code,
-            pointees,
+            points_to,
             models,
             callees: program.function_ids().map(callee).collect(),
             functions: Vec::new(),

@@ -4,7 +4,8 @@ use super::Machine;
 use super::memory::Buffer;
 use super::value::ExtentId;
 use crate::domain::Subobject;
-use crate::domain::memory::{Origin, Site};
+use crate::domain::memory::Origin;
+use crate::ir::Site;
 use crate::ir::{Operand, Operation, Parent};
 use crate::witness::limits::RED_ZONE;
 
@@ -40,12 +41,12 @@ impl Machine<'_> {
             Origin::Stack(site) if !buffer.is_live && !self.stays_poisoned(buffer, site) => {
                 "the stack is in use again there"
             }
-            Origin::Global(_) | Origin::Stack(_) | Origin::Heap(_) | Origin::Promised(_)
+            Origin::Global(_) | Origin::Stack(_) | Origin::Heap(_) | Origin::Parameter(_)
                 if is_near =>
             {
                 return None;
             }
-            Origin::Global(_) | Origin::Stack(_) | Origin::Heap(_) | Origin::Promised(_) => {
+            Origin::Global(_) | Origin::Stack(_) | Origin::Heap(_) | Origin::Parameter(_) => {
                 "it lands far from its buffer"
             }
             _ => "the buffer is the C library's or the system's",

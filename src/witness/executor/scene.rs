@@ -3,8 +3,8 @@
 use super::Machine;
 use super::code::Instruction;
 use super::value::{ExtentId, Value};
-use crate::check::{Bounds, Sight};
 use crate::domain::Direction;
+use crate::finding::{Bounds, BufferSnapshot};
 use crate::ir::{Type, ValueId};
 use crate::witness::symbolic::{Reach, Taint, TermId};
 
@@ -15,7 +15,7 @@ const MOST_POINTERS: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// Without its direction and the place of the access.
-    pub sight: Sight,
+    pub snapshot: BufferSnapshot,
     /// The instructions of the calls that lead here, from the outermost.
     pub calls: Vec<u32>,
     /// Against the field that it leaves, and against the whole buffer.
@@ -79,7 +79,7 @@ impl Machine<'_> {
         }
         let fields =
             std::iter::successors(Some(&extent), |own| Some(self.memory.extent(own.outer)));
-        let sight = Sight {
+        let snapshot = BufferSnapshot {
             origin: buffer.origin,
             fields: fields.map_while(|own| own.subobject).collect(),
             direction: Direction::Read,
@@ -94,7 +94,7 @@ impl Machine<'_> {
         };
         let whole = buffer.extent;
         Scene {
-            sight,
+            snapshot,
             calls: self
                 .state
                 .frames

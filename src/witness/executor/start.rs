@@ -4,7 +4,7 @@ use super::contents::{Text, shadow};
 use super::value::Value;
 use super::{Machine, Outcome};
 use crate::domain::Subobject;
-use crate::domain::memory::{Origin, Promise};
+use crate::domain::memory::{Origin, ParameterId};
 use crate::ir::{FunctionId, Type};
 use crate::witness::input::{Form, Source, key};
 use crate::witness::limits::MOST_ARGUMENTS;
@@ -53,7 +53,7 @@ impl Machine<'_> {
         for (index, (parameter, given)) in
             (0..).zip(function.parameters.iter().zip(&start.parameters))
         {
-            let origin = Origin::Promised(Promise {
+            let origin = Origin::Parameter(ParameterId {
                 function: start.function,
                 parameter: index,
             });

@@ -183,7 +183,7 @@ impl Machine<'_> {
     /// A size or an offset on the target, if it is known.
     pub(super) fn layout(&mut self, quantity: &Quantity) -> Outcome<usize> {
         self.charge(60)?;
-        match crate::pointees::bounds_of(self.program, quantity) {
+        match crate::prepass::points_to::bounds_of(self.program, quantity) {
             (low, high) if low == high => Ok(low as usize),
             _ => Err(Ending::Unsupported),
         }

@@ -79,7 +79,7 @@ pub fn free(m: &mut Machine, block: Argument) -> Outcome<()> {
         return m.span(block, 1.into(), 1, Direction::Write).map(drop);
     }
     // What a caller or the library has handed over may be from the heap.
-    let may_be_heap = matches!(buffer.origin, Origin::Heap(_) | Origin::Promised(_));
+    let may_be_heap = matches!(buffer.origin, Origin::Heap(_) | Origin::Parameter(_));
     if buffer.role != Role::Unsized && !(may_be_heap && buffer.base == pointer.bits) {
         return Err(Ending::Crash);
     }

@@ -16,7 +16,7 @@ use crate::models::{
     Custody, Expression, FormatArguments, Model, Owner, ParameterKind, Quantity, Relation, Scalar,
     Step, Width,
 };
-use crate::pointees::bounds_of;
+use crate::prepass::points_to::bounds_of;
 use crate::witness::executor::code::bits_of;
 use crate::witness::executor::{Ending, Machine, Outcome, Span, UNSET_BYTE, Value, Visit};
 use crate::witness::input::{Source, key};
@@ -119,7 +119,7 @@ pub fn follow_model(
         && machine.code.positions[machine.at as usize]
             .statement
             .is_some()
-        && DETERMINED.contains(&crate::check::operation_name(
+        && DETERMINED.contains(&crate::finding::operation_name(
             machine.program,
             machine.site(),
         ));

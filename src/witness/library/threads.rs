@@ -125,7 +125,7 @@ fn wait(m: &mut Machine) -> Outcome<Value> {
 
 fn touch_mutex(m: &mut Machine, mutex: Argument) -> Outcome<()> {
     let ty = crate::models::Quantity::Size(crate::models::Scalar::declared("pthread_mutex_t"));
-    let (least, _) = crate::pointees::bounds_of(m.program, &ty);
+    let (least, _) = crate::prepass::points_to::bounds_of(m.program, &ty);
     m.span(
         mutex,
         Value::number(least as u64),

@@ -1,8 +1,8 @@
 //! What a path shows that the program believes, in Engler's sense: a test implies that its outcome can occur.
 
 use super::Search;
-use crate::check::Kind;
 use crate::domain::memory::Origin;
+use crate::finding::Kind;
 use crate::ir::{Pointee, Predicate};
 use crate::witness::executor::code::Instruction;
 use crate::witness::executor::{Given, Scene, Start, Way};
@@ -58,17 +58,17 @@ impl Search<'_> {
         scene: &Scene,
         kind: Kind,
     ) -> bool {
-        let (Origin::Promised(promise), Way::Entry, []) =
-            (scene.sight.origin, start.way, &scene.sight.fields[..])
+        let (Origin::Parameter(parameter_id), Way::Entry, []) =
+            (scene.snapshot.origin, start.way, &scene.snapshot.fields[..])
         else {
             return true;
         };
         let (given, source) = (
-            start.parameters[promise.parameter as usize],
-            Source::Parameter(promise.parameter),
+            start.parameters[parameter_id.parameter as usize],
+            Source::Parameter(parameter_id.parameter),
         );
         let is_text = self.subject.program.function(start.function).parameters
-            [promise.parameter as usize]
+            [parameter_id.parameter as usize]
             .pointee
             == Pointee::Char;
         let terms = &trace.terms;
@@ -103,7 +103,7 @@ impl Search<'_> {
         // To hand it to a string function shows that it is a string, and the length only a limit.
         let is_string =
             is_text && kind == Kind::UnterminatedString && matches!(given, Given::Bytes(_));
-        let is_empty = scene.sight.size.max == Some(0);
+        let is_empty = scene.snapshot.size.max == Some(0);
         matches!(given, Given::Unknown)
             || (!is_empty && !is_string && trace.events[..scene.events].iter().any(shows_belief))
     }

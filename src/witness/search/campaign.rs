@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Search;
 use super::corpus::{Corpus, News};
 use super::mutate::Mutator;
-use crate::check::Sample;
+use crate::finding::Sample;
 use crate::witness::executor::{Ending, Given, Manner, Recovery, Start, Way};
 use crate::witness::input::{Form, Input, Source, key};
 use crate::witness::limits::{LONGEST_RUN, PATIENCE_PER_EDGE, QUANTUM, QUERY_WORK, SHORT_RUN};

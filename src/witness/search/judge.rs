@@ -3,7 +3,7 @@
 use super::campaign::Campaign;
 use super::concolic::is_due;
 use super::{Place, Search};
-use crate::check::{Kind, Replay, Verdict, place};
+use crate::finding::{Kind, Replay, Verdict, place};
 use crate::witness::executor::{Ending, Fault, Given, Manner, Recovery, Scene, Start, Way};
 use crate::witness::input::{Input, Source};
 use crate::witness::integer::mask;
@@ -387,7 +387,7 @@ impl Search<'_> {
     /// An allocator may reach outside the blocks that it has declared.
     fn is_allocators_own(&self, scene: &Scene, fault: &Fault) -> bool {
         let is_block = matches!(
-            scene.sight.fields.first(),
+            scene.snapshot.fields.first(),
             Some(crate::domain::Subobject::Allocation(_))
         );
         is_block && !self.targets[&(fault.instruction, fault.operand)].is_alarm

@@ -18,7 +18,7 @@ pub use judge::Support;
 use super::executor::{Ending, Machine, Way};
 use super::limits::{FIRST_SLICE, budget};
 use super::{Effort, Found, Results, Subject, starts};
-use crate::check::{Check, Finding, Kind, Sample, Verdict};
+use crate::finding::{Check, Finding, Kind, Sample, Verdict};
 use crate::ir::FunctionId;
 
 /// An instruction and one of its operands.

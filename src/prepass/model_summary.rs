@@ -1,0 +1,319 @@
+//! What can be said of a model without running it.
+
+use super::Retained;
+
+use crate::ir::{Operand, Program};
+use crate::models::format::{Conversion, PrintPiece, parse_print};
+use crate::models::{
+    Custody, Expression, Filling, FormatArguments, Lender, Model, Owner, ParameterKind, Scalar,
+    Step, Variable, Width,
+};
+use crate::prepass::Lenders;
+use crate::prepass::effects::{ModRef, ParameterSet};
+
+/// The name of the hidden memory that holds `errno`.
+pub const ERRNO: &str = "errno";
+
+/// Where the pointer in a variable comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Source {
+    /// A number, or a buffer that the model makes.
+    Own,
+    Parameter(usize),
+    /// Loaded through this parameter.
+    Loaded(usize),
+    Hidden,
+}
+
+#[derive(Debug, Default)]
+pub struct ModelSummary {
+    sources: Vec<Source>,
+    pub retained: Retained,
+    pub mod_ref: ModRef,
+    /// The parameters that are checked.
+    pub touches: ParameterSet,
+    pub returns: ParameterSet,
+    pub returns_elsewhere: bool,
+    pub lends: bool,
+    /// Whether the library calls what it keeps.
+    pub calls_later: bool,
+    /// Whether it lends a buffer that later calls use again. One that is looked up by a name, or is a table, stays.
+    pub reuses_result: bool,
+    pub interrupts: bool,
+    pub is_wide: bool,
+    /// Whether anything comes in from outside. If not, what it chooses depends on the text that it reads.
+    pub has_input: bool,
+    chooses_input: bool,
+    reads_string: bool,
+    /// Whether it leaves unknown values in hidden memory, as in `h_errno`. Any later call may do so again.
+    pub spoils_hidden: bool,
+    /// Whether all that it does is to give the address of `errno`.
+    pub only_names_errno: bool,
+    pub has_format: bool,
+    /// For a function like `printf`: the parameter that is its format, and its first further argument.
+    printed: Option<(usize, usize)>,
+}
+
+impl ModelSummary {
+    pub fn new(model: &Model, retained: &Retained) -> Self {
+        let mut model_summary = Self {
+            sources: vec![Source::Own; model.variables],
+            retained: retained.clone(),
+            ..Self::default()
+        };
+        for (index, _) in model
+            .parameters
+            .iter()
+            .enumerate()
+            .filter(|entry| *entry.1 == ParameterKind::Pointer)
+        {
+            model_summary.sources[index] = Source::Parameter(index);
+        }
+        model_summary.steps(model, &model.steps);
+        // An unknown result may point to anything that has escaped.
+        model_summary.returns_elsewhere |= model_summary.lends || model.can_end();
+        model_summary.reuses_result &=
+            !model_summary.reads_string && !model_summary.sources.contains(&Source::Hidden);
+        model_summary.mod_ref.writes_elsewhere |= model_summary.reuses_result;
+        model_summary.only_names_errno = model.all_steps().all(|step| match step {
+            Step::Hidden { name, .. } => name == ERRNO,
+            _ => matches!(step, Step::Let { .. } | Step::Return(_)),
+        }) && model_summary.sources.contains(&Source::Hidden);
+        model_summary
+    }
+
+    /// Its mod_ref in one call: a literal format says which arguments it writes.
+    pub fn mod_ref_with(&self, program: &Program, arguments: &[Operand]) -> ModRef {
+        let by_format = |(format, first): (usize, usize)| {
+            let text = program.literal(arguments.get(format)?)?;
+            let mut mod_ref = ModRef {
+                writes: self.mod_ref.writes.before(first),
+                ..self.mod_ref
+            };
+            for piece in parse_print(&text)? {
+                if let PrintPiece::Field(field) = piece
+                    && field.conversion == Conversion::Count
+                {
+                    mod_ref
+                        .writes
+                        .add(ParameterSet::only(first + field.argument))
+                }
+            }
+            Some(mod_ref)
+        };
+        self.printed.and_then(by_format).unwrap_or(self.mod_ref)
+    }
+
+    /// The argument on which an access through the expression is checked.
+    pub fn operand(&self, pointer: &Expression) -> Option<u32> {
+        match self.source(pointer) {
+            Source::Parameter(index) | Source::Loaded(index) => Some(index as u32),
+            Source::Own | Source::Hidden => None,
+        }
+    }
+
+    fn source(&self, pointer: &Expression) -> Source {
+        root(pointer).map_or(Source::Own, |variable| self.sources[variable])
+    }
+
+    fn define(&mut self, variable: Variable, source: Source) {
+        if source != Source::Own {
+            self.sources[variable] = source;
+        }
+    }
+
+    fn read(&mut self, pointer: &Expression, width: Width) {
+        self.is_wide |= width == Width::Wide;
+        self.operand(pointer)
+            .into_iter()
+            .for_each(|index| self.touches.add(ParameterSet::only(index as usize)));
+    }
+
+    fn write(&mut self, pointer: &Expression, width: Width) {
+        self.read(pointer, width);
+        self.changes(pointer);
+    }
+
+    fn changes(&mut self, pointer: &Expression) {
+        match self.source(pointer) {
+            Source::Parameter(index) => self.mod_ref.writes.add(ParameterSet::only(index)),
+            Source::Loaded(_) => self.mod_ref.writes_elsewhere = true,
+            // Only a model that loads from hidden memory depends on what it holds.
+            Source::Hidden => self.mod_ref.writes_elsewhere |= self.reads_string,
+            Source::Own => {}
+        }
+    }
+
+    /// Any argument of a format may be written: by `%n`, if by nothing else.
+    fn format(
+        &mut self,
+        model: &Model,
+        format: &Expression,
+        arguments: &FormatArguments,
+        width: Width,
+    ) {
+        self.read(format, width);
+        self.has_format = true;
+        match arguments {
+            FormatArguments::Variadic => {
+                self.mod_ref
+                    .writes
+                    .add(ParameterSet::starting_at(model.parameters.len()));
+            }
+            FormatArguments::List(list) => {
+                self.write(list, Width::Narrow);
+                self.mod_ref.writes_elsewhere = true;
+            }
+        }
+    }
+
+    fn custody(&mut self, step: &Custody) {
+        match step {
+            Custody::Handle { .. } => self.returns_elsewhere = true,
+            Custody::Reclaim(Lender::Named(name)) => self.mod_ref.reclaims |= Lenders::named(name),
+            Custody::Reclaim(Lender::Handle(_)) => self.mod_ref.reclaims |= Lenders::ANY_HANDLE,
+            Custody::ChangeEnvironment => {
+                self.mod_ref.reclaims |= Lenders::ENVIRONMENT;
+                self.mod_ref.writes_elsewhere |= self.retained.replaces_environment;
+            }
+            Custody::Keep { name, .. } | Custody::Attach { name, .. } => {
+                self.mod_ref.writes_elsewhere |= self.retained.follows(name);
+            }
+            Custody::Kept { result, name } if self.retained.follows(name) => {
+                self.define(*result, Source::Loaded(0))
+            }
+            Custody::Rewrite { name } => {
+                if self.retained.attaches_globals {
+                    self.mod_ref.reclaims |= Lenders::ATTACHED;
+                }
+                self.mod_ref.writes_elsewhere |= self.retained.follows(name)
+            }
+            Custody::Lend { .. } | Custody::Kept { .. } | Custody::Detach { .. } => {}
+        }
+    }
+
+    fn steps(&mut self, model: &Model, steps: &[Step]) {
+        for step in steps {
+            match step {
+                Step::Let { result, value } => self.define(*result, self.source(value)),
+                Step::Length { string, width, .. }
+                | Step::DateLength {
+                    format: string,
+                    width,
+                    ..
+                } => {
+                    self.reads_string = true;
+                    self.read(string, *width);
+                }
+                Step::Read { source, width, .. } => self.read(source, *width),
+                Step::Write {
+                    target,
+                    filling,
+                    width,
+                    ..
+                } => {
+                    self.has_input |=
+                        matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
+                    self.spoils_hidden |=
+                        *filling == Filling::Unknown && self.source(target) == Source::Hidden;
+                    self.write(target, *width);
+                }
+                Step::Copy {
+                    target,
+                    source,
+                    width,
+                    ..
+                } => {
+                    self.write(target, *width);
+                    self.read(source, *width);
+                }
+                Step::Permute { target, .. } => self.write(target, Width::Narrow),
+                Step::Load {
+                    result,
+                    address,
+                    ty,
+                } => {
+                    self.read(address, Width::Narrow);
+                    if *ty == Scalar::Pointer {
+                        self.define(
+                            *result,
+                            Source::Loaded(self.operand(address).unwrap_or(0) as usize),
+                        );
+                    }
+                }
+                Step::Store { address, .. } => self.write(address, Width::Narrow),
+                Step::Allocate { owner, .. } => {
+                    self.mod_ref.allocates |= *owner == Owner::Heap;
+                    self.has_input |= *owner == Owner::Library;
+                    self.reuses_result |= *owner == Owner::Library;
+                    self.lends |= *owner == Owner::Library;
+                }
+                Step::Share { pointer, input } => {
+                    self.has_input |= input;
+
+                    self.changes(pointer);
+                }
+                Step::Sum(sum) => self.steps(model, &sum.steps),
+                Step::Reallocate { .. } | Step::Free { .. } | Step::Unmap { .. } => {
+                    self.mod_ref.frees = true;
+                }
+                Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
+                Step::Print {
+                    format,
+                    arguments,
+                    width,
+                    ..
+                } => {
+                    if let (
+                        Expression::Variable(format),
+                        FormatArguments::Variadic,
+                        Width::Narrow,
+                        false,
+                    ) = (format, arguments, width, self.has_format)
+                    {
+                        self.printed = Some((*format, model.parameters.len()))
+                            .filter(|(format, first)| format < first);
+                    } else {
+                        self.printed = None;
+                    }
+                    self.format(model, format, arguments, *width);
+                }
+                Step::Scan {
+                    format,
+                    arguments,
+                    width,
+                    longest,
+                    ..
+                } => {
+                    self.printed = None;
+                    self.has_input |= longest.is_none();
+                    self.format(model, format, arguments, *width);
+                }
+                Step::Callback { .. } => self.mod_ref = ModRef::UNKNOWN,
+                Step::Clobber => (self.mod_ref, self.calls_later) = (ModRef::UNKNOWN, true),
+                Step::Escape { .. } => {
+                    self.calls_later = true;
+                }
+                Step::Custody(step) => self.custody(step),
+                Step::Concurrent { interrupts } => self.interrupts = *interrupts,
+                Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
+                Step::Return(value) => match self.source(value) {
+                    Source::Parameter(index) => self.returns.add(ParameterSet::only(index)),
+                    Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
+                    Source::Own => {}
+                },
+                Step::Choose { input, .. } => self.chooses_input |= input,
+                Step::Require { .. } | Step::AllowNull | Step::SetsErrno | Step::Exit => {}
+            }
+        }
+    }
+}
+
+/// The variable that a pointer is computed from.
+pub fn root(pointer: &Expression) -> Option<Variable> {
+    match pointer {
+        Expression::Variable(variable) => Some(*variable),
+        Expression::Add(base, _) | Expression::Subtract(base, _) => root(base),
+        _ => None,
+    }
+}

@@ -1,0 +1,124 @@
+//! Tells an alarm from a check that is merely unproven, by the tag of the bound that lets it leave its buffer.
+//!
+//! ```c
+//! char name[8];
+//! if (i <= 8) name[i] = 0;   /* an alarm: the program's own guard allows 8 */
+//! name[unknown()] = 0;       /* unproven: only the range of `int` allows it */
+//! ```
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::domain::{Direction, Source, Tag};
+use crate::finding::{Claim, Fault, Finding, Kind, Verdict, describe};
+use crate::interprocedural::Outcome;
+use crate::ir::Program;
+use crate::limits;
+use crate::obligation::{Check, Failure, Judgement, Ranking, Side, Status, Violation};
+
+const AFTER_UNPROVEN_WRITE: &str = "unproven write before it";
+
+pub fn is_alarm(violation: &Violation) -> bool {
+    let is_given = !matches!(violation.excess.high.tag.source(), Source::Unknown(_));
+    // An unknown value that must wrap to get here lies on a path that no execution is likely to take.
+    let is_certain =
+        violation.status == Status::Refuted && violation.excess.low.value < limits::FAR;
+    (is_given || is_certain) && !violation.is_merged
+}
+
+/// One for each check, in their order.
+pub fn findings(
+    program: &Program,
+    checks: &[(Check, Option<Outcome>)],
+    ranking: Option<Ranking>,
+) -> Vec<Finding> {
+    let finding = |(check, outcome): &(Check, Option<Outcome>)| {
+        let Some(outcome) = outcome else {
+            return describe(program, *check, Claim::Unreachable, &[]);
+        };
+        let claim = match &outcome.judgement {
+            Judgement::Proved | Judgement::ProvedIf(..) => Claim::Safe,
+            Judgement::Null => Claim::Unknown(reason(Tag::NULL_POINTER)),
+            Judgement::Unknown(tag) => Claim::Unknown(reason(*tag)),
+            Judgement::Failed(failure) => Claim::Fault(fault(failure, outcome.is_refuted, ranking)),
+        };
+        describe(program, *check, claim, &outcome.chain)
+    };
+    let mut findings: Vec<Finding> = checks.par_iter().map(finding).collect();
+    unfold(&mut findings);
+    findings
+}
+
+fn reason(tag: Tag) -> &'static str {
+    match tag.source() {
+        Source::Unknown(reason) => reason,
+        Source::Constant | Source::Given(_) => reason(Tag::MERGED_PATHS),
+    }
+}
+
+fn fault(
+    Failure {
+        violation,
+        is_alarm,
+        snapshot,
+    }: &Failure,
+    is_refuted: bool,
+    ranking: Option<Ranking>,
+) -> Fault<'_> {
+    // It does not matter which buffer a pointer has, if the access leaves each of them.
+    let in_any_buffer = Violation {
+        is_merged: false,
+        ..*violation
+    };
+    let verdict = match is_alarm {
+        _ if is_refuted && ranking.is_some_and(|is_alarm| is_alarm(&in_any_buffer)) => {
+            Verdict::Definite
+        }
+        true => Verdict::Possible,
+        false => Verdict::Unproven,
+    };
+    let kind = match (violation.side, snapshot.direction) {
+        (None, _) => Kind::UseAfterFree,
+        (Some(Side::Start), Direction::Write) => Kind::Underflow,
+        (Some(Side::Start), _) => Kind::Underread,
+        (Some(Side::End), Direction::Write) => Kind::Overflow,
+        (Some(Side::End), Direction::Read) => Kind::Overread,
+        (Some(Side::End), Direction::ReadString) => Kind::UnterminatedString,
+    };
+    let most = violation.excess.high;
+    let (excess, bound_at) = match most.tag.source() {
+        Source::Constant => (Some(most.value), None),
+        Source::Given(at) => (Some(most.value), at),
+        Source::Unknown(_) => (None, None),
+    };
+    let reason = (verdict == Verdict::Unproven).then(|| reason(most.tag));
+    Fault {
+        verdict,
+        kind,
+        reason,
+        excess: excess.filter(|bytes| *bytes < limits::FAR),
+        bound_at,
+        snapshot,
+    }
+}
+
+/// A finding follows only from another that is shown. Behind an unproven write, it is unproven too.
+fn unfold(findings: &mut [Finding]) {
+    let is_cause =
+        |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
+    let causes: FxHashSet<_> = findings
+        .iter()
+        .filter(is_cause)
+        .filter_map(|finding| finding.place.clone())
+        .collect();
+    for finding in findings {
+        let is_elsewhere = finding.follows != finding.place;
+        let has_no_cause = finding
+            .follows
+            .take_if(|cause| !causes.contains(cause))
+            .is_some();
+        if has_no_cause && is_elsewhere && finding.verdict == Verdict::Possible {
+            finding.withdraw(AFTER_UNPROVEN_WRITE);
+        }
+    }
+}
