@@ -109,7 +109,7 @@ pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
             .parameter(scope.site.0, parameter.value);
         let id = state.allocate(scope.world, parameter_site(scope, index), false, buffer);
         let mut target = Target::new(id, 0);
-        if let (true, Some(bytes)) = (is_entry && parameter.is_array, parameter.pointee_bytes) {
+        if let (true, Some(bytes)) = (is_entry, parameter.array_bytes(scope.world.program)) {
             target.enter(
                 Subobject::Declared,
                 i128::from(bytes).into(),

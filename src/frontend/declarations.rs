@@ -1,22 +1,19 @@
 //! The structs of a module's debug information: their members, and the shape of each.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::llvm::{DebugType, Module, Tag, Value};
 use super::members::{Count, Field};
-use crate::ir::{Limit, Member, Parent, Shape, StructType};
+use super::types::TypeTable;
+use crate::ir::{Limit, Member, Parent, Shape, StructType, TypeId};
 
-/// clang's name for a struct that has neither a tag nor a typedef.
-const ANONYMOUS: &str = "anon";
 /// Types nest no deeper than this, except in damaged input, where a struct may hold itself.
 pub const DEEPEST: usize = 1000;
 
 pub struct Declarations {
     /// The structs, by size.
     structs: FxHashMap<u64, Vec<DebugType>>,
-    typedef_names: FxHashMap<DebugType, String>,
+    pub table: TypeTable,
     /// The `N` of `-fstrict-flex-arrays=N`.
     flex_level: u8,
 }
@@ -32,30 +29,27 @@ impl Declarations {
         let mut pending = module.retained_types();
         pending.extend(variables.filter_map(|variable| variable.ty()));
 
+        let mut seen = FxHashSet::default();
+        let mut all = reachable(pending, &mut seen, false);
+        let mut structs: FxHashMap<u64, Vec<DebugType>> = FxHashMap::default();
+        for &ty in all.iter().filter(|ty| ty.tag() == Tag::Struct) {
+            structs.entry(ty.bytes()).or_default().push(ty);
+        }
+        // The table also needs the types that only the signature of a function names.
+        let signatures = all.iter().flat_map(|ty| ty.signature()).flatten();
+        let functions = module.functions().filter_map(Value::declared_type);
+        let pending = signatures.chain(functions).collect();
+        all.extend(reachable(pending, &mut seen, true));
+
         let levels = module
             .command_lines()
             .into_iter()
             .map(|line| flex_level(&line.unwrap_or_default()));
-        let mut declarations = Self {
-            structs: FxHashMap::default(),
-            typedef_names: FxHashMap::default(),
+        Self {
+            structs,
+            table: TypeTable::new(&all),
             flex_level: levels.min().unwrap_or(0),
-        };
-        let mut seen = FxHashSet::default();
-        while let Some(ty) = pending.pop() {
-            if !seen.insert(ty) {
-                continue;
-            }
-            if ty.tag() == Tag::Struct {
-                declarations.structs.entry(ty.bytes()).or_default().push(ty);
-            } else if let (Tag::Typedef, Some(base), Some(name)) = (ty.tag(), ty.base(), ty.name())
-            {
-                declarations.typedef_names.entry(base).or_insert(name);
-            }
-            pending.extend(ty.base());
-            pending.extend(ty.members());
         }
-        declarations
     }
 
     /// The declarations that have this tag and size.
@@ -82,33 +76,16 @@ impl Declarations {
         found.next().filter(|_| found.next().is_none())
     }
 
+    /// For a struct that the type of a variable leads to.
     pub fn struct_type(&self, declared: DebugType) -> StructType {
-        let typedef = || self.typedef_names.get(&declared).cloned();
-        StructType {
-            tag: declared
-                .name()
-                .or_else(typedef)
-                .unwrap_or_else(|| ANONYMOUS.into()),
-            bytes: declared.bytes(),
-        }
+        let entry = &self.table.types[self.table.id(declared)];
+        entry.struct_type().expect("the table has every struct")
     }
 
-    /// The struct that an array of any number of dimensions is made of.
-    pub fn element(&self, array: DebugType) -> Option<StructType> {
-        let element = innermost(array).filter(|own| is_array(array) && own.tag() == Tag::Struct);
-        element.map(|own| self.struct_type(own))
-    }
-
-    /// The structs that lie inside one, at any depth.
-    pub fn nested(&self, outer: DebugType) -> BTreeSet<StructType> {
-        let (mut pending, mut seen) = (outer.members(), FxHashSet::default());
-        while let Some(member) = pending.pop() {
-            if let Some(ty) = innermost(member).filter(|ty| seen.insert(*ty)) {
-                pending.extend(ty.members());
-            }
-        }
-        let structs = seen.into_iter().filter(|ty| ty.tag() == Tag::Struct);
-        structs.map(|ty| self.struct_type(ty)).collect()
+    /// The type for a row of a matrix. It is the same as that of a row which only LLVM's type shows.
+    pub fn row_type(&mut self, matrix: DebugType) -> TypeId {
+        let element = self.table.types.element_struct(self.table.id(matrix));
+        self.table.array_of(element)
     }
 
     /// The members of a struct other than its bit-fields, each with its type.
@@ -124,7 +101,7 @@ impl Declarations {
                     offset: member.offset(),
                     bytes: member.bytes(),
                     shape: self.shape(ty, index + 1 == all.len(), DEEPEST),
-                    element: self.element(ty),
+                    c_type: self.table.id(*member),
                 },
                 line: Some(member.line()),
                 is_union: ty.tag() == Tag::Union,
@@ -189,6 +166,26 @@ impl Declarations {
     }
 }
 
+/// The types that these are made from, as far as they have not been seen.
+fn reachable(
+    mut pending: Vec<DebugType>,
+    seen: &mut FxHashSet<DebugType>,
+    enters_signatures: bool,
+) -> Vec<DebugType> {
+    let mut all = Vec::new();
+    while let Some(ty) = pending.pop() {
+        if seen.insert(ty) {
+            all.push(ty);
+            pending.extend(ty.base());
+            pending.extend(ty.members());
+            if enters_signatures {
+                pending.extend(ty.signature().into_iter().flatten());
+            }
+        }
+    }
+    all
+}
+
 fn flex_level(command_line: &str) -> u8 {
     let level = |word: &str| match word.strip_prefix("-fstrict-flex-arrays")? {
         "" => Some(3),
@@ -199,12 +196,6 @@ fn flex_level(command_line: &str) -> u8 {
 
 pub fn is_array(ty: DebugType) -> bool {
     ty.tag() == Tag::Array && !ty.is_vector()
-}
-
-/// The type itself, or for an array, that of its elements.
-fn innermost(ty: DebugType) -> Option<DebugType> {
-    let elements = std::iter::successors(ty.resolved(), |array| array.base()?.resolved());
-    elements.take(DEEPEST).find(|own| own.tag() != Tag::Array)
 }
 
 /// What a tag from the preamble says of a member of type `ty`.

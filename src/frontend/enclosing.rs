@@ -3,7 +3,7 @@
 use super::declarations::{DEEPEST, is_array};
 use super::llvm::{DebugType, LlvmType, Tag, Value};
 use super::members::{Count, Field, Members};
-use crate::ir::{Limit, Member, Parent, Shape, StructType};
+use crate::ir::{Limit, Member, Parent, Shape, TypeId};
 
 /// A member or a row of a global.
 pub struct Enclosing {
@@ -44,14 +44,14 @@ impl Enclosing {
 }
 
 /// A row of a matrix, which only a subscript or a string must stay in.
-pub fn row(bytes: u64, element: Option<StructType>, shape: Shape) -> Member {
+pub fn row(bytes: u64, c_type: TypeId, shape: Shape) -> Member {
     Member {
         parent: Parent::Matrix,
         name: None,
         offset: 0,
         bytes,
         shape,
-        element,
+        c_type,
     }
 }
 
@@ -76,13 +76,13 @@ impl Descent {
     }
 
     /// Gives `None` for an element of no size.
-    fn enter_element(&mut self, bytes: u64, row_of: Option<Option<StructType>>) -> Option<()> {
+    fn enter_element(&mut self, bytes: u64, row_type: Option<TypeId>) -> Option<()> {
         let array_start = self.start;
         self.start = self.offset - (self.offset - self.start).checked_rem(bytes)?;
         self.is_followed = true;
-        self.found.parts.extend(row_of.map(|element| Enclosing {
+        self.found.parts.extend(row_type.map(|c_type| Enclosing {
             parent_start: self.start,
-            member: row(bytes, element, Shape::STRICT),
+            member: row(bytes, c_type, Shape::STRICT),
             line: None,
             is_union: false,
             count: None,
@@ -140,14 +140,14 @@ impl Members {
     }
 
     /// Gives the union at which the way ends, if it does.
-    fn descend(&self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
+    fn descend(&mut self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
         let types = std::iter::successors(Some(ty), |ty| self.enter_declared(descent, *ty));
         let last = types.take(DEEPEST).last();
         last.filter(|ty| ty.tag() == Tag::Union)
     }
 
     /// An address does not tell which member of a union it came from, so the arrays of all count.
-    fn array_in_union(&self, outer: &Descent, union: DebugType) -> Option<Enclosing> {
+    fn array_in_union(&mut self, outer: &Descent, union: DebugType) -> Option<Enclosing> {
         let (mut open, mut arrays) = (vec![(union, outer.start)], Vec::new());
         for _ in 0..DEEPEST {
             let Some((union, start)) = open.pop() else {
@@ -174,7 +174,7 @@ impl Members {
             parent_start: shared.start,
             member: Member {
                 parent: Parent::Union,
-                ..row(shared.end - shared.start, None, Shape::GUESSED)
+                ..row(shared.end - shared.start, TypeId::UNKNOWN, Shape::GUESSED)
             },
             line: None,
             is_union: true,
@@ -183,7 +183,7 @@ impl Members {
         })
     }
 
-    fn enter_declared(&self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
+    fn enter_declared(&mut self, descent: &mut Descent, ty: DebugType) -> Option<DebugType> {
         if is_array(ty) {
             let (element, lengths) = (ty.base()?.resolved()?, ty.lengths());
             for dimension in 1..=lengths.len() {
@@ -192,7 +192,7 @@ impl Members {
                     .copied()
                     .try_fold(element.bytes(), |all, own| all.checked_mul(own?))?;
                 let is_row = dimension < lengths.len() || is_array(element);
-                descent.enter_element(bytes, is_row.then(|| self.declarations.element(ty)))?;
+                descent.enter_element(bytes, is_row.then(|| self.declarations.row_type(ty)))?;
             }
             return Some(element);
         }
@@ -207,7 +207,7 @@ impl Members {
             let element = ty.element();
             descent.enter_element(
                 self.layout.size(element),
-                element.is_array().then(|| self.element(ty)),
+                element.is_array().then(|| self.array_type(ty)),
             )?;
             return Some(element);
         }

@@ -9,13 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::declarations::{Declarations, is_array};
 use super::llvm::{DataLayout, DebugType, LlvmType, Module};
-use crate::ir::{Member, Nesting, Parent, Shape, StructType};
+use crate::ir::{Member, Parent, Shape, StructType, TypeId};
 
 pub struct Members {
     pub layout: DataLayout,
     pub declarations: Declarations,
     fields: FxHashMap<LlvmType, Option<Rc<[Field]>>>,
-    nesting: Nesting,
 }
 
 /// A member, with what only the front end needs of it.
@@ -45,23 +44,6 @@ impl Members {
             layout: module.layout(),
             declarations: Declarations::new(module),
             fields: FxHashMap::default(),
-            nesting: Nesting::new(),
-        }
-    }
-
-    pub fn into_nesting(mut self) -> Nesting {
-        self.nesting.retain(|_, inner| !inner.is_empty());
-        self.nesting
-    }
-
-    /// Records what lies inside the structs of a member that the program uses.
-    pub fn note_nesting(&mut self, member: &Member) {
-        for outer in member.parent_struct().into_iter().chain(&member.element) {
-            if !self.nesting.contains_key(outer) {
-                let declared = self.declarations.of(outer);
-                let inner = declared.flat_map(|own| self.declarations.nested(own));
-                self.nesting.insert(outer.clone(), inner.collect());
-            }
         }
     }
 
@@ -76,35 +58,34 @@ impl Members {
         })
     }
 
-    /// The struct that an array of any number of dimensions is made of.
-    pub fn element(&self, array: LlvmType) -> Option<StructType> {
-        let mut elements =
-            std::iter::successors(Some(array), |ty| ty.is_array().then(|| ty.element()));
-        self.struct_type(
-            elements
-                .find(|ty| !ty.is_array())
-                .filter(|_| array.is_array())?,
-        )
+    /// The type for an array of any number of dimensions. It tells only which struct that is made of.
+    pub fn array_type(&mut self, array: LlvmType) -> TypeId {
+        let element = |ty: &LlvmType| ty.is_array().then(|| ty.element());
+        let innermost = std::iter::successors(element(&array), element).last();
+        let element = innermost.and_then(|ty| self.struct_type(ty));
+        self.declarations.table.array_of(element)
     }
 
     /// A member for each field of a C struct.
     pub fn fields(&mut self, ty: LlvmType) -> Option<Rc<[Field]>> {
         if !self.fields.contains_key(&ty) {
-            self.fields.insert(ty, self.describe(ty).map(Rc::from));
+            let fields = self.describe(ty).map(Rc::from);
+            self.fields.insert(ty, fields);
         }
         self.fields[&ty].clone()
     }
 
-    fn describe(&self, ty: LlvmType) -> Option<Vec<Field>> {
+    fn describe(&mut self, ty: LlvmType) -> Option<Vec<Field>> {
         let parent = self.struct_type(ty)?;
         let guessed = self.guess(ty, &parent);
         let declared = self.declarations.of(&parent);
         let refined = declared.filter_map(|declared| self.refine(ty, &guessed, declared));
-        refined.reduce(common_ground).or(Some(guessed))
+        let common = refined.reduce(|all, own| common_ground(all, own, &guessed));
+        common.or(Some(guessed))
     }
 
     /// What the LLVM type alone tells.
-    fn guess(&self, ty: LlvmType, parent: &StructType) -> Vec<Field> {
+    fn guess(&mut self, ty: LlvmType, parent: &StructType) -> Vec<Field> {
         let count = ty.field_count();
         let may_pad = |field: LlvmType| {
             field.is_integer(8) || field.is_array() && field.element().is_integer(8)
@@ -134,7 +115,7 @@ impl Members {
                     offset: self.layout.field_offset(ty, index),
                     bytes: self.layout.size(field),
                     shape,
-                    element: self.element(field),
+                    c_type: self.array_type(field),
                 },
                 line: None,
                 is_union: field.is_union(),
@@ -170,8 +151,11 @@ impl Members {
 }
 
 /// What holds for the fields whichever of two declarations is the right one.
-fn common_ground(mut fields: Vec<Field>, others: Vec<Field>) -> Vec<Field> {
-    for (field, other) in fields.iter_mut().zip(others) {
+fn common_ground(mut fields: Vec<Field>, others: Vec<Field>, guessed: &[Field]) -> Vec<Field> {
+    for ((field, other), guess) in fields.iter_mut().zip(others).zip(guessed) {
+        if field.member.c_type != other.member.c_type {
+            field.member.c_type = guess.member.c_type;
+        }
         field
             .member
             .name

@@ -20,6 +20,7 @@ mod steps;
 mod symbols;
 mod syntax;
 mod target;
+mod types;
 
 use std::path::Path;
 

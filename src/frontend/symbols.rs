@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::llvm::{DataLayout, LlvmLinkage, LlvmType, Module, TypeKind, Value, ValueKind};
+use super::llvm::{
+    DataLayout, DebugType, LlvmLinkage, LlvmType, Module, TypeKind, Value, ValueKind, Variable,
+};
 use super::locations::Locations;
 use super::members::Members;
 use super::promote::returns_twice;
@@ -12,7 +14,7 @@ use super::syntax::Syntax;
 use super::target::target;
 use crate::ir::{
     Function, FunctionId, Global, GlobalId, Interner, Linkage, Member, MemberId, Operand,
-    Parameter, Pointee, Target, Type, Unit, ValueId, ValueInfo,
+    Parameter, Target, Type, TypeId, Unit, ValueId, ValueInfo,
 };
 
 pub struct Symbols {
@@ -50,7 +52,7 @@ impl Symbols {
 
     pub fn finish(mut self) -> Unit {
         self.unit.program.members = self.member_table.into_vec();
-        self.unit.program.nesting = self.members.into_nesting();
+        self.unit.program.types = self.members.declarations.table.types;
         self.unit.program.files = self.locations.files.into_vec();
         self.unit.program.locations = self.locations.locations.into_vec();
         self.unit
@@ -64,8 +66,11 @@ impl Symbols {
         self.target().pointer_bytes * 8
     }
 
+    pub fn type_id(&self, declared: Option<DebugType>) -> TypeId {
+        declared.map_or(TypeId::UNKNOWN, |ty| self.members.declarations.table.id(ty))
+    }
+
     pub fn member_id(&mut self, member: &Member) -> MemberId {
-        self.members.note_nesting(member);
         MemberId::new(self.member_table.intern(member.clone()))
     }
 
@@ -95,6 +100,7 @@ impl Symbols {
                 name: None,
                 linkage: Linkage::Exported,
                 location: None,
+                c_type: TypeId::UNKNOWN,
                 size: None,
                 is_scalar: false,
                 is_device: true,
@@ -147,6 +153,11 @@ impl Symbols {
         function.variadic = signature.is_variadic();
         function.is_hidden = symbol.is_hidden();
         if symbol.is_function() {
+            // `-gline-tables-only` gives every function the type `void (void)`.
+            let is_void = function.parameters.is_empty()
+                && signature.result().kind() == TypeKind::LLVMVoidTypeKind;
+            let is_real = |ty: &DebugType| is_void || !ty.signature().is_empty();
+            function.c_type = self.type_id(symbol.declared_type().filter(is_real));
             function.never_returns = symbol.has_attribute("noreturn");
             function.returns_twice = returns_twice(symbol);
             // The positions are LLVM's, which are ours unless a struct is split.
@@ -187,6 +198,7 @@ impl Symbols {
             location: variable
                 .and_then(|variable| variable.declared)
                 .map(|location| self.locations.id(location)),
+            c_type: self.type_id(variable.and_then(Variable::ty)),
             size: complete.then(|| self.layout.size(ty)),
             is_scalar: !ty.is_array() && !ty.is_struct(),
             is_device: false,
@@ -219,21 +231,21 @@ fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = 
             ty,
             name: None,
             declared: None,
+            c_type: TypeId::UNKNOWN,
         })
         .collect();
     let parameter = |index| Parameter {
         value: ValueId::new(index),
-        pointee_bytes: None,
-        is_array: false,
-        pointee: Pointee::Other,
-        is_const: false,
-        is_size: false,
+        c_type: TypeId::UNKNOWN,
+        static_bytes: None,
+        is_opaque: false,
     };
     Function {
         name,
         linkage,
         is_hidden: false,
         location: None,
+        c_type: TypeId::UNKNOWN,
         parameters: (0..values.len()).map(parameter).collect(),
         variadic: false,
         never_returns: false,

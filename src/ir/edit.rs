@@ -1,6 +1,6 @@
-//! Changing the operands and locations of a function in place.
+//! Changing the operands, locations and types of a function in place.
 
-use super::{Function, LocationId, Operand, Operation, Terminator};
+use super::{Function, LocationId, Operand, Operation, Terminator, TypeId};
 
 impl Function {
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Operand)) {
@@ -34,6 +34,12 @@ impl Function {
             .chain(statements)
             .chain([&mut self.location])
             .flatten()
+    }
+
+    pub fn types_mut(&mut self) -> impl Iterator<Item = &mut TypeId> {
+        let values = self.values.iter_mut().map(|value| &mut value.c_type);
+        let parameters = self.parameters.iter_mut().map(|own| &mut own.c_type);
+        values.chain(parameters).chain([&mut self.c_type])
     }
 }
 

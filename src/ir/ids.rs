@@ -27,6 +27,8 @@ ids! {
     GlobalId,
     /// An entry of `Program::members`.
     MemberId,
+    /// An entry of `Program::types`.
+    TypeId,
     /// An entry of `Program::files`.
     FileId,
     /// An entry of `Program::locations`.

@@ -8,7 +8,8 @@ use super::target::common_target;
 use super::verify::verify;
 use super::{
     Claim, FileId, Function, FunctionId, Global, GlobalId, Interner, Linkage, Location, LocationId,
-    Member, MemberId, Operand, Operation, Piece, Program, SourceFile, Symbol, Type, Unit,
+    Member, MemberId, Operand, Operation, Piece, Program, SourceFile, Symbol, Type, TypeId, Types,
+    Unit,
 };
 
 /// Why a unit does not fit with the others.
@@ -23,7 +24,10 @@ type Place = (usize, usize);
 
 /// Links units, each with the name of its file. Their order decides between weak definitions.
 pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
+    let types: Vec<_> = units.iter().map(|unit| &unit.1.program.types).collect();
+    let (types, type_ids) = Types::merge(&types);
     let mut program = Program {
+        types,
         target: common_target(units)?,
         ..Program::default()
     };
@@ -87,7 +91,7 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
             .into_iter()
             .map(|(place, offset)| moved(addresses[&place], offset))
             .collect();
-        let renumbering = tables.add(unit, symbols);
+        let renumbering = tables.add(unit, symbols, &type_ids[index]);
         while let Some(place) = kept.next_if(|place| place.0 == index) {
             renumbering.apply(&mut program, addresses[&place]);
         }
@@ -103,10 +107,6 @@ pub fn link(units: &[(&str, &Unit)]) -> Result<Program, LinkError> {
                 // One file's `noreturn` must not cut off the code behind another file's calls.
                 function.never_returns &= declared.never_returns || function.is_defined();
             }
-        }
-        for (outer, inner) in &unit.program.nesting {
-            let known = program.nesting.entry(outer.clone()).or_default();
-            known.extend(inner.iter().cloned());
         }
         constructors.extend(
             unit.constructors
@@ -279,7 +279,12 @@ struct Tables {
 }
 
 impl Tables {
-    fn add<'a>(&mut self, unit: &'a Unit, symbols: Vec<Operand>) -> Renumbering<'a> {
+    fn add<'a>(
+        &mut self,
+        unit: &'a Unit,
+        symbols: Vec<Operand>,
+        types: &'a [TypeId],
+    ) -> Renumbering<'a> {
         let Program {
             members,
             files,
@@ -296,14 +301,18 @@ impl Tables {
                 ..*old
             }))
         };
+        let member = |old: &Member| {
+            MemberId::new(self.members.intern(Member {
+                c_type: types[old.c_type.index()],
+                ..old.clone()
+            }))
+        };
         Renumbering {
             unit,
+            types,
             symbols,
             locations: locations.iter().map(location).collect(),
-            members: members
-                .iter()
-                .map(|member| MemberId::new(self.members.intern(member.clone())))
-                .collect(),
+            members: members.iter().map(member).collect(),
         }
     }
 }
@@ -312,6 +321,7 @@ impl Tables {
 struct Renumbering<'a> {
     unit: &'a Unit,
     symbols: Vec<Operand>,
+    types: &'a [TypeId],
     members: Vec<MemberId>,
     locations: Vec<LocationId>,
 }
@@ -335,10 +345,12 @@ impl Renumbering<'_> {
     /// Renumbers a function or global that was copied from the unit into the program.
     fn apply(&self, program: &mut Program, address: Operand) {
         let relocate = |location: &mut LocationId| *location = self.locations[location.index()];
+        let retype = |id: &mut TypeId| *id = self.types[id.index()];
         if let Operand::Function(id) = address {
             let function = &mut program.functions[id.index()];
             function.for_each_operand_mut(|operand| *operand = self.operand(*operand));
             function.locations_mut().for_each(relocate);
+            function.types_mut().for_each(retype);
             for statement in &mut function.statements {
                 if let Operation::Member { member, .. } | Operation::Confine { member, .. } =
                     &mut statement.operation
@@ -349,6 +361,7 @@ impl Renumbering<'_> {
         } else if let Operand::Global { global, .. } = address {
             let global = &mut program.globals[global.index()];
             global.location.iter_mut().for_each(relocate);
+            retype(&mut global.c_type);
             for (_, piece) in global.initialiser.iter_mut().flatten() {
                 let Piece::Address { address, arrays } = piece else {
                     continue;

@@ -3,21 +3,9 @@
 //! The front end decides the shape of each part, and `Program::cast` the meaning of a cast. The
 //! solver and the points-to analysis both follow these, so they agree on the field that a pointer is in.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde::{Deserialize, Serialize};
 
-use super::Program;
-
-/// A struct's tag and size, which are the same in every module.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct StructType {
-    pub tag: String,
-    pub bytes: u64,
-}
-
-/// For each struct, the structs that lie inside it at any depth.
-pub type Nesting = BTreeMap<StructType, BTreeSet<StructType>>;
+use super::{Program, StructType, TypeId};
 
 /// A member of a struct or union, or a row of a matrix.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -27,8 +15,9 @@ pub struct Member {
     pub offset: u64,
     pub bytes: u64,
     pub shape: Shape,
-    /// For an array of structs, of any number of dimensions.
-    pub element: Option<StructType>,
+    /// The type that it is declared with. Where no declaration is known, as for a row or a member of
+    /// a union, it is unknown, or else an array without a length that tells which struct it is made of.
+    pub c_type: TypeId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -113,15 +102,10 @@ impl Member {
 
 impl Program {
     pub fn cast(&self, array: &Member, to: &StructType) -> Cast {
-        let holds = |outer: &StructType, inner: &StructType| {
-            outer == inner
-                || self
-                    .nesting
-                    .get(outer)
-                    .is_some_and(|all| all.contains(inner))
-        };
+        let holds = |outer, inner| self.types.contains(outer, inner);
+        let element = self.types.element_struct(array.c_type);
         match array.parent_struct() {
-            _ if array.element.as_ref().is_some_and(|own| holds(own, to)) => Cast::Element,
+            _ if element.as_ref().is_some_and(|own| holds(own, to)) => Cast::Element,
             Some(parent) if holds(to, parent) => Cast::Enclosing,
             Some(parent) if holds(parent, to) => Cast::Sibling,
             _ => Cast::Unrelated,

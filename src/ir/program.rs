@@ -1,12 +1,12 @@
-//! The tables of a program: functions, globals, struct members and source locations.
+//! The tables of a program: functions, globals, struct members, types and source locations.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BlockId, FileId, FunctionId, GlobalId, LocationId, Member, MemberId, Nesting, Operand, Phi,
-    Statement, StatementId, Target, Terminator, Type, ValueId,
+    BlockId, FileId, FunctionId, GlobalId, LocationId, Member, MemberId, Operand, Parameter, Phi,
+    Statement, StatementId, Target, Terminator, Type, TypeId, Types, ValueId,
 };
 
 /// One lowered module, or several linked into one.
@@ -16,7 +16,7 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub globals: Vec<Global>,
     pub members: Vec<Member>,
-    pub nesting: Nesting,
+    pub types: Types,
     pub files: Vec<SourceFile>,
     pub locations: Vec<Location>,
     /// Functions that run before `main`.
@@ -43,6 +43,9 @@ pub struct Function {
     /// Of hidden visibility under each of its names: no other shared object can call it by name.
     pub is_hidden: bool,
     pub location: Option<LocationId>,
+    /// Its declared type, with its result and its parameters as the source has them.
+    pub c_type: TypeId,
+    /// They are the first of `values`.
     pub parameters: Vec<Parameter>,
     pub variadic: bool,
     /// Declared `noreturn`.
@@ -58,39 +61,14 @@ pub struct Function {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Parameter {
-    pub value: ValueId,
-    /// The size of the type that it is declared to point to, where that type is complete.
-    pub pointee_bytes: Option<u64>,
-    /// Declared `[static N]`, with several elements. `pointee_bytes` counts them all.
-    pub is_array: bool,
-    pub pointee: Pointee,
-    /// What it points to is `const`.
-    pub is_const: bool,
-    /// Declared as a `size_t` or an `ssize_t`.
-    pub is_size: bool,
-}
-
-/// What a parameter is declared to point to, behind all typedefs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Pointee {
-    /// Plain `char`.
-    Char,
-    /// `signed char` or `unsigned char`.
-    Byte,
-    Void,
-    Function,
-    /// Also where it is no pointer, or has no debug information.
-    Other,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ValueInfo {
     pub ty: Type,
     /// The C variable that holds the value. For an `Allocate`, the variable that it makes room for.
     pub name: Option<String>,
     /// Where that variable is declared.
     pub declared: Option<LocationId>,
+    /// The type that it is declared with.
+    pub c_type: TypeId,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,6 +90,7 @@ pub struct Global {
     pub name: Option<String>,
     pub linkage: Linkage,
     pub location: Option<LocationId>,
+    pub c_type: TypeId,
     /// `None` for an `extern` of incomplete type.
     pub size: Option<u64>,
     /// Neither an array nor a struct. A linker script's symbol is declared so, whatever lies there.

@@ -5,9 +5,9 @@ use super::{
     Unit, ValueId,
 };
 
-type Verdict = Result<(), String>;
+pub(super) type Verdict = Result<(), String>;
 
-fn require(holds: bool, otherwise: &str) -> Verdict {
+pub(super) fn require(holds: bool, otherwise: &str) -> Verdict {
     if holds { Ok(()) } else { Err(otherwise.into()) }
 }
 
@@ -60,6 +60,10 @@ pub fn verify(program: &Program) -> Verdict {
         run.all(|id| id.index() < program.functions.len()),
         "no such constructor or destructor",
     )?;
+    program.types.verify()?;
+    for member in &program.members {
+        program.types.verify_id(member.c_type)?;
+    }
     for global in &program.globals {
         verify_global(program, global)
             .map_err(|cause| format!("in `{}`: {cause}", global.symbol))?;
@@ -89,6 +93,7 @@ fn verify_location(program: &Program, location: Option<LocationId>) -> Verdict {
 
 fn verify_global(program: &Program, global: &Global) -> Verdict {
     verify_location(program, global.location)?;
+    program.types.verify_id(global.c_type)?;
     let mut end = 0;
     for (offset, piece) in global.initialiser.iter().flatten() {
         require(*offset >= end, "pieces overlap")?;
@@ -121,7 +126,13 @@ impl Verifier<'_> {
     fn verify(&self) -> Verdict {
         let function = self.function;
         verify_location(self.program, function.location)?;
+        self.program.types.verify_id(function.c_type)?;
+        for (value, parameter) in (0..).map(ValueId).zip(&function.parameters) {
+            require(parameter.value == value, "a parameter is out of order")?;
+            self.program.types.verify_id(parameter.c_type)?;
+        }
         for value in &function.values {
+            self.program.types.verify_id(value.c_type)?;
             verify_location(self.program, value.declared)?;
             require(is_valid(value.ty), "odd width of a value")?;
         }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::place::{Motion, ObjectId, Place, Region};
-use crate::ir::{Member, MemberId, Parent, Program, Shape, StructType};
+use crate::ir::{Member, MemberId, Parent, Program, Shape, StructType, TypeId};
 
 /// A step, and the index with which one execution takes it.
 type Step = (Motion, i64);
@@ -74,7 +74,7 @@ fn program() -> Program {
         offset,
         bytes,
         shape,
-        element: None,
+        c_type: TypeId::UNKNOWN,
     };
     let members = vec![
         member("entry", 0, 8, Shape::Plain),

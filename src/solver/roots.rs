@@ -125,7 +125,10 @@ fn called_from_outside(plans: &Plans, ledger: &Ledger, is_library: bool) -> Vec<
 fn owe_outside_call(plans: &Plans, ledger: &mut Ledger, function: FunctionId, is_entry: bool) {
     ledger.debts.summarised.push(function);
     for (parameter, declared) in (0..).zip(&plans.world.program.function(function).parameters) {
-        let bytes = declared.pointee_bytes.filter(|_| is_entry).unwrap_or(0);
+        let bytes = declared
+            .pointee_bytes(plans.world.program)
+            .filter(|_| is_entry)
+            .unwrap_or(0);
         ledger.debts.supplies.push((
             Promise {
                 function,

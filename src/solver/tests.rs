@@ -8,7 +8,7 @@ use super::{Run, Settings, analyse};
 use crate::check::Verdict;
 use crate::ir::{
     Block, BlockId, Function, FunctionId, Linkage, Operand, Operation, Program, Statement,
-    Terminator, Type, ValueId, ValueInfo,
+    Terminator, Type, TypeId, ValueId, ValueInfo,
 };
 use crate::models::Models;
 use crate::pointees::Pointees;
@@ -38,6 +38,7 @@ fn function(name: &str, between: Operation) -> Function {
         linkage: Linkage::Private,
         is_hidden: false,
         location: None,
+        c_type: TypeId::UNKNOWN,
         parameters: Vec::new(),
         variadic: false,
         never_returns: false,
@@ -47,7 +48,8 @@ fn function(name: &str, between: Operation) -> Function {
             ValueInfo {
                 ty: Type::Pointer,
                 name: None,
-                declared: None
+                declared: None,
+                c_type: TypeId::UNKNOWN,
             };
             2
         ],

@@ -257,7 +257,7 @@ pub fn entry(subject: &Subject, id: FunctionId) -> Start {
         _ if function.is_hidden && !subject.are_entries_named => {
             (Way::Entry, vec![Given::Unknown; types.len()])
         }
-        _ => (Way::Entry, conventions(function)),
+        _ => (Way::Entry, conventions(subject.program, function)),
     };
     Start {
         function: id,
@@ -267,7 +267,7 @@ pub fn entry(subject: &Subject, id: FunctionId) -> Start {
 }
 
 /// A byte pointer beside a length has exactly that many bytes, and a `const char *` without one is a string.
-fn conventions(function: &Function) -> Vec<Given> {
+fn conventions(program: &Program, function: &Function) -> Vec<Given> {
     let parameters = &function.parameters;
     let name = |index: usize| {
         let name = parameters
@@ -279,9 +279,9 @@ fn conventions(function: &Function) -> Vec<Given> {
     let is_length = |index: usize| {
         parameters.get(index).is_some_and(|own| {
             let is_named = has(index, &["len", "size", "sz", "byte"])
-                || (own.is_size && name(index) == "count");
+                || (own.is_size(program) && name(index) == "count");
             matches!(function.value(own.value).ty, Type::Int(8..))
-                && (is_named || (own.is_size && !has(index, &["count", "cnt", "num"])))
+                && (is_named || (own.is_size(program) && !has(index, &["count", "cnt", "num"])))
                 && !has(
                     index,
                     &["bit", "off", "pos", "idx", "index", "start", "max"],
@@ -294,11 +294,14 @@ fn conventions(function: &Function) -> Vec<Given> {
     let mut given = vec![Given::Unknown; parameters.len()];
     for (index, parameter) in parameters.iter().enumerate() {
         let source = Source::Parameter(index as u32);
-        let is_bytes = match parameter.pointee {
+        let is_bytes = match parameter.pointee(program) {
             // A format is part of the caller's code.
-            Pointee::Char | Pointee::Byte => !parameter.is_array && !has(index, &["fmt", "format"]),
+            Pointee::Char | Pointee::Byte => {
+                parameter.array_bytes(program).is_none() && !has(index, &["fmt", "format"])
+            }
             Pointee::Void => {
-                parameter.is_const || has(index, &["buf", "src", "dst", "packet", "payload"])
+                parameter.is_const(program)
+                    || has(index, &["buf", "src", "dst", "packet", "payload"])
             }
             _ => false,
         };
@@ -312,8 +315,9 @@ fn conventions(function: &Function) -> Vec<Given> {
             (is_length(index + 1) && !is_length(index + 2) && !is_anothers).then_some(index + 1);
         let is_last_pair =
             index + 1 == parameters.len() && index > 0 && given[index - 1] == Given::Unknown;
-        let before = (is_last_pair && is_length(index - 1) && parameter.pointee == Pointee::Byte)
-            .then(|| index - 1);
+        let before =
+            (is_last_pair && is_length(index - 1) && parameter.pointee(program) == Pointee::Byte)
+                .then(|| index - 1);
         let is_range =
             has(index + 1, &["end", "last", "limit"]) || has(index, &["end", "last", "limit"]);
         match behind.or(before) {
@@ -321,8 +325,8 @@ fn conventions(function: &Function) -> Vec<Given> {
                 (given[index], given[length]) = (Given::Bytes(source), Given::Length(source))
             }
             _ if is_bytes
-                && parameter.pointee == Pointee::Char
-                && parameter.is_const
+                && parameter.pointee(program) == Pointee::Char
+                && parameter.is_const(program)
                 && !is_range
                 && !is_length(index + 1)
                 && !may_be_length(index + 1) =>

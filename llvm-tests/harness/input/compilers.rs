@@ -83,7 +83,7 @@ fn an_optimised_build_still_calls_the_functions_that_have_models() {
     database(&sandbox, &[("a.c", "gcc -O2")]);
     Core::of(&sandbox, &["-p", "build"])
         .has(&["call @tolower("])
-        .lacks("__ctype");
+        .lacks("@__ctype");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod databases;
 mod linking;
 mod lowering;
 mod query_driver;
+mod types;
 
 use crate::run::{CLANG, Sandbox};
 

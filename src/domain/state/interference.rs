@@ -66,7 +66,9 @@ impl State {
                 let int_bytes = u64::from(world.program.target.int_bytes);
                 world.pointees.may_be_errno(
                     buffer.home,
-                    parameter.pointee_bytes.map(|bytes| bytes == int_bytes),
+                    parameter
+                        .pointee_bytes(world.program)
+                        .map(|bytes| bytes == int_bytes),
                 )
             }
             Origin::Mixed => world.pointees.may_be_errno(buffer.home, None),

@@ -50,7 +50,7 @@ impl Lenders {
         let may_be_text = match buffer.origin {
             Origin::Promised(promise) => {
                 let parameters = &world.program.function(promise.function).parameters;
-                parameters[promise.parameter as usize].pointee_bytes == Some(1)
+                parameters[promise.parameter as usize].pointee_bytes(world.program) == Some(1)
             }
             Origin::Mixed => true,
             _ => return false,

@@ -7,7 +7,9 @@ use crate::frontend::members::Field;
 use crate::frontend::preamble::annotated_line;
 use crate::frontend::steps::Step;
 use crate::frontend::syntax::{Usage, result_type, usage_by};
-use crate::ir::{Limit, Member, Operand, Operation, Operator, Parent, Shape, StructType, Type};
+use crate::ir::{
+    Limit, Member, Operand, Operation, Operator, Parent, Shape, StructType, Type, TypeId,
+};
 
 /// What an address is the start of, as far as the expression that computes it tells.
 #[derive(Clone)]
@@ -133,7 +135,10 @@ impl Body<'_> {
             && !gep.is_constant()
             && result_type(gep).is_array()
         {
-            address.pointer = self.member(address.pointer, &row(*bytes, None, Shape::GUESSED));
+            address.pointer = self.member(
+                address.pointer,
+                &row(*bytes, TypeId::UNKNOWN, Shape::GUESSED),
+            );
         }
         if let Some(product) = self.symbols.syntax.row_product(gep)
             && let Some(shape) = row_shape(usage, !product.operand(0).is_zero())
@@ -169,9 +174,9 @@ impl Body<'_> {
         if !array.is_array() || self.symbols.unit.optimised {
             return address.pointer;
         }
-        let (bytes, element) = (
+        let (bytes, c_type) = (
             self.symbols.layout.size(array),
-            self.symbols.members.element(array),
+            self.symbols.members.array_type(array),
         );
         let declarations = &self.symbols.members.declarations;
         let member = match address.object {
@@ -199,12 +204,12 @@ impl Body<'_> {
                     };
                 Member {
                     parent: Parent::Union,
-                    ..row(bytes, element, shape)
+                    ..row(bytes, c_type, shape)
                 }
             }
             // A cast to an array of one element is an old way to say nothing of its length.
             Object::Unknown | Object::Whole { .. } if array.length() == 1 => {
-                row(bytes, element, Shape::GUESSED)
+                row(bytes, c_type, Shape::GUESSED)
             }
             _ => {
                 // A pointer to a row may point to any.
@@ -222,7 +227,7 @@ impl Body<'_> {
                 let Some(shape) = shape else {
                     return address.pointer;
                 };
-                row(bytes, element, shape)
+                row(bytes, c_type, shape)
             }
         };
         self.member(address.pointer, &member)
@@ -247,11 +252,10 @@ impl Body<'_> {
             length,
             size,
         );
-        self.confine(
-            base,
-            bytes,
-            &row(0, self.symbols.members.struct_type(element), shape),
-        )
+        let members = &mut self.symbols.members;
+        let element = members.struct_type(element);
+        let c_type = members.declarations.table.array_of(element);
+        self.confine(base, bytes, &row(0, c_type, shape))
     }
 
     /// Holds a pointer that is about to be used to what `counted_by` allows. The count is read only now,
@@ -272,7 +276,7 @@ impl Body<'_> {
             offset: count.offset,
             bytes: count.bytes,
             shape: Shape::Plain,
-            element: None,
+            c_type: TypeId::UNKNOWN,
             ..field.member.clone()
         };
         let counter = self.member(*parent, &counter);
@@ -334,7 +338,7 @@ impl Body<'_> {
             name: None,
             offset: 0,
             shape: Shape::Plain,
-            element: None,
+            c_type: TypeId::UNKNOWN,
         };
         self.member(pointer, &whole)
     }

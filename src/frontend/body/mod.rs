@@ -20,7 +20,7 @@ use super::symbols::Symbols;
 use super::syntax::Usage;
 use crate::ir::{
     Block, Computation, LocationId, Operand, Operation, Operator, Predicate, Statement, StructType,
-    Terminator, Type, ValueId, ValueInfo,
+    Terminator, Type, TypeId, ValueId, ValueInfo,
 };
 use address::Object;
 
@@ -185,6 +185,7 @@ impl Body<'_> {
             ty,
             name: None,
             declared: None,
+            c_type: TypeId::UNKNOWN,
         });
         ValueId::new(self.values.len() - 1)
     }

@@ -1,11 +1,11 @@
-//! Names values after the variables that hold them, and tells what they are declared to point to.
+//! Names values after the variables that hold them, and gives them their declared types.
 
 use rustc_hash::FxHashMap;
 
 use super::Body;
 use crate::frontend::declarations::pointee;
 use crate::frontend::llvm::{DebugType, Opcode, Tag, Value, Variable};
-use crate::ir::{Operand, Operation, Parameter, Pointee, ValueId};
+use crate::ir::{Operand, Operation, Parameter, ValueId};
 
 impl Body<'_> {
     /// Bitcode has no casts between pointers, but a variable's type shows the one that ends a `container_of`.
@@ -66,6 +66,7 @@ impl Body<'_> {
         // The variables that clang makes up have no line.
         if let (None, Some(declared)) = (&info.name, variable.declared) {
             info.name = variable.name();
+            info.c_type = self.symbols.type_id(variable.ty());
             info.declared = Some(self.symbols.locations.id(declared));
         }
     }
@@ -87,48 +88,35 @@ impl Body<'_> {
             if let Some(variable) = variable {
                 self.name(id, variable);
             }
-            let bytes = match function.struct_in_memory(position) {
-                Some(ty) => Some(self.symbols.layout.size(ty)),
-                None => variable
-                    .and_then(Variable::ty)
-                    .and_then(pointee)
-                    .filter(|ty| !is_library_object(*ty))
-                    .map(|ty| ty.bytes()),
+            let ty = variable.and_then(Variable::ty);
+            let symbols = &mut *self.symbols;
+            let (c_type, is_opaque) = match function.struct_in_memory(position) {
+                // The variable of a parameter in memory is what it points to.
+                Some(content) => {
+                    let bytes = symbols.layout.size(content);
+                    let pointer_bytes = symbols.target().pointer_bytes.into();
+                    let table = &mut symbols.members.declarations.table;
+                    (table.address_of(ty, bytes, pointer_bytes), false)
+                }
+                None => {
+                    let is_opaque = |own: DebugType| own.is_declaration() || is_library_object(own);
+                    (
+                        symbols.type_id(ty),
+                        ty.and_then(pointee).is_some_and(is_opaque),
+                    )
+                }
             };
-            let bytes = bytes.filter(|bytes| *bytes > 0);
-            let promised = function
+            let static_bytes = function
                 .dereferenceable(position)
-                .filter(|_| !self.symbols.unit.optimised);
-            let declared =
-                &mut self.symbols.unit.program.functions[owner.index()].parameters[id.index()];
-            declared.pointee_bytes = bytes.max(promised);
-            declared.is_array = bytes.is_some() && promised > bytes;
-            // The variable of a parameter in memory is what it points to.
-            let is_direct = function.struct_in_memory(position).is_none();
-            if let Some(ty) = variable.and_then(Variable::ty).filter(|_| is_direct) {
-                describe_type(declared, ty);
-            }
+                .filter(|_| !symbols.unit.optimised);
+            symbols.unit.program.functions[owner.index()].parameters[id.index()] = Parameter {
+                value: id,
+                c_type,
+                static_bytes,
+                is_opaque,
+            };
         }
     }
-}
-
-fn describe_type(parameter: &mut Parameter, ty: DebugType) {
-    parameter.is_size = ty
-        .typedef_names()
-        .any(|name| name == "size_t" || name == "ssize_t");
-    let Some(pointer) = ty.resolved().filter(|own| own.tag() == Tag::Pointer) else {
-        return;
-    };
-    parameter.is_const = pointer.base().is_some_and(DebugType::is_read_only);
-    parameter.pointee = match pointee(pointer) {
-        None => Pointee::Void,
-        Some(own) => match (own.tag(), own.name().as_deref()) {
-            (Tag::Function, _) => Pointee::Function,
-            (Tag::Other, Some("char")) => Pointee::Char,
-            (Tag::Other, Some("signed char" | "unsigned char")) => Pointee::Byte,
-            _ => Pointee::Other,
-        },
-    };
 }
 
 /// Whether it is a `FILE` or a locale. The library frees those in calls of its own, so no caller can vouch for one.

@@ -4,7 +4,7 @@ use super::Body;
 use crate::frontend::enclosing::row;
 use crate::frontend::llvm::{Opcode, Value};
 use crate::frontend::scalars::scalar_type;
-use crate::ir::{Member, Operation, Parent, Shape, Type};
+use crate::ir::{Member, Operation, Parent, Shape, Type, TypeId};
 
 impl Body<'_> {
     /// Adds an access to the element of an `extractelement` or an `insertelement`.
@@ -41,7 +41,7 @@ impl Body<'_> {
             start,
             &Member {
                 parent: Parent::Vector,
-                ..row(whole, None, Shape::STRICT)
+                ..row(whole, TypeId::UNKNOWN, Shape::STRICT)
             },
         );
         let (index, scale) = (self.index(index), bytes as i64);

@@ -8,13 +8,15 @@ use llvm_sys::core::*;
 use llvm_sys::debuginfo::*;
 use llvm_sys::prelude::*;
 
-use super::{Value, list, text};
+use super::{Value, list, terminated_text, text};
 use crate::ir::SourceFile;
 
 const VARIABLE_NAME: usize = 1;
 const VARIABLE_TYPE: usize = 3;
 const TYPE_BASE: usize = 5;
 const TYPE_ELEMENTS: usize = 6;
+const FUNCTION_SIGNATURE: usize = 5;
+const SUBPROGRAM_TYPE: usize = 4;
 const MEMBER_ANNOTATIONS: usize = 7;
 const UNIT_FLAGS: usize = 2;
 const UNIT_RETAINED_TYPES: usize = 5;
@@ -41,6 +43,17 @@ impl Node {
         fn child(index: usize) -> Option<Node> = Node::from_operand(*Node(node).operands().get(index)?);
         fn children() -> Vec<Node> =
             Node(node).operands().into_iter().filter_map(|operand| Node::from_operand(operand)).collect();
+        /// With a `None` for each operand that is no node.
+        fn optional_children() -> Vec<Option<Node>> =
+            Node(node).operands().into_iter().map(|operand| Node::from_operand(operand)).collect();
+        fn dwarf_tag() -> u16 = LLVMGetDINodeTag(LLVMValueAsMetadata(node));
+        /// As textual IR has it.
+        fn printed() -> Option<String> = {
+            let message = LLVMPrintValueToString(node);
+            let printed = terminated_text(message);
+            LLVMDisposeMessage(message);
+            printed
+        };
         fn integer(index: usize) -> Option<i64> = {
             let operand = LLVMIsAConstantInt(*Node(node).operands().get(index)?);
             (!operand.is_null()).then(|| Value(operand).as_integer())?
@@ -218,6 +231,14 @@ pub enum Tag {
     Other,
 }
 
+/// How the bits of a number are read.
+#[derive(Clone, Copy)]
+pub enum Encoding {
+    Signed,
+    Unsigned,
+    Float,
+}
+
 /// A C type, or a member of a struct or union.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct DebugType(Node);
@@ -241,6 +262,11 @@ impl DebugType {
         fn bytes() -> u64 = LLVMDITypeGetSizeInBits(node.metadata()) / 8;
         /// For a member.
         fn offset() -> u64 = LLVMDITypeGetOffsetInBits(node.metadata()) / 8;
+        fn bits() -> u64 = LLVMDITypeGetSizeInBits(node.metadata());
+        /// For a member.
+        fn bit_offset() -> u64 = LLVMDITypeGetOffsetInBits(node.metadata());
+        /// Whether it is a struct, union or enum without its definition.
+        fn is_declaration() -> bool = LLVMDITypeGetFlags(node.metadata()) & LLVMDIFlagFwdDecl != 0;
         fn line() -> u32 = LLVMDITypeGetLine(node.metadata());
         /// For a qualifier.
         fn is_const() -> bool = LLVMGetDINodeTag(node.metadata()) == 0x26;
@@ -266,6 +292,33 @@ impl DebugType {
         };
         let all = elements.into_iter().flat_map(Node::children).map(DebugType);
         all.filter(|element| element.tag() == Tag::Member).collect()
+    }
+
+    /// A function's result, where `None` is `void`, and then its parameters, where `None` is `...`.
+    /// It is empty for any other type, and for `void (void)`, whose list LLVM hands out without its null.
+    pub fn signature(self) -> Vec<Option<DebugType>> {
+        let list = (self.tag() == Tag::Function).then(|| self.0.child(FUNCTION_SIGNATURE));
+        let all = list.flatten().into_iter().flat_map(Node::optional_children);
+        all.map(|node| node.map(DebugType)).collect()
+    }
+
+    /// For an integer, an enum or a real floating type.
+    pub fn encoding(self) -> Option<Encoding> {
+        const ENUM: u16 = 0x04;
+        const BASIC: u16 = 0x24;
+        let basic = match self.0.dwarf_tag() {
+            ENUM => DebugType(self.0.child(TYPE_BASE)?).resolved()?,
+            _ => self,
+        };
+        // The encoding has no getter and is no operand, and the name does not tell whether `char` is signed.
+        let printed = (basic.0.dwarf_tag() == BASIC).then(|| basic.0.printed())??;
+        let (_, rest) = printed.rsplit_once("encoding: DW_ATE_")?;
+        match rest.split([',', ')']).next()? {
+            "signed" | "signed_char" => Some(Encoding::Signed),
+            "unsigned" | "unsigned_char" | "boolean" | "UTF" => Some(Encoding::Unsigned),
+            "float" => Some(Encoding::Float),
+            _ => None,
+        }
     }
 
     /// For an array: the length of each dimension, where it is given and constant.
@@ -310,20 +363,13 @@ impl DebugType {
         layers.any(DebugType::is_const)
     }
 
-    /// The names of the typedefs that lead to the type behind it.
-    pub fn typedef_names(self) -> impl Iterator<Item = String> {
-        let wrappers = self.with_bases().take_while(|ty| ty.is_wrapper());
-        wrappers
-            .filter(|ty| ty.tag() == Tag::Typedef)
-            .filter_map(DebugType::name)
-    }
-
     fn with_bases(self) -> impl Iterator<Item = DebugType> {
         // The limit is for damaged input, whose typedefs may form a cycle.
         std::iter::successors(Some(self), |ty| ty.base()).take(1000)
     }
 
-    fn is_wrapper(self) -> bool {
+    /// Whether it is a member, a typedef or a qualifier.
+    pub fn is_wrapper(self) -> bool {
         matches!(self.tag(), Tag::Member | Tag::Typedef | Tag::Qualifier)
     }
 }
@@ -365,6 +411,9 @@ impl Value {
             }
             DebugLocation::new(LLVMDIScopeGetFile(subprogram), LLVMDISubprogramGetLine(subprogram), 0)
         };
+        /// For a function.
+        fn declared_type() -> Option<DebugType> =
+            Node::wrap(value, LLVMGetSubprogram(value))?.child(SUBPROGRAM_TYPE).map(DebugType);
         /// For a global variable.
         fn global_variable() -> Option<Variable> = {
             const DBG: u32 = 0;

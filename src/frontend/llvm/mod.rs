@@ -21,7 +21,7 @@ mod module;
 mod types;
 mod value;
 
-pub use debug::{DebugFile, DebugLocation, DebugType, Scope, Tag, Variable};
+pub use debug::{DebugFile, DebugLocation, DebugType, Encoding, Scope, Tag, Variable};
 pub use module::{Module, version};
 pub use types::{DataLayout, LlvmType};
 pub use value::Value;

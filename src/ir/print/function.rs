@@ -84,13 +84,14 @@ impl FunctionPrinter<'_> {
     }
 
     fn parameter(&self, parameter: &Parameter) -> String {
+        let program = self.printer.program;
         let mut text = self.definition(parameter.value);
         text.extend(
             parameter
-                .pointee_bytes
+                .pointee_bytes(program)
                 .map(|bytes| format!(" to {bytes} bytes")),
         );
-        let pointee = match parameter.pointee {
+        let pointee = match parameter.pointee(program) {
             Pointee::Char => Some("char"),
             Pointee::Byte => Some("byte"),
             Pointee::Void => Some("void"),
@@ -98,9 +99,9 @@ impl FunctionPrinter<'_> {
             Pointee::Other => None,
         };
         let words = [
-            parameter.is_const.then_some("const"),
+            parameter.is_const(program).then_some("const"),
             pointee,
-            parameter.is_size.then_some("size"),
+            parameter.is_size(program).then_some("size"),
         ];
         let words: Vec<_> = words.into_iter().flatten().collect();
         if words.is_empty() {
@@ -110,7 +111,7 @@ impl FunctionPrinter<'_> {
         }
     }
 
-    fn operand(&self, operand: &Operand) -> String {
+    pub(super) fn operand(&self, operand: &Operand) -> String {
         let Operand::Value(value) = *operand else {
             return self.printer.constant(operand);
         };
@@ -345,7 +346,7 @@ fn relation(predicate: Predicate) -> String {
     }
 }
 
-fn member_name(member: &Member) -> String {
+pub(super) fn member_name(member: &Member) -> String {
     let name = member.name.as_deref().unwrap_or("?");
     match &member.parent {
         Parent::Struct(parent) => format!("{}.{name}", parent.tag),

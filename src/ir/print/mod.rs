@@ -1,6 +1,7 @@
 //! The text form of a program, for people to read.
 
 mod function;
+mod types;
 
 use std::fmt::{self, Display, Formatter};
 
@@ -76,7 +77,7 @@ impl Display for Printer<'_> {
             }
             .write(out, name)?;
         }
-        Ok(())
+        self.types(out)
     }
 }
 

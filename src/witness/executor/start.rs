@@ -94,8 +94,8 @@ impl Machine<'_> {
                 Given::Unknown if ty == Type::Pointer => {
                     let pointer = self.lazy_pointer(origin, own_key, 0)?;
                     match parameter
-                        .pointee_bytes
-                        .filter(|_| parameter.is_array && start.way == Way::Entry)
+                        .array_bytes(self.program)
+                        .filter(|_| start.way == Way::Entry)
                     {
                         Some(bytes) => self.enter(
                             pointer,

@@ -69,7 +69,7 @@ impl Search<'_> {
         );
         let is_text = self.subject.program.function(start.function).parameters
             [promise.parameter as usize]
-            .pointee
+            .pointee(self.subject.program)
             == Pointee::Char;
         let terms = &trace.terms;
         let mut slicer = Slicer::default();
