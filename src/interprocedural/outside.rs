@@ -96,7 +96,7 @@ fn add_outside_call(plans: &Plans, results: &mut Results, function: FunctionId, 
     results.dependencies.for_any_caller.push(function);
     for (parameter, declared) in (0..).zip(&plans.world.program.function(function).parameters) {
         let bytes = declared
-            .pointee_bytes
+            .pointee_bytes(plans.world.program)
             .filter(|_| is_entry)
             .unwrap_or(0)
             .into();

@@ -7,7 +7,7 @@ use crate::domain::memory::ParameterId;
 use crate::domain::numbers::Guard;
 use crate::domain::{State, World};
 use crate::ir::{FunctionId, Site, StatementId};
-use crate::obligation::{Check, Judgement, Supply};
+use crate::obligation::{Check, Failure, Judgement, Supply};
 
 /// Stands for a call itself among its operands, to say that it was reached.
 pub const WHOLE_CALL: u32 = u32::MAX;
@@ -111,9 +111,14 @@ impl Record {
 /// A check that fails whenever it is reached through these calls.
 #[derive(Clone)]
 pub struct Refutation {
-    pub check: Check,
-    pub judgement: Judgement,
+    pub failure: Arc<Failure>,
     pub chain: Chain,
+}
+
+impl Refutation {
+    pub fn check(&self) -> Check {
+        self.failure.violation.place
+    }
 }
 
 /// A function, solved for one entry state.
@@ -148,14 +153,13 @@ impl Context {
                 .rev()
                 .max_by_key(|entry| entry.1.severity())
                 .expect("a chunk is not empty");
-            if worst.1.is_refuted()
+            if let Judgement::Failed(failure) = &worst.1
                 && states
                     .iter()
                     .all(|entry| entry.1.is_refuted() || matches!(entry.1, Judgement::Null))
             {
                 refutations.push(Refutation {
-                    check: worst.0,
-                    judgement: worst.1.clone(),
+                    failure: failure.clone(),
                     chain: [].into(),
                 });
             }
@@ -178,7 +182,7 @@ impl Context {
             };
             // The states at one call are alternatives, so a check must fail under all of them.
             let in_all = |own: &&Refutation| {
-                calls.iter().all(|call| call.callee.refutes(own.check)) && !is_deferred_too()
+                calls.iter().all(|call| call.callee.refutes(own.check())) && !is_deferred_too()
             };
             refutations.extend(callee.refutations.iter().filter(in_all).map(|own| {
                 Refutation {
@@ -191,8 +195,8 @@ impl Context {
                 }
             }));
         }
-        refutations.sort_by_key(|own| own.check);
-        refutations.dedup_by_key(|own| own.check);
+        refutations.sort_by_key(|own| own.check());
+        refutations.dedup_by_key(|own| own.check());
         Self {
             function,
             exits,
@@ -204,7 +208,7 @@ impl Context {
 
     pub fn refutes(&self, check: Check) -> bool {
         self.refutations
-            .binary_search_by_key(&check, |own| own.check)
+            .binary_search_by_key(&check, |own| own.check())
             .is_ok()
     }
 }

@@ -7,6 +7,7 @@ use super::policy::Policy;
 use super::record::{Chain, Refutation};
 use super::results::{Outcome, Results};
 use crate::ir::FunctionId;
+use crate::obligation::Judgement;
 use crate::transfer;
 
 pub struct Root {
@@ -61,7 +62,7 @@ impl Root {
                 };
                 refutations
                     .get_or_insert_with(|| context.refutations.iter().map(from_start).collect())
-                    .retain(|own| context.refutes(own.check));
+                    .retain(|own| context.refutes(own.check()));
                 context
                     .exits
                     .into_iter()
@@ -75,16 +76,11 @@ impl Root {
             results.add_costs(&solver.costs);
             results.failures.append(&mut solver.failures);
         }
-        for Refutation {
-            check,
-            judgement,
-            chain,
-        } in refutations.into_iter().flatten()
-        {
+        for Refutation { failure, chain } in refutations.into_iter().flatten() {
             results.add_outcome(
-                check,
+                failure.violation.place,
                 Outcome {
-                    judgement,
+                    judgement: Judgement::Failed(failure),
                     chain,
                     is_refuted: true,
                 },

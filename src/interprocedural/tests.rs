@@ -3,7 +3,7 @@
 use super::{Analysis, Prepass, Settings, analyse};
 use crate::ir::{
     Block, Function, FunctionId, Linkage, Operand, Operation, Program, Statement, Terminator, Type,
-    ValueId, ValueInfo,
+    TypeId, ValueId, ValueInfo,
 };
 use crate::models::Models;
 use crate::obligation::Judgement;
@@ -33,6 +33,7 @@ fn function(name: &str, between: Operation) -> Function {
         linkage: Linkage::Private,
         is_hidden: false,
         location: None,
+        c_type: TypeId::UNKNOWN,
         parameters: Vec::new(),
         variadic: false,
         never_returns: false,
@@ -42,7 +43,8 @@ fn function(name: &str, between: Operation) -> Function {
             ValueInfo {
                 ty: Type::Pointer,
                 name: None,
-                declared: None
+                declared: None,
+                c_type: TypeId::UNKNOWN,
             };
             2
         ],

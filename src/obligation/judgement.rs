@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::bounds::obligations;
 use super::condition::{Check, Kind, Obligation, Side, Status};
 use super::precondition::Capacity;
@@ -27,6 +29,7 @@ pub enum Judgement {
 /// How an access may leave a known buffer.
 #[derive(Clone, Debug)]
 pub struct Violation {
+    pub place: Check,
     pub status: Status,
     /// The end that it may cross. With none, the buffer may be dead.
     pub side: Option<Side>,
@@ -118,6 +121,7 @@ pub fn judge(
         }))
     };
     let dead = |status, tag| Violation {
+        place,
         status,
         side: None,
         excess: Range::new(0, 0, tag),
@@ -128,30 +132,24 @@ pub fn judge(
         return fail(dead(Status::Refuted, Tag::CONSTANT), None);
     }
     let target = target.for_access(world.program, &numbers, &access.bytes);
-    let violations = obligations(world, place, &buffer, &target, access)
+    let violations: SmallVec<[InField; 4]> = obligations(world, place, &buffer, &target, access)
         .into_iter()
-        .filter_map(|own| violation(&numbers, &own, access));
-    match (worst(world, violations, ranking), buffer.origin) {
-        (None, _) if life == Life::MaybeFreed => fail(dead(Status::Open, Tag::MAYBE_FREED), None),
-        (None, _) => Judgement::Proved,
-        (
-            Some((
-                Violation {
-                    side: Some(Side::End),
-                    excess,
-                    ..
-                },
-                None,
-            )),
-            Origin::Parameter(parameter),
-        ) if excess.high.value < world.largest_object() => Judgement::ProvedIf(
-            parameter,
-            Capacity {
-                bytes: excess.high.value,
-                is_lasting: life != Life::Live,
-            },
-        ),
-        (Some((violation, field)), _) => fail(violation, field),
+        .filter_map(|own| violation(&numbers, &own, access))
+        .collect();
+    if let ([(only, None)], Origin::Parameter(parameter)) = (&violations[..], buffer.origin)
+        && only.side == Some(Side::End)
+        && only.excess.high.value < world.largest_object()
+    {
+        let capacity = Capacity {
+            bytes: only.excess.high.value,
+            is_lasting: life != Life::Live,
+        };
+        return Judgement::ProvedIf(parameter, capacity);
+    }
+    match worst(world, violations.into_iter(), ranking) {
+        Some((violation, field)) => fail(violation, field),
+        None if life == Life::MaybeFreed => fail(dead(Status::Open, Tag::MAYBE_FREED), None),
+        None => Judgement::Proved,
     }
 }
 
@@ -171,6 +169,7 @@ fn violation<'a>(
     });
     Some((
         Violation {
+            place: obligation.place,
             status,
             side: Some(side),
             excess,
@@ -180,8 +179,7 @@ fn violation<'a>(
     ))
 }
 
-/// Among equals the first counts, so the end of the whole buffer is the worst only where all else holds. A
-/// precondition relies on that.
+/// The one that describes the access. Among equals the innermost field counts.
 fn worst<'a>(
     world: &World,
     violations: impl Iterator<Item = InField<'a>>,

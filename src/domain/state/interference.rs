@@ -70,7 +70,9 @@ impl State {
                 let int_bytes = u64::from(world.program.target.int_bytes);
                 world.points_to.may_be_errno(
                     buffer.objects,
-                    parameter.pointee_bytes.map(|bytes| bytes == int_bytes),
+                    parameter
+                        .pointee_bytes(world.program)
+                        .map(|bytes| bytes == int_bytes),
                 )
             }
             Origin::Mixed => world.points_to.may_be_errno(buffer.objects, None),

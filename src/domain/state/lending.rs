@@ -18,7 +18,7 @@ fn may_have_lent(world: &World, lenders: Lenders, buffer: &Buffer) -> bool {
     let may_be_text = match buffer.origin {
         Origin::Parameter(parameter_id) => {
             let parameters = &world.program.function(parameter_id.function).parameters;
-            parameters[parameter_id.parameter as usize].pointee_bytes == Some(1)
+            parameters[parameter_id.parameter as usize].pointee_bytes(world.program) == Some(1)
         }
         Origin::Mixed => true,
         _ => return false,

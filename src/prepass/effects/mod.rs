@@ -37,10 +37,6 @@ impl ParameterSet {
         self.0 & Self::only(index).0 != 0
     }
 
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
     pub fn add(&mut self, other: Self) {
         self.0 |= other.0;
     }

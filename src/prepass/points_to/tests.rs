@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::place::{Displacement, ObjectId, Place, Region};
-use crate::ir::{Member, MemberId, Parent, Program, Shape, StructType};
+use crate::ir::{Member, MemberId, Parent, Program, Shape, StructType, TypeId};
 
 /// A step, and the index with which one execution takes it.
 type Step = (Displacement, i64);
@@ -79,7 +79,7 @@ fn program() -> Program {
         offset,
         bytes,
         shape,
-        element: None,
+        c_type: TypeId::UNKNOWN,
     };
     let members = vec![
         member("entry", 0, 8, Shape::Plain),
