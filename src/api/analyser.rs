@@ -316,7 +316,7 @@ impl Analyser {
             let failures = match catch_unwind(AssertUnwindSafe(search)) {
                 Ok(results) => {
                     effort = results.effort;
-                    triage::apply(&mut findings, results)
+                    triage::apply(subject.program, &checks, &mut findings, results)
                 }
                 Err(panic) => {
                     let start = subject

@@ -11,7 +11,7 @@ use super::precondition::Capacity;
 use super::snapshot::BufferSnapshot;
 use crate::domain::memory::{Life, Origin, ParameterId};
 use crate::domain::numbers::{Numbers, Range};
-use crate::domain::{Access, Field, State, Subobject, Tag, World};
+use crate::domain::{Access, Direction, Field, State, Subobject, Tag, World};
 use crate::ir::Shape;
 
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct Violation {
     pub excess: Range,
     /// Whether the buffer is one of several that a join has left the pointer with.
     pub is_merged: bool,
+    /// Whether it reads a string from one of several offsets.
+    pub is_moving_string: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +128,7 @@ pub fn judge(
         side: None,
         excess: Range::new(0, 0, tag),
         is_merged: access.pointer.is_merged,
+        is_moving_string: false,
     };
     let life = State::life_in(world, place.site.0, &buffer);
     if matches!(life, Life::Freed(_)) {
@@ -174,6 +177,10 @@ fn violation<'a>(
             side: Some(side),
             excess,
             is_merged: access.pointer.is_merged,
+            is_moving_string: access.direction == Direction::ReadString
+                && numbers
+                    .constant(&access.pointer.targets[0].offset)
+                    .is_none(),
         },
         field,
     ))

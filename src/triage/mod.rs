@@ -4,6 +4,7 @@
 //! those first. `witnesses` then shows each check that has a witness, and hides most alarms that have none.
 
 mod ranking;
+mod repeats;
 mod witnesses;
 
 pub use ranking::{findings, is_alarm};

@@ -19,7 +19,9 @@ use crate::obligation::{Check, Failure, Judgement, Ranking, Side, Status, Violat
 const AFTER_UNPROVEN_WRITE: &str = "unproven write before it";
 
 pub fn is_alarm(violation: &Violation) -> bool {
-    let is_given = !matches!(violation.excess.high.tag.source(), Source::Unknown(_));
+    // A pointer that walks a string stays before its null, which is the first relation that a join drops.
+    let is_given = !matches!(violation.excess.high.tag.source(), Source::Unknown(_))
+        && !violation.is_moving_string;
     // An unknown value that must wrap to get here lies on a path that no execution is likely to take.
     let is_certain =
         violation.status == Status::Refuted && violation.excess.low.value < limits::FAR;

@@ -3,14 +3,21 @@
 //! A check with a witness is shown. An alarm without one seldom is, since most of those are false in real
 //! programs: see `docs/search.md`.
 
-use crate::finding::{BufferView, Finding, Kind, Place, Storage, TraceStep, Verdict};
+use super::repeats::is_repeat;
+use crate::finding::{BufferView, Check, Finding, Kind, Place, Storage, TraceStep, Verdict};
+use crate::ir::Program;
 use crate::witness::{Found, Results, Support};
 
 const PASSED: &str = "suspected, but every execution tried stays inside";
 const NOT_REACHED: &str = "suspected, but the search did not get here";
 
 /// Gives the functions in which a proved check has a witness, each with a description of that.
-pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)> {
+pub fn apply(
+    program: &Program,
+    checks: &[Check],
+    findings: &mut [Finding],
+    results: Results,
+) -> Vec<(String, String)> {
     let mut contradictions = Vec::new();
     for own in results.found {
         let finding = &mut findings[own.index];
@@ -32,6 +39,7 @@ pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)
             }
         }
     }
+    show_repeats(program, checks, findings);
     let is_cause = |finding: &&Finding| finding.witness.is_some() && finding.follows.is_none();
     let causes: Vec<Finding> = findings.iter().filter(is_cause).cloned().collect();
     for (index, finding) in findings
@@ -66,6 +74,30 @@ pub fn apply(findings: &mut [Finding], results: Results) -> Vec<(String, String)
         }
     }
     contradictions
+}
+
+/// The execution of a witness ends at its fault. A later access to the same address would have the same one.
+fn show_repeats(program: &Program, checks: &[Check], findings: &mut [Finding]) {
+    for cause in 0..findings.len() {
+        if findings[cause].witness.is_none() || findings[cause].follows.is_some() {
+            continue;
+        }
+        let function = checks[cause].site.0;
+        for later in (cause + 1..checks.len()).take_while(|own| checks[*own].site.0 == function) {
+            let (first, repeat) = (&findings[cause], &findings[later]);
+            if repeat.verdict == Verdict::Unproven
+                && repeat.place != first.place
+                && is_repeat(program, checks[cause], checks[later])
+            {
+                findings[later] = Finding {
+                    place: repeat.place.clone(),
+                    follows: first.place.clone(),
+                    witness: None,
+                    ..first.clone()
+                };
+            }
+        }
+    }
 }
 
 /// The alarm keeps its words, which hold for all inputs, and the kind and the buffer that baselines know it by.

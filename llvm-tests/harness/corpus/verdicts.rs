@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::{Value, json};
 
@@ -10,9 +11,33 @@ use crate::run::{BINARY, CLANG, Sandbox, in_repository};
 
 #[test]
 fn every_line_has_its_expected_verdict() {
-    super::judge_all(|program, variant| match analyse(program, variant, &[]) {
+    super::judge_all(|program, variant| match by_default(program, variant) {
         Ok(findings) => compare(program, variant, &findings),
         Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
+    });
+}
+
+#[test]
+fn the_same_checks_are_safe_without_ranking_and_search() {
+    super::judge_all(|program, variant| {
+        let bare = [without_search(program), &["--no-ranking"]].concat();
+        let safe = |findings: Findings| {
+            let findings = findings.unwrap();
+            let name = |check: &Value| {
+                let fields = ["location", "function", "operation", "operand"];
+                fields.map(|field| check[field].to_string()).join(" ")
+            };
+            let is_safe = |check: &&Value| check["verdict"] == "safe";
+            let mut names: Vec<String> = findings.iter().filter(is_safe).map(name).collect();
+            names.sort();
+            names
+        };
+        let (with, without) = (
+            safe(by_default(program, variant)),
+            safe(analyse(program, variant, &bare)),
+        );
+        let complaint = || format!("{}: {with:?} became {without:?}", short(&program.files[0]));
+        Vec::from_iter((with != without).then(complaint))
     });
 }
 
@@ -91,11 +116,17 @@ fn proved_faults(program: &Program, variant: Option<&str>, findings: &[Value]) -
         .collect()
 }
 
-fn analyse(
-    program: &Program,
-    variant: Option<&str>,
-    options: &[&str],
-) -> Result<Vec<Value>, String> {
+type Findings = Result<Vec<Value>, String>;
+
+/// Two tests need this run, which is the slowest.
+fn by_default(program: &Program, variant: Option<&str>) -> Findings {
+    static RUNS: Mutex<BTreeMap<String, Arc<OnceLock<Findings>>>> = Mutex::new(BTreeMap::new());
+    let key = format!("{:?} {variant:?}", program.files);
+    let run = RUNS.lock().unwrap().entry(key).or_default().clone();
+    run.get_or_init(|| analyse(program, variant, &[])).clone()
+}
+
+fn analyse(program: &Program, variant: Option<&str>, options: &[&str]) -> Findings {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(BINARY);
     command.current_dir(in_repository("")).args([
