@@ -329,6 +329,7 @@ impl Analyser {
             };
             analysis.failures.extend(failures);
         }
+        triage::drop_hidden_causes(&mut findings);
         Solved {
             analysis,
             findings,

@@ -1,4 +1,4 @@
-//! Holds `docs/models.md` to the code.
+//! Holds `docs/models.md` and `docs/functions.md` to the code.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -9,8 +9,9 @@ const PAGE: &str = include_str!("../../docs/models.md");
 
 #[test]
 fn it_lists_exactly_the_modelled_functions() {
-    let (_, section) = PAGE.split_once("\n## Modelled functions\n").unwrap();
-    let rows = section.lines().filter(|line| line.starts_with('|'));
+    let rows = include_str!("../../docs/functions.md")
+        .lines()
+        .filter(|line| line.starts_with('|'));
     let listed: BTreeSet<_> = rows
         .flat_map(|row| row.split('`').skip(1).step_by(2))
         .collect();
@@ -19,7 +20,7 @@ fn it_lists_exactly_the_modelled_functions() {
     let stale: Vec<_> = listed.difference(&modelled).collect();
     assert!(
         missing.is_empty() && stale.is_empty(),
-        "in docs/models.md, add {missing:?} and remove {stale:?}"
+        "in docs/functions.md, add {missing:?} and remove {stale:?}"
     );
 }
 

@@ -3,11 +3,14 @@
 mod abi;
 mod date_format;
 pub mod format;
+mod interpreter;
 mod language;
 mod library;
 #[cfg(test)]
 mod manual;
 mod model;
+mod operands;
+mod primitive;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -15,9 +18,11 @@ use std::path::{Path, PathBuf};
 
 pub use abi::{Abi, Bounds};
 pub use date_format::date_length;
+pub use interpreter::{End, Iterations, Semantics, interpret};
 use language::Table;
 pub use library::names::{CallsBack, glibc_function};
 pub use model::*;
+pub use primitive::*;
 
 /// Far above any real file, and small enough to refuse an endless one at once.
 const MAX_FILE_BYTES: u64 = 1 << 20;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::Primitive;
+
 /// A parameter or a `let` of a model, numbered from 0 with the parameters first.
 pub type Variable = usize;
 
@@ -19,6 +21,10 @@ impl Model {
     /// Its steps and those of all their cases, in the order of the text.
     pub fn all_steps(&self) -> impl Iterator<Item = &Step> {
         Step::nested(&self.steps)
+    }
+
+    pub fn primitives(&self) -> impl Iterator<Item = &Primitive> {
+        self.all_steps().filter_map(Step::as_primitive)
     }
 
     /// Whether a path may run off its end, which gives an unknown result.
@@ -51,14 +57,29 @@ pub enum Expression {
     Null,
     Variable(Variable),
     Quantity(Quantity),
-    /// Two integers, or a pointer on the left and a number of bytes.
-    Add(Box<Expression>, Box<Expression>),
-    /// Two integers, or a pointer on the left and a number of bytes.
-    Subtract(Box<Expression>, Box<Expression>),
-    Multiply(Box<Expression>, Box<Expression>),
-    Minimum(Box<Expression>, Box<Expression>),
-    /// The bits that two integers have in common, of their lowest 64.
-    Mask(Box<Expression>, Box<Expression>),
+    Binary(Arithmetic, Box<Expression>, Box<Expression>),
+}
+
+impl Expression {
+    /// The variable that a pointer is computed from.
+    pub fn root(&self) -> Option<Variable> {
+        match self {
+            Self::Variable(variable) => Some(*variable),
+            Self::Binary(Arithmetic::Add | Arithmetic::Subtract, base, _) => base.root(),
+            _ => None,
+        }
+    }
+}
+
+/// On two integers. `Add` and `Subtract` also take a pointer on the left, and a number of bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Minimum,
+    /// The bits that they have in common, of their lowest 64.
+    Mask,
 }
 
 /// A number that the program's target and headers decide.
@@ -130,13 +151,6 @@ impl Scalar {
     }
 }
 
-/// The characters that a step counts in: `char` or `wchar_t`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Width {
-    Narrow,
-    Wide,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
     Equal,
@@ -145,95 +159,7 @@ pub enum Relation {
     LessOrEqual,
 }
 
-/// What a write leaves in the characters that it covers.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Filling {
-    /// Anything that the outside world chooses. It is evidence.
-    Input,
-    /// Anything. It is no evidence.
-    Unknown,
-    /// This character, again and again.
-    Repeat(Expression),
-    /// Characters that are not null, then one null as the last of the count.
-    String,
-    /// Input that may hold nulls anywhere, then one null as the last of the count, as from `fgets`.
-    Line,
-    /// Characters that are not null, and no terminator.
-    Text,
-}
-
-/// Where a new buffer lives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Owner {
-    /// The caller, who may free it.
-    Heap,
-    /// The library, as with the result of `getenv`.
-    Library,
-}
-
-/// Where the arguments of a format are.
-#[derive(Clone, Debug, PartialEq)]
-pub enum FormatArguments {
-    /// After the last parameter.
-    Variadic,
-    /// In this `va_list`.
-    List(Expression),
-}
-
-/// Who can take back a buffer that the library has lent.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Lender {
-    /// A part of the library's own state, like the locale. It frees only text.
-    Named(String),
-    /// What `Custody::Handle` gave. Any other pointer may be any handle.
-    Handle(Expression),
-}
-
-/// The steps on memory that is in the library's hands between calls.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Custody {
-    /// Null, or a new opaque object. With a name it is told from others only if something is attached under that.
-    Handle {
-        result: Variable,
-        name: Option<String>,
-    },
-    /// Says whose the buffer is that has just been lent.
-    Lend {
-        pointer: Expression,
-        lender: Lender,
-    },
-    /// All that it has lent may be freed.
-    Reclaim(Lender),
-    /// The vector of the environment may hold other strings, and fewer.
-    ChangeEnvironment,
-    /// Keeps a pointer for later calls to read through.
-    Keep {
-        name: String,
-        pointer: Expression,
-    },
-    /// Null, or any pointer but to a constant that was kept under the name.
-    Kept {
-        result: Variable,
-        name: String,
-    },
-    /// Keeps bytes for later calls to write, until the handle is detached.
-    Attach {
-        name: String,
-        handle: Expression,
-        pointer: Expression,
-        bytes: Expression,
-    },
-    /// Writes anything to all that is attached under the name.
-    Rewrite {
-        name: String,
-    },
-    Detach {
-        name: String,
-        handle: Expression,
-    },
-}
-
-/// The sum of `term` over the values of `index` from 0 up to `count`. Each round takes `steps` first,
+/// The sum of `term` over the values of `index` from 0 up to `count`. Each iteration takes `steps` first,
 /// which only choose, read and write.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sum {
@@ -244,141 +170,13 @@ pub struct Sum {
     pub term: Expression,
 }
 
-/// One step. A step that touches memory is checked, on the parameter that its pointer derives from.
-/// The path ends where that pointer is null, unless `AllowNull` came before.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Let {
         result: Variable,
         value: Expression,
     },
-    /// Any integer from `low` to `high`; the path ends if there is none. With `input`, the outside
-    /// world can choose every one of them, so the bounds are evidence.
-    Choose {
-        result: Variable,
-        low: Expression,
-        high: Expression,
-        input: bool,
-    },
-    /// Reads a string up to its null, or at most `limit` characters. Gives the characters before the null.
-    Length {
-        result: Variable,
-        string: Expression,
-        limit: Option<Expression>,
-        width: Width,
-    },
-    /// Reads `count` characters.
-    Read {
-        source: Expression,
-        count: Expression,
-        width: Width,
-    },
-    /// Writes exactly `count` characters.
-    Write {
-        target: Expression,
-        count: Expression,
-        filling: Filling,
-        width: Width,
-    },
-    /// Reads `count` characters and writes them, like `memmove`.
-    Copy {
-        target: Expression,
-        source: Expression,
-        count: Expression,
-        width: Width,
-    },
-    /// Reorders `count` elements of `size` bytes.
-    Permute {
-        target: Expression,
-        count: Expression,
-        size: Expression,
-    },
-    Load {
-        result: Variable,
-        address: Expression,
-        ty: Scalar,
-    },
-    Store {
-        address: Expression,
-        value: Expression,
-        ty: Scalar,
-    },
-    /// A new uninitialised buffer, never null. The path ends if `bytes` exceeds `PTRDIFF_MAX`.
-    Allocate {
-        result: Variable,
-        bytes: Expression,
-        owner: Owner,
-    },
-    /// A new heap buffer that starts with the bytes of `old`, which is freed. `old` may be null.
-    Reallocate {
-        result: Variable,
-        old: Expression,
-        bytes: Expression,
-    },
-    /// Does nothing to a null pointer.
-    Free {
-        pointer: Expression,
-    },
-    /// Takes so many bytes away from a heap buffer, like `munmap`.
-    Unmap {
-        pointer: Expression,
-        bytes: Expression,
-    },
-    /// The whole buffer may from now on change at any moment. With `input`, the outside world chooses how.
-    Share {
-        pointer: Expression,
-        input: bool,
-    },
-    /// From here on an access through a null pointer touches nothing, as in a system call.
-    AllowNull,
-    /// From here on, a result of -1 or null comes with an error number in `errno`.
-    SetsErrno,
-    /// A pointer to 64 bytes, zero at first, that the library keeps between calls under this name.
-    Hidden {
-        result: Variable,
-        name: String,
-    },
-    /// Reads a `printf` format and its arguments. Gives the length of the output.
-    /// With a `room` of 0 it only measures, and a later call is likely to print the same.
-    Print {
-        result: Variable,
-        format: Expression,
-        arguments: FormatArguments,
-        room: Option<Expression>,
-        width: Width,
-    },
-    /// Reads a `strftime` format. Gives the length of the output.
-    DateLength {
-        result: Variable,
-        format: Expression,
-        width: Width,
-    },
-    /// Reads a `scanf` format and writes to its arguments. Gives what `scanf` returns.
-    /// No field is longer than `longest` characters, as when the input is a string.
-    Scan {
-        result: Variable,
-        format: Expression,
-        arguments: FormatArguments,
-        longest: Option<Expression>,
-        width: Width,
-    },
-    /// Calls a function of the program any number of times before it returns, with arguments like these.
-    Callback {
-        function: Expression,
-        arguments: Vec<Expression>,
-    },
-    /// Keeps a pointer: unknown code may later write or free its buffer, or call its function.
-    Escape {
-        pointer: Expression,
-    },
-    Custody(Custody),
-    /// Functions that have escaped may from now on run at any moment: as a thread, or as a signal
-    /// handler, which `interrupts` the program until it returns.
-    Concurrent {
-        interrupts: bool,
-    },
-    /// Does whatever an unknown function could do to what has escaped.
-    Clobber,
+    Primitive(Primitive),
     /// The path ends unless this holds. Pointers compare only with `Null`.
     Require {
         left: Expression,
@@ -393,7 +191,20 @@ pub enum Step {
     Exit,
 }
 
+impl From<Primitive> for Step {
+    fn from(primitive: Primitive) -> Self {
+        Self::Primitive(primitive)
+    }
+}
+
 impl Step {
+    pub fn as_primitive(&self) -> Option<&Primitive> {
+        match self {
+            Self::Primitive(primitive) => Some(primitive),
+            _ => None,
+        }
+    }
+
     /// These steps and all those inside them, in the order of the text.
     pub fn nested(steps: &[Step]) -> impl Iterator<Item = &Step> {
         let mut pending: Vec<&Step> = steps.iter().rev().collect();
@@ -406,13 +217,5 @@ impl Step {
             }
             Some(step)
         })
-    }
-
-    /// Whether it does nothing but write where its operands say.
-    pub fn writes(&self) -> bool {
-        matches!(
-            self,
-            Step::Write { .. } | Step::Store { .. } | Step::Copy { .. }
-        )
     }
 }

@@ -15,5 +15,5 @@ pub use allocator::shares_state;
 pub use hints::Hints;
 pub use lenders::Lenders;
 pub use liveness::Liveness;
-pub use model_summary::{ERRNO, ModelSummary, root};
+pub use model_summary::{ERRNO, ModelSummary};
 pub use retained::{ENVIRONMENT, Retained};

@@ -1,12 +1,11 @@
 //! What can be said of a model without running it.
 
 use super::Retained;
-
 use crate::ir::{Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Custody, Expression, Filling, FormatArguments, Lender, Model, Owner, ParameterKind, Scalar,
-    Step, Variable, Width,
+    Custody, Expression, Filling, FormatArguments, Lender, Model, Owner, ParameterKind, Primitive,
+    Scalar, Step, Variable, Width,
 };
 use crate::prepass::Lenders;
 use crate::prepass::effects::{ModRef, ParameterSet};
@@ -69,20 +68,22 @@ impl ModelSummary {
         {
             model_summary.sources[index] = Source::Parameter(index);
         }
-        model_summary.steps(model, &model.steps);
+        model
+            .all_steps()
+            .for_each(|step| model_summary.note(model, step));
         // An unknown result may point to anything that has escaped.
         model_summary.returns_elsewhere |= model_summary.lends || model.can_end();
         model_summary.reuses_result &=
             !model_summary.reads_string && !model_summary.sources.contains(&Source::Hidden);
         model_summary.mod_ref.writes_elsewhere |= model_summary.reuses_result;
         model_summary.only_names_errno = model.all_steps().all(|step| match step {
-            Step::Hidden { name, .. } => name == ERRNO,
+            Step::Primitive(Primitive::Hidden { name, .. }) => name == ERRNO,
             _ => matches!(step, Step::Let { .. } | Step::Return(_)),
         }) && model_summary.sources.contains(&Source::Hidden);
         model_summary
     }
 
-    /// Its mod_ref in one call: a literal format says which arguments it writes.
+    /// What one call may write: a literal format says which arguments it writes.
     pub fn mod_ref_with(&self, program: &Program, arguments: &[Operand]) -> ModRef {
         let by_format = |(format, first): (usize, usize)| {
             let text = program.literal(arguments.get(format)?)?;
@@ -104,16 +105,16 @@ impl ModelSummary {
         self.printed.and_then(by_format).unwrap_or(self.mod_ref)
     }
 
-    /// The argument on which an access through the expression is checked.
-    pub fn operand(&self, pointer: &Expression) -> Option<u32> {
-        match self.source(pointer) {
+    /// The argument on which an access is checked whose pointer is computed from this variable.
+    pub fn operand(&self, root: Option<Variable>) -> Option<u32> {
+        match self.source(root) {
             Source::Parameter(index) | Source::Loaded(index) => Some(index as u32),
             Source::Own | Source::Hidden => None,
         }
     }
 
-    fn source(&self, pointer: &Expression) -> Source {
-        root(pointer).map_or(Source::Own, |variable| self.sources[variable])
+    fn source(&self, root: Option<Variable>) -> Source {
+        root.map_or(Source::Own, |variable| self.sources[variable])
     }
 
     fn define(&mut self, variable: Variable, source: Source) {
@@ -124,7 +125,7 @@ impl ModelSummary {
 
     fn read(&mut self, pointer: &Expression, width: Width) {
         self.is_wide |= width == Width::Wide;
-        self.operand(pointer)
+        self.operand(pointer.root())
             .into_iter()
             .for_each(|index| self.touches.add(ParameterSet::only(index as usize)));
     }
@@ -135,7 +136,7 @@ impl ModelSummary {
     }
 
     fn changes(&mut self, pointer: &Expression) {
-        match self.source(pointer) {
+        match self.source(pointer.root()) {
             Source::Parameter(index) => self.mod_ref.writes.add(ParameterSet::only(index)),
             Source::Loaded(_) => self.mod_ref.writes_elsewhere = true,
             // Only a model that loads from hidden memory depends on what it holds.
@@ -192,128 +193,123 @@ impl ModelSummary {
         }
     }
 
-    fn steps(&mut self, model: &Model, steps: &[Step]) {
-        for step in steps {
-            match step {
-                Step::Let { result, value } => self.define(*result, self.source(value)),
-                Step::Length { string, width, .. }
-                | Step::DateLength {
-                    format: string,
-                    width,
-                    ..
-                } => {
-                    self.reads_string = true;
-                    self.read(string, *width);
-                }
-                Step::Read { source, width, .. } => self.read(source, *width),
-                Step::Write {
-                    target,
-                    filling,
-                    width,
-                    ..
-                } => {
-                    self.has_input |=
-                        matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
-                    self.spoils_hidden |=
-                        *filling == Filling::Unknown && self.source(target) == Source::Hidden;
-                    self.write(target, *width);
-                }
-                Step::Copy {
-                    target,
-                    source,
-                    width,
-                    ..
-                } => {
-                    self.write(target, *width);
-                    self.read(source, *width);
-                }
-                Step::Permute { target, .. } => self.write(target, Width::Narrow),
-                Step::Load {
-                    result,
-                    address,
-                    ty,
-                } => {
-                    self.read(address, Width::Narrow);
-                    if *ty == Scalar::Pointer {
-                        self.define(
-                            *result,
-                            Source::Loaded(self.operand(address).unwrap_or(0) as usize),
-                        );
-                    }
-                }
-                Step::Store { address, .. } => self.write(address, Width::Narrow),
-                Step::Allocate { owner, .. } => {
-                    self.mod_ref.allocates |= *owner == Owner::Heap;
-                    self.has_input |= *owner == Owner::Library;
-                    self.reuses_result |= *owner == Owner::Library;
-                    self.lends |= *owner == Owner::Library;
-                }
-                Step::Share { pointer, input } => {
-                    self.has_input |= input;
-
-                    self.changes(pointer);
-                }
-                Step::Sum(sum) => self.steps(model, &sum.steps),
-                Step::Reallocate { .. } | Step::Free { .. } | Step::Unmap { .. } => {
-                    self.mod_ref.frees = true;
-                }
-                Step::Hidden { result, .. } => self.define(*result, Source::Hidden),
-                Step::Print {
-                    format,
-                    arguments,
-                    width,
-                    ..
-                } => {
-                    if let (
-                        Expression::Variable(format),
-                        FormatArguments::Variadic,
-                        Width::Narrow,
-                        false,
-                    ) = (format, arguments, width, self.has_format)
-                    {
-                        self.printed = Some((*format, model.parameters.len()))
-                            .filter(|(format, first)| format < first);
-                    } else {
-                        self.printed = None;
-                    }
-                    self.format(model, format, arguments, *width);
-                }
-                Step::Scan {
-                    format,
-                    arguments,
-                    width,
-                    longest,
-                    ..
-                } => {
-                    self.printed = None;
-                    self.has_input |= longest.is_none();
-                    self.format(model, format, arguments, *width);
-                }
-                Step::Callback { .. } => self.mod_ref = ModRef::UNKNOWN,
-                Step::Clobber => (self.mod_ref, self.calls_later) = (ModRef::UNKNOWN, true),
-                Step::Escape { .. } => {
-                    self.calls_later = true;
-                }
-                Step::Custody(step) => self.custody(step),
-                Step::Concurrent { interrupts } => self.interrupts = *interrupts,
-                Step::Cases(cases) => cases.iter().for_each(|case| self.steps(model, case)),
-                Step::Return(value) => match self.source(value) {
-                    Source::Parameter(index) => self.returns.add(ParameterSet::only(index)),
-                    Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
-                    Source::Own => {}
-                },
-                Step::Choose { input, .. } => self.chooses_input |= input,
-                Step::Require { .. } | Step::AllowNull | Step::SetsErrno | Step::Exit => {}
-            }
+    fn note(&mut self, model: &Model, step: &Step) {
+        match step {
+            Step::Let { result, value } => self.define(*result, self.source(value.root())),
+            Step::Primitive(primitive) => self.note_primitive(model, primitive),
+            Step::Return(value) => match self.source(value.root()) {
+                Source::Parameter(index) => self.returns.add(ParameterSet::only(index)),
+                Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
+                Source::Own => {}
+            },
+            Step::Require { .. } | Step::Cases(_) | Step::Sum(_) | Step::Exit => {}
         }
     }
-}
 
-/// The variable that a pointer is computed from.
-pub fn root(pointer: &Expression) -> Option<Variable> {
-    match pointer {
-        Expression::Variable(variable) => Some(*variable),
-        Expression::Add(base, _) | Expression::Subtract(base, _) => root(base),
-        _ => None,
+    fn note_primitive(&mut self, model: &Model, primitive: &Primitive) {
+        match primitive {
+            Primitive::Length { string, width, .. }
+            | Primitive::DateLength {
+                format: string,
+                width,
+                ..
+            } => {
+                self.reads_string = true;
+                self.read(string, *width);
+            }
+            Primitive::Read { source, width, .. } => self.read(source, *width),
+            Primitive::Write {
+                target,
+                filling,
+                width,
+                ..
+            } => {
+                self.has_input |=
+                    matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
+                self.spoils_hidden |=
+                    *filling == Filling::Unknown && self.source(target.root()) == Source::Hidden;
+                self.write(target, *width);
+            }
+            Primitive::Copy {
+                target,
+                source,
+                width,
+                ..
+            } => {
+                self.write(target, *width);
+                self.read(source, *width);
+            }
+            Primitive::Permute { target, .. } => self.write(target, Width::Narrow),
+            Primitive::Load {
+                result,
+                address,
+                ty,
+            } => {
+                self.read(address, Width::Narrow);
+                if *ty == Scalar::Pointer {
+                    self.define(
+                        *result,
+                        Source::Loaded(self.operand(address.root()).unwrap_or(0) as usize),
+                    );
+                }
+            }
+            Primitive::Store { address, .. } => self.write(address, Width::Narrow),
+            Primitive::Allocate { owner, .. } => {
+                self.mod_ref.allocates |= *owner == Owner::Heap;
+                self.has_input |= *owner == Owner::Library;
+                self.reuses_result |= *owner == Owner::Library;
+                self.lends |= *owner == Owner::Library;
+            }
+            Primitive::Share { pointer, input } => {
+                self.has_input |= input;
+
+                self.changes(pointer);
+            }
+
+            Primitive::Reallocate { .. } | Primitive::Free { .. } | Primitive::Unmap { .. } => {
+                self.mod_ref.frees = true;
+            }
+            Primitive::Hidden { result, .. } => self.define(*result, Source::Hidden),
+            Primitive::Print {
+                format,
+                arguments,
+                width,
+                ..
+            } => {
+                if let (
+                    Expression::Variable(format),
+                    FormatArguments::Variadic,
+                    Width::Narrow,
+                    false,
+                ) = (format, arguments, width, self.has_format)
+                {
+                    self.printed = Some((*format, model.parameters.len()))
+                        .filter(|(format, first)| format < first);
+                } else {
+                    self.printed = None;
+                }
+                self.format(model, format, arguments, *width);
+            }
+            Primitive::Scan {
+                format,
+                arguments,
+                width,
+                longest,
+                ..
+            } => {
+                self.printed = None;
+                self.has_input |= longest.is_none();
+                self.format(model, format, arguments, *width);
+            }
+            Primitive::Callback { .. } => self.mod_ref = ModRef::UNKNOWN,
+            Primitive::Clobber => (self.mod_ref, self.calls_later) = (ModRef::UNKNOWN, true),
+            Primitive::Escape { .. } => {
+                self.calls_later = true;
+            }
+            Primitive::Custody(step) => self.custody(step),
+            Primitive::Concurrent { interrupts } => self.interrupts = *interrupts,
+            Primitive::Choose { input, .. } => self.chooses_input |= input,
+            Primitive::AllowNull | Primitive::SetsErrno => {}
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! What a whole program gives the library to keep. Most give it nothing, and then no call has to look.
 
 use crate::ir::{GlobalId, Operand, Operation, Program};
-use crate::models::{Custody, Expression, Model, Models, Step};
+use crate::models::{Custody, Expression, Model, Models, Primitive};
 use crate::prepass::points_to::model_of;
 
 /// The name under which `putenv` keeps its strings.
@@ -138,13 +138,15 @@ struct Keeper<'a> {
 
 impl<'a> Keeper<'a> {
     fn new(model: &'a Model) -> Self {
-        let keeping = |step: &'a Step| match step {
-            Step::Custody(step @ (Custody::Keep { .. } | Custody::Attach { .. })) => Some(step),
+        let keeping = |step: &'a Primitive| match step {
+            Primitive::Custody(step @ (Custody::Keep { .. } | Custody::Attach { .. })) => {
+                Some(step)
+            }
             _ => None,
         };
         Self {
             parameters: model.parameters.len(),
-            steps: model.all_steps().filter_map(keeping).collect(),
+            steps: model.primitives().filter_map(keeping).collect(),
         }
     }
 }

@@ -1,7 +1,7 @@
-//! `x = y + i`: the buffers stay, and the offsets move.
+//! The statement `x = y + i`: turns the index into bytes.
 
-use super::Scope;
-use crate::domain::numbers::{Linear, Window};
+use super::{Scope, paper};
+use crate::domain::numbers::Window;
 use crate::domain::{Nullness, Pointer, State, Tag, Value};
 use crate::ir::{Operand, ValueId};
 
@@ -42,16 +42,6 @@ pub fn offset(
             .fresh(scope.world.offsets().range(Tag::UNMODELLED))
     };
     let bytes = index.times(scale.into()).unwrap_or_else(|| any(state));
-    let pointer = moved(scope, state, pointer, &bytes);
+    let pointer = paper::offset(scope, state, pointer, &bytes);
     state.set(result, Value::Pointer(pointer));
-}
-
-pub fn moved(scope: &Scope, state: &mut State, mut pointer: Pointer, bytes: &Linear) -> Pointer {
-    for target in &mut pointer.targets {
-        target.offset = scope.view(state, &(&target.offset + bytes), scope.world.offsets());
-    }
-    if pointer.null == Nullness::Maybe && bytes.as_constant() != Some(0) {
-        pointer.null = Nullness::Displaced;
-    }
-    pointer
 }

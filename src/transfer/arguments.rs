@@ -2,7 +2,8 @@
 //! arguments out as the ABI does. Elsewhere they are unknown.
 
 use super::Scope;
-use super::load::{Reading, read};
+use super::paper::read;
+use super::read::Reading;
 use super::store::put;
 use crate::domain::memory::{Buffer, Origin, Size};
 use crate::domain::numbers::Window;

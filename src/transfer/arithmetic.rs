@@ -1,7 +1,7 @@
 //! Operators on integers, and on addresses that are held as integers.
 
-use super::address::moved;
 use super::enumeration::refine_result;
+use super::paper;
 use super::{Scope, States, split};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Nullness, Pointer, State, Tag, Value};
@@ -114,7 +114,12 @@ fn address_with_integer(
         (Operator::And, Some(mask)) if (0..limits::ALIGNMENT).contains(&!mask) => -&up_to(!mask),
         _ => return None,
     };
-    Some(Value::Pointer(moved(scope, state, pointer.clone(), &step)))
+    Some(Value::Pointer(paper::offset(
+        scope,
+        state,
+        pointer.clone(),
+        &step,
+    )))
 }
 
 pub fn resize(

@@ -1,89 +1,78 @@
-//! `memcpy`: the values and the null positions of the source land in the target. Where the two
-//! overlap, the source is read first.
+//! What a copy takes from its source: the values, and the positions of the nulls. It is all read before anything is
+//! written, since the two may overlap.
 
-use super::{Scope, States};
-use crate::domain::memory::Escapes;
-use crate::domain::memory::{
-    Background, Buffer, Life, NullPattern, Payload, WeakJoin, Write, clamped,
-};
+use std::sync::Arc;
+
+use super::Scope;
+use super::read::readable;
+use crate::domain::memory::{Background, Buffer, Escapes, NullPattern, Payload, WeakJoin, clamped};
 use crate::domain::numbers::Linear;
 use crate::domain::{Pointer, State, Tag, Target, Walk};
 
-/// Both pointers have one target. A copy that may or may not take its string's null along gives two states.
-/// With a `string_unit`, the bytes are known to be one string of such characters.
-pub fn copy(
-    scope: &Scope,
-    mut state: State,
-    to: &Pointer,
-    from: &Pointer,
-    bytes: &Linear,
-    string_unit: Option<u8>,
-) -> States {
-    let world = scope.world;
-    let Some(target) = to.single() else {
-        from.targets
-            .iter()
-            .for_each(|source| state.escape_contents(world, source.buffer));
-        scope.clobber(&mut state, Tag::UNKNOWN_MEMORY);
-        return vec![state];
-    };
-    let mut write = Write {
-        target,
-        bytes: bytes.clone(),
-        payload: Payload::Each(Background::UNKNOWN.into()),
-        text: NullPattern::Unknown(Tag::UNKNOWN_MEMORY),
-        unit: None,
-        at: scope.at,
-    };
-    if let Some(unit) = string_unit {
-        (write.text, write.unit) = (
-            NullPattern::String {
-                unit,
-                null: (&target.offset + bytes).plus(-i128::from(unit)),
-            },
-            string_unit,
-        );
+pub struct Copied<'a> {
+    scope: &'a Scope<'a>,
+    /// `None` if its contents are unknown.
+    source: Option<(&'a Target, Arc<Buffer>)>,
+    bytes: &'a Linear,
+    values: Payload,
+}
+
+impl<'a> Copied<'a> {
+    pub fn read(
+        scope: &'a Scope,
+        state: &mut State,
+        source: &'a Pointer,
+        bytes: &'a Linear,
+    ) -> Self {
+        let source = source
+            .single()
+            .and_then(|source| Some((source, readable(scope, state, source).ok()?)));
+        let values = match &source {
+            Some((source, buffer)) => {
+                let stride = state.numbers().bounds(&source.offset).stride.into();
+                payload(scope, state, buffer, &source.offset, bytes, stride)
+            }
+            None => Payload::Each(Background::UNKNOWN.into()),
+        };
+        Self {
+            scope,
+            source,
+            bytes,
+            values,
+        }
     }
-    let readable = |source: &Target| {
-        let buffer = state.buffer(world, source.buffer)?;
-        (!matches!(buffer.life, Life::Freed(_)) && !State::is_shared(world, source.buffer, &buffer))
-            .then_some(buffer)
-    };
-    let Some((source, buffer)) = from
-        .single()
-        .and_then(|source| Some((source, readable(source)?)))
-    else {
-        state.write(world, write);
-        return vec![state];
-    };
-    let stride = state.numbers().bounds(&source.offset).stride.into();
-    write.payload = payload(scope, &mut state, &buffer, &source.offset, bytes, stride);
-    let constant = |form: &Linear| {
-        state
-            .numbers()
-            .constant(form)
-            .filter(|value| *value >= 0)
-            .map(clamped)
-    };
-    let (start, landing) = (constant(&source.offset), constant(&target.offset));
-    let surely = clamped(state.numbers().lower_bound(bytes).value);
-    let cases = if string_unit.is_some() {
-        vec![(state, write.text.clone(), string_unit)]
-    } else {
-        texts(scope, state, &buffer, source, target, bytes)
-    };
-    let mut states = States::new();
-    for (mut state, text, unit) in cases {
-        state.write(
-            world,
-            Write {
-                text,
-                unit,
-                ..write.clone()
-            },
-        );
-        if let (Some(start), Some(landing)) = (start, landing) {
-            state.update(world, target.buffer, |copy, numbers, _| {
+
+    /// A copy that may or may not take the null of its string along gives two states.
+    pub fn null_patterns(
+        &self,
+        state: State,
+        target: &Target,
+    ) -> Vec<(State, NullPattern, Option<u8>)> {
+        match &self.source {
+            Some((source, buffer)) => {
+                null_patterns(self.scope, state, buffer, source, target, self.bytes)
+            }
+            None => vec![(state, NullPattern::Unknown(Tag::UNKNOWN_MEMORY), None)],
+        }
+    }
+
+    /// Between constant offsets, all the null positions in the bytes that are surely copied move along.
+    pub fn write(&self, state: &mut State, target: &Target, nulls: NullPattern, unit: Option<u8>) {
+        let constant = |form: &Linear| {
+            state
+                .numbers()
+                .constant(form)
+                .filter(|value| *value >= 0)
+                .map(clamped)
+        };
+        let moved = (self.source.as_ref()).and_then(|(source, buffer)| {
+            Some((buffer, constant(&source.offset)?, constant(&target.offset)?))
+        });
+        let surely = clamped(state.numbers().lower_bound(self.bytes).value);
+        self.scope
+            .write(state, target, self.bytes, self.values.clone(), nulls, unit);
+        if let Some((buffer, start, landing)) = moved {
+            state.update(self.scope.world, target.buffer, |copy, numbers, _| {
                 let count = surely.min(copy.limit(numbers) - landing);
                 if !copy.is_summary && copy.is_writable() {
                     copy.strings
@@ -91,9 +80,7 @@ pub fn copy(
                 }
             });
         }
-        states.push(state);
     }
-    states
 }
 
 /// The values in `bytes` bytes from `offset`. With a `stride`, any element may land in any place.
@@ -147,7 +134,7 @@ pub fn payload(
 }
 
 /// What the copy says about nulls, and in which unit.
-fn texts(
+fn null_patterns(
     scope: &Scope,
     mut state: State,
     buffer: &Buffer,
@@ -208,7 +195,6 @@ fn texts(
     }
     let feasible = |(text, condition): (NullPattern, Linear)| {
         let mut state = state.clone();
-
         state
             .numbers_mut()
             .assume(&condition)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Scope;
-use super::address::moved;
+use super::paper;
 use crate::domain::memory::Origin;
 use crate::domain::numbers::{Linear, Numbers};
 use crate::domain::{Field, Pointer, State, Subobject, Target, Value};
@@ -19,7 +19,7 @@ pub fn member(scope: &Scope, state: &mut State, result: ValueId, base: &Operand,
     {
         view_as(program, state.numbers(), target, parent);
     }
-    let pointer = moved(scope, state, pointer, &i128::from(member.offset).into());
+    let pointer = paper::offset(scope, state, pointer, &i128::from(member.offset).into());
     enter(
         scope,
         state,

@@ -1,8 +1,10 @@
-//! The stateless flow functions: what a statement does. Each takes a state and gives the states
-//! that can follow it, and none reports anything or knows of the solver.
+//! The transfer functions, which the paper calls flow functions. Each takes a state and gives the states that can follow
+//! one statement. None reports anything, or knows of loops and callers.
+//!
+//! Start at `paper.rs`, which has the rules. The other files bring statements and library calls down to those: they
+//! read operands, split a state by the buffer that a pointer points into, and handle what is unknown.
 
 mod address;
-
 mod arguments;
 mod arithmetic;
 mod branch;
@@ -10,14 +12,14 @@ pub mod call;
 mod compare;
 mod copy;
 mod declared;
-mod havoc;
-
 mod entry;
-mod field;
-
 mod enumeration;
+mod field;
+mod havoc;
 pub mod library;
 mod load;
+mod paper;
+mod read;
 mod scope;
 mod split;
 mod stack;
@@ -29,7 +31,6 @@ use call::apply_effects;
 pub use declared::apply_allocation_size;
 pub use entry::{any_caller, any_of_callers, program_start};
 pub use havoc::havoc;
-
 pub use scope::{Scope, States};
 
 use crate::domain::numbers::{Linear, Numbers, Range};
@@ -141,7 +142,9 @@ pub fn step(scope: &Scope, mut state: State, operation: &Operation, outcome: &mu
             ref address,
             is_certain,
         } => stack::release(scope, &mut state, address, is_certain),
-        Operation::Assign { result, ref source } => state.set(result, scope.value(&state, source)),
+        Operation::Assign { result, ref source } => {
+            paper::assign(scope, &mut state, result, source)
+        }
         Operation::Offset {
             result,
             ref base,

@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
+use crate::domain::memory::{NullPattern, Payload, Write};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::state::mix;
-use crate::domain::{Nullness, Pointer, State, Tag, Value, World};
+use crate::domain::{Nullness, Pointer, State, Tag, Target, Value, World};
 use crate::ir::Site;
 use crate::ir::{Function, LocationId, Operand, Operation, Type, ValueId};
 use crate::prepass::Hints;
@@ -47,9 +48,33 @@ impl Scope<'_> {
             .of_statements(function, [statement].into_iter())
     }
 
-    /// After a write by this statement through a pointer that the analysis has lost.
+    /// After a write by this statement through an unknown pointer.
     pub fn clobber(&self, state: &mut State, tag: Tag) {
         state.clobber_within(self.world, self.footprint().as_ref(), tag);
+    }
+
+    /// With a `unit`, the bytes are characters of that size, and may be building a string.
+    pub fn write(
+        &self,
+        state: &mut State,
+        target: &Target,
+        bytes: &Linear,
+        payload: Payload,
+        nulls: NullPattern,
+        unit: Option<u8>,
+    ) {
+        let (bytes, at) = (bytes.clone(), self.at);
+        state.write(
+            self.world,
+            Write {
+                target,
+                bytes,
+                payload,
+                text: nulls,
+                unit,
+                at,
+            },
+        );
     }
 
     pub fn splits(&self) -> bool {

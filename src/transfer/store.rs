@@ -1,9 +1,7 @@
-//! `x[i] = c` and `x[i] = '\0'`: one value lands in a buffer, and its null positions follow.
+//! The statement `x[i] = c`, for each buffer that `x` may point into.
 
-use super::{Scope, States};
-use crate::domain::memory::{Background, NullPattern, Payload, Write};
-use crate::domain::numbers::Linear;
-use crate::domain::{Pointer, State, Tag, Value};
+use super::{Scope, States, paper};
+use crate::domain::{Pointer, State, Tag, Target, Value};
 use crate::ir::{Operand, Operation, Type};
 
 pub fn store(
@@ -36,27 +34,24 @@ pub fn store(
             (_, value) => value,
         };
         put(scope, &mut state, &pointer, value, bytes, in_string);
-        let written = pointer
-            .single()
-            .filter(|target| !scope.world.is_device(target.buffer));
-        if let Some((target, offset)) = written.and_then(|target| {
-            Some((
-                target,
-                target
-                    .offset
-                    .as_constant()
-                    .filter(|offset| (0..128).contains(offset))?,
-            ))
-        }) {
-            let was_flag = (state.buffer(scope.world, target.buffer))
-                .is_some_and(|buffer| buffer.flags >> offset & 1 == 1);
-            if is_flag != was_flag {
-                state.update(scope.world, target.buffer, |buffer, _, _| {
-                    buffer.flags ^= 1 << offset
-                });
-            }
+        if let Some(target) = pointer.single() {
+            mark_flag(scope, &mut state, target, is_flag);
         }
         states.push(state);
+    }
+}
+
+/// Trace partitioning keeps states apart that differ in a variable which only ever holds a few constants.
+fn mark_flag(scope: &Scope, state: &mut State, target: &Target, is_flag: bool) {
+    let Some(offset @ 0..128) = target.offset.as_constant() else {
+        return;
+    };
+    let buffer = state.buffer(scope.world, target.buffer);
+    let was_flag = buffer.is_some_and(|buffer| buffer.flags >> offset & 1 == 1);
+    if is_flag != was_flag && !scope.world.is_device(target.buffer) {
+        state.update(scope.world, target.buffer, |buffer, _, _| {
+            buffer.flags ^= 1 << offset
+        });
     }
 }
 
@@ -77,41 +72,5 @@ pub fn put(
         state.escape_value(scope.world, &value);
         return scope.clobber(state, Tag::UNKNOWN_MEMORY);
     };
-    let unit = scope
-        .world
-        .character_units()
-        .find(|unit| u64::from(*unit) == bytes);
-    let text = match &value {
-        Value::Integer { form, bits } => text_of(state, form, *bits, unit),
-        Value::Pointer(pointer) if pointer.is_null() => NullPattern::Zeros,
-        _ => NullPattern::Unknown(Tag::UNKNOWN_MEMORY),
-    };
-    let payload = match value {
-        Value::Integer { .. } | Value::Pointer(_) => Payload::Scalar(value),
-        _ if bytes <= 8 => Payload::Scalar(value),
-        _ => Payload::Each(Background::UNKNOWN.into()),
-    };
-    state.write(
-        scope.world,
-        Write {
-            target,
-            bytes: i128::from(bytes).into(),
-            payload,
-            text,
-            unit: unit.filter(|_| in_string),
-            at: scope.at,
-        },
-    );
-}
-
-/// Whether an integer is null. It is a character only if its size is a `unit`.
-pub fn text_of(state: &State, form: &Linear, bits: u8, unit: Option<u8>) -> NullPattern {
-    let numbers = state.numbers();
-    let fitted = numbers.fitted(form, numbers.common_window(form, form, bits));
-    match (fitted, unit) {
-        (Some(form), _) if numbers.constant(&form) == Some(0) => NullPattern::Zeros,
-        (Some(form), Some(unit)) if numbers.proves_nonzero(&form) => NullPattern::NonNull { unit },
-        (_, Some(_)) => NullPattern::Unknown(numbers.interval(form).tag()),
-        _ => NullPattern::Unknown(Tag::UNKNOWN_MEMORY),
-    }
+    paper::store(scope, state, target, value, bytes, in_string);
 }

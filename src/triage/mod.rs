@@ -7,5 +7,5 @@ mod ranking;
 mod repeats;
 mod witnesses;
 
-pub use ranking::{findings, is_alarm};
+pub use ranking::{drop_hidden_causes, findings, is_alarm};
 pub use witnesses::apply;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::domain::{Direction, Source, Tag};
-use crate::finding::{Claim, Fault, Finding, Kind, Verdict, describe};
+use crate::finding::{Claim, Fault, Finding, Kind, Place, Verdict, describe};
 use crate::interprocedural::Outcome;
 use crate::ir::Program;
 use crate::limits;
@@ -104,23 +104,43 @@ fn fault(
     }
 }
 
-/// A finding follows only from another that is shown. Behind an unproven write, it is unproven too.
-fn unfold(findings: &mut [Finding]) {
+/// The places of the findings that are shown in their own right.
+fn causes(findings: &[Finding]) -> FxHashSet<Place> {
     let is_cause =
         |finding: &&Finding| finding.verdict >= Verdict::Possible && finding.follows.is_none();
-    let causes: FxHashSet<_> = findings
-        .iter()
-        .filter(is_cause)
-        .filter_map(|finding| finding.place.clone())
-        .collect();
-    for finding in findings {
-        let is_elsewhere = finding.follows != finding.place;
-        let has_no_cause = finding
+    let shown = findings.iter().filter(is_cause);
+    shown.filter_map(|finding| finding.place.clone()).collect()
+}
+
+/// An alarm follows only from another. Behind an unproven write, it is unproven too.
+fn unfold(findings: &mut [Finding]) {
+    let causes = causes(findings);
+    for finding in findings
+        .iter_mut()
+        .filter(|own| own.verdict >= Verdict::Possible)
+    {
+        if finding
             .follows
-            .take_if(|cause| !causes.contains(cause))
-            .is_some();
-        if has_no_cause && is_elsewhere && finding.verdict == Verdict::Possible {
-            finding.withdraw(AFTER_UNPROVEN_WRITE);
+            .as_ref()
+            .is_none_or(|cause| causes.contains(cause))
+        {
+            continue;
         }
+        if finding.follows != finding.place && finding.verdict == Verdict::Possible {
+            finding.withdraw(AFTER_UNPROVEN_WRITE);
+        } else {
+            finding.follows = None;
+        }
+    }
+}
+
+/// An unproven check keeps its cause until the search is over, since a witness may yet show that.
+pub fn drop_hidden_causes(findings: &mut [Finding]) {
+    let causes = causes(findings);
+    for finding in findings
+        .iter_mut()
+        .filter(|own| own.verdict == Verdict::Unproven)
+    {
+        finding.follows.take_if(|cause| !causes.contains(cause));
     }
 }

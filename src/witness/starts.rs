@@ -8,7 +8,7 @@ use super::Subject;
 use super::executor::{Given, Start, Way};
 use super::input::Source;
 use crate::ir::{Function, FunctionId, Operand, Operation, Pointee, Program, Type};
-use crate::models::{Filling, Step};
+use crate::models::{Filling, Primitive};
 use crate::prepass::points_to::model_of;
 
 const HARNESS: &str = "LLVMFuzzerTestOneInput";
@@ -141,13 +141,13 @@ fn distances(callers: &[Vec<FunctionId>], ends: &[FunctionId]) -> Vec<Option<u32
 
 fn reads_input(subject: &Subject, id: FunctionId) -> bool {
     let (program, function) = (subject.program, subject.program.function(id));
-    let gives_input = |step: &Step| {
+    let gives_input = |step: &Primitive| {
         matches!(
             step,
-            Step::Write {
+            Primitive::Write {
                 filling: Filling::Input | Filling::Line,
                 ..
-            } | Step::Scan { longest: None, .. }
+            } | Primitive::Scan { longest: None, .. }
         )
     };
     let is_shared_load =
@@ -155,7 +155,7 @@ fn reads_input(subject: &Subject, id: FunctionId) -> bool {
     let names_device = |operand: &Operand| matches!(operand, Operand::Global { global, .. } if program.global(*global).is_device);
     match model_of(program, subject.models, id) {
         Some(model) => {
-            INPUT_RESULTS.contains(&&*function.name) || model.all_steps().any(gives_input)
+            INPUT_RESULTS.contains(&&*function.name) || model.primitives().any(gives_input)
         }
         None => {
             function.statements.iter().any(is_shared_load)

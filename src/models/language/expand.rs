@@ -1,14 +1,14 @@
 //! From a definition to its steps: checks types, numbers the variables and expands calls in place.
 
 use super::syntax::{
-    Application, Comparison, Definition, Operator, ParameterType, REST, Statement, StatementKind,
-    Term, TermKind,
+    Application, Comparison, Definition, ParameterType, REST, Statement, StatementKind, Term,
+    TermKind,
 };
 use super::value::{Value, combine, nodes};
 use super::{MAX_DEPTH, MAX_MODEL_SIZE, Mistake, Outcome, mistake};
 use crate::models::{
-    Custody, Expression, FormatArguments, Model, ParameterKind, Relation, Step, Sum, Variable,
-    Width,
+    Arithmetic, Custody, Expression, FormatArguments, Model, ParameterKind, Primitive, Relation,
+    Step, Sum, Variable, Width,
 };
 
 /// Where a `return` sends its value.
@@ -102,8 +102,8 @@ impl<'a> Expander<'a> {
         self.variables - 1
     }
 
-    pub fn emit(&mut self, step: Step) {
-        self.steps.push(step);
+    pub fn emit(&mut self, step: impl Into<Step>) {
+        self.steps.push(step.into());
     }
 
     pub fn width(&self, application: &Application) -> Width {
@@ -225,19 +225,16 @@ impl<'a> Expander<'a> {
         let term = self.integer(term)?;
         let steps = std::mem::replace(&mut self.steps, before);
         self.frame.names.pop();
-        let is_plain = |step: &Step| {
-            step.writes()
-                || matches!(
-                    step,
-                    Step::Let { .. }
-                        | Step::Choose { .. }
-                        | Step::Require { .. }
-                        | Step::Cases(_)
-                        | Step::Length { .. }
-                        | Step::Read { .. }
-                        | Step::Load { .. }
-                        | Step::AllowNull
-                )
+        let is_plain = |step: &Step| match step {
+            Step::Let { .. } | Step::Require { .. } | Step::Cases(_) => true,
+            Step::Primitive(
+                Primitive::Choose { .. }
+                | Primitive::Length { .. }
+                | Primitive::Read { .. }
+                | Primitive::Load { .. }
+                | Primitive::AllowNull,
+            ) => true,
+            _ => step.as_primitive().is_some_and(Primitive::writes),
         };
         if !Step::nested(&steps).all(is_plain) {
             return mistake(line, "the term of a `sum` can only choose, read and write");
@@ -317,7 +314,7 @@ impl<'a> Expander<'a> {
         let (value, is_pointer) = self.scalar(term)?;
         // A handle is as opaque as an unknown result, so it goes with either kind.
         let is_opaque = !matches!(destination, Destination::Variable(_))
-            && matches!(self.steps.last(), Some(Step::Custody(Custody::Handle { result, .. })) if value == Expression::Variable(*result));
+            && matches!(self.steps.last().and_then(Step::as_primitive), Some(Primitive::Custody(Custody::Handle { result, .. })) if value == Expression::Variable(*result));
         if !is_opaque && self.returns_pointer.replace(is_pointer) == Some(!is_pointer) {
             return mistake(term.line, "the model returns both a pointer and an integer");
         }
@@ -386,7 +383,7 @@ impl<'a> Expander<'a> {
     fn unknown_integer(&mut self) -> Value {
         let result = self.fresh();
         let [low, high] = [0, u64::MAX.into()].map(Expression::Integer);
-        self.emit(Step::Choose {
+        self.emit(Primitive::Choose {
             result,
             low,
             high,
@@ -458,14 +455,16 @@ impl<'a> Expander<'a> {
 
     pub fn arithmetic(
         &mut self,
-        operator: Operator,
+        operator: Arithmetic,
         left: &'a Term,
         right: &'a Term,
     ) -> Outcome<Value> {
         let line = left.line;
         let (left, is_pointer) = match operator {
-            Operator::Add | Operator::Subtract => self.scalar(left)?,
-            Operator::Multiply | Operator::Minimum | Operator::Mask => (self.integer(left)?, false),
+            Arithmetic::Add | Arithmetic::Subtract => self.scalar(left)?,
+            Arithmetic::Multiply | Arithmetic::Minimum | Arithmetic::Mask => {
+                (self.integer(left)?, false)
+            }
         };
         let result = combine(line, operator, left, self.integer(right)?)?;
         Ok(if is_pointer {

@@ -5,7 +5,7 @@ use super::primitives::{scalar_type, word};
 use super::syntax::{Application, Term, TermKind};
 use super::value::Value;
 use super::{Outcome, mistake};
-use crate::models::{Constant, Expression, Quantity, Scalar, Step, Width};
+use crate::models::{Arithmetic, Constant, Expression, Primitive, Quantity, Scalar, Width};
 
 impl<'a> Expander<'a> {
     /// `None` for any other step.
@@ -39,7 +39,7 @@ impl<'a> Expander<'a> {
             }
             _ => return mistake(kind.line, "expected `pointer`, `signed` or `unsigned`"),
         };
-        self.emit(Step::Load {
+        self.emit(Primitive::Load {
             result,
             address,
             ty,
@@ -53,13 +53,17 @@ impl<'a> Expander<'a> {
             (pointer, true) => (pointer, Scalar::Pointer),
             (integer, false) => (integer, Scalar::declared(member(name)?)),
         };
-        self.emit(Step::Store { address, value, ty });
+        self.emit(Primitive::Store { address, value, ty });
         Ok(Value::Nothing)
     }
 
     fn address(&mut self, base: &'a Term, name: &Term) -> Outcome<Expression> {
         let offset = Expression::Quantity(Quantity::Offset(member(name)?.into()));
-        Ok(Expression::Add(self.pointer(base)?.into(), offset.into()))
+        Ok(Expression::Binary(
+            Arithmetic::Add,
+            self.pointer(base)?.into(),
+            offset.into(),
+        ))
     }
 }
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::expand::expand;
 use super::lexer::Token;
 use super::syntax::{
-    Application, Comparison, Definition, Operator, ParameterType, REST, Statement, StatementKind,
-    Term, TermKind,
+    Application, Comparison, Definition, ParameterType, REST, Statement, StatementKind, Term,
+    TermKind,
 };
 use super::value::fold;
 use super::{Entry, MAX_DEPTH, MAX_FILE_SIZE, Outcome, Table, mistake};
-use crate::models::Relation;
+use crate::models::{Arithmetic, Relation};
 
 const VERSION: &str = "1";
 const MAX_PARAMETERS: usize = 127;
@@ -263,15 +263,15 @@ impl<'a> Parser<'a> {
 
     fn term(&mut self) -> Outcome<Term> {
         self.chain(
-            &[("+", Operator::Add), ("-", Operator::Subtract)],
-            |parser| parser.chain(&[("*", Operator::Multiply)], Self::factor),
+            &[("+", Arithmetic::Add), ("-", Arithmetic::Subtract)],
+            |parser| parser.chain(&[("*", Arithmetic::Multiply)], Self::factor),
         )
     }
 
     /// Operands joined from the left. Each link makes the tree one deeper, so it counts as nesting.
     fn chain(
         &mut self,
-        operators: &[(&str, Operator)],
+        operators: &[(&str, Arithmetic)],
         operand: fn(&mut Self) -> Outcome<Term>,
     ) -> Outcome<Term> {
         let depth = self.depth;
@@ -299,7 +299,11 @@ impl<'a> Parser<'a> {
                 line,
                 kind: TermKind::Integer(0),
             };
-            TermKind::Arithmetic(Operator::Subtract, Box::new(zero), Box::new(self.factor()?))
+            TermKind::Arithmetic(
+                Arithmetic::Subtract,
+                Box::new(zero),
+                Box::new(self.factor()?),
+            )
         } else if self.eat("null") {
             TermKind::Null
         } else if self.eat(REST) {

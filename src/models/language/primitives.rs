@@ -1,10 +1,13 @@
 //! The primitive steps: their names, their arguments and their results.
 
 use super::expand::Expander;
-use super::syntax::{Application, Operator, Term, TermKind};
+use super::syntax::{Application, Term, TermKind};
 use super::value::Value;
 use super::{Outcome, mistake};
-use crate::models::{Custody, Expression, Filling, Lender, Owner, Scalar, Step, Variable, Width};
+use crate::models::{
+    Arithmetic, Custody, Expression, Filling, Lender, Owner, Primitive, Scalar, Step, Variable,
+    Width,
+};
 
 /// How each is written, for the message when it is written otherwise.
 const USAGES: [&str; 46] = [
@@ -64,14 +67,14 @@ impl<'a> Expander<'a> {
         let width = self.width(application);
         let (name, arguments) = (&*application.name, &application.arguments[..]);
         match (name, arguments) {
-            ("min", [left, right]) => self.arithmetic(Operator::Minimum, left, right),
-            ("mask", [left, right]) => self.arithmetic(Operator::Mask, left, right),
+            ("min", [left, right]) => self.arithmetic(Arithmetic::Minimum, left, right),
+            ("mask", [left, right]) => self.arithmetic(Arithmetic::Mask, left, right),
             ("sum", [index, count, term]) if !word(index).is_empty() => {
                 self.sum(word(index), count, term)
             }
             ("input" | "unknown", [low, high]) => {
                 let (low, high, input) = (self.integer(low)?, self.integer(high)?, name == "input");
-                self.yielding(Value::Integer, |result| Step::Choose {
+                self.yielding(Value::Integer, |result| Primitive::Choose {
                     result,
                     low,
                     high,
@@ -80,7 +83,7 @@ impl<'a> Expander<'a> {
             }
             ("length", [string] | [string, _]) => {
                 let (string, limit) = (self.pointer(string)?, self.optional(arguments.get(1))?);
-                self.yielding(Value::Integer, |result| Step::Length {
+                self.yielding(Value::Integer, |result| Primitive::Length {
                     result,
                     string,
                     limit,
@@ -94,7 +97,7 @@ impl<'a> Expander<'a> {
                 } else {
                     Value::Integer
                 };
-                self.yielding(kind, |result| Step::Load {
+                self.yielding(kind, |result| Primitive::Load {
                     result,
                     address,
                     ty,
@@ -107,7 +110,7 @@ impl<'a> Expander<'a> {
                 } else {
                     Owner::Heap
                 };
-                self.yielding(Value::Pointer, |result| Step::Allocate {
+                self.yielding(Value::Pointer, |result| Primitive::Allocate {
                     result,
                     bytes,
                     owner,
@@ -116,30 +119,30 @@ impl<'a> Expander<'a> {
             ("lend", [bytes, lender]) => {
                 let (bytes, lender) = (self.integer(bytes)?, self.lender(lender)?);
                 let (result, owner) = (self.fresh(), Owner::Library);
-                self.emit(Step::Allocate {
+                self.emit(Primitive::Allocate {
                     result,
                     bytes,
                     owner,
                 });
                 let pointer = Expression::Variable(result);
-                self.emit(Step::Custody(Custody::Lend { pointer, lender }));
+                self.emit(Primitive::Custody(Custody::Lend { pointer, lender }));
                 Ok(Value::Pointer(Expression::Variable(result)))
             }
             ("handle", [] | [_]) if arguments.iter().all(|name| !word(name).is_empty()) => {
                 let name = arguments.first().map(|name| word(name).to_owned());
                 self.yielding(Value::Pointer, |result| {
-                    Step::Custody(Custody::Handle { result, name })
+                    Primitive::Custody(Custody::Handle { result, name })
                 })
             }
             ("kept", [name]) if !word(name).is_empty() => {
                 let name = word(name).to_owned();
                 self.yielding(Value::Pointer, |result| {
-                    Step::Custody(Custody::Kept { result, name })
+                    Primitive::Custody(Custody::Kept { result, name })
                 })
             }
             ("reallocate", [old, bytes]) => {
                 let (old, bytes) = (self.pointer(old)?, self.integer(bytes)?);
-                self.yielding(Value::Pointer, |result| Step::Reallocate {
+                self.yielding(Value::Pointer, |result| Primitive::Reallocate {
                     result,
                     old,
                     bytes,
@@ -147,11 +150,11 @@ impl<'a> Expander<'a> {
             }
             ("hidden", [name]) if !word(name).is_empty() => {
                 let name = word(name).to_owned();
-                self.yielding(Value::Pointer, |result| Step::Hidden { result, name })
+                self.yielding(Value::Pointer, |result| Primitive::Hidden { result, name })
             }
             ("date_length", [format]) => {
                 let format = self.pointer(format)?;
-                self.yielding(Value::Integer, |result| Step::DateLength {
+                self.yielding(Value::Integer, |result| Primitive::DateLength {
                     result,
                     format,
                     width,
@@ -160,7 +163,7 @@ impl<'a> Expander<'a> {
             ("print", [format, list] | [format, list, _]) => {
                 let room = self.optional(arguments.get(2))?;
                 let (format, arguments) = (self.pointer(format)?, self.list(list)?);
-                self.yielding(Value::Integer, |result| Step::Print {
+                self.yielding(Value::Integer, |result| Primitive::Print {
                     result,
                     format,
                     arguments,
@@ -171,7 +174,7 @@ impl<'a> Expander<'a> {
             ("scan", [format, list] | [format, list, _]) => {
                 let (format, list) = (self.pointer(format)?, self.list(list)?);
                 let (longest, arguments) = (self.optional(arguments.get(2))?, list);
-                let step = |result| Step::Scan {
+                let step = |result| Primitive::Scan {
                     result,
                     format,
                     arguments,
@@ -179,6 +182,10 @@ impl<'a> Expander<'a> {
                     width,
                 };
                 self.yielding(Value::Integer, step)
+            }
+            ("exit", []) => {
+                self.emit(Step::Exit);
+                Ok(Value::Nothing)
             }
             _ => {
                 let step = self.effect(line, application)?;
@@ -189,15 +196,15 @@ impl<'a> Expander<'a> {
     }
 
     /// The primitives that give no result.
-    fn effect(&mut self, line: u32, application: &'a Application) -> Outcome<Step> {
+    fn effect(&mut self, line: u32, application: &'a Application) -> Outcome<Primitive> {
         let width = self.width(application);
         Ok(match (&*application.name, &application.arguments[..]) {
-            ("read", [source, count]) => Step::Read {
+            ("read", [source, count]) => Primitive::Read {
                 source: self.pointer(source)?,
                 count: self.integer(count)?,
                 width,
             },
-            (name @ ("write" | "fill"), [target, count, contents]) => Step::Write {
+            (name @ ("write" | "fill"), [target, count, contents]) => Primitive::Write {
                 target: self.pointer(target)?,
                 count: self.integer(count)?,
                 filling: match name {
@@ -206,13 +213,13 @@ impl<'a> Expander<'a> {
                 },
                 width,
             },
-            ("copy", [target, source, count]) => Step::Copy {
+            ("copy", [target, source, count]) => Primitive::Copy {
                 target: self.pointer(target)?,
                 source: self.pointer(source)?,
                 count: self.integer(count)?,
                 width,
             },
-            ("permute", [target, count, size]) => Step::Permute {
+            ("permute", [target, count, size]) => Primitive::Permute {
                 target: self.pointer(target)?,
                 count: self.integer(count)?,
                 size: self.integer(size)?,
@@ -223,16 +230,16 @@ impl<'a> Expander<'a> {
                     Scalar::Pointer => self.pointer(value)?,
                     _ => self.integer(value)?,
                 };
-                Step::Store { address, value, ty }
+                Primitive::Store { address, value, ty }
             }
-            ("free", [pointer]) => Step::Free {
+            ("free", [pointer]) => Primitive::Free {
                 pointer: self.pointer(pointer)?,
             },
-            ("unmap", [pointer, bytes]) => Step::Unmap {
+            ("unmap", [pointer, bytes]) => Primitive::Unmap {
                 pointer: self.pointer(pointer)?,
                 bytes: self.integer(bytes)?,
             },
-            ("share", [pointer, contents]) => Step::Share {
+            ("share", [pointer, contents]) => Primitive::Share {
                 pointer: self.pointer(pointer)?,
                 input: match word(contents) {
                     "input" => true,
@@ -240,26 +247,26 @@ impl<'a> Expander<'a> {
                     _ => return mistake(contents.line, "expected `input` or `unknown`"),
                 },
             },
-            ("allow_null", []) => Step::AllowNull,
-            ("sets_errno", []) => Step::SetsErrno,
+            ("allow_null", []) => Primitive::AllowNull,
+            ("sets_errno", []) => Primitive::SetsErrno,
             ("callback", [function, arguments @ ..]) => {
                 let function = self.pointer(function)?;
                 let arguments = arguments
                     .iter()
                     .map(|argument| Ok(self.scalar(argument)?.0));
-                Step::Callback {
+                Primitive::Callback {
                     function,
                     arguments: arguments.collect::<Outcome<_>>()?,
                 }
             }
-            ("escape", [pointer]) => Step::Escape {
+            ("escape", [pointer]) => Primitive::Escape {
                 pointer: self.pointer(pointer)?,
             },
-            ("concurrent", []) => Step::Concurrent { interrupts: false },
-            ("interrupts", []) => Step::Concurrent { interrupts: true },
-            ("clobber", []) => Step::Clobber,
-            ("exit", []) => Step::Exit,
-            _ => Step::Custody(self.custody(line, application)?),
+            ("concurrent", []) => Primitive::Concurrent { interrupts: false },
+            ("interrupts", []) => Primitive::Concurrent { interrupts: true },
+            ("clobber", []) => Primitive::Clobber,
+
+            _ => Primitive::Custody(self.custody(line, application)?),
         })
     }
 
@@ -307,7 +314,7 @@ impl<'a> Expander<'a> {
     fn yielding(
         &mut self,
         kind: fn(Expression) -> Value,
-        step: impl FnOnce(Variable) -> Step,
+        step: impl FnOnce(Variable) -> Primitive,
     ) -> Outcome<Value> {
         let result = self.fresh();
         self.emit(step(result));

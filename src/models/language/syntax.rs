@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::models::Relation;
+use crate::models::{Arithmetic, Relation};
 
 /// The name under which a variadic model has its remaining arguments.
 pub const REST: &str = "...";
@@ -67,17 +67,8 @@ pub enum TermKind {
     Null,
     /// A variable, or a word that a step gives a meaning, such as a type.
     Name(Box<str>),
-    Arithmetic(Operator, Box<Term>, Box<Term>),
+    Arithmetic(Arithmetic, Box<Term>, Box<Term>),
     Apply(Application),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Minimum,
-    Mask,
 }
 
 /// `name(arguments)`: a primitive step, or after `call` another model.

@@ -6,7 +6,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::models::Expression::{self, Integer, Null, Variable};
-use crate::models::{FormatArguments, ModelError, Models, ParameterKind, Relation, Step, Width};
+use crate::models::{
+    Arithmetic, FormatArguments, ModelError, Models, ParameterKind, Primitive, Relation, Step,
+    Width,
+};
 
 const SAMPLE: &str = "models 1\n# café\nfn grab(pool, bytes: unsigned) {\n\teither { return allocate(bytes) } or { return null }\n}\n";
 
@@ -44,13 +47,13 @@ fn parameters_come_first_among_the_variables() {
     );
     assert_eq!((model.variadic, model.variables), (true, 4));
     let (string, limit) = (Variable(1), Some(Variable(2)));
-    let length = Step::Length {
+    let length = Primitive::Length {
         result: 3,
         string,
         limit,
         width: Width::Narrow,
     };
-    assert_eq!(model.steps, [length, Step::Return(Variable(3))]);
+    assert_eq!(model.steps, [length.into(), Step::Return(Variable(3))]);
 }
 
 #[test]
@@ -96,7 +99,7 @@ fn the_result_of_a_call_is_set_in_each_case() {
             value: Integer(value),
         }]
     };
-    let negated = Expression::Subtract(Integer(0).into(), Variable(0).into());
+    let negated = Expression::Binary(Arithmetic::Subtract, Integer(0).into(), Variable(0).into());
     assert_eq!(
         steps(text),
         [Step::Cases(vec![set(1), set(2)]), Step::Return(negated)]
@@ -109,10 +112,10 @@ fn a_va_list_stands_in_for_the_remaining_arguments() {
         steps("fn f(format: pointer, list: va_list) = sprintf(null, format, list)").remove(0);
     assert!(matches!(
         first,
-        Step::Print {
+        Step::Primitive(Primitive::Print {
             arguments: FormatArguments::List(Variable(1)),
             ..
-        }
+        })
     ));
 }
 

@@ -1,8 +1,7 @@
 //! The typed values of terms, and arithmetic on them.
 
-use super::syntax::Operator;
 use super::{Outcome, mistake};
-use crate::models::{Expression, FormatArguments};
+use crate::models::{Arithmetic, Expression, FormatArguments};
 
 /// What a term stands for.
 #[derive(Clone, Debug)]
@@ -38,11 +37,7 @@ impl Value {
 
 pub fn nodes(expression: &Expression) -> usize {
     match expression {
-        Expression::Add(left, right)
-        | Expression::Subtract(left, right)
-        | Expression::Multiply(left, right)
-        | Expression::Mask(left, right)
-        | Expression::Minimum(left, right) => 1 + nodes(left) + nodes(right),
+        Expression::Binary(_, left, right) => 1 + nodes(left) + nodes(right),
         _ => 1,
     }
 }
@@ -50,7 +45,7 @@ pub fn nodes(expression: &Expression) -> usize {
 /// `left operator right`, worked out at once where it can be.
 pub fn combine(
     line: u32,
-    operator: Operator,
+    operator: Arithmetic,
     left: Expression,
     right: Expression,
 ) -> Outcome<Expression> {
@@ -58,22 +53,18 @@ pub fn combine(
         (_, Expression::Integer(left), Expression::Integer(right)) => {
             Expression::Integer(fold(line, operator, left, right)?)
         }
-        (Operator::Multiply, left, Expression::Integer(1)) => left,
-        (Operator::Add, left, right) => Expression::Add(left.into(), right.into()),
-        (Operator::Subtract, left, right) => Expression::Subtract(left.into(), right.into()),
-        (Operator::Multiply, left, right) => Expression::Multiply(left.into(), right.into()),
-        (Operator::Mask, left, right) => Expression::Mask(left.into(), right.into()),
-        (Operator::Minimum, left, right) => Expression::Minimum(left.into(), right.into()),
+        (Arithmetic::Multiply, left, Expression::Integer(1)) => left,
+        (_, left, right) => Expression::Binary(operator, left.into(), right.into()),
     })
 }
 
-pub fn fold(line: u32, operator: Operator, left: i128, right: i128) -> Outcome<i128> {
+pub fn fold(line: u32, operator: Arithmetic, left: i128, right: i128) -> Outcome<i128> {
     let value = match operator {
-        Operator::Add => left.saturating_add(right),
-        Operator::Subtract => left.saturating_sub(right),
-        Operator::Multiply => left.saturating_mul(right),
-        Operator::Minimum => left.min(right),
-        Operator::Mask => left & right & i128::from(u64::MAX),
+        Arithmetic::Add => left.saturating_add(right),
+        Arithmetic::Subtract => left.saturating_sub(right),
+        Arithmetic::Multiply => left.saturating_mul(right),
+        Arithmetic::Minimum => left.min(right),
+        Arithmetic::Mask => left & right & i128::from(u64::MAX),
     };
     match u64::try_from(value.unsigned_abs()) {
         Ok(_) => Ok(value),

@@ -1,6 +1,7 @@
 //! The built-in models of the C library: one text file for each header.
 
 #[cfg(all(test, target_arch = "x86_64", target_env = "gnu"))]
+#[path = "../../../llvm-tests/harness/glibc/mod.rs"]
 mod glibc;
 pub mod names;
 

@@ -3,12 +3,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::library::{may_keep_address, returns_new_buffer};
 use crate::ir::{
     Function, FunctionId, Linkage, Operand, Operation, Program, Terminator, Type, ValueId,
 };
 use crate::limits;
-use crate::models::Model;
+use crate::models::{Expression, Model, Owner, Primitive, Step};
 
 /// For each wrapper, the values that hold the buffer on its way out.
 pub fn wrappers(program: &Program, models: &[Option<&Model>]) -> Vec<Option<FixedBitSet>> {
@@ -93,7 +92,7 @@ fn stays_inside(function: &Function, returned: &FixedBitSet, models: &[Option<&M
             .is_some_and(|id: ValueId| set.contains(id.index()))
     };
     let is_harmless = |callee: &FunctionId| {
-        models[callee.index()].is_some_and(|model| !model.all_steps().any(may_keep_address))
+        models[callee.index()].is_some_and(|model| !model.primitives().any(may_keep_address))
     };
     loop {
         let before = held.count_ones(..);
@@ -129,4 +128,45 @@ fn stays_inside(function: &Function, returned: &FixedBitSet, models: &[Option<&M
             return true;
         }
     }
+}
+
+/// Whether it returns null or a new heap buffer, and leaves its address nowhere else.
+fn returns_new_buffer(model: &Model) -> bool {
+    fn is_new(model: &Model, value: &Expression) -> bool {
+        let Expression::Variable(variable) = *value else {
+            return *value == Expression::Null;
+        };
+        let is_other = |step: &Step| match step {
+            Step::Let { result, value } => *result == variable && !is_new(model, value),
+            Step::Primitive(Primitive::Allocate { result, owner, .. }) => {
+                *result == variable && *owner != Owner::Heap
+            }
+            Step::Primitive(
+                Primitive::Choose { result, .. }
+                | Primitive::Length { result, .. }
+                | Primitive::Load { result, .. }
+                | Primitive::Hidden { result, .. },
+            ) => *result == variable,
+            _ => false,
+        };
+        variable >= model.parameters.len() && !model.all_steps().any(is_other)
+    }
+    !model.can_end()
+        && !model.all_steps().any(|step| match step {
+            Step::Return(value) => !is_new(model, value),
+            _ => step.as_primitive().is_some_and(may_keep_address),
+        })
+}
+
+fn may_keep_address(primitive: &Primitive) -> bool {
+    matches!(
+        primitive,
+        Primitive::Store { .. }
+            | Primitive::Escape { .. }
+            | Primitive::Share { .. }
+            | Primitive::Callback { .. }
+            | Primitive::Print { .. }
+            | Primitive::Scan { .. }
+            | Primitive::Custody(_)
+    )
 }

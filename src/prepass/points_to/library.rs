@@ -7,8 +7,9 @@ use super::program::{Argument, Builder, Call, Effect};
 use crate::ir::{FunctionId, Operand, Program};
 use crate::models::format::{Conversion, PrintPiece, parse_print};
 use crate::models::{
-    Abi, Bounds, CallsBack, Custody, Expression, Filling, FormatArguments, Model, Owner,
-    ParameterKind, Quantity, Relation, Scalar, Step, Variable, Width,
+    Abi, Arithmetic, Bounds, CallsBack, Custody, End, Filling, FormatArguments, Iterations, Model,
+    Owner, ParameterKind, Primitive, Quantity, Relation, Scalar, Semantics, Sum, Variable, Width,
+    interpret,
 };
 
 /// What a number that a model asks of the target can be in this program.
@@ -33,41 +34,31 @@ pub fn bounds_of(program: &Program, quantity: &Quantity) -> Bounds {
     abi.bounds(quantity)
 }
 
-/// Whether it returns null or a new heap buffer, and leaves its address nowhere else.
-pub fn returns_new_buffer(model: &Model) -> bool {
-    fn is_new(model: &Model, value: &Expression) -> bool {
-        let Expression::Variable(variable) = *value else {
-            return *value == Expression::Null;
-        };
-        let is_other = |step: &Step| match step {
-            Step::Let { result, value } => *result == variable && !is_new(model, value),
-            Step::Allocate { result, owner, .. } => *result == variable && *owner != Owner::Heap,
-            Step::Choose { result, .. }
-            | Step::Length { result, .. }
-            | Step::Load { result, .. }
-            | Step::Hidden { result, .. } => *result == variable,
-            _ => false,
-        };
-        variable >= model.parameters.len() && !model.all_steps().any(is_other)
-    }
-    !model.can_end()
-        && !model.all_steps().any(|step| match step {
-            Step::Return(value) => !is_new(model, value),
-            _ => may_keep_address(step),
-        })
+/// What the constraints need to know of an operand of the model. A node is made only where it is used as a pointer.
+#[derive(Clone)]
+struct Term {
+    base: Node,
+    displacements: Vec<Displacement>,
+    /// Its value, if the call fixes it and it is not negative.
+    constant: Option<i64>,
+    /// It is a multiple of this.
+    factor: i64,
+    /// The argument of the call that it is.
+    operand: Option<Operand>,
+    is_null: bool,
 }
 
-pub fn may_keep_address(step: &Step) -> bool {
-    matches!(
-        step,
-        Step::Store { .. }
-            | Step::Escape { .. }
-            | Step::Share { .. }
-            | Step::Callback { .. }
-            | Step::Print { .. }
-            | Step::Scan { .. }
-            | Step::Custody(_)
-    )
+impl Term {
+    fn new(base: Node, constant: Option<i64>) -> Self {
+        Self {
+            base,
+            displacements: Vec::new(),
+            constant: constant.filter(|value| (0..FAR).contains(value)),
+            factor: 1,
+            operand: None,
+            is_null: false,
+        }
+    }
 }
 
 struct Run<'a, 'b> {
@@ -102,14 +93,14 @@ impl Builder<'_> {
             escaped: Vec::new(),
             calls_back: None,
         };
-        model.steps.iter().for_each(|step| run.step(step));
+        interpret(&mut run, (), model);
         if let Run {
             calls_back: Some(how),
             mut escaped,
             ..
         } = run
         {
-            // A model that only starts what earlier calls were given may start anything that is lost.
+            // A model that only starts what earlier calls were given may start anything that has escaped.
             escaped.extend(escaped.is_empty().then_some(Node::ESCAPED));
             self.starts
                 .pointers
@@ -118,8 +109,127 @@ impl Builder<'_> {
     }
 }
 
+/// The analysis ignores the order of steps, so there is one path, and it takes every case.
+impl Semantics for Run<'_, '_> {
+    type Path = ();
+    type Value = Term;
+
+    fn constant(&mut self, number: i128) -> Term {
+        let base = if number == 0 {
+            Node::NULL
+        } else {
+            Node::ESCAPED
+        };
+        Term::new(base, i64::try_from(number).ok())
+    }
+
+    fn null(&mut self) -> Term {
+        Term {
+            is_null: true,
+            ..Term::new(Node::NULL, None)
+        }
+    }
+
+    fn quantity(&mut self, _: &mut (), quantity: &Quantity) -> Term {
+        let (least, most) = bounds_of(self.builder.program, quantity);
+        Term::new(
+            Node::ESCAPED,
+            i64::try_from(least).ok().filter(|_| least == most),
+        )
+    }
+
+    fn variable(&mut self, variable: Variable) -> Term {
+        let argument = self
+            .call
+            .arguments
+            .get(variable)
+            .filter(|_| variable < self.model.parameters.len());
+        let operand = argument.and_then(|argument| argument.operand);
+        let constant = match operand {
+            Some(Operand::Int { value, .. }) => Some(value),
+            _ => None,
+        };
+        Term {
+            operand,
+            ..Term::new(self.node_of(variable), constant)
+        }
+    }
+
+    fn compute(&mut self, _: &mut (), operator: Arithmetic, left: Term, right: Term) -> Term {
+        let sign = match (operator, left.base) {
+            (Arithmetic::Multiply, _) => {
+                let product = left
+                    .constant
+                    .zip(right.constant)
+                    .and_then(|(a, b)| a.checked_mul(b));
+                return Term {
+                    factor: right.constant.unwrap_or(1),
+                    ..Term::new(Node::ESCAPED, product)
+                };
+            }
+            // Like `MAP_FAILED`, it points to nothing.
+            _ if left.is_null => return Term::new(Node::NULL, None),
+            (Arithmetic::Minimum | Arithmetic::Mask, _) | (_, Node::NULL | Node::ESCAPED) => {
+                return Term::new(Node::ESCAPED, None);
+            }
+            (Arithmetic::Add, _) => 1,
+            (Arithmetic::Subtract, _) => -1,
+        };
+        let mut displacements = left.displacements;
+        displacements.push(match right.constant {
+            Some(bytes) => Displacement::Bytes(sign * bytes),
+            None => Displacement::Elements(right.factor),
+        });
+        Term {
+            displacements,
+            ..Term::new(left.base, None)
+        }
+    }
+
+    fn assign(&mut self, _: &mut (), variable: Variable, value: Term) {
+        let value = self.node(&value);
+        self.set(variable, value)
+    }
+
+    fn require(&mut self, _: (), left: Term, relation: Relation, right: Term) -> Option<()> {
+        let differ = left
+            .constant
+            .zip(right.constant)
+            .is_some_and(|(left, right)| left != right);
+        (!(differ && relation == Relation::Equal)).then_some(())
+    }
+
+    fn apply(&mut self, _: (), primitive: Primitive<Term>) -> Vec<()> {
+        self.constrain(&primitive);
+        vec![()]
+    }
+
+    fn finish(&mut self, _: (), end: End<Term>) {
+        if let End::Return(Some(value)) = end {
+            let value = self.node(&value);
+            for result in &self.call.results {
+                self.builder.graph.flow(value, *result);
+            }
+        }
+    }
+
+    fn iterations(&mut self, _: (), sum: &Sum, _: Term) -> Iterations<()> {
+        self.set(sum.index, Node::ESCAPED);
+        self.set(sum.result, Node::ESCAPED);
+        Iterations::Summarised {
+            each: Some(()),
+            after: (),
+        }
+    }
+
+    fn merge(&mut self, mut paths: Vec<()>, _: bool) -> Vec<()> {
+        paths.dedup();
+        paths
+    }
+}
+
 impl<'b> Run<'_, 'b> {
-    fn variable(&self, variable: Variable) -> Node {
+    fn node_of(&self, variable: Variable) -> Node {
         match variable.checked_sub(self.model.parameters.len()) {
             Some(index) => Node(self.first.0 + index as u32),
             None => (self.call.arguments.get(variable)).map_or(Node::ESCAPED, |own| own.node),
@@ -127,32 +237,7 @@ impl<'b> Run<'_, 'b> {
     }
 
     fn set(&mut self, variable: Variable, value: Node) {
-        self.builder.graph.flow(value, self.variable(variable));
-    }
-
-    /// The operand, if the expression is one of the call's arguments.
-    fn operand(&self, expression: &Expression) -> Option<Operand> {
-        match *expression {
-            Expression::Variable(index) if index < self.model.parameters.len() => {
-                self.call.arguments.get(index)?.operand
-            }
-            _ => None,
-        }
-    }
-
-    /// The value, if the call fixes it and it is not negative.
-    fn constant(&self, expression: &Expression) -> Option<i64> {
-        match (expression, self.operand(expression)) {
-            (_, Some(Operand::Int { value, .. })) => Some(value),
-            (Expression::Integer(value), _) => i64::try_from(*value).ok(),
-            (Expression::Quantity(quantity), _) => {
-                let (least, most) = bounds_of(self.builder.program, quantity);
-                i64::try_from(least).ok().filter(|_| least == most)
-            }
-            (Expression::Multiply(a, b), _) => self.constant(a)?.checked_mul(self.constant(b)?),
-            _ => None,
-        }
-        .filter(|value| (0..FAR).contains(value))
+        self.builder.graph.flow(value, self.node_of(variable));
     }
 
     /// The most that it can be.
@@ -161,39 +246,18 @@ impl<'b> Run<'_, 'b> {
         most.min(FAR.into()) as i64
     }
 
-    fn bytes(&self, count: &Expression, width: Width) -> i64 {
+    fn bytes(&self, count: &Term, width: Width) -> i64 {
         let unit = self.size_of(match width {
             Width::Narrow => &Scalar::Char,
             Width::Wide => &Scalar::Wchar,
         });
-        self.constant(count)
+        count
+            .constant
             .map_or(FAR, |count| count.saturating_mul(unit).min(FAR))
     }
 
-    fn node(&mut self, expression: &Expression) -> Node {
-        let (base, displacement) = match expression {
-            Expression::Null | Expression::Integer(0) => return Node::NULL,
-            Expression::Variable(variable) => return self.variable(*variable),
-            Expression::Add(base, by) => (base, self.displacement(by, 1)),
-            Expression::Subtract(base, by) => (base, self.displacement(by, -1)),
-            _ => return Node::ESCAPED,
-        };
-        match self.node(base) {
-            // Like `MAP_FAILED`, it points to nothing.
-            _ if **base == Expression::Null => Node::NULL,
-            Node::NULL | Node::ESCAPED => Node::ESCAPED,
-            base => self.moved(base, displacement),
-        }
-    }
-
-    fn displacement(&self, by: &Expression, sign: i64) -> Displacement {
-        match (self.constant(by), by) {
-            (Some(bytes), _) => Displacement::Bytes(sign * bytes),
-            (None, Expression::Multiply(_, size)) => {
-                Displacement::Elements(self.constant(size).unwrap_or(1))
-            }
-            (None, _) => Displacement::Elements(1),
-        }
+    fn node(&mut self, term: &Term) -> Node {
+        (term.displacements.iter()).fold(term.base, |base, by| self.moved(base, *by))
     }
 
     fn moved(&mut self, base: Node, displacement: Displacement) -> Node {
@@ -231,30 +295,11 @@ impl<'b> Run<'_, 'b> {
             .push((self.call.site, Effect::Free(pointer)));
     }
 
-    /// Whether a case starts by requiring two numbers to be equal that the program fixes otherwise.
-    fn is_ruled_out(&self, case: &[Step]) -> bool {
-        let Some(Step::Require {
-            left: left @ Expression::Quantity(_),
-            relation: Relation::Equal,
-            right,
-        }) = case.first()
-        else {
-            return false;
-        };
-        self.constant(left)
-            .zip(self.constant(right))
-            .is_some_and(|(left, right)| left != right)
-    }
-
-    fn step(&mut self, step: &Step) {
-        match step {
-            Step::Let { result, value } => {
-                let value = self.node(value);
-                self.set(*result, value)
-            }
-            Step::Choose { result, .. } => self.set(*result, Node::ESCAPED),
-            Step::Length { result, string, .. }
-            | Step::DateLength {
+    fn constrain(&mut self, primitive: &Primitive<Term>) {
+        match primitive {
+            Primitive::Choose { result, .. } => self.set(*result, Node::ESCAPED),
+            Primitive::Length { result, string, .. }
+            | Primitive::DateLength {
                 result,
                 format: string,
                 ..
@@ -263,7 +308,7 @@ impl<'b> Run<'_, 'b> {
                 self.read(string, FAR);
                 self.set(*result, Node::ESCAPED)
             }
-            Step::Read {
+            Primitive::Read {
                 source,
                 count,
                 width,
@@ -271,20 +316,20 @@ impl<'b> Run<'_, 'b> {
                 let source = self.node(source);
                 self.read(source, self.bytes(count, *width))
             }
-            Step::Write {
+            Primitive::Write {
                 target,
                 count,
                 filling,
                 width,
             } => {
                 let value = match filling {
-                    Filling::Repeat(character) if self.constant(character) == Some(0) => Node::NULL,
+                    Filling::Repeat(character) if character.constant == Some(0) => Node::NULL,
                     _ => Node::ESCAPED,
                 };
                 let target = self.node(target);
                 self.write(target, self.bytes(count, *width), value)
             }
-            Step::Copy {
+            Primitive::Copy {
                 target,
                 source,
                 count,
@@ -293,20 +338,20 @@ impl<'b> Run<'_, 'b> {
                 let (target, source) = (self.node(target), self.node(source));
                 self.copy(target, source, self.bytes(count, *width))
             }
-            Step::Permute { target, size, .. } => {
-                let size = self.constant(size).filter(|size| *size > 0).unwrap_or(1);
+            Primitive::Permute { target, size, .. } => {
+                let size = size.constant.filter(|size| *size > 0).unwrap_or(1);
                 let start = self.node(target);
                 let element = self.moved(start, Displacement::Elements(size));
                 self.copy(element, element, size)
             }
-            Step::Load {
+            Primitive::Load {
                 result,
                 address,
                 ty,
             } => {
                 let (address, bytes) = (self.node(address), self.size_of(ty));
                 if *ty == Scalar::Pointer {
-                    let result = self.variable(*result);
+                    let result = self.node_of(*result);
                     self.builder.loaded_by_models.push(result);
                     self.builder
                         .graph
@@ -316,11 +361,11 @@ impl<'b> Run<'_, 'b> {
                     self.set(*result, Node::ESCAPED);
                 }
             }
-            Step::Store { address, value, ty } => {
+            Primitive::Store { address, value, ty } => {
                 let (address, value) = (self.node(address), self.node(value));
                 self.write(address, self.size_of(ty), value)
             }
-            Step::Allocate {
+            Primitive::Allocate {
                 result,
                 owner: Owner::Heap,
                 ..
@@ -328,12 +373,12 @@ impl<'b> Run<'_, 'b> {
                 let new = self.builder.allocation(self.call.site).0;
                 self.set(*result, new)
             }
-            Step::Allocate { result, .. } => {
+            Primitive::Allocate { result, .. } => {
                 // The library may use again what it lent before.
                 self.write(self.builder.hidden, FAR, Node::NULL);
                 self.set(*result, self.builder.hidden)
             }
-            Step::Reallocate { result, old, .. } => {
+            Primitive::Reallocate { result, old, .. } => {
                 let (old, (new, object)) =
                     (self.node(old), self.builder.allocation(self.call.site));
                 self.builder
@@ -342,19 +387,19 @@ impl<'b> Run<'_, 'b> {
                 self.free(old);
                 self.set(*result, new)
             }
-            Step::Share { pointer, .. } => {
+            Primitive::Share { pointer, .. } => {
                 let start = self.node(pointer);
                 self.builder.starts.shared.push(start);
                 self.builder.graph.flow(start, Node::ESCAPED);
                 let anywhere = self.moved(start, Displacement::Elements(1));
                 self.write(anywhere, FAR, Node::ESCAPED)
             }
-            Step::Free { pointer } | Step::Unmap { pointer, .. } => {
+            Primitive::Free { pointer } | Primitive::Unmap { pointer, .. } => {
                 let pointer = self.node(pointer);
                 self.free(pointer)
             }
-            Step::Hidden { result, .. } => self.set(*result, self.builder.hidden),
-            Step::Print {
+            Primitive::Hidden { result, .. } => self.set(*result, self.builder.hidden),
+            Primitive::Print {
                 result,
                 format,
                 arguments,
@@ -362,10 +407,7 @@ impl<'b> Run<'_, 'b> {
                 width,
             } => {
                 self.set(*result, Node::ESCAPED);
-                if room
-                    .as_ref()
-                    .is_some_and(|room| self.constant(room) == Some(0))
-                {
+                if room.as_ref().is_some_and(|room| room.constant == Some(0)) {
                     // The lengths that it measures are kept in hidden memory.
                     self.write(self.builder.hidden, FAR, Node::NULL);
                 }
@@ -374,7 +416,7 @@ impl<'b> Run<'_, 'b> {
                     FormatArguments::List(list) => self.use_list(list),
                 }
             }
-            Step::Scan {
+            Primitive::Scan {
                 result, arguments, ..
             } => {
                 self.set(*result, Node::ESCAPED);
@@ -386,46 +428,30 @@ impl<'b> Run<'_, 'b> {
                     FormatArguments::List(list) => self.use_list(list),
                 }
             }
-            Step::Callback {
+            Primitive::Callback {
                 function,
                 arguments,
             } => self.callback(function, arguments),
-            Step::Escape { pointer } => {
+            Primitive::Escape { pointer } => {
                 let pointer = self.node(pointer);
                 self.escaped.push(pointer);
                 self.builder.graph.flow(pointer, Node::ESCAPED)
             }
-            Step::Custody(step) => self.custody(step),
-            Step::Clobber if self.is_library => self.builder.run_library_code(self.call.site),
-            Step::Clobber => self.builder.run_unknown_code(self.call.site),
-            Step::Cases(cases) => {
-                for case in cases {
-                    if !self.is_ruled_out(case) {
-                        case.iter().for_each(|step| self.step(step));
-                    }
-                }
-            }
-            Step::Sum(sum) => {
-                self.set(sum.index, Node::ESCAPED);
-                self.set(sum.result, Node::ESCAPED);
-                sum.steps.iter().for_each(|step| self.step(step))
-            }
-            Step::Return(value) => {
-                let value = self.node(value);
-                for result in &self.call.results {
-                    self.builder.graph.flow(value, *result);
-                }
-            }
-            Step::Concurrent { interrupts: true } => {
+            Primitive::Custody(step) => self.custody(step),
+            Primitive::Clobber if self.is_library => self.builder.run_library_code(self.call.site),
+            Primitive::Clobber => self.builder.run_unknown_code(self.call.site),
+            Primitive::Concurrent { interrupts: true } => {
                 _ = self.calls_back.get_or_insert(CallsBack::AsHandler)
             }
-            Step::Concurrent { interrupts: false } => self.calls_back = Some(CallsBack::AsThread),
-            Step::Require { .. } | Step::AllowNull | Step::SetsErrno | Step::Exit => {}
+            Primitive::Concurrent { interrupts: false } => {
+                self.calls_back = Some(CallsBack::AsThread)
+            }
+            Primitive::AllowNull | Primitive::SetsErrno => {}
         }
     }
 
-    /// All that is in the library's hands between calls is lost.
-    fn custody(&mut self, step: &Custody) {
+    /// All that is in the library's hands between calls has escaped.
+    fn custody(&mut self, step: &Custody<Term>) {
         match step {
             Custody::Handle { result, .. } | Custody::Kept { result, .. } => {
                 self.set(*result, Node::ESCAPED)
@@ -449,15 +475,15 @@ impl<'b> Run<'_, 'b> {
         extras.unwrap_or_default()
     }
 
-    /// All that a `va_list` holds is lost, and a format may write through it.
-    fn use_list(&mut self, list: &Expression) {
+    /// All that a `va_list` holds has escaped, and a format may write through it.
+    fn use_list(&mut self, list: &Term) {
         let list = self.node(list);
         self.write(list, FAR, Node::ESCAPED);
         self.write(Node::ESCAPED, FAR, Node::ESCAPED);
     }
 
-    fn print(&mut self, format: &Expression, width: Width) {
-        let text = self.operand(format).filter(|_| width == Width::Narrow);
+    fn print(&mut self, format: &Term, width: Width) {
+        let text = format.operand.filter(|_| width == Width::Narrow);
         let pieces = text
             .and_then(|operand| self.builder.program.literal(&operand))
             .and_then(|text| parse_print(&text));
@@ -482,9 +508,9 @@ impl<'b> Run<'_, 'b> {
         }
     }
 
-    fn callback(&mut self, function: &Expression, arguments: &[Expression]) {
-        let argument = |expression: &Expression| Argument {
-            node: self.node(expression),
+    fn callback(&mut self, function: &Term, arguments: &[Term]) {
+        let argument = |term: &Term| Argument {
+            node: self.node(term),
             operand: None,
             is_pointer: true,
         };
@@ -493,7 +519,7 @@ impl<'b> Run<'_, 'b> {
             site: self.call.site,
             results: [Node::ESCAPED].into(),
         };
-        match self.operand(function) {
+        match function.operand {
             Some(Operand::Function(id)) if self.builder.models[id.index()].is_none() => {
                 self.builder.call(id, &call)
             }

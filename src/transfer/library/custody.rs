@@ -1,15 +1,16 @@
 //! Memory that is in the library's hands between calls: what it has lent, and what it was given to keep.
 
 use super::memory::hidden;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::memory::{Buffer, Life, Origin, Role, Size};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{BufferId, Direction, Nullness, Pointer, State, Tag, Target, Value};
 use crate::limits;
-use crate::models::{Custody, Expression, Filling, Lender, Variable};
+use crate::models::{Custody, Filling, Lender, Variable};
 use crate::prepass::ENVIRONMENT;
 use crate::prepass::Lenders;
-use crate::transfer::load::{Reading, read};
+use crate::transfer::paper::read;
+use crate::transfer::read::Reading;
 use crate::transfer::store::put;
 
 /// Each kept pointer has a record in hidden memory, so that joins, calls and unknown code reach it.
@@ -25,7 +26,7 @@ fn records(name: &str) -> impl Iterator<Item = BufferId> {
 }
 
 impl Call<'_> {
-    pub(super) fn custody(&mut self, mut path: Path, step: &Custody) -> Vec<Path> {
+    pub(super) fn custody(&mut self, mut path: Path, step: &Custody<Term>) -> Vec<Path> {
         let (world, retained) = (self.scope.world, &self.model_summary.retained);
         match step {
             Custody::Handle { result, name } => {
@@ -82,8 +83,8 @@ impl Call<'_> {
         vec![path]
     }
 
-    fn pointer(&self, path: &mut Path, expression: &Expression) -> Pointer {
-        self.evaluate(path, expression).to_pointer()
+    fn pointer(&self, path: &mut Path, term: &Term) -> Pointer {
+        self.evaluate(path, term).to_pointer()
     }
 
     /// A new handle, or null.
@@ -102,7 +103,7 @@ impl Call<'_> {
         })
     }
 
-    fn lenders(&self, path: &mut Path, lender: &Lender) -> Lenders {
+    fn lenders(&self, path: &mut Path, lender: &Lender<Term>) -> Lenders {
         let handle = match lender {
             Lender::Named(name) => return Lenders::named(name),
             Lender::Handle(handle) => self.pointer(path, handle),
@@ -199,14 +200,7 @@ impl Call<'_> {
         paths
     }
 
-    fn attach(
-        &mut self,
-        path: &mut Path,
-        name: &str,
-        handle: &Expression,
-        buffer: &Expression,
-        bytes: &Expression,
-    ) {
+    fn attach(&mut self, path: &mut Path, name: &str, handle: &Term, buffer: &Term, bytes: &Term) {
         let (pointer, bytes) = (self.pointer(path, buffer), self.integer(path, bytes));
         if matches!(pointer.single(), Some(Target { buffer: BufferId::Global(global), .. }) if self.model_summary.retained.changes(*global))
         {
@@ -219,12 +213,12 @@ impl Call<'_> {
         };
         // A stream like `stdout` is still open when `main` has returned.
         if handle.is_none() && pointer.targets.iter().any(is_local) {
-            self.leave_unproven(path, self.model_summary.operand(buffer), Tag::MAYBE_FREED);
+            self.leave_unproven(path, self.operand(buffer), Tag::MAYBE_FREED);
         }
         self.record(&mut path.state, name, pointer, handle, bytes);
     }
 
-    fn detach(&self, path: &mut Path, name: &str, handle: &Expression) {
+    fn detach(&self, path: &mut Path, name: &str, handle: &Term) {
         let handle = self.pointer(path, handle);
         let state = &mut path.state;
         let is_one = |target: &&Target| {

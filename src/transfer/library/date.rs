@@ -1,23 +1,22 @@
 //! `strftime`: how long its output is.
 
 use super::expression::exact;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::Tag;
 use crate::domain::numbers::Range;
-use crate::models::{Expression, Variable, Width, date_length};
+use crate::models::{Variable, Width, date_length};
 
 impl Call<'_> {
     pub(super) fn date_length(
         &mut self,
         path: Path,
         result: Variable,
-        format: &Expression,
+        format: &Term,
         width: Width,
     ) -> Vec<Path> {
         let mut paths = Vec::new();
         for (mut path, text) in self.read_format(path, format, width) {
-            let length = text.and_then(|text| date_length(&text));
-            let most = length.and_then(|length| length.most);
+            let most = text.and_then(|text| date_length(&text));
             let most = most.map_or(self.scope.world.largest_object(), i128::from);
             let range = Range::new(0, most, Tag::LIBRARY_RESULT);
             let any = path.state.numbers_mut().fresh(range);

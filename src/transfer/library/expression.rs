@@ -4,16 +4,37 @@ use super::{Call, Path, slot};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Access, Direction, Nullness, Pointer, Tag, Value};
 use crate::ir::{Operand, Operator, Type};
-use crate::models::{Bounds, Expression, ParameterKind, Quantity, Relation, Variable, Width};
+use crate::models::{Arithmetic, Bounds, ParameterKind, Quantity, Relation, Variable, Width};
 use crate::prepass::points_to::bounds_of;
-use crate::prepass::root;
-use crate::transfer::address::moved;
+use crate::transfer::paper;
 
 /// Wide enough that nothing in a model wraps.
 const EXACT_BITS: u8 = 100;
 
 pub(super) fn exact(form: impl Into<Linear>) -> Value {
     Value::integer(form, EXACT_BITS)
+}
+
+/// An operand of a step. A variable is read only where it is used, since a step may first narrow it to one buffer.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Term {
+    Literal(i128),
+    Number(Linear),
+    Null,
+    Variable(Variable),
+    /// A pointer, and so many bytes on.
+    Moved(Box<Term>, Linear),
+}
+
+impl Term {
+    /// The variable that a pointer is computed from.
+    fn root(&self) -> Option<Variable> {
+        match self {
+            Self::Variable(variable) => Some(*variable),
+            Self::Moved(base, _) => base.root(),
+            _ => None,
+        }
+    }
 }
 
 impl Call<'_> {
@@ -47,7 +68,7 @@ impl Call<'_> {
         bounds_of(self.scope.world.program, quantity)
     }
 
-    pub(super) fn quantity(&self, path: &mut Path, quantity: &Quantity) -> Linear {
+    pub(super) fn number_of(&self, path: &mut Path, quantity: &Quantity) -> Linear {
         match self.bounds(quantity) {
             (least, most) if least == most => least.into(),
             (least, most) => {
@@ -64,49 +85,62 @@ impl Call<'_> {
         }
     }
 
-    pub(super) fn evaluate(&self, path: &mut Path, expression: &Expression) -> Value {
-        match expression {
-            Expression::Integer(value) => exact(*value),
-            Expression::Null => Value::Pointer(Pointer::null()),
-            Expression::Variable(variable) => path
+    /// The argument of the call on which an access through the pointer is checked.
+    pub(super) fn operand(&self, pointer: &Term) -> Option<u32> {
+        self.model_summary.operand(pointer.root())
+    }
+
+    pub(super) fn evaluate(&self, path: &mut Path, term: &Term) -> Value {
+        match term {
+            Term::Literal(value) => exact(*value),
+            Term::Number(form) => exact(form.clone()),
+            Term::Null => Value::Pointer(Pointer::null()),
+            Term::Variable(variable) => path
                 .state
                 .value(slot(*variable))
                 .cloned()
                 .unwrap_or(Value::Unknown(Tag::MERGED_PATHS)),
-            Expression::Quantity(quantity) => exact(self.quantity(path, quantity)),
-            Expression::Add(left, right) | Expression::Subtract(left, right) => {
-                let (left, right) = (self.evaluate(path, left), self.integer(path, right));
-                let step = if matches!(expression, Expression::Add(..)) {
-                    right
-                } else {
-                    -&right
-                };
-                match left {
-                    Value::Pointer(pointer) => {
-                        Value::Pointer(moved(self.scope, &mut path.state, pointer, &step))
-                    }
-                    Value::Integer { form, .. } => exact(&form + &step),
-                    other => other,
+            Term::Moved(base, bytes) => match self.evaluate(path, base) {
+                Value::Pointer(pointer) => {
+                    Value::Pointer(paper::offset(self.scope, &mut path.state, pointer, bytes))
                 }
-            }
-            Expression::Multiply(left, right) => {
-                let (left, right) = (self.integer(path, left), self.integer(path, right));
-                exact(self.product(path, &left, &right))
-            }
-            Expression::Mask(left, right) => {
-                let (left, right) = (self.integer(path, left), self.integer(path, right));
-                let numbers = path.state.numbers_mut();
-                let bits = numbers.binary(Operator::And, &left, &right, 64);
-                exact(
-                    self.scope
-                        .view(&mut path.state, &bits, Window::unsigned(64)),
-                )
-            }
-            Expression::Minimum(left, right) => {
-                let (left, right) = (self.integer(path, left), self.integer(path, right));
-                exact(path.state.numbers_mut().minimum(&left, &right))
-            }
+                other => other,
+            },
         }
+    }
+
+    pub(super) fn arithmetic(
+        &self,
+        path: &mut Path,
+        operator: Arithmetic,
+        left: Term,
+        right: &Term,
+    ) -> Term {
+        let right = self.integer(path, right);
+        if let Arithmetic::Add | Arithmetic::Subtract = operator {
+            let step = if operator == Arithmetic::Add {
+                right
+            } else {
+                -&right
+            };
+            return match self.evaluate(path, &left) {
+                Value::Integer { form, .. } => Term::Number(&form + &step),
+                _ => Term::Moved(left.into(), step),
+            };
+        }
+        let left = self.integer(path, &left);
+        Term::Number(match operator {
+            Arithmetic::Multiply => self.product(path, &left, &right),
+            Arithmetic::Minimum => path.state.numbers_mut().minimum(&left, &right),
+            _ => {
+                let bits = path
+                    .state
+                    .numbers_mut()
+                    .binary(Operator::And, &left, &right, 64);
+                self.scope
+                    .view(&mut path.state, &bits, Window::unsigned(64))
+            }
+        })
     }
 
     /// A product beyond every size is cut off there, which no step can tell from the real one.
@@ -122,8 +156,8 @@ impl Call<'_> {
         })
     }
 
-    pub(super) fn integer(&self, path: &mut Path, expression: &Expression) -> Linear {
-        match self.evaluate(path, expression) {
+    pub(super) fn integer(&self, path: &mut Path, term: &Term) -> Linear {
+        match self.evaluate(path, term) {
             Value::Integer { form, .. } => path.state.numbers().simplified(&form),
             _ => path
                 .state
@@ -143,7 +177,7 @@ impl Call<'_> {
         &self,
         mut path: Path,
         result: Variable,
-        ends: [&Expression; 2],
+        ends: [&Term; 2],
         input: bool,
     ) -> Option<Path> {
         let [low, high] = ends.map(|end| self.integer(&mut path, end));
@@ -161,14 +195,14 @@ impl Call<'_> {
         Some(path)
     }
 
-    pub(super) fn require(
+    pub(super) fn assume(
         &self,
         mut path: Path,
-        left: &Expression,
+        left: &Term,
         relation: Relation,
-        right: &Expression,
+        right: &Term,
     ) -> Option<Path> {
-        if let (pointer, Expression::Null) | (Expression::Null, pointer) = (left, right) {
+        if let (pointer, Term::Null) | (Term::Null, pointer) = (left, right) {
             return self.require_null(path, pointer, relation == Relation::Equal);
         }
         let difference = &self.integer(&mut path, right) - &self.integer(&mut path, left);
@@ -195,8 +229,8 @@ impl Call<'_> {
         path.state.numbers_mut().assume(form).ok().map(|()| path)
     }
 
-    fn require_null(&self, mut path: Path, expression: &Expression, is_null: bool) -> Option<Path> {
-        let pointer = self.evaluate(&mut path, expression).to_pointer();
+    fn require_null(&self, mut path: Path, term: &Term, is_null: bool) -> Option<Path> {
+        let pointer = self.evaluate(&mut path, term).to_pointer();
         let narrowed = match (is_null, pointer.null) {
             (true, Nullness::Never) => return None,
             (false, _) if pointer.is_null() => return None,
@@ -207,20 +241,20 @@ impl Call<'_> {
                 ..pointer
             },
         };
-        if let Expression::Variable(variable) = expression {
+        if let Term::Variable(variable) = term {
             path.state.set(slot(*variable), Value::Pointer(narrowed));
         }
         Some(path)
     }
 
     /// One path for each buffer that the expression may point into. A null pointer is a case only if nothing else is.
-    pub(super) fn focus(&self, mut path: Path, expression: &Expression) -> Vec<(Path, Pointer)> {
-        let Some(variable) = root(expression) else {
-            let pointer = self.evaluate(&mut path, expression).to_pointer();
+    pub(super) fn focus(&self, mut path: Path, term: &Term) -> Vec<(Path, Pointer)> {
+        let Some(variable) = term.root() else {
+            let pointer = self.evaluate(&mut path, term).to_pointer();
             return vec![(path, pointer)];
         };
         let whole = self
-            .evaluate(&mut path, &Expression::Variable(variable))
+            .evaluate(&mut path, &Term::Variable(variable))
             .to_pointer();
         let mut cases = whole.cases();
         if cases.is_empty() {
@@ -236,7 +270,7 @@ impl Call<'_> {
                 self.scope.narrow(&mut path.state, argument, &case);
             }
             path.state.set(slot(variable), Value::Pointer(case));
-            let pointer = self.evaluate(&mut path, expression).to_pointer();
+            let pointer = self.evaluate(&mut path, term).to_pointer();
             (path, pointer)
         };
         std::iter::repeat_n(path, cases.len())

@@ -1,15 +1,15 @@
 //! What `printf` and `scanf` have in common: the text of a format, and its arguments.
 
 use super::expression::exact;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::memory::{StridedRead, clamped};
 use crate::domain::{Direction, Nullness, Pointer, State, Tag, Value};
 use crate::ir::Type;
 use crate::limits;
 use crate::models::format::Modifier;
-use crate::models::{Constant, Expression, FormatArguments, Quantity, Variable, Width};
+use crate::models::{Constant, FormatArguments, Quantity, Variable, Width};
 use crate::transfer::arguments::listed;
-use crate::transfer::load::Reading;
+use crate::transfer::read::Reading;
 
 /// An argument of a format.
 pub(super) struct Argument {
@@ -24,20 +24,14 @@ impl Call<'_> {
     pub(super) fn read_format(
         &mut self,
         path: Path,
-        format: &Expression,
+        format: &Term,
         width: Width,
     ) -> Vec<(Path, Option<Vec<u32>>)> {
         let unit = self.unit(width);
         let mut cases = Vec::new();
         for (path, pointer) in self.focus(path, format) {
             let tag = path.tag;
-            for (path, _) in self.measure(
-                path,
-                self.model_summary.operand(format),
-                &pointer,
-                None,
-                unit,
-            ) {
+            for (path, _) in self.measure(path, self.operand(format), &pointer, None, unit) {
                 let text = self.constant_text(&path.state, &pointer, unit);
                 let text = text.filter(|text| !self.is_microsoft_dialect(text, width));
                 cases.push((Path { tag, ..path }, text));
@@ -50,7 +44,7 @@ impl Call<'_> {
     pub(super) fn refused_format(
         &self,
         path: &mut Path,
-        format: &Expression,
+        format: &Term,
         result: Variable,
     ) -> Option<Path> {
         let pointer = self.evaluate(path, format).to_pointer();
@@ -113,8 +107,8 @@ impl Call<'_> {
     pub(super) fn bind_arguments(
         &mut self,
         path: &mut Path,
-        format: &Expression,
-        arguments: &FormatArguments,
+        format: &Term,
+        arguments: &FormatArguments<Term>,
         readings: &[Option<Reading>],
     ) -> Vec<Argument> {
         let first = self.model.parameters.len();
@@ -132,7 +126,7 @@ impl Call<'_> {
                 let values =
                     listed(self.scope, &mut path.state, &pointer, readings).unwrap_or_default();
                 self.use_up(path, &pointer);
-                (values, self.model_summary.operand(list))
+                (values, self.operand(list))
             }
         };
         let bind = |index: usize| {
@@ -146,7 +140,7 @@ impl Call<'_> {
             );
             let own = value
                 .map(|_| (first + index) as u32)
-                .or(self.model_summary.operand(format));
+                .or(self.operand(format));
             Argument {
                 variable,
                 operand: shared_operand.or(own),
@@ -167,14 +161,14 @@ impl Call<'_> {
     pub(super) fn unknown_format(
         &mut self,
         path: &mut Path,
-        format: &Expression,
-        arguments: &FormatArguments,
+        format: &Term,
+        arguments: &FormatArguments<Term>,
     ) {
         let world = self.scope.world;
         let lost = Pointer::unknown(Tag::UNKNOWN_FORMAT);
         self.touch(
             path,
-            self.model_summary.operand(format),
+            self.operand(format),
             &lost,
             &1.into(),
             Direction::Read,
@@ -201,13 +195,7 @@ impl Call<'_> {
                 }
             }
             FormatArguments::List(list) => {
-                self.touch(
-                    path,
-                    self.model_summary.operand(list),
-                    &lost,
-                    &1.into(),
-                    Direction::Read,
-                );
+                self.touch(path, self.operand(list), &lost, &1.into(), Direction::Read);
                 let pointer = self.evaluate(path, list).to_pointer();
                 self.use_up(path, &pointer);
                 self.scope.clobber(&mut path.state, Tag::UNKNOWN_FORMAT);

@@ -1,22 +1,17 @@
 //! What sets a mapping apart from a heap buffer: part of it can go, and others can write it.
 
-use super::{Call, Path};
+use super::{Call, Path, Term};
 use crate::domain::memory::{Background, Contents, Life, Origin, Size};
 use crate::domain::numbers::Linear;
 use crate::domain::{Pointer, Tag};
-use crate::models::Expression;
+use crate::transfer::paper;
 
 impl Call<'_> {
-    pub(super) fn unmap(
-        &self,
-        mut path: Path,
-        pointer: &Expression,
-        bytes: &Expression,
-    ) -> Vec<Path> {
+    pub(super) fn unmap(&self, mut path: Path, pointer: &Term, bytes: &Term) -> Vec<Path> {
         let bytes = self.integer(&mut path, bytes);
         let unmapped = |(mut path, case): (Path, Pointer)| {
             if !self.shrink(&mut path, &case, &bytes) {
-                self.release(&mut path, &case);
+                paper::free(self.scope, &mut path.state, &case);
             }
             path
         };
@@ -55,7 +50,7 @@ impl Call<'_> {
         true
     }
 
-    pub(super) fn share(&self, mut path: Path, pointer: &Expression, input: bool) -> Vec<Path> {
+    pub(super) fn share(&self, mut path: Path, pointer: &Term, input: bool) -> Vec<Path> {
         let world = self.scope.world;
         let tag = match input {
             true => self.scope.input(),

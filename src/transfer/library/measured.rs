@@ -10,7 +10,8 @@ use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Target, Value};
 use crate::limits;
 use crate::models::format::{Amount, Conversion, PrintField};
-use crate::transfer::load::{Reading, read};
+use crate::transfer::paper::read;
+use crate::transfer::read::Reading;
 use crate::transfer::store::put;
 
 /// The format, the number and its length.

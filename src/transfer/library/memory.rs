@@ -5,13 +5,15 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::expression::exact;
-use super::{Call, Path, slot};
-use crate::domain::memory::{Buffer, NullPattern, Origin, Role, Size, Write};
+use super::{Call, Path, Term, slot};
+use crate::domain::memory::{Buffer, NullPattern, Origin, Role};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{BufferId, Direction, Nullness, Pointer, Tag, Target, Value};
-use crate::models::{Expression, Filling, Owner, Quantity, Scalar, Variable, Width};
-use crate::transfer::copy::{copy, payload};
-use crate::transfer::load::{Reading, read_cases};
+use crate::models::{Filling, Owner, Quantity, Scalar, Variable, Width};
+use crate::transfer::copy::payload;
+use crate::transfer::load::read_cases;
+use crate::transfer::paper;
+use crate::transfer::read::Reading;
 use crate::transfer::store::put;
 
 pub(super) fn hidden(name: &str, is_transient: bool) -> Target {
@@ -31,7 +33,7 @@ impl Call<'_> {
     fn access(
         &mut self,
         path: Path,
-        pointer: &Expression,
+        pointer: &Term,
         bytes: &Linear,
         direction: Direction,
     ) -> Vec<(Path, Pointer)> {
@@ -40,13 +42,7 @@ impl Call<'_> {
             _ => self.focus(path, pointer),
         };
         cases.retain_mut(|(path, case)| {
-            self.touch(
-                path,
-                self.model_summary.operand(pointer),
-                case,
-                bytes,
-                direction,
-            )
+            self.touch(path, self.operand(pointer), case, bytes, direction)
         });
         cases
     }
@@ -54,8 +50,8 @@ impl Call<'_> {
     pub(super) fn read(
         &mut self,
         mut path: Path,
-        source: &Expression,
-        count: &Expression,
+        source: &Term,
+        count: &Term,
         width: Width,
     ) -> Vec<Path> {
         let bytes = self.integer(&mut path, count).in_units_of(self.unit(width));
@@ -86,15 +82,15 @@ impl Call<'_> {
     pub(super) fn copy(
         &mut self,
         mut path: Path,
-        [target, source]: [&Expression; 2],
-        count: &Expression,
+        [target, source]: [&Term; 2],
+        count: &Term,
         width: Width,
     ) -> Vec<Path> {
         let bytes = self.integer(&mut path, count).in_units_of(self.unit(width));
         let unit = self.unit(width);
         // A string that has just been measured has been checked too, and it is known to end with the copy.
         let is_string = path.measured.take().is_some_and(|(variable, length)| {
-            *source == Expression::Variable(variable)
+            *source == Term::Variable(variable)
                 && path
                     .state
                     .numbers()
@@ -131,29 +127,35 @@ impl Call<'_> {
         bytes: &Linear,
         string_unit: Option<u8>,
     ) -> Vec<Path> {
-        let states = copy(
-            self.scope,
-            std::mem::take(&mut path.state),
-            to,
-            from,
-            bytes,
-            string_unit,
-        );
-        states
-            .into_iter()
-            .map(|state| Path {
-                state,
-                ..path.clone()
-            })
-            .collect()
+        let (scope, state) = (self.scope, &mut path.state);
+        match (to.single(), string_unit) {
+            (Some(target), Some(unit)) => {
+                paper::copy_string(scope, state, target, from, bytes, unit)
+            }
+            (Some(target), None) => {
+                let states = paper::copy_bytes(scope, std::mem::take(state), target, from, bytes);
+                let with_state = |state| Path {
+                    state,
+                    ..path.clone()
+                };
+                return states.into_iter().map(with_state).collect();
+            }
+            (None, _) => {
+                for source in &from.targets {
+                    state.escape_contents(scope.world, source.buffer);
+                }
+                scope.clobber(state, Tag::UNKNOWN_MEMORY);
+            }
+        }
+        vec![path]
     }
 
     pub(super) fn permute(
         &mut self,
         mut path: Path,
-        target: &Expression,
-        count: &Expression,
-        size: &Expression,
+        target: &Term,
+        count: &Term,
+        size: &Term,
     ) -> Vec<Path> {
         let world = self.scope.world;
         let (count, size) = (
@@ -182,18 +184,9 @@ impl Call<'_> {
                         &bytes,
                         stride as i64,
                     );
-                    let text = NullPattern::Unknown(Tag::SUMMARY);
-                    state.write(
-                        world,
-                        Write {
-                            target,
-                            bytes: bytes.clone(),
-                            payload,
-                            text,
-                            unit: None,
-                            at: self.scope.at,
-                        },
-                    );
+                    let nulls = NullPattern::Unknown(Tag::SUMMARY);
+                    self.scope
+                        .write(state, target, &bytes, payload, nulls, None);
                 }
                 (Some((target, _)), _) => state.overwrite(world, target.buffer, Tag::SUMMARY),
                 (None, _) => self.scope.clobber(state, Tag::UNKNOWN_MEMORY),
@@ -213,13 +206,13 @@ impl Call<'_> {
 
     pub(super) fn load(
         &mut self,
-        path: Path,
+        mut path: Path,
         result: Variable,
-        address: &Expression,
+        address: &Term,
         ty: &Scalar,
     ) -> Vec<Path> {
         let Some(bytes) = self.scalar_bytes(ty) else {
-            let size = Expression::Quantity(Quantity::Size(ty.clone()));
+            let size = Term::Number(self.number_of(&mut path, &Quantity::Size(ty.clone())));
             let window = Window {
                 bits: 64,
                 signed: ty.is_signed(),
@@ -270,13 +263,13 @@ impl Call<'_> {
 
     pub(super) fn store(
         &mut self,
-        path: Path,
-        address: &Expression,
-        value: &Expression,
+        mut path: Path,
+        address: &Term,
+        value: &Term,
         ty: &Scalar,
     ) -> Vec<Path> {
         let Some(bytes) = self.scalar_bytes(ty) else {
-            let size = Expression::Quantity(Quantity::Size(ty.clone()));
+            let size = Term::Number(self.number_of(&mut path, &Quantity::Size(ty.clone())));
             return self.write(path, address, &size, &Filling::Unknown, Width::Narrow);
         };
         let mut paths = Vec::new();
@@ -313,7 +306,6 @@ impl Call<'_> {
     ) -> Option<Path> {
         let world = self.scope.world;
         let numbers = path.state.numbers_mut();
-
         numbers
             .assume(&(-bytes).plus(world.largest_object()))
             .ok()?;
@@ -331,17 +323,9 @@ impl Call<'_> {
                 callee == self.callee || (size.is_constant() && size == bytes)
             });
         }
-        let mut buffer = Buffer::new(origin, Size::Exact(path.state.numbers().simplified(bytes)));
-        if owner == Owner::Heap {
-            buffer.objects = world.points_to.allocated_at(self.scope.site);
-        }
-        let id = path.state.allocate(
-            world,
-            self.scope.site_name(result as u32 + 2),
-            self.scope.keep_apart,
-            buffer,
-        );
-        path.state.set(slot(result), Target::new(id, 0));
+        let name = self.scope.site_name(result as u32 + 2);
+        let target = paper::allocate(self.scope, &mut path.state, name, origin, bytes);
+        path.state.set(slot(result), target);
         Some(path)
     }
 
@@ -382,8 +366,8 @@ impl Call<'_> {
         &mut self,
         mut path: Path,
         result: Variable,
-        old: &Expression,
-        bytes: &Expression,
+        old: &Term,
+        bytes: &Term,
     ) -> Vec<Path> {
         let bytes = self.integer(&mut path, bytes);
         let Some(path) = self.allocate(path, result, &bytes, Owner::Heap) else {
@@ -396,7 +380,7 @@ impl Call<'_> {
                 continue;
             }
             let to = self
-                .evaluate(&mut path, &Expression::Variable(result))
+                .evaluate(&mut path, &Term::Variable(result))
                 .to_pointer();
             let buffer = from
                 .single()
@@ -406,16 +390,16 @@ impl Call<'_> {
                 None => bytes.clone(),
             };
             for mut path in self.copied(path, &to, &from, &kept, None) {
-                self.release(&mut path, &from);
+                paper::free(self.scope, &mut path.state, &from);
                 paths.push(path);
             }
         }
         paths
     }
 
-    pub(super) fn free(&mut self, path: Path, pointer: &Expression) -> Vec<Path> {
+    pub(super) fn free(&mut self, path: Path, pointer: &Term) -> Vec<Path> {
         let released = |(mut path, case): (Path, Pointer)| {
-            self.release(&mut path, &case);
+            paper::free(self.scope, &mut path.state, &case);
             path
         };
         self.focus_with_null(path, pointer)
@@ -424,25 +408,8 @@ impl Call<'_> {
             .collect()
     }
 
-    pub(super) fn release(&self, path: &mut Path, pointer: &Pointer) {
-        let footprint = self.scope.footprint();
-        match pointer.single() {
-            Some(target) => path.state.free(
-                self.scope.world,
-                target.buffer,
-                pointer.is_merged,
-                footprint.as_ref(),
-                self.scope.at,
-            ),
-            None if pointer.unknown.is_some() => path
-                .state
-                .free_escaped_within(self.scope.world, footprint.as_ref()),
-            None => {}
-        }
-    }
-
     /// Like `focus`. Where the call survives a null pointer, its buffer may stay as it was.
-    pub(super) fn focus_to_write(&self, path: Path, target: &Expression) -> Vec<(Path, Pointer)> {
+    pub(super) fn focus_to_write(&self, path: Path, target: &Term) -> Vec<(Path, Pointer)> {
         match path.allows_null {
             true => self.focus_with_null(path, target),
             false => self.focus(path, target),
@@ -450,15 +417,11 @@ impl Call<'_> {
     }
 
     /// Like `focus`, for a step that does nothing to a null pointer.
-    pub(super) fn focus_with_null(
-        &self,
-        mut path: Path,
-        expression: &Expression,
-    ) -> Vec<(Path, Pointer)> {
-        let whole = self.evaluate(&mut path, expression).to_pointer();
+    pub(super) fn focus_with_null(&self, mut path: Path, term: &Term) -> Vec<(Path, Pointer)> {
+        let whole = self.evaluate(&mut path, term).to_pointer();
         let with_null = (whole.null != Nullness::Never && !whole.targets.is_empty()).then(|| {
             let mut path = path.clone();
-            if let Expression::Variable(variable) = *expression
+            if let Term::Variable(variable) = *term
                 && let Some(argument) = self
                     .arguments
                     .get(variable)
@@ -475,7 +438,7 @@ impl Call<'_> {
             }
             (path, Pointer::null())
         });
-        self.focus(path, expression)
+        self.focus(path, term)
             .into_iter()
             .chain(with_null)
             .collect()

@@ -4,26 +4,24 @@ mod custody;
 mod date;
 mod errno;
 mod expression;
-
 mod format;
-
 mod mappings;
 mod measured;
 mod memory;
-
 mod print;
 mod scan;
+mod semantics;
 mod strings;
-mod sum;
 
 use super::{Scope, apply_effects};
 use crate::domain::numbers::{Generalisation, Linear};
-use crate::domain::{Access, BufferId, Direction, Pointer, State, Tag, Target, Value};
+use crate::domain::{Access, BufferId, Direction, Pointer, State, Tag, Value};
 use crate::ir::{FunctionId, Operand, Type, ValueId};
-use crate::limits;
-use crate::models::{Expression, Model, Step, Variable};
+
+use crate::models::{Model, Variable, interpret};
+use crate::prepass::ModelSummary;
 use crate::prepass::effects::Callee;
-use crate::prepass::{ERRNO, ModelSummary};
+use expression::Term;
 
 /// The variables of a model are values of the state, from this id on, so that joins and renamings reach them.
 const FIRST_VARIABLE: u32 = 1 << 30;
@@ -70,7 +68,7 @@ pub struct Execution {
     pub callbacks: Vec<Callback>,
     /// Whether it calls a function that has no body here.
     pub calls_unknown: bool,
-    /// Whether it calls through a pointer that the analysis has lost.
+    /// Whether it calls through a pointer that is unknown.
     pub calls_unknown_pointer: bool,
 }
 
@@ -105,7 +103,6 @@ pub fn run(
         state,
         accesses: Vec::new(),
         tag: None,
-
         measured: None,
         inner_null: false,
         allows_null: false,
@@ -115,10 +112,7 @@ pub fn run(
     if !model_summary.only_names_errno {
         path.state.run_library(scope.world);
     }
-    for path in call.steps(vec![path], &model.steps) {
-        call.finish(path, None);
-    }
-
+    interpret(&mut call, path, model);
     call.execution
 }
 
@@ -127,185 +121,10 @@ fn slot(variable: Variable) -> ValueId {
 }
 
 impl Call<'_> {
-    /// Gives the paths that have not returned.
-    fn steps(&mut self, mut paths: Vec<Path>, steps: &[Step]) -> Vec<Path> {
-        for step in steps {
-            paths = paths
-                .into_iter()
-                .flat_map(|path| self.step(path, step))
-                .collect();
-            paths = self.joined_beyond(paths, limits::PATHS_IN_MODEL);
-        }
-        paths
-    }
-
-    fn step(&mut self, mut path: Path, step: &Step) -> Vec<Path> {
-        let world = self.scope.world;
-        if matches!(
-            step,
-            Step::Write { .. }
-                | Step::Store { .. }
-                | Step::Permute { .. }
-                | Step::Scan { .. }
-                | Step::Print { .. }
-                | Step::Callback { .. }
-                | Step::Share { .. }
-                | Step::Sum(_)
-                | Step::Clobber
-        ) {
-            path.measured = None;
-        }
-        match step {
-            Step::Let { result, value } => {
-                let value = self.evaluate(&mut path, value);
-                path.state.set(slot(*result), value);
-            }
-            Step::Choose {
-                result,
-                low,
-                high,
-                input,
-            } => {
-                return self
-                    .choose(path, *result, [low, high], *input)
-                    .into_iter()
-                    .collect();
-            }
-            Step::Require {
-                left,
-                relation,
-                right,
-            } => {
-                return self
-                    .require(path, left, *relation, right)
-                    .into_iter()
-                    .collect();
-            }
-            Step::Cases(cases) => {
-                return std::iter::repeat_n(path, cases.len())
-                    .zip(cases)
-                    .flat_map(|(path, case)| self.steps(vec![path], case))
-                    .collect();
-            }
-            Step::Length {
-                result,
-                string,
-                limit,
-                width,
-            } => return self.length(path, *result, string, limit.as_ref(), *width),
-            Step::Read {
-                source,
-                count,
-                width,
-            } => return self.read(path, source, count, *width),
-            Step::Write {
-                target,
-                count,
-                filling,
-                width,
-            } => return self.write(path, target, count, filling, *width),
-            Step::Copy {
-                target,
-                source,
-                count,
-                width,
-            } => return self.copy(path, [target, source], count, *width),
-            Step::Permute {
-                target,
-                count,
-                size,
-            } => return self.permute(path, target, count, size),
-            Step::Load {
-                result,
-                address,
-                ty,
-            } => return self.load(path, *result, address, ty),
-            Step::Store { address, value, ty } => return self.store(path, address, value, ty),
-            Step::Allocate {
-                result,
-                bytes,
-                owner,
-            } => {
-                let bytes = self.integer(&mut path, bytes);
-                return self
-                    .allocate(path, *result, &bytes, *owner)
-                    .into_iter()
-                    .collect();
-            }
-            Step::Reallocate { result, old, bytes } => {
-                return self.reallocate(path, *result, old, bytes);
-            }
-            Step::Free { pointer } => return self.free(path, pointer),
-            Step::Unmap { pointer, bytes } => return self.unmap(path, pointer, bytes),
-            Step::Share { pointer, input } => return self.share(path, pointer, *input),
-            Step::AllowNull => path.allows_null = true,
-            Step::SetsErrno => path.sets_errno = true,
-            Step::Sum(sum) => return self.sum(path, sum),
-            Step::DateLength {
-                result,
-                format,
-                width,
-            } => return self.date_length(path, *result, format, *width),
-            Step::Hidden { result, name } => path.state.set(
-                slot(*result),
-                memory::hidden(name, self.model_summary.spoils_hidden || name == ERRNO),
-            ),
-            Step::Print {
-                result,
-                format,
-                arguments,
-                room,
-                width,
-            } => return self.print(path, *result, format, arguments, room.as_ref(), *width),
-            Step::Scan {
-                result,
-                format,
-                arguments,
-                longest,
-                width,
-            } => return self.scan(path, *result, format, arguments, longest.as_ref(), *width),
-            Step::Callback {
-                function,
-                arguments,
-            } => self.callback(&mut path, function, arguments),
-            Step::Escape { pointer } => {
-                let value = self.evaluate(&mut path, pointer);
-                let is_bodiless = |target: &Target| matches!(target.buffer, BufferId::Function(id) if !world.program.function(id).is_defined());
-                if !self.model_summary.interrupts
-                    && value.to_pointer().targets.iter().any(is_bodiless)
-                {
-                    self.hand_to_unknown(&mut path, pointer);
-                }
-                path.state.escape_value(world, &value);
-            }
-            Step::Custody(step) => return self.custody(path, step),
-            Step::Concurrent { .. } => {}
-            Step::Clobber => apply_effects(
-                self.scope.summaries.unknown_code(),
-                world,
-                &mut path.state,
-                &[],
-                Tag::SHARED,
-            ),
-            Step::Return(value) => {
-                let value = self.evaluate(&mut path, value);
-                for (path, value) in self.split_on_failure(path, value) {
-                    self.finish(path, Some(value));
-                }
-                return Vec::new();
-            }
-            Step::Exit => {
-                self.execution.histories.push(path.accesses);
-                return Vec::new();
-            }
-        }
-        vec![path]
-    }
-
     /// The function runs any number of times, so it starts from a state that already has its effects.
-    fn callback(&mut self, path: &mut Path, function: &Expression, expressions: &[Expression]) {
+    fn callback(&mut self, path: &mut Path, function: &Term, terms: &[Term]) {
         let (world, summaries) = (self.scope.world, self.scope.summaries);
-        let arguments: Vec<Value> = expressions
+        let arguments: Vec<Value> = terms
             .iter()
             .map(|argument| self.evaluate(path, argument))
             .collect();
@@ -314,7 +133,7 @@ impl Call<'_> {
         if !is_complete {
             self.execution.calls_unknown = true;
             self.execution.calls_unknown_pointer |= pointer.unknown.is_some();
-            expressions
+            terms
                 .iter()
                 .for_each(|argument| self.hand_to_unknown(path, argument));
             apply_effects(
@@ -368,17 +187,17 @@ impl Call<'_> {
     }
 
     /// What a function with no body does with a pointer is not checked, so it is not proved.
-    fn hand_to_unknown(&mut self, path: &mut Path, pointer: &Expression) {
+    fn hand_to_unknown(&mut self, path: &mut Path, pointer: &Term) {
         self.touch(
             path,
-            self.model_summary.operand(pointer),
+            self.operand(pointer),
             &Pointer::unknown(Tag::UNKNOWN_CALLEE),
             &1.into(),
             Direction::Read,
         );
     }
 
-    fn finish(&mut self, mut path: Path, value: Option<Value>) {
+    fn return_to_caller(&mut self, mut path: Path, value: Option<Value>) {
         self.share_lent_buffers(&mut path);
         self.scope
             .forget(&mut path.state, self.results, Tag::LIBRARY_RESULT);

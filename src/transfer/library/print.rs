@@ -2,14 +2,14 @@
 
 use super::expression::exact;
 use super::format::Argument;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::numbers::{Linear, Range, Window};
 use crate::domain::{Nullness, Tag, Value};
 use crate::ir::Operand;
 use crate::limits;
 use crate::models::format::{Amount, Conversion, Modifier, PrintField, PrintPiece, parse_print};
-use crate::models::{Expression, Filling, FormatArguments, Variable, Width};
-use crate::transfer::load::Reading;
+use crate::models::{Filling, FormatArguments, Variable, Width};
+use crate::transfer::read::Reading;
 
 impl Call<'_> {
     /// The result is the length of the output, or -1 if a character cannot be converted.
@@ -17,9 +17,9 @@ impl Call<'_> {
         &mut self,
         mut path: Path,
         result: Variable,
-        format: &Expression,
-        arguments: &FormatArguments,
-        room: Option<&Expression>,
+        format: &Term,
+        arguments: &FormatArguments<Term>,
+        room: Option<&Term>,
         width: Width,
     ) -> Vec<Path> {
         let mut done = Vec::from_iter(self.refused_format(&mut path, format, result));
@@ -57,7 +57,7 @@ impl Call<'_> {
                     })
                     .collect();
                 let add = |(mut path, length): (Path, Linear)| {
-                    let total = &self.integer(&mut path, &Expression::Variable(result)) + &length;
+                    let total = &self.integer(&mut path, &Term::Variable(result)) + &length;
                     path.state.set(slot(result), exact(total));
                     path
                 };
@@ -83,15 +83,15 @@ impl Call<'_> {
     }
 
     /// The points-to analysis has to foresee the write of a measure, and it knows only literals.
-    fn is_literal_zero(&self, expression: &Expression) -> bool {
-        match *expression {
-            Expression::Variable(index) if index < self.model.parameters.len() => {
+    fn is_literal_zero(&self, term: &Term) -> bool {
+        match *term {
+            Term::Variable(index) if index < self.model.parameters.len() => {
                 matches!(
                     self.arguments.get(index),
                     Some(Operand::Int { value: 0, .. })
                 )
             }
-            _ => *expression == Expression::Integer(0),
+            _ => *term == Term::Literal(0),
         }
     }
 
@@ -111,7 +111,7 @@ impl Call<'_> {
     fn readings(
         &self,
         pieces: &[PrintPiece],
-        arguments: &FormatArguments,
+        arguments: &FormatArguments<Term>,
     ) -> Option<Vec<Option<Reading>>> {
         let mut readings = Vec::new();
         let mut put = |index: usize, reading| {
@@ -187,7 +187,7 @@ impl Call<'_> {
             ),
             Conversion::Count => {
                 let bytes = i128::from(self.integer_bytes(field.modifier)).into();
-                let cases = self.focus(path, &Expression::Variable(argument.variable));
+                let cases = self.focus(path, &Term::Variable(argument.variable));
                 let paths: Vec<Path> = cases
                     .into_iter()
                     .flat_map(|(path, pointer)| {
@@ -247,7 +247,7 @@ impl Call<'_> {
 
     /// An address that is printed can be read back.
     fn escape_printed(&self, path: &mut Path, argument: &Argument) {
-        let value = self.evaluate(path, &Expression::Variable(argument.variable));
+        let value = self.evaluate(path, &Term::Variable(argument.variable));
         path.state.escape_value(self.scope.world, &value);
     }
 
@@ -279,7 +279,7 @@ impl Call<'_> {
         unit: u8,
         converts: bool,
     ) -> Vec<(Path, Linear)> {
-        let string = Expression::Variable(argument.variable);
+        let string = Term::Variable(argument.variable);
         let whole = self.evaluate(&mut path, &string).to_pointer();
         let mut lengths = Vec::new();
         if whole.null != Nullness::Never && whole.unknown.is_none() {

@@ -2,15 +2,13 @@
 
 use super::expression::exact;
 use super::format::Argument;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::numbers::{Linear, Window};
 use crate::domain::{Direction, Pointer, Tag, Value};
 use crate::limits;
 use crate::models::format::{Conversion, Modifier, ScanField, parse_scan};
-use crate::models::{
-    Expression, Filling, FormatArguments, Owner, Quantity, Scalar, Variable, Width,
-};
-use crate::transfer::load::Reading;
+use crate::models::{Filling, FormatArguments, Owner, Quantity, Scalar, Variable, Width};
+use crate::transfer::read::Reading;
 use crate::transfer::store::put;
 
 impl Call<'_> {
@@ -18,12 +16,19 @@ impl Call<'_> {
         &mut self,
         mut path: Path,
         result: Variable,
-        format: &Expression,
-        arguments: &FormatArguments,
-        longest: Option<&Expression>,
+        format: &Term,
+        arguments: &FormatArguments<Term>,
+        longest: Option<&Term>,
         width: Width,
     ) -> Vec<Path> {
         let mut done = Vec::from_iter(self.refused_format(&mut path, format, result));
+        // In a variable it outlives the joins between the fields.
+        let kept = longest.map(|longest| {
+            let (variable, value) = (self.spare_variable(1), self.evaluate(&mut path, longest));
+            path.state.set(slot(variable), value);
+            Term::Variable(variable)
+        });
+        let longest = kept.as_ref();
         let mut stop = |mut path: Path, low: i128, high: i128, tag| {
             let count = path
                 .state
@@ -116,7 +121,7 @@ impl Call<'_> {
         path: &Path,
         field: &ScanField,
         argument: &Argument,
-        longest: Option<&Expression>,
+        longest: Option<&Term>,
         input_unit: u8,
     ) -> Vec<Path> {
         if field.allocates {
@@ -145,7 +150,7 @@ impl Call<'_> {
         mut path: Path,
         field: &ScanField,
         argument: &Argument,
-        longest: Option<&Expression>,
+        longest: Option<&Term>,
         input_unit: u8,
     ) -> Vec<Path> {
         let tag = self.input_tag(&path);
@@ -162,7 +167,7 @@ impl Call<'_> {
                     Modifier::Long => "double",
                     _ => "long double",
                 });
-                let bytes = self.quantity(&mut path, &Quantity::Size(ty));
+                let bytes = self.number_of(&mut path, &Quantity::Size(ty));
                 return self.fill_argument(path, argument, &bytes, &Filling::Unknown, 1);
             }
         };
@@ -189,13 +194,13 @@ impl Call<'_> {
             _ => Value::Unknown(Tag::UNMODELLED),
         };
         path.state.set(slot(self.spare_variable(0)), value);
-        self.assign(path, argument, bytes)
+        self.store_argument(path, argument, bytes)
     }
 
     fn assign_null(&mut self, mut path: Path, argument: &Argument) -> Vec<Path> {
         let null = Value::Pointer(Pointer::null());
         path.state.set(slot(self.spare_variable(0)), null);
-        self.assign(path, argument, self.scope.world.pointer_bytes())
+        self.store_argument(path, argument, self.scope.world.pointer_bytes())
     }
 
     fn fill_argument(
@@ -203,10 +208,10 @@ impl Call<'_> {
         path: Path,
         argument: &Argument,
         count: &Linear,
-        filling: &Filling,
+        filling: &Filling<Term>,
         unit: u8,
     ) -> Vec<Path> {
-        let cases = self.focus(path, &Expression::Variable(argument.variable));
+        let cases = self.focus(path, &Term::Variable(argument.variable));
         (cases.into_iter())
             .flat_map(|(path, pointer)| {
                 self.fill(path, argument.operand, &pointer, count, filling, unit)
@@ -237,9 +242,9 @@ impl Call<'_> {
     }
 
     /// Stores the first spare variable through an argument.
-    fn assign(&mut self, path: Path, argument: &Argument, bytes: u8) -> Vec<Path> {
+    fn store_argument(&mut self, path: Path, argument: &Argument, bytes: u8) -> Vec<Path> {
         let mut paths = Vec::new();
-        for (mut path, pointer) in self.focus(path, &Expression::Variable(argument.variable)) {
+        for (mut path, pointer) in self.focus(path, &Term::Variable(argument.variable)) {
             if self.touch(
                 &mut path,
                 argument.operand,
@@ -247,7 +252,7 @@ impl Call<'_> {
                 &i128::from(bytes).into(),
                 Direction::Write,
             ) {
-                let value = self.evaluate(&mut path, &Expression::Variable(self.spare_variable(0)));
+                let value = self.evaluate(&mut path, &Term::Variable(self.spare_variable(0)));
                 put(
                     self.scope,
                     &mut path.state,
@@ -294,12 +299,12 @@ impl Call<'_> {
             return Vec::new();
         };
         let pointer = self
-            .evaluate(&mut path, &Expression::Variable(variable))
+            .evaluate(&mut path, &Term::Variable(variable))
             .to_pointer();
         let filled = self.fill(path, None, &pointer, &count, &filling, unit);
         filled
             .into_iter()
-            .flat_map(|path| self.assign(path, argument, self.scope.world.pointer_bytes()))
+            .flat_map(|path| self.store_argument(path, argument, self.scope.world.pointer_bytes()))
             .collect()
     }
 }

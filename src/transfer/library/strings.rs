@@ -1,23 +1,23 @@
 //! The string primitives: `strlen`, and the writes that `strcpy`, `strcat` and their kin are made of.
 
 use super::expression::exact;
-use super::{Call, Path, slot};
+use super::{Call, Path, Term, slot};
 use crate::domain::memory::{
-    Background, Content, Lane, Life, NullPattern, Payload, Role, ValueSet, Write, clamped,
+    Background, Content, Lane, NullPattern, Payload, Role, ValueSet, clamped,
 };
 use crate::domain::numbers::{Linear, Range};
-use crate::domain::{Direction, Pointer, State, Tag, Target};
+use crate::domain::{Direction, Pointer, Tag, Target};
 use crate::ir::Operator;
-use crate::models::{Expression, Filling, Variable, Width};
-use crate::transfer::store::text_of;
+use crate::models::{Filling, Variable, Width};
+use crate::transfer::paper;
 
 impl Call<'_> {
     pub(super) fn length(
         &mut self,
         mut path: Path,
         result: Variable,
-        string: &Expression,
-        limit: Option<&Expression>,
+        string: &Term,
+        limit: Option<&Term>,
         width: Width,
     ) -> Vec<Path> {
         let limit = limit.map(|limit| self.integer(&mut path, limit));
@@ -25,12 +25,12 @@ impl Call<'_> {
         for (path, pointer) in self.focus(path, string) {
             for (mut path, length) in self.measure(
                 path,
-                self.model_summary.operand(string),
+                self.operand(string),
                 &pointer,
                 limit.as_ref(),
                 self.unit(width),
             ) {
-                if let (Expression::Variable(variable), None) = (string, &limit) {
+                if let (Term::Variable(variable), None) = (string, &limit) {
                     path.measured = Some((
                         *variable,
                         path.state
@@ -97,19 +97,15 @@ impl Call<'_> {
         whole.into_iter().chain(cut).map(read).collect()
     }
 
-    /// The string at an offset ends at the first null from there on.
+    /// In characters.
     fn string_length(&self, path: &mut Path, target: &Target, unit: u8) -> Option<Linear> {
-        let world = self.scope.world;
-        let buffer = path
-            .state
-            .buffer(world, target.buffer)
-            .filter(|buffer| !matches!(buffer.life, Life::Freed(_)))?;
-        let start = path.state.numbers().simplified(&target.offset);
-        let span = buffer.span_at(world, path.state.numbers_mut(), &start, unit);
+        let null = paper::string_end(self.scope, &mut path.state, target, unit)?;
+        let buffer = path.state.buffer(self.scope.world, target.buffer)?;
         let numbers = path.state.numbers();
+        let start = numbers.simplified(&target.offset);
         let (first, end) = (
             clamped(numbers.interval(&start).low.value),
-            clamped(numbers.interval(&span.end).high.value),
+            clamped(numbers.interval(&null).high.value),
         );
         // What a function finds in a constant text is fixed, though its model cannot tell what.
         let is_fixed = buffer.role == Role::Constant || buffer.contents.is_constant(first, end);
@@ -120,13 +116,8 @@ impl Call<'_> {
                 .contents
                 .tag(first, end.min(buffer.limit(numbers)), numbers)
         };
-        let bytes = numbers.simplified(&(&span.end - &start));
+        let bytes = numbers.simplified(&(&null - &start));
         path.note_text(tag);
-        if !span.end.is_constant() && !State::is_shared(world, target.buffer, &buffer) {
-            drop(buffer);
-            path.state
-                .update(world, target.buffer, |buffer, _, _| buffer.keep_span(span));
-        }
         Some(match bytes.is_multiple_of(unit.into()) {
             true => bytes.divided(unit.into()),
             false => path.state.numbers_mut().binary(
@@ -141,9 +132,9 @@ impl Call<'_> {
     pub(super) fn write(
         &mut self,
         mut path: Path,
-        target: &Expression,
-        count: &Expression,
-        filling: &Filling,
+        target: &Term,
+        count: &Term,
+        filling: &Filling<Term>,
         width: Width,
     ) -> Vec<Path> {
         let count = self.integer(&mut path, count);
@@ -156,7 +147,7 @@ impl Call<'_> {
         for (path, pointer) in cases {
             paths.extend(self.fill(
                 path,
-                self.model_summary.operand(target),
+                self.operand(target),
                 &pointer,
                 &count,
                 filling,
@@ -173,7 +164,7 @@ impl Call<'_> {
         operand: Option<u32>,
         pointer: &Pointer,
         count: &Linear,
-        filling: &Filling,
+        filling: &Filling<Term>,
         unit: u8,
     ) -> Vec<Path> {
         let bytes = count.in_units_of(unit);
@@ -187,100 +178,87 @@ impl Call<'_> {
                 .for_each(|_| self.scope.clobber(&mut path.state, Tag::UNKNOWN_MEMORY));
             return vec![path];
         };
-        let (content, text) = self.filled(
-            &mut path,
-            filling,
-            (&target.offset + &bytes).plus(-i128::from(unit)),
-            unit,
-        );
-        // Whether a null is written at all decides where the string ends.
-        let paths = match matches!(text, NullPattern::Zeros)
-            && operand.is_some()
-            && self.scope.splits()
-            && !path.state.numbers().proves(&count.plus(-1))
-        {
-            true => [
-                self.assuming(path.clone(), &count.plus(-1)),
-                self.assuming(path, &-count),
-            ]
-            .into_iter()
-            .flatten()
-            .collect(),
-            false => vec![path],
-        };
-        let is_text = *filling != Filling::Unknown
-            && (operand.is_some() || !matches!(text, NullPattern::Zeros));
-        let write = Write {
-            target,
-            bytes,
-            payload: Payload::Each(content),
-            text,
-            unit: is_text.then_some(unit),
-            at: self.scope.at,
-        };
-        let written = |mut path: Path| {
-            path.state.write(self.scope.world, write.clone());
-            path
-        };
-        paths.into_iter().map(written).collect()
-    }
-
-    /// What a filling leaves in the bytes, and what it says about nulls. `last` is the position of its last character.
-    fn filled(
-        &self,
-        path: &mut Path,
-        filling: &Filling,
-        last: Linear,
-        unit: u8,
-    ) -> (Content, NullPattern) {
-        let tag = self.input_tag(path);
+        let tag = self.input_tag(&path);
         let unknown = |tag| Content::from(Background::unknown(tag));
-        match filling {
+        let terminated = |tag| {
+            let null = (&target.offset + &bytes).plus(-i128::from(unit));
+            (unknown(tag), NullPattern::Terminated { unit, null, tag })
+        };
+        let (content, nulls) = match filling {
             Filling::Input => (unknown(tag), NullPattern::Unknown(tag)),
             Filling::Unknown => (
                 unknown(Tag::LIBRARY_RESULT),
                 NullPattern::Unknown(Tag::LIBRARY_RESULT),
             ),
-            Filling::String if path.inner_null => (
-                unknown(Tag::UNMODELLED),
-                NullPattern::Terminated {
-                    unit,
-                    null: last,
-                    tag: Tag::UNMODELLED,
-                },
-            ),
-            Filling::String => (unknown(tag), NullPattern::String { unit, null: last }),
-            Filling::Line => (
-                unknown(tag),
-                NullPattern::Terminated {
-                    unit,
-                    null: last,
-                    tag,
-                },
-            ),
-            Filling::Text => (unknown(tag), NullPattern::NonNull { unit }),
-            Filling::Repeat(character) => {
-                let character = self.integer(path, character);
-                let text = text_of(&path.state, &character, unit * 8, Some(unit));
-                let content = match (character.as_constant(), &text) {
-                    (_, NullPattern::Zeros) => Background::repeat(0).into(),
-                    (Some(byte), _) if unit == 1 => Background::repeat(byte as u8).into(),
-                    (Some(value), _) => {
-                        let lane = Lane {
-                            phase: 0,
-                            bytes: unit.into(),
-                            value: ValueSet::integers(Range::constant(value), unit * 8),
-                        };
-                        Content::Array {
-                            stride: unit.into(),
-                            lanes: vec![lane],
-                            background: Background::NOTHING,
-                        }
-                    }
-                    (None, _) => unknown(Tag::UNMODELLED),
-                };
-                (content, text)
+            Filling::Line => terminated(tag),
+            Filling::String if path.inner_null => terminated(Tag::UNMODELLED),
+            Filling::String => {
+                paper::write_string(self.scope, &mut path.state, target, &bytes, unit, tag);
+                return vec![path];
             }
+            Filling::Text => {
+                paper::write_text(self.scope, &mut path.state, target, &bytes, unit, tag);
+                return vec![path];
+            }
+            Filling::Repeat(character) => {
+                let character = self.integer(&mut path, character);
+                match paper::nulls_in(&path.state, &character, unit * 8, Some(unit)) {
+                    NullPattern::Zeros => {
+                        return self.fill_with_nulls(path, target, count, unit, operand.is_some());
+                    }
+                    nulls => (repeated(&character, unit), nulls),
+                }
+            }
+        };
+        let unit = (*filling != Filling::Unknown).then_some(unit);
+        self.scope.write(
+            &mut path.state,
+            target,
+            &bytes,
+            Payload::Each(content),
+            nulls,
+            unit,
+        );
+        vec![path]
+    }
+
+    /// In the caller's buffer they may end a string, and whether one is written at all decides where.
+    fn fill_with_nulls(
+        &self,
+        path: Path,
+        target: &Target,
+        count: &Linear,
+        unit: u8,
+        is_callers: bool,
+    ) -> Vec<Path> {
+        let mut paths = vec![path];
+        if is_callers && self.scope.splits() && !paths[0].state.numbers().proves(&count.plus(-1)) {
+            let case = |condition: Linear| self.assuming(paths[0].clone(), &condition);
+            paths = [count.plus(-1), -count]
+                .into_iter()
+                .filter_map(case)
+                .collect();
         }
+        let (bytes, unit) = (count.in_units_of(unit), is_callers.then_some(unit));
+        for path in &mut paths {
+            paper::write_nulls(self.scope, &mut path.state, target, &bytes, unit);
+        }
+        paths
+    }
+}
+
+fn repeated(character: &Linear, unit: u8) -> Content {
+    match character.as_constant() {
+        Some(byte) if unit == 1 => Background::repeat(byte as u8).into(),
+        Some(value) => Content::Array {
+            stride: unit.into(),
+            lanes: vec![Lane {
+                phase: 0,
+                bytes: unit.into(),
+                value: ValueSet::integers(Range::constant(value), unit * 8),
+            }],
+            background: Background::NOTHING,
+        },
+        None => Background::unknown(Tag::UNMODELLED).into(),
     }
 }

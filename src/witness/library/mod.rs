@@ -7,6 +7,7 @@ mod addresses;
 mod arguments;
 mod characters;
 mod control;
+mod dates;
 mod descriptors;
 mod errors;
 mod files;
@@ -42,7 +43,7 @@ pub use process::{System, end_program, initialise, start_program};
 use super::executor::{Ending, Machine, Outcome, Value};
 use super::symbolic::Taint;
 use crate::ir::Type;
-use crate::models::{Model, Step};
+use crate::models::{Model, Primitive};
 
 type Function = fn(&mut Machine, &Call) -> Outcome<Value>;
 
@@ -70,6 +71,7 @@ static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
         signals::FUNCTIONS,
         characters::FUNCTIONS,
         control::FUNCTIONS,
+        dates::FUNCTIONS,
         descriptors::FUNCTIONS,
         files::FUNCTIONS,
         floats::FUNCTIONS,
@@ -104,8 +106,9 @@ static TABLE: LazyLock<FxHashMap<&str, Exact>> = LazyLock::new(|| {
 pub fn exact(name: &str, model: Option<&Model>) -> Option<Exact> {
     let prefixes = ["llvm.", "__isoc99_", "__isoc23_"];
     let plain = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix));
-    let has = |step: Step| model.is_some_and(|model| model.all_steps().any(|own| *own == step));
-    let is_system_call = has(Step::AllowNull) && has(Step::SetsErrno);
+    let has =
+        |step: Primitive| model.is_some_and(|model| model.primitives().any(|own| *own == step));
+    let is_system_call = has(Primitive::AllowNull) && has(Primitive::SetsErrno);
     TABLE.get(plain.unwrap_or(name)).map(|own| Exact {
         is_system_call,
         ..*own

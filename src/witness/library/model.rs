@@ -4,6 +4,7 @@
 //! among them, and chooses the numbers that the model leaves open.
 
 mod effects;
+mod semantics;
 
 use super::arguments::Argument;
 use super::errors::EIO;
@@ -13,8 +14,8 @@ use crate::domain::Direction;
 use crate::domain::memory::Origin;
 use crate::ir::{Operator, Predicate, Type};
 use crate::models::{
-    Custody, Expression, FormatArguments, Model, Owner, ParameterKind, Quantity, Relation, Scalar,
-    Step, Width,
+    Arithmetic, Custody, FormatArguments, Model, Owner, ParameterKind, Primitive, Quantity,
+    Relation, Scalar, Step, Width, interpret,
 };
 use crate::prepass::points_to::bounds_of;
 use crate::witness::executor::code::bits_of;
@@ -77,9 +78,9 @@ struct Exact {
     operand: Option<u32>,
 }
 
+/// How a run has ended.
 enum Flow {
-    Next,
-    Return(Exact),
+    Return(Option<Exact>),
     Infeasible,
 }
 
@@ -106,6 +107,8 @@ struct Path<'a, 'b> {
     has_effect: bool,
     /// See `DETERMINED`.
     is_determined: bool,
+    /// Until something else ends the run, it is infeasible.
+    flow: Outcome<Flow>,
 }
 
 /// `None` where the model does not give the result.
@@ -136,10 +139,14 @@ pub fn follow_model(
         sets_errno: false,
         has_effect: false,
         is_determined,
+        flow: Ok(Flow::Infeasible),
     };
-    let has_ways = model
-        .all_steps()
-        .any(|step| matches!(step, Step::Cases(_) | Step::Choose { .. }));
+    let has_ways = model.all_steps().any(|step| {
+        matches!(
+            step,
+            Step::Cases(_) | Step::Primitive(Primitive::Choose { .. })
+        )
+    });
     let mut paths = if has_ways {
         path.feasible_paths()?
     } else {
@@ -167,12 +174,12 @@ pub fn follow_model(
     }
     match flow {
         Flow::Infeasible => Err(Ending::Unsupported),
-        Flow::Next => Ok(None),
-        Flow::Return(Exact {
+        Flow::Return(None) => Ok(None),
+        Flow::Return(Some(Exact {
             number,
             mut value,
             operand,
-        }) => {
+        })) => {
             if path.sets_errno && number == if operand.is_some() { 0 } else { -1 } {
                 path.machine.set_errno(EIO)?;
             }
@@ -277,7 +284,8 @@ impl Path<'_, '_> {
                 ),
             };
         }
-        self.steps(&self.model.steps)
+        interpret(self, (), self.model);
+        std::mem::replace(&mut self.flow, Ok(Flow::Infeasible))
     }
 
     fn integer(&mut self, value: Value, bits: u8, is_signed: bool) -> Exact {
@@ -305,32 +313,21 @@ impl Path<'_, '_> {
         self.decisions[self.followed - 1].taken
     }
 
-    fn quantity(&self, quantity: &Quantity) -> Outcome<i128> {
+    fn number_of(&self, quantity: &Quantity) -> Outcome<i128> {
         match bounds_of(self.machine.program, quantity) {
             (low, high) if low == high => Ok(low),
             _ => Err(Ending::Unsupported),
         }
     }
 
-    fn evaluate(&mut self, expression: &Expression) -> Outcome<Exact> {
-        let (operator, left, right) = match expression {
-            Expression::Integer(number) => return Ok(Exact::constant(*number)),
-            Expression::Null => return Ok(Exact::pointer(Value::NULL, u32::MAX)),
-            Expression::Variable(index) => return Ok(self.variables[*index]),
-            Expression::Quantity(quantity) => return self.quantity(quantity).map(Exact::constant),
-            Expression::Add(left, right) => (Some(Operator::Add), left, right),
-            Expression::Subtract(left, right) => (Some(Operator::Subtract), left, right),
-            Expression::Multiply(left, right) => (Some(Operator::Multiply), left, right),
-            Expression::Mask(left, right) => (Some(Operator::And), left, right),
-            Expression::Minimum(left, right) => (None, left, right),
-        };
-        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
-        let Some(operator) = operator else {
-            return Ok(if self.holds(left, Relation::LessOrEqual, right) {
-                left
-            } else {
-                right
-            });
+    fn arithmetic(&mut self, operator: Arithmetic, left: Exact, right: Exact) -> Exact {
+        let operator = match operator {
+            Arithmetic::Add => Operator::Add,
+            Arithmetic::Subtract => Operator::Subtract,
+            Arithmetic::Multiply => Operator::Multiply,
+            Arithmetic::Mask => Operator::And,
+            Arithmetic::Minimum if self.holds(left, Relation::LessOrEqual, right) => return left,
+            Arithmetic::Minimum => return right,
         };
         let bits = if left.operand.is_some() {
             self.machine.word
@@ -348,11 +345,11 @@ impl Path<'_, '_> {
             Operator::Multiply => left.number.saturating_mul(right.number),
             _ => value.bits.into(),
         };
-        Ok(Exact {
+        Exact {
             number,
             value,
             operand: left.operand,
-        })
+        }
     }
 
     fn holds(&mut self, left: Exact, relation: Relation, right: Exact) -> bool {
@@ -373,15 +370,14 @@ impl Path<'_, '_> {
     }
 
     /// As a size, which is 0 for a negative number.
-    fn count(&mut self, count: &Expression) -> Outcome<Value> {
-        let count = self.evaluate(count)?;
+    fn count(&mut self, count: &Exact) -> Value {
         let value = self
             .machine
             .resized(count.value, 64, self.machine.word, false);
-        Ok(Value {
+        Value {
             bits: count.number.clamp(0, self.machine.address_mask.into()) as u64,
             ..value
-        })
+        }
     }
 
     fn unit(&self, width: Width) -> usize {
@@ -394,12 +390,12 @@ impl Path<'_, '_> {
 
     fn span(
         &mut self,
-        pointer: &Expression,
+        pointer: &Exact,
         count: Value,
         unit: usize,
         direction: Direction,
     ) -> Outcome<Span> {
-        let pointer = self.evaluate(pointer)?.argument();
+        let pointer = pointer.argument();
         self.has_effect |= direction == Direction::Write;
         match self.allows_null && pointer.is_null() {
             true => Ok(Span::default()),
@@ -407,67 +403,33 @@ impl Path<'_, '_> {
         }
     }
 
-    fn steps(&mut self, steps: &[Step]) -> Outcome<Flow> {
-        for step in steps {
-            self.machine.charge(12)?;
-            match self.step(step)? {
-                Flow::Next => {}
-                other => return Ok(other),
-            }
-        }
-        Ok(Flow::Next)
-    }
-
-    /// The steps that steer a path, or give a variable its value.
-    fn step(&mut self, step: &Step) -> Outcome<Flow> {
+    /// Says whether the path goes on.
+    fn perform(&mut self, step: &Primitive<Exact>) -> Outcome<bool> {
         let (result, value) = match step {
-            Step::Return(value) => return self.evaluate(value).map(Flow::Return),
-            Step::Exit if self.is_dry => return Ok(Flow::Return(Exact::default())),
-            Step::Exit => return Err(Ending::Exit),
-            Step::Require {
-                left,
-                relation,
-                right,
-            } => {
-                let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
-                return Ok(if self.holds(left, *relation, right) {
-                    Flow::Next
-                } else {
-                    Flow::Infeasible
-                });
-            }
-            Step::Cases(cases) => {
-                let taken = self.decide(cases.len(), true);
-                return cases
-                    .get(taken)
-                    .map_or(Ok(Flow::Infeasible), |case| self.steps(case));
-            }
-            Step::Let { result, value } => (result, self.evaluate(value)?),
-            Step::Choose {
+            Primitive::Choose {
                 result,
                 low,
                 high,
                 input,
             } => {
-                let (low, high) = (self.evaluate(low)?, self.evaluate(high)?);
                 if low.number > high.number {
-                    return Ok(Flow::Infeasible);
+                    return Ok(false);
                 }
                 (
                     result,
-                    self.choose(key((self.visit.key, result)), low, high, *input),
+                    self.choose(key((self.visit.key, result)), *low, *high, *input),
                 )
             }
-            Step::Length {
+            Primitive::Length {
                 result,
                 string,
                 limit,
                 width,
             } => {
-                let (string, unit) = (self.evaluate(string)?.argument(), self.unit(*width));
+                let (string, unit) = (string.argument(), self.unit(*width));
                 let limit = limit
                     .as_ref()
-                    .map_or(Ok(u64::MAX), |limit| self.count(limit).map(|own| own.bits))?;
+                    .map_or(u64::MAX, |limit| self.count(limit).bits);
                 let seen = self
                     .machine
                     .peek(string.value, unit, limit, |byte| byte == 0)?;
@@ -477,25 +439,26 @@ impl Path<'_, '_> {
                 let length = self.machine.length(&seen);
                 (result, self.integer(length, self.machine.word, false))
             }
-            Step::Load {
+            Primitive::Load {
                 result,
                 address,
                 ty,
             } => (result, self.load(address, ty)?),
-            Step::Allocate { result, bytes, .. } | Step::Reallocate { result, bytes, .. } => {
-                let size = self.count(bytes)?;
+            Primitive::Allocate { result, bytes, .. }
+            | Primitive::Reallocate { result, bytes, .. } => {
+                let size = self.count(bytes);
                 if size.bits > LARGEST_ALLOCATION {
-                    return Ok(Flow::Infeasible);
+                    return Ok(false);
                 }
                 (result, Exact::pointer(self.allocate(step, size)?, u32::MAX))
             }
-            Step::Hidden { result, name } => {
+            Primitive::Hidden { result, name } => {
                 (result, Exact::pointer(self.machine.hidden(name)?, u32::MAX))
             }
-            Step::Custody(Custody::Kept { result, .. }) => {
+            Primitive::Custody(Custody::Kept { result, .. }) => {
                 (result, Exact::pointer(Value::NULL, u32::MAX))
             }
-            Step::Custody(Custody::Handle { result, .. }) => {
+            Primitive::Custody(Custody::Handle { result, .. }) => {
                 let handle = self
                     .machine
                     .lazy_buffer(Origin::Library, self.visit.key, 1)?;
@@ -510,29 +473,13 @@ impl Path<'_, '_> {
                     ),
                 )
             }
-            Step::Print { result, .. }
-            | Step::Scan { result, .. }
-            | Step::DateLength { result, .. } => (result, self.format(step)?),
-            Step::Sum(sum) => {
-                let mut total = Exact::default();
-                for index in 0..self.evaluate(&sum.count)?.number {
-                    self.machine.charge(12)?;
-                    self.variables[sum.index] = Exact::constant(index);
-                    if !matches!(self.steps(&sum.steps)?, Flow::Next) {
-                        return Ok(Flow::Infeasible);
-                    }
-                    let term = self.evaluate(&sum.term)?;
-                    total.value = self
-                        .machine
-                        .binary(Operator::Add, 64, total.value, term.value);
-                    total.number += term.number;
-                }
-                (&sum.result, total)
-            }
-            _ => return self.effect(step).map(|()| Flow::Next),
+            Primitive::Print { result, .. }
+            | Primitive::Scan { result, .. }
+            | Primitive::DateLength { result, .. } => (result, self.format(step)?),
+            _ => return self.effect(step).map(|()| true),
         };
         self.variables[*result] = value;
-        Ok(Flow::Next)
+        Ok(true)
     }
 
     fn choose(&mut self, key: u64, low: Exact, high: Exact, is_input: bool) -> Exact {
@@ -570,10 +517,10 @@ impl Path<'_, '_> {
         }
     }
 
-    fn load(&mut self, address: &Expression, ty: &Scalar) -> Outcome<Exact> {
+    fn load(&mut self, address: &Exact, ty: &Scalar) -> Outcome<Exact> {
         let (place, bytes) = (
-            self.evaluate(address)?.argument(),
-            self.quantity(&Quantity::Size(ty.clone()))? as usize,
+            address.argument(),
+            self.number_of(&Quantity::Size(ty.clone()))? as usize,
         );
         let pointer = self.machine.resolved(place.value);
         let is_inside = self
@@ -600,11 +547,11 @@ impl Path<'_, '_> {
         })
     }
 
-    fn allocate(&mut self, step: &Step, size: Value) -> Outcome<Value> {
+    fn allocate(&mut self, step: &Primitive<Exact>, size: Value) -> Outcome<Value> {
         let site = self.machine.site();
         match step {
             _ if self.is_dry => Ok(1.into()),
-            Step::Allocate {
+            Primitive::Allocate {
                 owner: Owner::Library,
                 ..
             } => self.machine.allocate(
@@ -615,9 +562,9 @@ impl Path<'_, '_> {
                 size,
                 UNSET_BYTE,
             ),
-            Step::Reallocate { old, .. } => {
+            Primitive::Reallocate { old, .. } => {
                 let (old, new) = (
-                    self.evaluate(old)?.argument(),
+                    old.argument(),
                     self.machine
                         .allocate(Origin::Heap(site), size, UNSET_BYTE)?,
                 );
@@ -627,27 +574,27 @@ impl Path<'_, '_> {
         }
     }
 
-    fn format(&mut self, step: &Step) -> Outcome<Exact> {
+    fn format(&mut self, step: &Primitive<Exact>) -> Outcome<Exact> {
         let (format, arguments, width) = match step {
-            Step::Print {
+            Primitive::Print {
                 format,
                 arguments,
                 width,
                 ..
             }
-            | Step::Scan {
+            | Primitive::Scan {
                 format,
                 arguments,
                 width,
                 ..
             } => (format, Some(arguments), width),
-            Step::DateLength { format, width, .. } => (format, None, width),
+            Primitive::DateLength { format, width, .. } => (format, None, width),
             _ => unreachable!("it has a format"),
         };
-        let (format, unit) = (self.evaluate(format)?.argument(), self.unit(*width));
+        let (format, unit) = (format.argument(), self.unit(*width));
         let rest = match arguments {
             Some(FormatArguments::List(list)) if !self.is_dry => {
-                let list = self.evaluate(list)?.argument();
+                let list = list.argument();
                 Rest::listed(self.machine, list)?
             }
             _ => Rest::Given(
@@ -658,7 +605,7 @@ impl Path<'_, '_> {
         };
         let machine = &mut *self.machine;
         let value = match step {
-            Step::DateLength { .. } => {
+            Primitive::DateLength { .. } => {
                 let format = if self.is_dry {
                     machine.peek(format.value, unit, u64::MAX, |byte| byte == 0)
                 } else {
@@ -667,8 +614,8 @@ impl Path<'_, '_> {
                 Value::with_term(format.length as u64, machine.taint_term(Taint::ASSUMED))
             }
             _ if self.is_dry || format.is_null() => Value::NULL,
-            Step::Print { .. } => print(machine, format, rest, unit)?.1,
-            Step::Scan { longest: None, .. } => {
+            Primitive::Print { .. } => print(machine, format, rest, unit)?.1,
+            Primitive::Scan { longest: None, .. } => {
                 machine.rely_on(Taint::CHOICE.term());
                 scan::scan_descriptor(machine, 0, format, rest, unit)?
             }

@@ -1,76 +1,73 @@
 //! The steps of a model that only touch memory.
 
-use super::Path;
+use super::{Exact, Path};
 use crate::domain::Direction;
-use crate::models::{Filling, Quantity, Step};
+use crate::models::{Filling, Primitive, Quantity};
 use crate::witness::executor::{Outcome, Span, Text, Value, shadow};
 use crate::witness::input::{Form, Source, key};
 use crate::witness::library::heap;
 use crate::witness::symbolic::{Taint, TermId};
 
 impl Path<'_, '_> {
-    pub(super) fn effect(&mut self, step: &Step) -> Outcome<()> {
+    pub(super) fn effect(&mut self, step: &Primitive<Exact>) -> Outcome<()> {
         match step {
-            Step::AllowNull => self.allows_null = true,
-            Step::SetsErrno => self.sets_errno = true,
+            Primitive::AllowNull => self.allows_null = true,
+            Primitive::SetsErrno => self.sets_errno = true,
             _ if self.is_dry => {}
-            Step::Read {
+            Primitive::Read {
                 source,
                 count,
                 width,
             } => {
-                let count = self.count(count)?;
+                let count = self.count(count);
                 self.span(source, count, self.unit(*width), Direction::Read)?;
             }
-            Step::Write {
+            Primitive::Write {
                 target,
                 count,
                 filling,
                 width,
             } => {
-                let (count, unit) = (self.count(count)?, self.unit(*width));
+                let (count, unit) = (self.count(count), self.unit(*width));
                 let span = self.span(target, count, unit, Direction::Write)?;
                 self.write(&span, count, filling, unit)?;
             }
-            Step::Copy {
+            Primitive::Copy {
                 target,
                 source,
                 count,
                 width,
             } => {
-                let (count, unit) = (self.count(count)?, self.unit(*width));
+                let (count, unit) = (self.count(count), self.unit(*width));
                 let from = self.span(source, count, unit, Direction::Read)?;
                 let to = self.span(target, count, unit, Direction::Write)?;
                 self.machine.copy(&to, &from)?;
             }
-            Step::Permute {
+            Primitive::Permute {
                 target,
                 count,
                 size,
             } => {
-                let (count, size) = (self.count(count)?, self.count(size)?);
+                let (count, size) = (self.count(count), self.count(size));
                 let span = self.span(target, count, size.bits as usize, Direction::Write)?;
                 self.machine.forget(&span, self.visit.key)?;
             }
-            Step::Store { address, value, ty } => {
-                let (place, value) = (
-                    self.evaluate(address)?.argument(),
-                    self.evaluate(value)?.value,
-                );
-                let bytes = self.quantity(&Quantity::Size(ty.clone()))?.clamp(1, 8) as usize;
+            Primitive::Store { address, value, ty } => {
+                let (place, value) = (address.argument(), value.value);
+                let bytes = self.number_of(&Quantity::Size(ty.clone()))?.clamp(1, 8) as usize;
                 if !(self.allows_null && place.is_null()) {
                     self.has_effect = true;
                     self.machine
                         .store(place.operand, place.value, value, bytes)?;
                 }
             }
-            Step::Free { pointer } => {
-                let pointer = self.evaluate(pointer)?.argument();
+            Primitive::Free { pointer } => {
+                let pointer = pointer.argument();
                 self.has_effect = true;
                 heap::free(self.machine, pointer)?;
             }
-            Step::Unmap { pointer, bytes } => {
-                let (pointer, bytes) = (self.evaluate(pointer)?.argument(), self.count(bytes)?);
+            Primitive::Unmap { pointer, bytes } => {
+                let (pointer, bytes) = (pointer.argument(), self.count(bytes));
                 let buffer = self.machine.memory.buffer_of(pointer.value);
                 if buffer.is_some_and(|own| {
                     own.is_live && own.base == pointer.value.bits && own.size <= bytes.bits
@@ -78,23 +75,20 @@ impl Path<'_, '_> {
                     heap::free(self.machine, pointer)?;
                 }
             }
-            Step::Share { pointer, .. } | Step::Escape { pointer } => {
-                let pointer = self.evaluate(pointer)?.value;
+            Primitive::Share { pointer, .. } | Primitive::Escape { pointer } => {
+                let pointer = pointer.value;
                 self.machine.havoc(std::iter::once(pointer), self.visit.key);
             }
-            Step::Callback {
+            Primitive::Callback {
                 function,
                 arguments,
             } => {
-                let function = self.evaluate(function)?.value;
-                let arguments = arguments
-                    .iter()
-                    .map(|own| self.evaluate(own).map(|own| own.value))
-                    .collect::<Outcome<Vec<_>>>()?;
+                let function = function.value;
+                let arguments: Vec<Value> = arguments.iter().map(|own| own.value).collect();
                 self.machine.rely_on(Taint::CHOICE.term());
                 self.machine.call_back(function, &arguments)?;
             }
-            Step::Clobber | Step::Concurrent { interrupts: false } => {
+            Primitive::Clobber | Primitive::Concurrent { interrupts: false } => {
                 self.machine.rely_on(Taint::CHOICE.term())
             }
             _ => {}
@@ -102,7 +96,13 @@ impl Path<'_, '_> {
         Ok(())
     }
 
-    fn write(&mut self, span: &Span, count: Value, filling: &Filling, unit: usize) -> Outcome<()> {
+    fn write(
+        &mut self,
+        span: &Span,
+        count: Value,
+        filling: &Filling<Exact>,
+        unit: usize,
+    ) -> Outcome<()> {
         let bytes = span.skipped + span.range.len();
         self.machine.charge_text(bytes)?;
         self.machine.charge(bytes as u64 / 16)?;
@@ -130,7 +130,7 @@ impl Path<'_, '_> {
                     .forget(span, key((self.visit.key, span.range.start)));
             }
             Filling::Repeat(character) => {
-                let character = self.evaluate(character)?.value;
+                let character = character.value;
                 repeated(&self.machine.encode(character, unit))
             }
             Filling::Input => {
@@ -150,7 +150,7 @@ impl Path<'_, '_> {
                     .depending(b'A'.into(), [count.term, Taint::CHOICE.term()]);
                 let letter = self.made_up(letter);
                 let mut text = repeated(&self.machine.encode(letter, unit));
-                if *filling != Filling::Text
+                if !matches!(filling, Filling::Text)
                     && bytes as u64 == count.bits.saturating_mul(unit as u64)
                 {
                     text.bytes[bytes.saturating_sub(unit)..].fill(0);

@@ -1,4 +1,6 @@
 //! The built-in models against the real glibc: a model must cover whatever a real call does.
+//!
+//! It needs the crate's private parts, so it is compiled with the unit tests.
 
 mod memory;
 mod search;
@@ -8,7 +10,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::models::{Models, Step};
+use crate::models::{Models, Primitive, Step};
 use search::{Goal, has_path};
 use trace::{End, Trace};
 
@@ -116,13 +118,15 @@ fn wrong_models_are_caught() {
 /// Whether a real call could contradict it. The others only make the analysis forget, or bear on later calls.
 fn claims_something(step: &Step) -> bool {
     !matches!(
-        step,
-        Step::AllowNull
-            | Step::SetsErrno
-            | Step::Escape { .. }
-            | Step::Concurrent { .. }
-            | Step::Clobber
-            | Step::Custody(_)
+        step.as_primitive(),
+        Some(
+            Primitive::AllowNull
+                | Primitive::SetsErrno
+                | Primitive::Escape { .. }
+                | Primitive::Concurrent { .. }
+                | Primitive::Clobber
+                | Primitive::Custody(_)
+        )
     )
 }
 
