@@ -113,10 +113,11 @@ pub const UNROLLED: i128 = 20;
 pub const UNROLLED_WITH_UNKNOWN_END: i128 = 9;
 /// A counting loop that no state leaves early, like one that fills a table, is run to its end up to this length. It
 /// needs so many times its cost to spare.
-pub const UNROLLED_WITHOUT_EXITS: i128 = 201;
+pub const UNROLLED_WITHOUT_EXITS: i128 = 200;
 pub const LONG_LOOP_RESERVE: i128 = 8;
-/// A loop that no state has left and whose end is not in sight, like a walk over a constant string, gets so many.
-pub const UNROLLED_BLINDLY: i128 = 63;
+/// A loop that no state has left and whose end is not in sight, like a walk over a constant string, gets so many: enough
+/// for a short line of text.
+pub const UNROLLED_BLINDLY: i128 = 64;
 /// A distance that shrinks by such a factor is being divided, and not counted down.
 pub const DIVISOR: Range<i128> = 4..64;
 /// Matching the comparisons of two iterations takes quadratic time.

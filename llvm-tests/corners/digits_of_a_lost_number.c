@@ -1,4 +1,4 @@
-/* The type of a lost number says how many digits it can have, and that is evidence. */
+/* The type of an unknown number says how many digits it can have. */
 #include "../pick.h"
 
 static volatile unsigned number = -1;

@@ -1,4 +1,4 @@
-/* A loop up to a lost count may seem to run no round, or too many. Neither is evidence. */
+/* A loop up to an unknown count may seem to run never, or too often. Neither is a reason for an alarm. */
 // elsewhere: unproven
 #include "../pick.h"
 

@@ -1,4 +1,4 @@
-/* `realloc` frees a block and fails only for a size of 0. Input can be 0, but a lost size is no evidence. */
+/* `realloc` frees a block and fails only for a size of 0. Input can be 0, but an unknown size is no reason for an alarm. */
 // elsewhere: unproven
 // input: @
 #include <stdio.h>

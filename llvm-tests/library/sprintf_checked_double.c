@@ -1,4 +1,4 @@
-/* A double that is tested or constant is no evidence of a long text. */
+/* A double that is tested or constant prints no long text. */
 // elsewhere: unproven
 #include <stdio.h>
 #include <stdlib.h>

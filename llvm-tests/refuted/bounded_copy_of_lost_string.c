@@ -1,4 +1,4 @@
-/* A global name is always terminated, but once its contents are lost the destination's larger bound is taken as evidence of an overread. */
+/* A global name is always terminated, but once its contents are unknown the destination's larger bound suggests an overread. */
 // elsewhere: unproven
 #include <signal.h>
 #include <unistd.h>

@@ -1,4 +1,4 @@
-/* A mode flag keeps an explicit stack at most two deep, but a looser assert is taken as evidence that a third push happens. */
+/* A mode flag keeps an explicit stack at most two deep, but a looser assert suggests that a third push happens. */
 // elsewhere: unproven
 #include <assert.h>
 #include <stdio.h>

@@ -17,7 +17,7 @@ pub enum Verdict {
     Unreachable,
     /// In bounds in every execution.
     Safe,
-    /// The analysis lost what it needed.
+    /// The analysis knows too little to prove it.
     Unproven,
     /// The program's own constants, guards or input allow an access outside the buffer.
     Possible,

@@ -98,7 +98,7 @@ fn pointee(scope: &Scope, state: &State, target: &Target) -> String {
         return if let BufferId::Function(id) = target.buffer {
             program.function(id).name.clone()
         } else {
-            "a lost buffer".into()
+            "an unknown buffer".into()
         };
     };
     let mut numbers = state.numbers().clone();

@@ -89,7 +89,7 @@ fn a_panic_costs_one_function_its_verdicts_and_spares_the_rest() {
         callee: Operand::Function(FunctionId(1)),
         arguments: Vec::new(),
     };
-    // No front end makes a store this wide, and the flow function overflows on it.
+    // No front end makes a store this wide, and the transfer function overflows on it.
     let broken = Operation::Store {
         address: Operand::Value(ValueId(0)),
         value: Operand::Int { value: 0, bits: 8 },

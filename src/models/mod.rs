@@ -1,4 +1,5 @@
-//! What library functions read, write, return and allocate: a table of data over a few primitives.
+//! What library functions read, write, return and allocate. A model is a list of steps over a few primitives, which
+//! `language` reads from text. `interpret` runs one, for the analysis, the points-to analysis and the search alike.
 
 mod abi;
 mod date_format;

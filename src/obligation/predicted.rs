@@ -1,4 +1,4 @@
-//! The solver forgets only what the points-to analysis says may change. A write that it meets is a test of that.
+//! A state forgets only what the points-to analysis says may change. Each write that the analysis meets is a test of that.
 
 use crate::domain::memory::clamped;
 use crate::domain::{Access, Direction, State};

@@ -1,4 +1,4 @@
-//! Which SSA values can still be used, so that states drop the others.
+//! Liveness analysis: which SSA values can still be used, so that states drop the others.
 
 use crate::ir::{BlockId, Function, Operand, StatementId, ValueId};
 

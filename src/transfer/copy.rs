@@ -154,7 +154,7 @@ fn null_patterns(
     if first >= 0 && buffer.strings.nulls.covers(start, end) {
         return vec![(state, NullPattern::Zeros, Some(1))];
     }
-    let marked = |unit: u8| {
+    let has_span_of = |unit: u8| {
         buffer
             .strings
             .spans
@@ -165,10 +165,10 @@ fn null_patterns(
     let is_wide = |unit: &u8| {
         *unit > 1
             && bytes.is_multiple_of((*unit).into())
-            && (marked(*unit) || (!marked(1) && run(*unit) > run(1) + i64::from(*unit)))
+            && (has_span_of(*unit) || (!has_span_of(1) && run(*unit) > run(1) + i64::from(*unit)))
     };
     let unit = scope.world.character_units().find(is_wide).unwrap_or(1);
-    let has_span = marked(unit);
+    let has_span = has_span_of(unit);
     if first < 0 || !(has_span || run(unit) > 0) {
         return vec![(state, NullPattern::Unknown(tag), None)];
     }

@@ -80,14 +80,10 @@ pub fn argument_string(state: &mut State, tag: Tag) -> Buffer {
 
 /// The start of a function for any caller: nothing is known but the size that all callers supply.
 pub fn any_caller(scope: &Scope, is_entry: bool) -> State {
-    let tag = if is_entry {
-        Tag::UNKNOWN_CALLER
-    } else {
-        Tag::UNKNOWN_CALLER
-    };
+    let tag = Tag::UNKNOWN_CALLER;
     let mut state = State::default();
     state.overwrite_globals(scope.world, scope.summaries.mutable_globals());
-    state.clobber(scope.world, Tag::UNKNOWN_CALLER);
+    state.clobber(scope.world, tag);
     for (index, parameter) in scope.function.parameters.iter().enumerate() {
         if scope.function.value(parameter.value).ty != Type::Pointer {
             scope.forget(&mut state, &[parameter.value], tag);

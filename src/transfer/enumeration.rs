@@ -1,5 +1,5 @@
-//! Values such as `table[i]` or `1 << i & mask`, which no linear constraint ties to `i`. Trying the values
-//! of `i` gives their exact range, and carries a guard on them back to `i`.
+//! Case enumeration, for values such as `table[i]` or `1 << i & mask`, which no linear constraint ties to `i`. Trying the
+//! values of `i` gives their exact range, and carries a guard on them back to `i`.
 
 use std::sync::Arc;
 

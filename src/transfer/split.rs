@@ -6,7 +6,7 @@ use super::Scope;
 use crate::domain::State;
 use crate::domain::numbers::{Linear, Window};
 
-/// One state for each way in which `form` wraps into `window`, if there are two .
+/// One state for each way in which `form` wraps into `window`, if there are two.
 pub fn by_wrapping(
     scope: &Scope,
     state: State,

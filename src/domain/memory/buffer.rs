@@ -90,7 +90,7 @@ pub struct Buffer {
     pub is_summary: bool,
     /// For several buffers: each holds a narrow string that ends inside it.
     pub each_terminated: bool,
-    /// Whether unknown code, or a pointer that the analysis lost, may reach it.
+    /// Whether unknown code, or an unknown pointer, may reach it.
     pub escaped: bool,
     pub strings: Strings,
     pub contents: Contents,
@@ -265,13 +265,13 @@ impl Buffer {
             return;
         }
         self.list_pointees(escapes);
-        let lost = Background::unknown(tag);
+        let unknown = Background::unknown(tag);
         for &(start, end) in ranges {
             let is_apart = |from: &Linear, to: Linear| {
                 numbers.interval(&to).high.value <= start.into()
                     || numbers.interval(from).low.value >= end.into()
             };
-            self.contents.fill(start, end, lost.into(), escapes);
+            self.contents.fill(start, end, unknown.into(), escapes);
             self.strings.erase(start, end);
             let spans = &mut self.strings.spans;
             spans.retain(|span| is_apart(&span.start, span.null.plus(span.unit)));

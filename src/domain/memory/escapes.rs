@@ -1,4 +1,4 @@
-//! The buffers whose addresses a change of memory has lost track of.
+//! The buffers whose addresses a change of memory has dropped.
 
 use crate::domain::BufferId;
 

@@ -1,4 +1,8 @@
-//! Buffers: their sizes, their null positions and the values stored in them.
+//! What is known of one buffer: its size, its life, and two views of its bytes that every write keeps in step.
+//!
+//! `strings` has the paper's sets of null positions, which answer `strlen`. `contents` has the stored values, as an array
+//! segmentation: a row of single cells, constant bytes, and summaries of many elements. A write to one known place is a
+//! strong update. Any other is a weak update, which joins the new value with the old.
 
 mod buffer;
 mod contents;

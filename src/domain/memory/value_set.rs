@@ -160,7 +160,7 @@ impl ValueSet {
             .or((self.uninitialised || *self == Self::NOTHING).then_some(Tag::UNINITIALISED))
     }
 
-    /// One of its values, read as an integer in `window`. Addresses that it loses go to `escapes`.
+    /// One of its values, read as an integer in `window`. Addresses that it drops go to `escapes`.
     pub fn pick_integer(
         &self,
         numbers: &mut Numbers,

@@ -1,5 +1,6 @@
-//! Lining up the numbers of two states. Each slot whose forms differ gets a placeholder, and the
-//! pairs behind the placeholders then decide whether one state covers the other, and their join.
+//! Pairs the numbers of two states. A *slot* is any place in a state that holds a form: a value, an offset, a size. Each
+//! slot whose forms differ gets a placeholder. The pairs behind those decide whether one state covers the other, and give
+//! their join.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -253,7 +254,7 @@ impl Slot {
 }
 
 impl Numbers {
-    /// Drops the links that seldom survive a round of a loop. A product does: it is the size of a matrix.
+    /// Drops the links that seldom survive an iteration of a loop. A product does: it is the size of a matrix.
     pub fn unlink(&mut self) {
         self.links.retain(|link| {
             matches!(

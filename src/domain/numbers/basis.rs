@@ -1,4 +1,5 @@
-//! The symbols of a join: as few as keep every linear equality that holds on both sides.
+//! The symbols of a join: as few as keep every linear equality that holds on both sides. This is the affine hull of
+//! Karr's analysis. If `(i, p)` is `(0, 0)` on one side and `(1, 4)` on the other, one symbol `s` gives `(s, 4s)`.
 
 use rustc_hash::FxHashSet;
 

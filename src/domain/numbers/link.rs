@@ -1,4 +1,5 @@
-//! Ties between symbols that no linear constraint can state. A link waits until a guard decides it.
+//! Relations between symbols that no linear constraint can state. A link waits until a guard decides it: after `c = *p`,
+//! the guard `c != 0` tells that `p` lies before the null of its string.
 
 use super::{Feasible, Infeasible, Linear, Numbers, Symbol, Window, divide_up};
 

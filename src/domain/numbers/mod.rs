@@ -1,12 +1,15 @@
-//! What is known of integers. Every value, offset, size and length is a `Linear` form over
-//! symbols. `Numbers` gives each symbol a range, and holds a few constraints and links between them.
+//! The numerical domain: intervals with strides, and a bounded number of linear inequalities, like a sparse polyhedron.
+//!
+//! Every value, offset, size and length is a `Linear` form over symbols, so linear equalities cost nothing. `Numbers` gives
+//! each symbol a range, and holds a few constraints `form ≥ 0` and some links that are not linear. A guard adds to those
+//! (`assume.rs`), and a proof combines them (`prove.rs`). A join pairs the forms of two states (`align.rs`), picks new
+//! symbols for them (`basis.rs`), and keeps the ranges (`widen.rs`) and constraints (`relate.rs`) that hold on both sides.
 
 mod align;
 mod arithmetic;
 mod assume;
 mod basis;
 mod bits;
-
 mod exact;
 mod linear;
 mod link;

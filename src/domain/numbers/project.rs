@@ -1,4 +1,4 @@
-//! Forgetting symbols, and carrying numbers into a callee and back.
+//! Forgets symbols by Fourier–Motzkin elimination, and carries numbers into a callee and back.
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,5 @@
-//! Bounds of a form, found by subtracting constraints from it until the ranges say the most.
+//! Bounds a form by a short search for a Farkas combination: it subtracts multiples of constraints, and takes the interval
+//! of what is left. With the constraint `n - i - 1 ≥ 0`, the form `n - i` is that constraint plus 1, and so at least 1.
 
 use smallvec::SmallVec;
 

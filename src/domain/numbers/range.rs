@@ -1,4 +1,4 @@
-//! Intervals with a stride and one hole, whose ends remember their evidence.
+//! Intervals with a stride (a congruence) and one excluded value. Each end has a tag.
 
 use std::fmt;
 

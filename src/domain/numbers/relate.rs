@@ -21,7 +21,7 @@ pub struct Guard {
 pub enum Generalisation<'a> {
     /// Where paths meet.
     Join,
-    /// Where a loop's first rounds meet: it also looks for what moves in step.
+    /// Where a loop's first iterations meet: it also looks for what moves in step.
     LoopJoin,
     /// What grew jumps to the nearest of `guards` that holds, or else to its type's limit.
     Widen { guards: &'a [Guard] },

@@ -1,4 +1,4 @@
-//! The ranges of a join or a widening: how far each end moves, and with what evidence.
+//! The ranges of a join or a widening. An end that grows moves to the next threshold, or to the limit of its type.
 
 use super::basis::Dimension;
 use super::relate::Relator;
@@ -94,7 +94,7 @@ impl Relator<'_> {
                 continue;
             };
             let least = left.value.min(right.value);
-            // A round that starts inside a guard can end some way past it.
+            // An iteration that starts inside a guard can end some way past it.
             let overshoot =
                 (index < of_guards && least >= -limits::LOOP_STEP && left.value >= -step)
                     .then_some(least);

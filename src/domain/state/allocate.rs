@@ -1,4 +1,5 @@
-//! Naming new buffers. A site can have many live buffers, and only one can be its most recent.
+//! Names new buffers by the recency abstraction. The most recent buffer of a site stays apart, and older ones fold into a
+//! summary.
 
 use std::sync::Arc;
 

@@ -154,7 +154,7 @@ impl State {
         })
     }
 
-    /// Changes a buffer, and makes the buffers escape whose addresses the change loses track of.
+    /// Changes a buffer, and lets each buffer escape whose address is dropped on the way.
     pub fn update<T>(
         &mut self,
         world: &World,

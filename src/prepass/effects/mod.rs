@@ -1,5 +1,5 @@
-//! What a call may do for any caller: what it may write and free. This is the answer that is
-//! always there, for a call that is not followed into its callee. All that such a call is given escapes.
+//! Mod/ref summaries: what a call may write and free, for any caller. They are computed bottom-up over the call graph, and
+//! stand in for a callee that the analysis does not follow. All that such a call is given escapes.
 
 mod bases;
 mod scan;

@@ -115,7 +115,7 @@ impl<'a> Summaries<'a> {
         &self.components
     }
 
-    /// The defined functions that a function calls, by name or through pointers that are not lost.
+    /// The defined functions that a function calls, by name or through known pointers.
     pub fn called_by(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> + '_ {
         self.scans[id.index()].calls.iter().map(|call| call.0)
     }
@@ -133,7 +133,7 @@ impl<'a> Summaries<'a> {
         &self.replaceable
     }
 
-    /// The functions in initialisers from which unknown code, or a load that the analysis loses, may take them.
+    /// The functions in initialisers from which unknown code, or a load through an unknown pointer, may take them.
     pub fn functions_in_exposed_tables(&self) -> impl Iterator<Item = FunctionId> + '_ {
         self.program
             .initial_addresses()

@@ -13,12 +13,12 @@ use super::program::Effect;
 use super::{ObjectSet, PointsTo, Site};
 use crate::ir::{FunctionId, StatementId};
 
-/// How much of the lost memory something touches.
+/// How much of the escaped memory something touches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Lost {
+pub(super) enum EscapedPart {
     #[default]
     None,
-    /// Only the lost objects that it lists.
+    /// Only the escaped objects that it lists.
     Listed,
     All,
 }
@@ -29,8 +29,8 @@ pub struct Footprint {
     pub(super) written: FixedBitSet,
     pub(super) freed: FixedBitSet,
     globals: FixedBitSet,
-    pub(super) writes_lost: Lost,
-    pub(super) frees_lost: Lost,
+    pub(super) writes_escaped: EscapedPart,
+    pub(super) frees_escaped: EscapedPart,
 }
 
 /// What a footprint does to the bytes of one buffer.
@@ -48,15 +48,15 @@ impl Footprint {
 
     /// Whether it may write memory outside the program's own objects.
     pub fn writes_outside(&self) -> bool {
-        self.writes_lost != Lost::None
+        self.writes_escaped != EscapedPart::None
     }
 
     pub(super) fn add(&mut self, other: &Self) {
         self.written.union_with(&other.written);
         self.freed.union_with(&other.freed);
         self.globals.union_with(&other.globals);
-        self.writes_lost = self.writes_lost.max(other.writes_lost);
-        self.frees_lost = self.frees_lost.max(other.frees_lost);
+        self.writes_escaped = self.writes_escaped.max(other.writes_escaped);
+        self.frees_escaped = self.frees_escaped.max(other.frees_escaped);
     }
 }
 
@@ -101,10 +101,10 @@ impl PointsTo {
                 false => Written::Ranges(ranges),
             };
         };
-        if objects == Some(ObjectSet::OUTSIDE) && footprint.writes_lost != Lost::All {
+        if objects == Some(ObjectSet::OUTSIDE) && footprint.writes_escaped != EscapedPart::All {
             return Written::Ranges(ranges);
         }
-        if self.meets_lost(set, footprint.writes_lost) {
+        if self.meets_escaped(set, footprint.writes_escaped) {
             return Written::Whole;
         }
         for place in &set.places {
@@ -137,9 +137,9 @@ impl PointsTo {
 
     pub fn may_free(&self, footprint: &Footprint, objects: Option<ObjectSet>) -> bool {
         let Some(set) = objects.map(|objects| self.set(objects.0)) else {
-            return footprint.frees_lost != Lost::None || !footprint.freed.is_clear();
+            return footprint.frees_escaped != EscapedPart::None || !footprint.freed.is_clear();
         };
-        self.meets_lost(set, footprint.frees_lost)
+        self.meets_escaped(set, footprint.frees_escaped)
             || (set.places.iter()).any(|place| footprint.freed.contains(place.object.index()))
     }
 
@@ -152,7 +152,7 @@ impl PointsTo {
     ) -> bool {
         let Some(candidates) = objects
             .map(|objects| self.set(objects.0))
-            .filter(|set| !set.has_lost && !set.places.is_empty())
+            .filter(|set| !set.includes_escaped && !set.places.is_empty())
         else {
             return true;
         };
@@ -166,7 +166,7 @@ impl PointsTo {
                     })
             };
             candidates.places.iter().any(|place| {
-                (set.has_lost && self.lost[place.object.index()])
+                (set.includes_escaped && self.escaped[place.object.index()])
                     || set.places.iter().any(|own| meets(place, own))
             })
         };
@@ -176,12 +176,16 @@ impl PointsTo {
         })
     }
 
-    fn meets_lost(&self, set: &Set, touched: Lost) -> bool {
-        let lists_lost = || set.places.iter().any(|own| self.lost[own.object.index()]);
+    fn meets_escaped(&self, set: &Set, touched: EscapedPart) -> bool {
+        let lists_escaped = || {
+            set.places
+                .iter()
+                .any(|own| self.escaped[own.object.index()])
+        };
         match touched {
-            Lost::None => false,
-            Lost::Listed => set.has_lost,
-            Lost::All => set.has_lost || lists_lost(),
+            EscapedPart::None => false,
+            EscapedPart::Listed => set.includes_escaped,
+            EscapedPart::All => set.includes_escaped || lists_escaped(),
         }
     }
 
@@ -189,26 +193,26 @@ impl PointsTo {
         let set = self.set(address);
         set.places
             .iter()
-            .filter(|place| !(set.has_lost && self.lost[place.object.index()]))
+            .filter(|place| !(set.includes_escaped && self.escaped[place.object.index()]))
             .map(move |place| (place.object, place.region(bytes)))
     }
 
-    fn lost_part(&self, address: Node) -> Lost {
+    fn escaped_part(&self, address: Node) -> EscapedPart {
         match self.set(address) {
-            set if set.has_lost => Lost::All,
-            set if self.meets_lost(set, Lost::All) => Lost::Listed,
-            _ => Lost::None,
+            set if set.includes_escaped => EscapedPart::All,
+            set if self.meets_escaped(set, EscapedPart::All) => EscapedPart::Listed,
+            _ => EscapedPart::None,
         }
     }
 
     fn note(&self, footprint: &mut Footprint, effect: Effect) {
         match effect {
             Effect::Write { address, bytes } => {
-                let lost = self.lost_part(address);
-                if lost == Lost::All && footprint.writes_lost != Lost::All {
+                let escaped = self.escaped_part(address);
+                if escaped == EscapedPart::All && footprint.writes_escaped != EscapedPart::All {
                     footprint.globals.union_with(&self.escaped_globals);
                 }
-                footprint.writes_lost = footprint.writes_lost.max(lost);
+                footprint.writes_escaped = footprint.writes_escaped.max(escaped);
                 for region in self.regions_of(address, bytes) {
                     let index = self.regions.binary_search(&region);
                     footprint
@@ -220,7 +224,7 @@ impl PointsTo {
                 }
             }
             Effect::Free(address) => {
-                footprint.frees_lost = footprint.frees_lost.max(self.lost_part(address));
+                footprint.frees_escaped = footprint.frees_escaped.max(self.escaped_part(address));
                 for place in &self.set(address).places {
                     footprint.freed.grow_and_insert(place.object.index());
                 }
@@ -229,7 +233,7 @@ impl PointsTo {
         }
     }
 
-    /// Unknown code is one more function, which writes and frees all that is lost and may run these `functions`.
+    /// Unknown code is one more function, which writes and frees all that has escaped and may run these `functions`.
     pub(super) fn gather_footprints(&mut self, functions: &[FunctionId]) {
         let mut regions: Vec<(ObjectId, Region)> = Vec::new();
         for (_, effect) in &self.effects {
@@ -241,7 +245,7 @@ impl PointsTo {
         regions.dedup();
         self.regions = regions;
         self.escaped_globals = (0..self.global_objects.len())
-            .filter(|id| self.lost[*id])
+            .filter(|id| self.escaped[*id])
             .collect();
 
         let unknown = self.frames.len();

@@ -13,7 +13,7 @@ impl PointsTo {
 
     /// Whether code that does not name it may have a pointer to it.
     pub fn is_exposed(&self, id: GlobalId) -> bool {
-        self.lost[global_object(id).index()] || self.passed.contains(id.index())
+        self.escaped[global_object(id).index()] || self.passed.contains(id.index())
     }
 
     /// The globals that a value may point to without being computed from their names, step by step.

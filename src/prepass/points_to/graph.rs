@@ -1,7 +1,7 @@
 //! Inclusion constraints between sets of places, and their least solution.
 //!
-//! An object is *lost* once its address may be anywhere: in unknown code, in an integer, or in a set
-//! that grew too large. One flag on a set then stands for all lost objects, which keeps sets small.
+//! An object has *escaped* once its address may be anywhere: in unknown code, in an integer, or in a set
+//! that grew too large. One flag on a set then stands for all escaped objects, which keeps sets small.
 
 use std::collections::VecDeque;
 
@@ -18,7 +18,7 @@ pub struct Node(pub u32);
 impl Node {
     /// Points nowhere.
     pub const NULL: Self = Self(0);
-    /// Any lost object. A number is this too, and whatever flows here is lost.
+    /// Any escaped object. A number is this too, and whatever flows here escapes.
     pub const ESCAPED: Self = Self(1);
 }
 
@@ -54,13 +54,13 @@ pub enum Use {
 pub enum Event {
     Called(u32, ObjectId),
     CalledLost(u32),
-    Lost(ObjectId),
+    Escaped(ObjectId),
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Set {
     pub places: Vec<Place>,
-    pub has_lost: bool,
+    pub includes_escaped: bool,
 }
 
 #[derive(Default)]
@@ -93,12 +93,12 @@ enum Task {
     Spread(Node),
     /// An object has a new cell, at this index.
     Announce(ObjectId, usize),
-    Lose(ObjectId),
+    Escape(ObjectId),
 }
 
 pub struct Graph<'a> {
     program: &'a Program,
-    /// Whether every object is lost from the start.
+    /// Whether every object has escaped from the start.
     is_coarse: bool,
     vertices: Vec<Vertex>,
     objects: Vec<Object>,
@@ -111,12 +111,12 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(program: &'a Program, is_coarse: bool) -> Self {
-        let mut lost = Vertex::default();
-        (lost.set.has_lost, lost.seen.1) = (true, true);
+        let mut escaped = Vertex::default();
+        (escaped.set.includes_escaped, escaped.seen.1) = (true, true);
         Self {
             program,
             is_coarse,
-            vertices: vec![Vertex::default(), lost],
+            vertices: vec![Vertex::default(), escaped],
             objects: Vec::new(),
             flows: FxHashSet::default(),
             cells: FxHashMap::default(),
@@ -137,7 +137,7 @@ impl<'a> Graph<'a> {
         self.objects.push(Object::default());
         let id = ObjectId(self.objects.len() as u32 - 1);
         if self.is_coarse {
-            self.lose(id);
+            self.escape(id);
         }
         id
     }
@@ -162,7 +162,7 @@ impl<'a> Graph<'a> {
         self.objects[object.index()].has_escaped
     }
 
-    /// The set of each node, and whether each object is lost.
+    /// The set of each node, and whether each object has escaped.
     pub fn finish(self) -> (Vec<Set>, Vec<bool>) {
         (
             self.vertices.into_iter().map(|vertex| vertex.set).collect(),
@@ -187,14 +187,14 @@ impl<'a> Graph<'a> {
         let (places, flag) = vertex.seen;
         vertex.uses.push(usage);
         if flag {
-            self.apply_to_lost(usage);
+            self.apply_to_escaped(usage);
         }
         (0..places).for_each(|index| self.apply(usage, self.set(node).places[index]));
     }
 
-    pub fn lose(&mut self, object: ObjectId) {
+    pub fn escape(&mut self, object: ObjectId) {
         if !std::mem::replace(&mut self.objects[object.index()].has_escaped, true) {
-            self.tasks.push_back(Task::Lose(object));
+            self.tasks.push_back(Task::Escape(object));
         }
     }
 
@@ -204,7 +204,7 @@ impl<'a> Graph<'a> {
             match self.tasks.pop_front()? {
                 Task::Spread(node) => self.spread(node),
                 Task::Announce(object, index) => self.announce(object, index),
-                Task::Lose(object) => self.open(object),
+                Task::Escape(object) => self.open(object),
             }
         }
         self.events.pop_front()
@@ -217,14 +217,17 @@ impl<'a> Graph<'a> {
     }
 
     fn flag(&mut self, node: Node) {
-        if !std::mem::replace(&mut self.vertices[node.0 as usize].set.has_lost, true) {
+        if !std::mem::replace(
+            &mut self.vertices[node.0 as usize].set.includes_escaped,
+            true,
+        ) {
             self.queue(node);
         }
     }
 
     fn add(&mut self, node: Node, mut place: Place) {
         let set = self.set(node);
-        if set.has_lost && self.has_escaped(place.object) {
+        if set.includes_escaped && self.has_escaped(place.object) {
             return;
         }
         let siblings = || set.places.iter().filter(|own| own.object == place.object);
@@ -232,7 +235,7 @@ impl<'a> Graph<'a> {
             return;
         }
         if node == Node::ESCAPED || set.places.len() >= limits::PLACES {
-            self.lose(place.object);
+            self.escape(place.object);
             return self.flag(node);
         }
         if siblings().count() >= limits::PLACES_IN_OBJECT {
@@ -244,14 +247,14 @@ impl<'a> Graph<'a> {
 
     fn spread(&mut self, node: Node) {
         let vertex = &mut self.vertices[node.0 as usize];
-        let now = (vertex.set.places.len(), vertex.set.has_lost);
+        let now = (vertex.set.places.len(), vertex.set.includes_escaped);
         let before = std::mem::replace(&mut vertex.seen, now);
         vertex.is_queued = false;
         // A use that is added from here on catches up by itself.
         for index in 0..vertex.uses.len() {
             let usage = self.vertices[node.0 as usize].uses[index];
             if now.1 && !before.1 {
-                self.apply_to_lost(usage);
+                self.apply_to_escaped(usage);
             }
             for index in before.0..now.0 {
                 let place = self.set(node).places[index];
@@ -274,7 +277,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    fn apply_to_lost(&mut self, usage: Use) {
+    fn apply_to_escaped(&mut self, usage: Use) {
         match usage {
             Use::Flow(to) | Use::Move(to, _) | Use::Load { result: to, .. } => self.flag(to),
             Use::Store { value, .. } => self.flow(value, Node::ESCAPED),
@@ -378,9 +381,9 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Unknown code may read all of a lost object, and store any lost address in it.
+    /// Unknown code may read all of an escaped object, and store any escaped address in it.
     fn open(&mut self, id: ObjectId) {
-        self.events.push_back(Event::Lost(id));
+        self.events.push_back(Event::Escaped(id));
         for index in 0..self.objects[id.index()].cells.len() {
             self.flow(self.objects[id.index()].cells[index].1, Node::ESCAPED);
         }

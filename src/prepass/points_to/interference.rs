@@ -5,7 +5,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::footprints::{Footprint, Lost};
+use super::footprints::{EscapedPart, Footprint};
 use super::graph::Node;
 use super::program::{Effect, global_object};
 use super::{ObjectSet, PointsTo};
@@ -20,7 +20,7 @@ pub struct Starts {
     pub shared: Vec<Node>,
     /// Whether the library runs a thread of its own on what it is given, as for `aio_read`.
     pub has_library_thread: bool,
-    /// Whether a lost pointer may lead to a function outside the program.
+    /// Whether an unknown pointer may lead to a function outside the program.
     pub has_unknown_code: bool,
 }
 
@@ -39,8 +39,8 @@ impl Started {
 #[derive(Clone, Default)]
 struct Objects {
     listed: FixedBitSet,
-    /// Whether it has a lost object, or memory outside the program.
-    has_lost: bool,
+    /// Whether it has an escaped object, or memory outside the program.
+    includes_escaped: bool,
     /// Whether it has anything but globals.
     has_allocated: bool,
 }
@@ -65,7 +65,7 @@ pub struct Interference {
 impl Objects {
     fn add(&mut self, other: &Self) {
         self.listed.union_with(&other.listed);
-        self.has_lost |= other.has_lost;
+        self.includes_escaped |= other.includes_escaped;
         self.has_allocated |= other.has_allocated;
     }
 
@@ -107,7 +107,7 @@ impl PointsTo {
         let may_point_there = objects
             .map(|objects| self.set(objects.0))
             .is_none_or(|set| {
-                set.has_lost
+                set.includes_escaped
                     || set
                         .places
                         .iter()
@@ -157,9 +157,9 @@ impl PointsTo {
     fn is_among(&self, objects: &Objects, buffer: Option<ObjectSet>) -> bool {
         match buffer.map(|own| self.set(own.0)) {
             _ if !self.interference.exists => false,
-            None => objects.has_lost || objects.has_allocated,
+            None => objects.includes_escaped || objects.has_allocated,
             Some(set) => {
-                (set.has_lost && objects.has_lost)
+                (set.includes_escaped && objects.includes_escaped)
                     || (set.places.iter())
                         .any(|place| objects.listed.contains(place.object.index()))
             }
@@ -182,7 +182,7 @@ impl PointsTo {
             indices
                 .filter(|index| *index < program.functions.len())
                 .for_each(|index| found.grow_and_insert(index));
-            if set.has_lost {
+            if set.includes_escaped {
                 found.union_with(&self.open);
                 is_unseen |= self.is_library || starts.has_unknown_code;
             }
@@ -270,16 +270,16 @@ impl PointsTo {
 
     /// What a footprint writes, and what it frees.
     fn objects_of(&self, footprint: &Footprint) -> (Objects, Objects) {
-        let objects = |mut listed: FixedBitSet, lost: Lost| {
-            if lost == Lost::All {
-                listed.union_with(&self.lost_objects());
+        let objects = |mut listed: FixedBitSet, escaped: EscapedPart| {
+            if escaped == EscapedPart::All {
+                listed.union_with(&self.escaped_objects());
             }
             let has_allocated = listed
                 .maximum()
                 .is_some_and(|last| last >= self.global_objects.len());
             Objects {
                 listed,
-                has_lost: lost != Lost::None,
+                includes_escaped: escaped != EscapedPart::None,
                 has_allocated,
             }
         };
@@ -288,14 +288,14 @@ impl PointsTo {
             .ones()
             .map(|index| self.regions[index].0.index());
         (
-            objects(written.collect(), footprint.writes_lost),
-            objects(footprint.freed.clone(), footprint.frees_lost),
+            objects(written.collect(), footprint.writes_escaped),
+            objects(footprint.freed.clone(), footprint.frees_escaped),
         )
     }
 
-    fn lost_objects(&self) -> FixedBitSet {
-        (0..self.lost.len())
-            .filter(|index| self.lost[*index])
+    fn escaped_objects(&self) -> FixedBitSet {
+        (0..self.escaped.len())
+            .filter(|index| self.escaped[*index])
             .collect()
     }
 
@@ -322,7 +322,7 @@ impl PointsTo {
 
     /// The objects that these functions name or may point to.
     fn objects_seen_by(&self, program: &Program, functions: &FixedBitSet) -> FixedBitSet {
-        let mut seen = self.lost_objects();
+        let mut seen = self.escaped_objects();
         for id in functions.ones().map(FunctionId::new) {
             let function = program.function(id);
             for operand in function.operands() {

@@ -1,9 +1,11 @@
-//! What each pointer may point to, whatever the path and the caller: an inclusion-based analysis over
-//! allocation sites and their fields.
+//! Andersen's points-to analysis: what each pointer may point to, whatever the path and the caller.
 //!
-//! It proves no access. It says what a call through a pointer may call, and which buffers and fields a
-//! write or a `free` cannot reach, so that the solver need not forget them. It alone decides where an
-//! address may go in the whole program. A state only adds whether it has gone there yet.
+//! Each value is a node with a set of places in objects. A statement like `x = y` says that one set includes another, and a
+//! load, store or call adds more such constraints as its pointer's set grows. `graph.rs` finds the least solution.
+//!
+//! It proves no access. It says what a call through a pointer may call, and which buffers and fields a write or a `free`
+//! cannot reach, so that a state need not forget them. It alone decides where an address may go in the whole program. A
+//! state only adds whether it has gone there yet.
 
 mod allocators;
 mod footprints;
@@ -39,7 +41,7 @@ use crate::models::{CallsBack, Model, Models};
 pub struct ObjectSet(Node);
 
 impl ObjectSet {
-    /// Memory that the program is started with, and that only lost pointers lead to.
+    /// Memory that the program is started with, and that only unknown pointers lead to.
     pub const OUTSIDE: Self = Self(Node::ESCAPED);
 }
 
@@ -47,7 +49,7 @@ impl ObjectSet {
 pub struct PointsTo {
     sets: Vec<Set>,
     /// By object.
-    lost: Vec<bool>,
+    escaped: Vec<bool>,
     frames: Vec<Option<Frame>>,
     wrappers: Vec<Option<FixedBitSet>>,
     allocations: FxHashMap<Site, ObjectSet>,
@@ -86,7 +88,7 @@ pub fn model_of<'a>(program: &Program, models: &'a Models, id: FunctionId) -> Op
 
 impl PointsTo {
     /// In a `library`, code outside the program may use whatever is exported.
-    /// A `coarse` analysis takes every object for lost, and so cannot be wrong.
+    /// A `coarse` analysis lets every object escape, and so cannot be wrong.
     pub fn new(
         program: &Program,
         models: &Models,
@@ -136,10 +138,10 @@ impl PointsTo {
         };
         builder.effects.sort_by_key(|entry| entry.0);
         let hidden = builder.graph.set(builder.hidden).places[0].object;
-        let (sets, lost) = builder.graph.finish();
+        let (sets, escaped) = builder.graph.finish();
         let mut points_to = Self {
             sets,
-            lost,
+            escaped,
             frames: builder.frames,
             wrappers: builder.wrappers,
             allocations,
@@ -194,7 +196,7 @@ impl PointsTo {
         matches!(self.wrappers.get(id.index()), Some(Some(_)))
     }
 
-    /// Whether unknown code, or a call through a lost pointer, may get hold of the function.
+    /// Whether unknown code, or a call through an unknown pointer, may get hold of the function.
     pub fn is_open(&self, id: FunctionId) -> bool {
         self.open.contains(id.index())
     }
@@ -230,7 +232,7 @@ impl PointsTo {
         Some(targets)
     }
 
-    /// All that a function calls: by name, through pointers that are not lost, or through the library.
+    /// All that a function calls: by name, through known pointers, or through the library.
     pub fn callees(&self, id: FunctionId) -> impl Iterator<Item = FunctionId> {
         self.effects_in(id).filter_map(|effect| match effect {
             Effect::Call(callee) => Some(callee),

@@ -104,7 +104,7 @@ impl<'a> Builder<'a> {
             graph.freeze(code);
         }
         let library = graph.object();
-        graph.lose(library);
+        graph.escape(library);
         let mut builder = Self {
             program,
             models,
@@ -138,7 +138,7 @@ impl<'a> Builder<'a> {
         }
         self.hooks = hooks(program, self.for_outside);
         for id in self.hooks.clone() {
-            self.graph.lose(function_object(program, id));
+            self.graph.escape(function_object(program, id));
             // Almost any function of the library may allocate. What an interrupt shares has to be volatile.
             if !program.target.is_bare_metal() {
                 let pointer = self.address(&Operand::Function(id));
@@ -159,7 +159,7 @@ impl<'a> Builder<'a> {
                     .starts
                     .pointers
                     .iter()
-                    .any(|own| self.graph.set(own.0).has_lost)
+                    .any(|own| self.graph.set(own.0).includes_escaped)
             {
                 // A library's user may have given it any function to start.
                 self.admit_unknown_code();
@@ -209,11 +209,11 @@ impl<'a> Builder<'a> {
             }
         }
         if global.in_section {
-            self.graph.lose(object);
+            self.graph.escape(object);
         }
         if global.initialiser.is_none() || global.linkage == Linkage::Weak {
             self.graph.store(object, Region::WHOLE, Node::ESCAPED);
-            self.graph.lose(object);
+            self.graph.escape(object);
         }
         if global.constant && global.linkage != Linkage::Weak {
             self.graph.freeze(object);
@@ -384,7 +384,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Code that may touch whatever is lost, but no variable for being exported.
+    /// Code that may touch whatever has escaped, but no variable for being exported.
     pub fn run_library_code(&mut self, site: Site) {
         self.effects.push((site, Effect::RunUnknownCode));
         self.library_variables();
@@ -398,7 +398,7 @@ impl<'a> Builder<'a> {
                 if is_library_variable(global) {
                     let object = global_object(GlobalId::new(index));
                     let one = self.graph.pointer_to(Place::start(object));
-                    self.graph.lose(object);
+                    self.graph.escape(object);
                     self.graph.flow(one, all);
                 }
             }
@@ -433,7 +433,7 @@ impl<'a> Builder<'a> {
             for id in program.function_ids() {
                 let is_exported = program.function(id).linkage != Linkage::Private;
                 if self.for_outside.contains(id.index()) || (self.is_library && is_exported) {
-                    self.graph.lose(function_object(program, id));
+                    self.graph.escape(function_object(program, id));
                 }
             }
         }
@@ -448,7 +448,7 @@ impl<'a> Builder<'a> {
         if !std::mem::replace(&mut self.has_shared_globals, true) {
             for (index, global) in self.program.globals.iter().enumerate() {
                 if global.linkage != Linkage::Private {
-                    self.graph.lose(global_object(GlobalId::new(index)));
+                    self.graph.escape(global_object(GlobalId::new(index)));
                 }
             }
         }
@@ -484,7 +484,7 @@ impl<'a> Builder<'a> {
 
     fn answer(&mut self, event: Event) {
         match event {
-            Event::Lost(object) => self
+            Event::Escaped(object) => self
                 .function_of(object)
                 .into_iter()
                 .for_each(|id| self.call_from_outside(id)),
@@ -512,7 +512,7 @@ impl<'a> Builder<'a> {
     /// The distance between two objects leads from one to the other, and that from null is an address.
     /// Says whether a pair could be either.
     fn lose_distant_differences(&mut self) -> bool {
-        let mut has_lost = false;
+        let mut includes_escaped = false;
         for [left, right] in self.differences.clone() {
             for (from, to) in [(left, right), (right, left)] {
                 let other = self.graph.set(to);
@@ -522,11 +522,11 @@ impl<'a> Builder<'a> {
                 };
                 let objects = self.graph.set(from).places.iter().map(|place| place.object);
                 for object in objects.filter(is_apart).collect::<Vec<_>>() {
-                    self.graph.lose(object);
-                    has_lost = true;
+                    self.graph.escape(object);
+                    includes_escaped = true;
                 }
             }
         }
-        has_lost
+        includes_escaped
     }
 }

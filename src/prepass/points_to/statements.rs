@@ -1,4 +1,4 @@
-//! The constraints of one function's statements. Integers hold no places: an address that becomes one is lost.
+//! The constraints of one function's statements. Integers hold no places: an address that becomes one escapes.
 
 use super::Site;
 use super::graph::{Node, Use};
@@ -82,13 +82,13 @@ impl<'a> Body<'a, '_> {
         .filter(|source| self.is_pointer(source))
     }
 
-    /// Reads an operand. A cast of a pointer loses it here, unless it is only compared or subtracted.
+    /// Reads an operand. A cast makes a pointer escape here, unless it is only compared or subtracted.
     fn node(&mut self, operand: &'a Operand) -> Node {
         match (operand, self.uncast(operand)) {
             (Operand::Value(id), None) => self.builder.value(self.id, *id),
             (Operand::Value(id), Some(source)) => {
                 if source != operand {
-                    self.lose(source);
+                    self.escape(source);
                 }
                 self.builder.value(self.id, *id)
             }
@@ -96,7 +96,7 @@ impl<'a> Body<'a, '_> {
         }
     }
 
-    fn lose(&mut self, operand: &'a Operand) {
+    fn escape(&mut self, operand: &'a Operand) {
         let node = self.node(operand);
         self.builder.graph.flow(node, Node::ESCAPED);
     }
@@ -117,7 +117,7 @@ impl<'a> Body<'a, '_> {
         let word = u64::from(self.builder.program.target.pointer_bytes);
         match operation {
             Operation::Allocate { result, count, .. } => {
-                self.lose(count);
+                self.escape(count);
                 let (new, to) = (
                     self.builder.allocation(site).0,
                     self.builder.value(self.id, *result),
@@ -142,7 +142,7 @@ impl<'a> Body<'a, '_> {
                 index,
                 scale,
             } => {
-                self.lose(index);
+                self.escape(index);
                 let displacement = match index {
                     Operand::Int { value, .. } => Displacement::Bytes(value.wrapping_mul(*scale)),
                     _ if *scale == 1 && self.is_negation(index) => Displacement::Back,
@@ -241,7 +241,7 @@ impl<'a> Body<'a, '_> {
             | Operation::Overflows { .. }
             | Operation::Resize { .. }
             | Operation::Opaque { .. } => {
-                operation.operands().for_each(|input| self.lose(input));
+                operation.operands().for_each(|input| self.escape(input));
                 for result in operation.results() {
                     let to = self.builder.value(self.id, *result);
                     self.builder.graph.flow(Node::ESCAPED, to);

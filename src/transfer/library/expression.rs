@@ -1,4 +1,4 @@
-//! A model's variables: exact integers, and pointers.
+//! The operands of a model: exact integers, and pointers.
 
 use super::{Call, Path, slot};
 use crate::domain::numbers::{Linear, Range, Window};

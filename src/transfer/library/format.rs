@@ -165,11 +165,11 @@ impl Call<'_> {
         arguments: &FormatArguments<Term>,
     ) {
         let world = self.scope.world;
-        let lost = Pointer::unknown(Tag::UNKNOWN_FORMAT);
+        let unknown = Pointer::unknown(Tag::UNKNOWN_FORMAT);
         self.touch(
             path,
             self.operand(format),
-            &lost,
+            &unknown,
             &1.into(),
             Direction::Read,
         );
@@ -182,7 +182,13 @@ impl Call<'_> {
                     .skip(self.model.parameters.len())
                     .filter(|entry| self.scope.type_of(entry.1) == Type::Pointer)
                 {
-                    self.touch(path, Some(index as u32), &lost, &1.into(), Direction::Read);
+                    self.touch(
+                        path,
+                        Some(index as u32),
+                        &unknown,
+                        &1.into(),
+                        Direction::Read,
+                    );
                     let pointer = self.scope.value(&path.state, argument).to_pointer();
                     // It may print the address.
                     path.state
@@ -195,7 +201,13 @@ impl Call<'_> {
                 }
             }
             FormatArguments::List(list) => {
-                self.touch(path, self.operand(list), &lost, &1.into(), Direction::Read);
+                self.touch(
+                    path,
+                    self.operand(list),
+                    &unknown,
+                    &1.into(),
+                    Direction::Read,
+                );
                 let pointer = self.evaluate(path, list).to_pointer();
                 self.use_up(path, &pointer);
                 self.scope.clobber(&mut path.state, Tag::UNKNOWN_FORMAT);

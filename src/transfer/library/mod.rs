@@ -1,4 +1,5 @@
-//! Running a model: its steps take each path through a library call to the states after it.
+//! A call of a library function. The interpreter of `models` runs its model on abstract states (`semantics.rs`). Each path
+//! through the model gives a state after the call, and the accesses that it has made, which are judged later.
 
 mod custody;
 mod date;

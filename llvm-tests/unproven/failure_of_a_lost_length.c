@@ -1,4 +1,4 @@
-/* sprintf fails only for a text of gigabytes, which a lost length is no evidence of. */
+/* sprintf fails only for a text of gigabytes, and an unknown length is no reason to expect one. */
 // elsewhere: unproven
 #include <stdio.h>
 

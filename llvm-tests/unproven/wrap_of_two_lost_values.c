@@ -1,4 +1,4 @@
-/* The sum of two lost values is small also where it wraps, which is no evidence that it does. */
+/* The sum of two unknown values is small also where it wraps, which is no reason to think that it does. */
 // elsewhere: unproven
 #include <stddef.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Where a path with a buffer meets one without, a lost size gains no evidence. */
+/* Where a path with a buffer meets one without, an unknown size stays unknown. */
 // elsewhere: unproven
 #include <stdio.h>
 #include <stdlib.h>
