@@ -15,7 +15,7 @@ pub const ERRNO: &str = "errno";
 
 /// Where the pointer in a variable comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Source {
+enum Provenance {
     /// A number, or a buffer that the model makes.
     Own,
     Parameter(usize),
@@ -26,7 +26,7 @@ enum Source {
 
 #[derive(Debug, Default)]
 pub struct ModelSummary {
-    sources: Vec<Source>,
+    provenances: Vec<Provenance>,
     pub retained: Retained,
     pub mod_ref: ModRef,
     /// The parameters that are checked.
@@ -56,7 +56,7 @@ pub struct ModelSummary {
 impl ModelSummary {
     pub fn new(model: &Model, retained: &Retained) -> Self {
         let mut model_summary = Self {
-            sources: vec![Source::Own; model.variables],
+            provenances: vec![Provenance::Own; model.variables],
             retained: retained.clone(),
             ..Self::default()
         };
@@ -66,7 +66,7 @@ impl ModelSummary {
             .enumerate()
             .filter(|entry| *entry.1 == ParameterKind::Pointer)
         {
-            model_summary.sources[index] = Source::Parameter(index);
+            model_summary.provenances[index] = Provenance::Parameter(index);
         }
         model
             .all_steps()
@@ -74,12 +74,13 @@ impl ModelSummary {
         // An unknown result may point to anything that has escaped.
         model_summary.returns_elsewhere |= model_summary.lends || model.can_end();
         model_summary.reuses_result &=
-            !model_summary.reads_string && !model_summary.sources.contains(&Source::Hidden);
+            !model_summary.reads_string && !model_summary.provenances.contains(&Provenance::Hidden);
         model_summary.mod_ref.writes_elsewhere |= model_summary.reuses_result;
-        model_summary.only_names_errno = model.all_steps().all(|step| match step {
-            Step::Primitive(Primitive::Hidden { name, .. }) => name == ERRNO,
-            _ => matches!(step, Step::Let { .. } | Step::Return(_)),
-        }) && model_summary.sources.contains(&Source::Hidden);
+        model_summary.only_names_errno =
+            model.all_steps().all(|step| match step {
+                Step::Primitive(Primitive::Hidden { name, .. }) => name == ERRNO,
+                _ => matches!(step, Step::Let { .. } | Step::Return(_)),
+            }) && model_summary.provenances.contains(&Provenance::Hidden);
         model_summary
     }
 
@@ -107,19 +108,19 @@ impl ModelSummary {
 
     /// The argument on which an access is checked whose pointer is computed from this variable.
     pub fn operand(&self, root: Option<Variable>) -> Option<u32> {
-        match self.source(root) {
-            Source::Parameter(index) | Source::Loaded(index) => Some(index as u32),
-            Source::Own | Source::Hidden => None,
+        match self.provenance(root) {
+            Provenance::Parameter(index) | Provenance::Loaded(index) => Some(index as u32),
+            Provenance::Own | Provenance::Hidden => None,
         }
     }
 
-    fn source(&self, root: Option<Variable>) -> Source {
-        root.map_or(Source::Own, |variable| self.sources[variable])
+    fn provenance(&self, root: Option<Variable>) -> Provenance {
+        root.map_or(Provenance::Own, |variable| self.provenances[variable])
     }
 
-    fn define(&mut self, variable: Variable, source: Source) {
-        if source != Source::Own {
-            self.sources[variable] = source;
+    fn define(&mut self, variable: Variable, provenance: Provenance) {
+        if provenance != Provenance::Own {
+            self.provenances[variable] = provenance;
         }
     }
 
@@ -136,12 +137,12 @@ impl ModelSummary {
     }
 
     fn changes(&mut self, pointer: &Expression) {
-        match self.source(pointer.root()) {
-            Source::Parameter(index) => self.mod_ref.writes.add(ParameterSet::only(index)),
-            Source::Loaded(_) => self.mod_ref.writes_elsewhere = true,
+        match self.provenance(pointer.root()) {
+            Provenance::Parameter(index) => self.mod_ref.writes.add(ParameterSet::only(index)),
+            Provenance::Loaded(_) => self.mod_ref.writes_elsewhere = true,
             // Only a model that loads from hidden memory depends on what it holds.
-            Source::Hidden => self.mod_ref.writes_elsewhere |= self.reads_string,
-            Source::Own => {}
+            Provenance::Hidden => self.mod_ref.writes_elsewhere |= self.reads_string,
+            Provenance::Own => {}
         }
     }
 
@@ -181,7 +182,7 @@ impl ModelSummary {
                 self.mod_ref.writes_elsewhere |= self.retained.follows(name);
             }
             Custody::Kept { result, name } if self.retained.follows(name) => {
-                self.define(*result, Source::Loaded(0))
+                self.define(*result, Provenance::Loaded(0))
             }
             Custody::Rewrite { name } => {
                 if self.retained.attaches_globals {
@@ -195,12 +196,12 @@ impl ModelSummary {
 
     fn note(&mut self, model: &Model, step: &Step) {
         match step {
-            Step::Let { result, value } => self.define(*result, self.source(value.root())),
+            Step::Let { result, value } => self.define(*result, self.provenance(value.root())),
             Step::Primitive(primitive) => self.note_primitive(model, primitive),
-            Step::Return(value) => match self.source(value.root()) {
-                Source::Parameter(index) => self.returns.add(ParameterSet::only(index)),
-                Source::Loaded(_) | Source::Hidden => self.returns_elsewhere = true,
-                Source::Own => {}
+            Step::Return(value) => match self.provenance(value.root()) {
+                Provenance::Parameter(index) => self.returns.add(ParameterSet::only(index)),
+                Provenance::Loaded(_) | Provenance::Hidden => self.returns_elsewhere = true,
+                Provenance::Own => {}
             },
             Step::Require { .. } | Step::Cases(_) | Step::Sum(_) | Step::Exit => {}
         }
@@ -226,8 +227,8 @@ impl ModelSummary {
             } => {
                 self.has_input |=
                     matches!(filling, Filling::Input | Filling::Line) || self.chooses_input;
-                self.spoils_hidden |=
-                    *filling == Filling::Unknown && self.source(target.root()) == Source::Hidden;
+                self.spoils_hidden |= *filling == Filling::Unknown
+                    && self.provenance(target.root()) == Provenance::Hidden;
                 self.write(target, *width);
             }
             Primitive::Copy {
@@ -249,7 +250,7 @@ impl ModelSummary {
                 if *ty == Scalar::Pointer {
                     self.define(
                         *result,
-                        Source::Loaded(self.operand(address.root()).unwrap_or(0) as usize),
+                        Provenance::Loaded(self.operand(address.root()).unwrap_or(0) as usize),
                     );
                 }
             }
@@ -269,7 +270,7 @@ impl ModelSummary {
             Primitive::Reallocate { .. } | Primitive::Free { .. } | Primitive::Unmap { .. } => {
                 self.mod_ref.frees = true;
             }
-            Primitive::Hidden { result, .. } => self.define(*result, Source::Hidden),
+            Primitive::Hidden { result, .. } => self.define(*result, Provenance::Hidden),
             Primitive::Print {
                 format,
                 arguments,
