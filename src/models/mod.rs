@@ -2,6 +2,7 @@
 //! `language` reads from text. `interpret` runs one, for the analysis, the points-to analysis and the search alike.
 
 mod abi;
+mod convention;
 mod date_format;
 pub mod format;
 mod interpreter;
@@ -18,6 +19,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use abi::{Abi, Bounds};
+pub use convention::Convention;
 pub use date_format::date_length;
 pub use interpreter::{End, Iterations, Semantics, interpret};
 use language::Table;
@@ -89,6 +91,16 @@ impl Models {
     /// Whether a user's model stands in for this function even where the program defines it.
     pub fn overrides(&self, function: &str) -> bool {
         self.user.model(function).is_some()
+    }
+
+    /// What a user's file says of the first parameters of an entry point.
+    pub fn conventions(&self, function: &str) -> Option<&[Convention]> {
+        self.user.conventions.get(function).map(|own| &**own)
+    }
+
+    /// Whether a user's file says that the outside chooses the contents of this global variable.
+    pub fn is_input(&self, variable: &str) -> bool {
+        self.user.input_variables.contains(variable)
     }
 }
 

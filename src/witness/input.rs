@@ -15,6 +15,8 @@ pub enum Source {
     Packet(u32),
     /// The bytes behind a parameter of an entry point.
     Parameter(u32),
+    /// The contents of the global variable with this index, which a file of models has declared input.
+    Variable(u32),
     /// What successive loads of the register at this address give.
     Device(u64),
     /// What the system or the C library chooses: a random number, a case of a model.

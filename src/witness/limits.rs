@@ -14,11 +14,7 @@ const HEADERS: u64 = SECOND / 20;
 /// and the analysis leave of that, and in any case a tenth, or a second. The programs of one build
 /// share much of their code, so each of many gets fewer of these seconds.
 pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
-    let statements: usize = program
-        .functions
-        .iter()
-        .map(|own| own.statements.len())
-        .sum();
+    let statements = statements(program);
     let files = program
         .files
         .iter()
@@ -33,8 +29,24 @@ pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
         .max(SECOND / programs.isqrt().max(1) as u64)
 }
 
-/// What each start gets in the first round. It doubles from round to round.
+pub fn statements(program: &Program) -> usize {
+    let each = program.functions.iter().map(|own| own.statements.len());
+    each.sum()
+}
+
+/// Up to so many statements the analysis follows every call, and its alarms are right without a witness.
+pub const SMALL_PROGRAM: usize = 2_000;
+
+/// What each start gets in the first round. It doubles from round to round, but leaves room for so many rounds.
 pub const FIRST_SLICE: u64 = 60_000;
+pub const FEWEST_ROUNDS: u64 = 16;
+/// The share of a start that has an alarm, or that a file of models names. That of others is 1 to 3.
+pub const URGENT_WEIGHT: u64 = 30;
+/// What a start earns with a new edge: one that input has led to, and one that made-up state has.
+pub const INPUT_EDGE_CREDIT: u32 = 80_000;
+pub const STATE_EDGE_CREDIT: u32 = 3_000;
+/// What the first start earns that gets to a read of input. The nth gets an nth of it.
+pub const READER_CREDIT: u64 = 1_500_000;
 /// A start is given up after so much work without progress, for each edge that it has covered.
 pub const PATIENCE_PER_EDGE: u64 = 400_000;
 /// What one input of the corpus gets before the next is picked.
@@ -44,6 +56,8 @@ pub const POLISH_WORK: u64 = 12_000_000;
 
 /// Any execution may take this long. One that makes progress is repeated with more.
 pub const SHORT_RUN: u64 = 50_000;
+/// A variant of a known execution gets less, since most that run on are in an endless loop.
+pub const SHORT_VARIANT: u64 = 12_000;
 /// An execution that needs more is not found.
 pub const LONGEST_RUN: u64 = 60_000_000;
 /// The fixed cost of an execution, and of a call of the library.
@@ -59,6 +73,8 @@ pub const MOST_ARGUMENTS: usize = 12;
 pub const MOST_PACKETS: u32 = 6;
 /// A program that has met the end of its input so often waits for more.
 pub const MOST_EMPTY_READS: u32 = 300;
+/// The same for a variant that has come no nearer to a fault.
+pub const FEW_EMPTY_READS: u32 = 48;
 
 /// A native stack of 8 MiB holds about so many frames under AddressSanitizer.
 pub const DEEPEST_CALL: usize = 2_000;

@@ -61,7 +61,7 @@ pub struct Results {
     pub passed: rustc_hash::FxHashSet<usize>,
     /// Those of the alarms in functions that no execution from an entry point has got to.
     pub remote: rustc_hash::FxHashSet<usize>,
-    /// Whether the executor could not run the program to its end on any input.
+    /// Whether the program is small, and the executor could not run it to its end on any input.
     pub is_blocked: bool,
     pub effort: Effort,
 }

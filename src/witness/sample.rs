@@ -50,7 +50,7 @@ pub fn seed_inputs(sample: &Sample, start: &Start) -> Vec<Input> {
         parts: vec![(source, bytes[..bytes.len().min(LONGEST_INPUT)].into())],
     };
     let parameter = start.parameters.iter().find_map(|given| match given {
-        Given::Bytes(source) | Given::String(source) => Some(*source),
+        Given::Bytes(source) | Given::String(source) | Given::Block(source, _) => Some(*source),
         _ => None,
     });
     if let Some(source) = parameter {
@@ -122,6 +122,13 @@ fn channel(machine: &Machine, start: &Start, request: &Request) -> Option<Channe
             start.function,
             index as usize,
         )),
+        Source::Variable(index) => {
+            let global = &program.globals[index as usize];
+            Channel::Other(format!(
+                "`{}`",
+                global.name.as_ref().unwrap_or(&global.symbol)
+            ))
+        }
         Source::Device(_) => Channel::Other(format!("the register of the {}", asker())),
         Source::Choice(_) => Channel::Other(format!("the outcome of {}", asker())),
         Source::Failure | Source::Assumed(_) => return None,

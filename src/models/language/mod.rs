@@ -12,9 +12,9 @@ mod value;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Model;
+use super::{Convention, Model};
 use syntax::Definition;
 
 pub use lexer::decode;
@@ -55,6 +55,9 @@ enum Entry {
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     entries: FxHashMap<Box<str>, Entry>,
+    /// By function.
+    pub conventions: FxHashMap<Box<str>, Arc<[Convention]>>,
+    pub input_variables: FxHashSet<Box<str>>,
 }
 
 impl Table {
@@ -66,6 +69,8 @@ impl Table {
     /// Adds the names of `later`, which replace those that are here.
     pub fn extend(&mut self, later: Table) {
         self.entries.extend(later.entries);
+        self.conventions.extend(later.conventions);
+        self.input_variables.extend(later.input_variables);
     }
 
     pub fn model(&self, function: &str) -> Option<&Model> {

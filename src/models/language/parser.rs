@@ -1,5 +1,7 @@
 //! From tokens to definitions. A name is defined before it is used, so no model can call itself.
 
+mod inputs;
+
 use std::sync::Arc;
 
 use super::expand::expand;
@@ -65,9 +67,15 @@ impl<'a> Parser<'a> {
             let value = constant(&self.term()?)?;
             return self.define(name, Entry::Constant(value));
         }
+        if self.eat("entry") {
+            return self.entry_point();
+        }
+        if self.eat("input") {
+            return self.input_variables();
+        }
         let is_part = self.eat("part");
         if !is_part && !self.eat("fn") {
-            return self.expected("`fn`, `part` or `const`");
+            return self.expected("`fn`, `part`, `const`, `entry` or `input`");
         }
         let names = self.separated(",", Self::name)?;
         let definition = if self.eat("=") {

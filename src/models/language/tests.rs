@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::models::Expression::{self, Integer, Null, Variable};
 use crate::models::{
-    Arithmetic, FormatArguments, ModelError, Models, ParameterKind, Primitive, Relation, Step,
-    Width,
+    Arithmetic, Convention, FormatArguments, ModelError, Models, ParameterKind, Primitive,
+    Relation, Step, Width,
 };
 
 const SAMPLE: &str = "models 1\n# café\nfn grab(pool, bytes: unsigned) {\n\teither { return allocate(bytes) } or { return null }\n}\n";
@@ -126,6 +126,45 @@ fn a_handle_takes_whatever_an_unused_parameter_takes() {
         fn b(number: signed) = fclose(number)
         fn c(path: pointer) { either { return call opendir(path) } or { return 0 } }";
     load(text).unwrap();
+}
+
+#[test]
+fn an_entry_ties_bytes_to_their_length() {
+    let text = b"models 1 const N = 4 entry f, g(n, data: bytes(n), key: bytes(2 * N), s: string, k: input, x) input a, b";
+    let models = load(text).unwrap();
+    let expected = [
+        Convention::LengthOf(1),
+        Convention::Bytes,
+        Convention::Block(8),
+        Convention::String,
+        Convention::Integer,
+        Convention::Unknown,
+    ];
+    assert_eq!(models.conventions("g"), Some(&expected[..]));
+    assert!(models.is_input("b") && !models.is_input("f") && !models.overrides("f"));
+}
+
+#[test]
+fn a_wrong_entry_is_refused() {
+    for (text, message) in [
+        (
+            "entry f(p: bytes(n))",
+            "`n` must be a parameter without a type",
+        ),
+        (
+            "entry f(p: bytes(n), q: bytes(n), n)",
+            "the length of no other",
+        ),
+        ("entry f(p: bytes(0))", "`bytes` takes a number from 1"),
+        (
+            "entry f(p: pointer)",
+            "expected `input`, `string` or `bytes`",
+        ),
+        ("entry f(p, p)", "`p` is defined twice"),
+        ("entry f() entry f()", "`f` is an entry twice"),
+    ] {
+        assert!(refusal(text).contains(message), "{}", refusal(text));
+    }
 }
 
 #[test]

@@ -83,6 +83,10 @@ impl Machine<'_> {
         let extent = *self.memory.extent(pointer.extent);
         if self.is_tracing {
             self.trace_access(pointer, bytes);
+            if direction == Direction::Write && self.feedback.is_open(self.at) {
+                let events = self.trace.events.len();
+                self.trace.first_writes.entry(self.at).or_insert(events);
+            }
         }
         let buffer = &self.memory.buffers[extent.buffer as usize];
         let (base, role) = (self.memory.extent(buffer.extent).start, buffer.role);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fusion::Fusion;
+use super::fusion::{Fusion, Quick};
 use crate::ir::{
     Computation, FunctionId, LocationId, MemberId, Operand, Operation, Operator, Predicate,
     Program, StatementId, Type, ValueId,
@@ -200,6 +200,20 @@ pub struct Code<'a> {
 impl<'a> Code<'a> {
     pub fn edges(&self) -> usize {
         2 * self.instructions.len() + self.bodies.len()
+    }
+
+    /// Whether it is a call of the library, or a store whose address is more than a member of a struct.
+    pub fn may_write_anywhere(&self, at: u32) -> bool {
+        match self.fusion.fused[at as usize].operation {
+            Quick::Store { address, .. } | Quick::StorePointer { address, .. } => {
+                let is_member = matches!(
+                    self.instructions[(at as usize).saturating_sub(1)],
+                    Instruction::Member { .. }
+                );
+                address.scale != 0 || (address.displacement == 0 && !is_member)
+            }
+            _ => matches!(self.instructions[at as usize], Instruction::Call(_)),
+        }
     }
 
     /// The edge of a call through a pointer.

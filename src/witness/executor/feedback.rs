@@ -37,6 +37,11 @@ impl Feedback {
         self.open[instruction as usize]
     }
 
+    /// By its name in `narrowed`.
+    pub fn margin(&self, name: u32) -> u32 {
+        self.margins[name as usize / 2][name as usize % 2]
+    }
+
     pub fn set_open(&mut self, instruction: u32, is_open: bool) {
         self.open[instruction as usize] = is_open;
         self.forget_margins(instruction);

@@ -77,7 +77,9 @@ impl Machine<'_> {
         let buffer = &self.memory.buffers[index as usize];
         let is_forgotten =
             (buffer.lazy.as_ref()).is_some_and(|own| !own.is_rest_known && own.is_known.is_empty());
-        if buffer.is_live && matches!(buffer.role, Role::Plain | Role::Unsized) && !is_forgotten {
+        let is_state =
+            matches!(buffer.role, Role::Plain | Role::Unsized) && !self.is_input_variable(index);
+        if buffer.is_live && is_state && !is_forgotten {
             let depth = buffer.lazy.as_ref().map_or(0, |own| own.depth);
             let lazy = Lazy {
                 key,
@@ -175,7 +177,14 @@ impl Machine<'_> {
         let is_unset = buffer.is_unset && held.iter().all(|byte| *byte == UNSET_BYTE);
         let old = if is_unset { 0 } else { self.decode(&held) };
         let stored = buffer.pointer_in(span.range.start >> self.word_shift, old);
+        // The key tells the start of an execution from a call of unknown code.
+        let is_steady = matches!(buffer.origin, Origin::Global(id)
+            if old != 0 && lazy.key == key(id) && self.steady.holds(self.site(), id, span.range.start));
         let value = match (is_pointer, stored) {
+            _ if is_steady => Value {
+                extent: stored.unwrap_or_default(),
+                ..Value::number(old)
+            },
             // It may point elsewhere by now, so no fault is reported through it.
             (true, Some(extent)) => Value {
                 bits: old,

@@ -20,9 +20,11 @@ mod scene;
 mod sources;
 mod start;
 mod statements;
+mod steady;
 mod translation;
 mod value;
 mod varargs;
+mod variables;
 
 use rustc_hash::FxHashMap;
 
@@ -36,11 +38,13 @@ pub use memory::{Role, UNSET_BYTE};
 pub use scene::{Scene, exactly};
 pub use sources::Visit;
 pub use start::{Given, PROGRAM_NAME, Start, Way};
+use steady::Steady;
 pub use value::{ExtentId, Value};
+pub use variables::input_variables;
 
 use super::input::{Input, Request, Source, number};
 use super::library::{self, Exact, System};
-use super::limits::{LONGEST_RUN, RUN_WORK, TRACING_FACTOR};
+use super::limits::{LONGEST_RUN, MOST_EMPTY_READS, RUN_WORK, TRACING_FACTOR};
 use super::symbolic::{TermId, Trace};
 use crate::ir::{FunctionId, GlobalId, Linkage, Program};
 use crate::models::{Model, Models};
@@ -113,6 +117,8 @@ pub struct Manner {
     pub recovery: Recovery,
     pub is_tracing: bool,
     pub step_limit: u64,
+    /// How often it may meet the end of its input, unless it narrows a margin.
+    pub empty_reads: u32,
     /// What memory holds that was never written.
     pub garbage: u8,
 }
@@ -123,6 +129,7 @@ impl Manner {
             recovery: Recovery::Stop,
             is_tracing: false,
             step_limit,
+            empty_reads: MOST_EMPTY_READS,
             garbage: UNSET_BYTE,
         }
     }
@@ -140,6 +147,9 @@ pub struct Machine<'a> {
     globals: Vec<Value>,
     /// The globals that other files can write.
     exported: Vec<GlobalId>,
+    /// Those that a file of models declares input.
+    input_variables: Vec<GlobalId>,
+    steady: Steady,
     library_variables: FxHashMap<&'a str, GlobalId>,
     /// What libFuzzer calls before a harness.
     pub harness_initialiser: Option<FunctionId>,
@@ -173,6 +183,7 @@ pub struct Machine<'a> {
     /// Whether every access takes the slow path.
     is_careful: bool,
     step_limit: u64,
+    empty_reads: u32,
     pause_at: Option<u32>,
 
     pub feedback: Feedback,
@@ -219,6 +230,8 @@ impl<'a> Machine<'a> {
             }))
             .map(|own| own.0)
             .collect(),
+            input_variables: input_variables(program, models),
+            steady: Steady::new(program),
             library_variables: (ids().filter(|own| own.1.initialiser.is_none()))
                 .map(|(id, global)| (&*global.symbol, id))
                 .collect(),
@@ -247,6 +260,7 @@ impl<'a> Machine<'a> {
             is_tracing: false,
             is_careful: true,
             step_limit: u64::MAX,
+            empty_reads: MOST_EMPTY_READS,
             pause_at: None,
             feedback: Feedback::new(code),
             faults: Vec::new(),
@@ -347,6 +361,7 @@ impl<'a> Machine<'a> {
             manner.is_tracing,
             manner.step_limit.min(LONGEST_RUN),
         );
+        self.empty_reads = manner.empty_reads;
         self.is_careful = self.is_tracing || self.program.target.big_endian;
         (self.nesting, self.floor, self.memory.garbage) = (0, 0, manner.garbage);
         self.feedback.clear();

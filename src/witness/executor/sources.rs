@@ -68,7 +68,11 @@ impl Machine<'_> {
 
     pub fn note_empty_read(&mut self) -> Outcome<()> {
         self.state.empty_reads += 1;
-        if self.state.empty_reads > MOST_EMPTY_READS {
+        let most = match self.feedback.narrowed.is_empty() {
+            true => self.empty_reads,
+            false => MOST_EMPTY_READS,
+        };
+        if self.state.empty_reads > most {
             Err(Ending::Waiting)
         } else {
             Ok(())
@@ -228,11 +232,9 @@ impl Machine<'_> {
     }
 
     fn place_in_input(&self, text: &Text, index: usize) -> Option<(Source, usize)> {
-        let variable = self
-            .trace
-            .terms
-            .variable_of(shadow_term(text.shadow(index)))?;
-        (variable.encoding == Encoding::Byte).then_some((variable.source, variable.range.start))
+        let (term, byte) = (shadow_term(text.shadow(index)), *text.bytes.get(index)?);
+        let variable = self.trace.terms.copied_byte(term, byte)?;
+        Some((variable.source, variable.range.start))
     }
 
     /// Where in the input a part of a text lies, if it was copied from there in one piece.

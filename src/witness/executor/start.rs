@@ -19,6 +19,8 @@ pub struct Start {
     pub way: Way,
     /// For each parameter of the function.
     pub parameters: Vec<Given>,
+    /// Whether a file of models has given them, so that they are no guess.
+    pub is_declared: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +43,10 @@ pub enum Given {
     Length(Source),
     /// The same with a null behind them.
     String(Source),
+    /// A block of this many bytes, which starts with those of a source.
+    Block(Source, u32),
+    /// An integer that the outside chooses.
+    Integer(Source),
     /// Made up on first use.
     Unknown,
 }
@@ -49,6 +55,7 @@ impl Machine<'_> {
     pub(super) fn begin(&mut self, start: &Start) -> Outcome<()> {
         let function = self.program.function(start.function);
         self.at = self.code.bodies[start.function.index()].start;
+        self.fill_input_variables()?;
         let mut arguments = Vec::new();
         for (index, (parameter, given)) in
             (0..).zip(function.parameters.iter().zip(&start.parameters))
@@ -91,6 +98,12 @@ impl Machine<'_> {
                     let request = self.request(source, Form::Text);
                     self.string_from(request, origin)?
                 }
+                Given::Block(source, size) => {
+                    let block = self.allocate(origin, Value::number(size.into()), 0)?;
+                    self.fill_with_input(block, size.into(), source)?;
+                    block
+                }
+                Given::Integer(source) => self.choose(source, 0, bits),
                 Given::Unknown if ty == Type::Pointer => {
                     let pointer = self.lazy_pointer(origin, own_key, 0)?;
                     match parameter

@@ -63,6 +63,9 @@ impl Search<'_> {
         else {
             return true;
         };
+        if start.is_declared {
+            return true;
+        }
         let (given, source) = (
             start.parameters[parameter_id.parameter as usize],
             Source::Parameter(parameter_id.parameter),

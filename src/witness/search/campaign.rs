@@ -2,15 +2,19 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
 use super::corpus::{Corpus, News};
 use super::mutate::Mutator;
+use super::queue::Queue;
 use crate::finding::Sample;
 use crate::witness::executor::{Ending, Given, Manner, Recovery, Start, Way};
 use crate::witness::input::{Form, Input, Source, key};
-use crate::witness::limits::{LONGEST_RUN, PATIENCE_PER_EDGE, QUANTUM, QUERY_WORK, SHORT_RUN};
+use crate::witness::limits::{
+    FEW_EMPTY_READS, INPUT_EDGE_CREDIT, LONGEST_RUN, PATIENCE_PER_EDGE, QUANTUM, QUERY_WORK,
+    READER_CREDIT, RED_ZONE, SHORT_RUN, SHORT_VARIANT, STATE_EDGE_CREDIT, URGENT_WEIGHT,
+};
 use crate::witness::sample::seed_inputs;
 use crate::witness::starts::Candidate;
 
@@ -22,17 +26,24 @@ const SHORT_INPUT: usize = 200;
 
 pub struct Campaign {
     pub start: Start,
-    pub weight: u64,
+    weight: u64,
     pub serves_alarm: bool,
     pub holds_alarm: bool,
     /// Whether its last turn has taken an edge that no campaign had.
     pub has_explored: bool,
+    /// What new edges have earned it, and it has not been granted yet.
+    pub credit: u64,
+    /// Whether the newest entry has brought an access nearer to its end, and left room there.
+    pub has_room: bool,
+    /// A key of each made-up state that an entry has.
+    states: FxHashSet<u64>,
+    /// The instructions at which it has asked for more input than there was.
+    readers: FxHashSet<u32>,
     effort: u64,
     pub corpus: Corpus,
     pub mutator: Mutator,
-    /// The entries that are yet to be traced. The last comes first.
-    pub untraced: Vec<usize>,
-    /// The same for making their input much longer. The first comes first.
+    pub untraced: Queue,
+    /// The entries whose input is yet to be made much longer. The first comes first.
     unstretched: VecDeque<usize>,
     /// How often each thing has been tried, by a key of it.
     attempts: FxHashMap<u64, u32>,
@@ -42,12 +53,15 @@ pub struct Campaign {
     pub granted: u64,
     progress: u64,
     concolic_work: u64,
-    pub solver_work: u64,
+    /// On accesses, and on branches. A query that brings a new edge is not counted.
+    pub solver_work: [u64; 2],
     stretch_work: u64,
+    trim_work: u64,
+    pub pump_work: u64,
     long_work: u64,
     /// Where the search's work must end.
     pub deadline: u64,
-    has_input: bool,
+    pub has_input: bool,
 }
 
 impl Campaign {
@@ -67,20 +81,39 @@ impl Campaign {
             serves_alarm,
             holds_alarm,
             has_explored: true,
+            credit: 0,
+            has_room: false,
+            states: FxHashSet::default(),
+            readers: FxHashSet::default(),
             effort: effort.into(),
             corpus: Corpus::default(),
-            untraced: Vec::new(),
+            untraced: Queue::default(),
             unstretched: VecDeque::new(),
             attempts: FxHashMap::default(),
             spent: 0,
             granted: 0,
             progress: 0,
             concolic_work: 0,
-            solver_work: 0,
+            solver_work: [0; 2],
             stretch_work: 0,
+            trim_work: 0,
+            pump_work: 0,
             long_work: 0,
             deadline: 0,
             has_input: false,
+        }
+    }
+
+    /// Whether it has found nothing in the later half of its work.
+    pub fn is_idle(&self) -> bool {
+        self.spent > self.allowance() + 5 * QUANTUM + 2 * self.progress
+    }
+
+    pub fn weight(&self) -> u64 {
+        if self.holds_alarm {
+            URGENT_WEIGHT
+        } else {
+            self.weight
         }
     }
 
@@ -117,7 +150,12 @@ impl Campaign {
 
     /// The steps that a variant of an execution of this `cost` may take.
     pub fn step_limit(&self, cost: u64, input: &Input) -> u64 {
-        SHORT_RUN + 3 * cost + 100 * input.bytes() as u64
+        let least = if self.corpus.entries.is_empty() {
+            SHORT_RUN
+        } else {
+            SHORT_VARIANT
+        };
+        least + 3 * cost + 100 * input.bytes() as u64
     }
 }
 
@@ -136,13 +174,17 @@ impl Search<'_> {
                 .is_some_and(|own| !own.requests.is_empty());
             if entries == 0 {
                 self.begin(campaign, seeds);
-            } else if let Some(index) = campaign
-                .untraced
-                .pop_if(|_| campaign.concolic_work <= campaign.spent / 2 || !has_input_to_mutate)
+            } else if (campaign.concolic_work <= campaign.spent * 5 / 12 || !has_input_to_mutate)
+                && let Some(mut index) = campaign.untraced.pop()
             {
+                if campaign.trim_work <= campaign.allowance() / 4 + campaign.spent / 8 {
+                    index = self.trim(campaign, index);
+                    campaign.trim_work += self.spent() - before;
+                }
+                let (before, pumping) = (self.spent(), campaign.pump_work);
                 self.explore(campaign, index);
-                campaign.concolic_work += self.spent() - before;
-            } else if campaign.stretch_work < campaign.allowance() + campaign.spent / 8
+                campaign.concolic_work += self.spent() - before - (campaign.pump_work - pumping);
+            } else if campaign.stretch_work < campaign.allowance() + campaign.spent / 12
                 && let Some(index) = campaign.unstretched.pop_front()
             {
                 self.stretch(campaign, index);
@@ -163,7 +205,7 @@ impl Search<'_> {
     fn begin(&mut self, campaign: &mut Campaign, seeds: &[Sample]) {
         let mut first = Input::default();
         for given in &campaign.start.parameters {
-            if let Given::Bytes(source @ Source::Parameter(_)) = given {
+            if let Given::Bytes(source @ Source::Parameter(_)) | Given::Block(source, _) = given {
                 *first.bytes_mut(*source) = vec![0; 8];
             }
         }
@@ -189,6 +231,7 @@ impl Search<'_> {
         };
         Manner {
             recovery,
+            empty_reads: FEW_EMPTY_READS,
             ..Manner::plain(step_limit)
         }
     }
@@ -207,7 +250,7 @@ impl Search<'_> {
     }
 
     /// Learns from the execution that has just ended. Also says whether it has run others for that.
-    fn consider(
+    pub(super) fn consider(
         &mut self,
         campaign: &mut Campaign,
         input: &mut Input,
@@ -222,7 +265,7 @@ impl Search<'_> {
             let news = if is_first {
                 News::Edge
             } else {
-                self.coverage.news(&self.machine, input)
+                self.news(campaign, input)
             };
             best = best.max(news);
             // A path on which a call fails is tried for its faults, but leads nowhere else.
@@ -262,33 +305,73 @@ impl Search<'_> {
         (best, self.machine.executions > executions)
     }
 
-    fn keep(&mut self, campaign: &mut Campaign, input: &Input, news: News, ending: Ending) {
+    pub(super) fn news(&self, campaign: &Campaign, input: &Input) -> News {
+        self.coverage.news(&campaign.corpus, &self.machine, input)
+    }
+
+    /// Makes an entry of the execution that has just ended, and gives its index.
+    pub(super) fn keep(
+        &mut self,
+        campaign: &mut Campaign,
+        input: &Input,
+        news: News,
+        ending: Ending,
+    ) -> usize {
+        let feedback = &self.machine.feedback;
+        let has_room = |name: &u32| u64::from(feedback.margin(*name)) > RED_ZONE;
+        campaign.has_room = feedback.narrowed.iter().any(has_room);
+        let is_leap = |name: &u32| {
+            self.risky.contains(&(name / 2)) && campaign.corpus.is_leap(&self.machine, *name)
+        };
+        let leaps = feedback
+            .narrowed
+            .iter()
+            .copied()
+            .filter(is_leap)
+            .map(|name| name / 2);
+        let leaps = Vec::from_iter(leaps.filter(|_| ending != Ending::TooLong));
         self.passed
             .extend(self.machine.feedback.narrowed.iter().map(|own| own / 2));
         let index = campaign
             .corpus
             .add(&mut self.coverage, &mut self.machine, input, news);
         let entry = &mut campaign.corpus.entries[index];
+        entry.leaps = leaps;
+        for request in entry
+            .requests
+            .iter()
+            .filter(|own| own.form == Form::Bytes && own.is_starved)
+        {
+            if campaign.readers.insert(request.instruction) {
+                let rivals = self.readers.entry(request.instruction).or_default();
+                *rivals += 1;
+                (entry.is_hungry, campaign.credit) =
+                    (true, campaign.credit + READER_CREDIT / *rivals);
+            }
+        }
         self.work += 200 + 10 * entry.requests.len() as u64;
         campaign.has_input |= entry
             .requests
             .iter()
             .any(|own| !matches!(own.source, Source::Assumed(_)));
-        for edge in self
-            .machine
-            .feedback
-            .taken
-            .iter()
-            .filter(|_| news == News::Edge)
-        {
-            campaign.has_explored |= !std::mem::replace(&mut self.is_covered[*edge as usize], true);
-            let position = self
-                .machine
-                .code
-                .positions
-                .get(*edge as usize / 2)
-                .filter(|_| campaign.start.way != Way::Inside);
-            self.entered.extend(position.map(|own| own.function));
+        let made_up = (entry.input.parts.iter()).filter(|own| matches!(own.0, Source::Assumed(_)));
+        let is_new_state = campaign
+            .states
+            .insert(made_up.map(key).fold(0, u64::wrapping_add));
+        let credit = if is_new_state {
+            STATE_EDGE_CREDIT
+        } else {
+            INPUT_EDGE_CREDIT
+        };
+        for edge in &entry.new_edges {
+            let earned = &mut self.earnings[*edge as usize];
+            campaign.has_explored |= *earned < credit;
+            campaign.credit += u64::from(credit.saturating_sub(*earned));
+            *earned = credit.max(*earned);
+            let position = self.machine.code.positions.get(*edge as usize / 2);
+            if campaign.start.way != Way::Inside {
+                self.entered.extend(position.map(|own| own.function));
+            }
         }
         // An access that is coming near to its end is worth as much.
         campaign.has_explored |=
@@ -297,14 +380,7 @@ impl Search<'_> {
             // Its variants are not to run ever longer.
             (entry.cost, entry.picks) = (entry.cost / 2, entry.picks + 4);
         }
-        match news {
-            News::Edge => campaign.untraced.push(index),
-            News::Margin | News::Count => campaign.untraced.insert(
-                campaign.untraced.len() / if news == News::Margin { 2 } else { usize::MAX },
-                index,
-            ),
-            _ => {}
-        }
+        campaign.untraced.push(index, entry, news);
         if news >= News::Margin
             && ending != Ending::TooLong
             && !campaign.corpus.entries[index].input.parts.is_empty()
@@ -317,9 +393,11 @@ impl Search<'_> {
                 _ => {}
             }
         }
-        if news >= News::Margin {
+        // Made-up state moves an access at will.
+        if news == News::Edge || (news == News::Margin && campaign.has_input) {
             campaign.progress = u64::MAX;
         }
+        index
     }
 
     /// Mutates one source of one entry, again and again.
@@ -333,6 +411,12 @@ impl Search<'_> {
         let Some(request) = campaign.mutator.choose_request(&entry.requests).cloned() else {
             return;
         };
+        if let Some(graft) = campaign
+            .mutator
+            .graft(&input, request.source, &campaign.corpus)
+        {
+            self.try_input(campaign, graft, cost);
+        }
         let is_stream = request.form == Form::Bytes;
         let snapshot = (is_stream
             && request.calls > 0

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Search;
 use super::campaign::Campaign;
+use super::corpus::News;
 
 use crate::ir::{Operator, Predicate};
 use crate::witness::executor::code::{Code, Instruction};
@@ -133,7 +134,7 @@ pub fn is_due(attempts: u32) -> bool {
 impl Search<'_> {
     pub(super) fn explore(&mut self, campaign: &mut Campaign, index: usize) {
         let entry = &campaign.corpus.entries[index];
-        let is_outdone = !entry.has_new_edge && !campaign.corpus.is_favoured(index);
+        let is_outdone = entry.new_edges.is_empty() && !campaign.corpus.is_favoured(index);
         let is_costly = index > 0
             && entry.cost > QUANTUM / 2 + campaign.allowance() / 8 + campaign.spent / 1000;
         if (is_outdone && campaign.untraced.len() > 16)
@@ -141,11 +142,11 @@ impl Search<'_> {
         {
             return;
         }
-        let (mut input, cost, requests, is_new) = (
+        let (mut input, cost, requests, new_edges) = (
             entry.input.clone(),
             entry.cost,
             entry.requests.clone(),
-            entry.has_new_edge,
+            entry.new_edges.clone(),
         );
         let left = campaign.deadline.saturating_sub(self.spent()) / 64;
         let manner = Manner {
@@ -156,6 +157,27 @@ impl Search<'_> {
         campaign.corpus.discard(&mut self.machine);
         let mut traced = Traced::new(std::mem::take(&mut self.machine.trace), input, cost);
         self.work += 10 * traced.trace.events.len() as u64;
+
+        let leaps = campaign.corpus.entries[index].leaps.clone();
+        let share = campaign.spent / if leaps.is_empty() { 24 } else { 6 };
+        if !(new_edges.is_empty() && leaps.is_empty())
+            && campaign.pump_work <= campaign.allowance() / 4 + share
+        {
+            let before = self.spent();
+            self.pump(campaign, &traced, &new_edges, &leaps);
+            if !leaps.is_empty() {
+                self.cross(campaign, index);
+            }
+            campaign.pump_work += self.spent() - before;
+        }
+
+        let until =
+            (self.spent() + QUANTUM + campaign.allowance() + 16 * cost).min(campaign.deadline);
+        for request in &requests {
+            if self.spent() < until && self.open > 0 {
+                self.supply(campaign, &traced, request, !new_edges.is_empty());
+            }
+        }
 
         // Of the events of one instruction, the first and the last are tried. Accesses come first.
         let mut ends: FxHashMap<_, (usize, usize)> = FxHashMap::default();
@@ -191,13 +213,7 @@ impl Search<'_> {
                 self.vary(campaign, &mut traced, event);
             }
         }
-        let until =
-            (self.spent() + QUANTUM + campaign.allowance() + 16 * cost).min(campaign.deadline);
-        for request in &requests {
-            if self.spent() < until && self.open > 0 {
-                self.supply(campaign, &traced, request, is_new);
-            }
-        }
+        self.aim_at_tables(campaign, &traced, until.max(self.spent() + 16 * cost));
     }
 
     fn vary(&mut self, campaign: &mut Campaign, traced: &mut Traced, event: usize) {
@@ -285,6 +301,10 @@ impl Search<'_> {
         edge: u32,
     ) {
         let own = traced.trace.terms[term];
+        if own.depth == 0 && !self.coverage.has(edge) && is_due(campaign.attempt((edge, "aim")) + 1)
+        {
+            self.aim_at_edge(campaign, traced, term, edge);
+        }
         if own.depth == 0 || own.value == wanted || !(own.low..=own.high).contains(&wanted) {
             return;
         }
@@ -335,8 +355,13 @@ impl Search<'_> {
             .taint
             .has(crate::witness::symbolic::Taint::INPUT | crate::witness::symbolic::Taint::CHOICE)
             || (is_alarm && campaign.start.way != Way::Inside);
-        if own.depth == 0 || own.value == 1 || !is_worthwhile || !self.machine.feedback.is_open(at)
-        {
+        if own.value == 1 || !is_worthwhile || !self.machine.feedback.is_open(at) {
+            return;
+        }
+        if own.depth == 0 {
+            if own.high == 1 && is_due(campaign.attempt((at, "aim")) + 1) {
+                self.aim_at_access(campaign, traced, event, reach);
+            }
             return;
         }
         let attempts = campaign.attempt((at, "access"));
@@ -354,6 +379,41 @@ impl Search<'_> {
         if self.machine.feedback.is_open(at) && (is_due(attempts) || is_alarm) {
             self.ask_solver(campaign, traced, goal, event);
         }
+        if self.machine.feedback.is_open(at) && self.risky.contains(&at) {
+            self.tighten(campaign, traced, event, reach);
+        }
+    }
+
+    /// Where input decides the size of a buffer, a small one shows a fault that a large one puts off.
+    fn tighten(
+        &mut self,
+        campaign: &mut Campaign,
+        traced: &mut Traced,
+        event: usize,
+        reach: Reach,
+    ) {
+        const SMALL: u64 = 16;
+        let (at, terms) = (
+            traced.trace.events[event].instruction,
+            &mut traced.trace.terms,
+        );
+        let size = terms[reach.size];
+        if size.depth == 0
+            || size.value <= 4 * SMALL
+            || size.low > SMALL
+            || self.machine.feedback.margin(2 * at + 1) <= SMALL as u32
+        {
+            return;
+        }
+        if is_due(campaign.attempt((at, "tighten"))) {
+            let (less_one, limit) = (
+                terms.with_constant(Operator::Add, reach.size, u64::MAX),
+                terms.constant(SMALL, size.bits),
+            );
+            let goal = terms.compare(Predicate::Less { signed: false }, less_one, limit);
+            let solution = traced.solve(goal, event, &mut self.work);
+            solution.map(|input| self.try_input(campaign, input, traced.cost));
+        }
     }
 
     fn ask_solver(
@@ -363,17 +423,20 @@ impl Search<'_> {
         goal: TermId,
         event: usize,
     ) {
-        let is_urgent =
-            campaign.holds_alarm && campaign.start.way != Way::Program && self.open_alarms > 0;
-        let is_first = campaign.solver_work == 0 && campaign.serves_alarm;
-        if is_first
-            || campaign.solver_work + QUERY_WORK
-                <= campaign.allowance() + campaign.spent / if is_urgent { 2 } else { 7 }
+        let is_urgent = campaign.holds_alarm;
+        let is_branch = !matches!(traced.trace.events[event].what, Happening::Access(_));
+        let spent = campaign.solver_work[usize::from(is_branch)];
+        let share = campaign.spent / if is_urgent { 3 } else { 24 };
+        if (spent == 0 && campaign.serves_alarm)
+            || spent + QUERY_WORK <= campaign.allowance() + share
         {
             let mut work = 0;
             let solution = traced.solve(goal, event, &mut work);
-            (self.work, campaign.solver_work) = (self.work + work, campaign.solver_work + work);
-            solution.map(|input| self.try_input(campaign, input, traced.cost));
+            self.work += work;
+            let news = solution.map(|input| self.try_input(campaign, input, traced.cost));
+            if news != Some(News::Edge) {
+                campaign.solver_work[usize::from(is_branch)] += work;
+            }
         }
     }
 }

@@ -31,7 +31,12 @@ pub struct Entry {
     owned: u32,
     /// How often it has been picked, weighed by how little it had that was new.
     pub picks: u32,
-    pub has_new_edge: bool,
+    /// Those that it was the first to take.
+    pub new_edges: Vec<u32>,
+    /// The risky checks that it was the first to pass, or at which it has left much less room.
+    pub leaps: Vec<u32>,
+    /// Whether it is the first to ask in vain for input at some statement.
+    pub is_hungry: bool,
 }
 
 #[derive(Default)]
@@ -39,8 +44,27 @@ pub struct Corpus {
     pub entries: Vec<Entry>,
     /// The edges that have been taken. While the campaign rests, with what is known of each.
     edges: Vec<(u32, Edge)>,
-    /// By instruction and side, the least margin and the entry that has it.
-    margins: FxHashMap<u32, (u32, u32)>,
+    /// By instruction and side.
+    margins: FxHashMap<u32, Margin>,
+}
+
+/// The room that executions have left beside an access.
+#[derive(Clone, Copy)]
+struct Margin {
+    first: u32,
+    least: u32,
+    /// The entry that has the least.
+    owner: u32,
+}
+
+impl Margin {
+    /// Whether a narrower one is worth an entry. A buffer that fills byte by byte would get thousands.
+    fn is_bettered_by(self, margin: u32) -> bool {
+        const NEAR: u32 = 16;
+        margin < NEAR
+            || margin <= self.least - self.least / 4
+            || (self.first - margin) / 2 >= self.first - self.least
+    }
 }
 
 /// What an execution has brought, from the least to the most.
@@ -66,12 +90,15 @@ impl Coverage {
     }
 
     /// Of the machine's last execution.
-    pub fn news(&self, machine: &Machine, input: &Input) -> News {
+    pub fn news(&self, corpus: &Corpus, machine: &Machine, input: &Input) -> News {
         let (feedback, cost) = (&machine.feedback, cost(machine, input));
-        let mut news = if feedback.narrowed.is_empty() {
-            News::None
-        } else {
-            News::Margin
+        let is_nearer = |name: &u32| {
+            let known = corpus.margins.get(name);
+            known.is_none_or(|known| known.is_bettered_by(feedback.margin(*name).min(known.least)))
+        };
+        let mut news = match feedback.narrowed.iter().any(is_nearer) {
+            true => News::Margin,
+            false => News::None,
         };
         for edge in &feedback.taken {
             let known = self.edges[*edge as usize];
@@ -114,9 +141,9 @@ impl Corpus {
         for (index, edge) in &self.edges {
             coverage.edges[*index as usize] = *edge;
         }
-        for (name, (margin, _)) in &self.margins {
+        for (name, margin) in &self.margins {
             let least = &mut machine.feedback.margins[*name as usize / 2][*name as usize % 2];
-            *least = (*least).min(*margin);
+            *least = (*least).min(margin.least);
         }
     }
 
@@ -132,7 +159,7 @@ impl Corpus {
     /// Gives the margins that the last execution has narrowed their earlier values back.
     pub fn discard(&self, machine: &mut Machine) {
         for name in std::mem::take(&mut machine.feedback.narrowed) {
-            let earlier = self.margins.get(&name).map_or(u32::MAX, |own| own.0);
+            let earlier = self.margins.get(&name).map_or(u32::MAX, |own| own.least);
             let is_open = machine.feedback.is_open(name / 2);
             machine.feedback.margins[name as usize / 2][name as usize % 2] =
                 if is_open { earlier } else { 0 };
@@ -157,8 +184,17 @@ impl Corpus {
             requests: mutable(&machine.state.requests),
             cost: machine.state.steps,
             owned: 0,
+            leaps: Vec::new(),
+            is_hungry: false,
             picks: 2 * u32::from(news < News::Margin) + (machine.state.steps / QUANTUM) as u32,
-            has_new_edge: news == News::Edge,
+            new_edges: Vec::from_iter(
+                machine
+                    .feedback
+                    .taken
+                    .iter()
+                    .copied()
+                    .filter(|edge| !coverage.has(*edge)),
+            ),
         });
         for edge in &machine.feedback.taken {
             let known = &mut coverage.edges[*edge as usize];
@@ -173,9 +209,17 @@ impl Corpus {
             known.counts |= count_range(machine.feedback.hits[*edge as usize]);
         }
         for name in std::mem::take(&mut machine.feedback.narrowed) {
-            let margin = machine.feedback.margins[name as usize / 2][name as usize % 2];
-            let earlier = self.margins.insert(name, (margin, index));
-            self.transfer(earlier.map(|own| own.1), index);
+            let (least, earlier) = (
+                machine.feedback.margin(name),
+                self.margins.get(&name).copied(),
+            );
+            let margin = Margin {
+                first: earlier.map_or(least, |own| own.first.max(least)),
+                least,
+                owner: index,
+            };
+            self.margins.insert(name, margin);
+            self.transfer(earlier.map(|own| own.owner), index);
         }
         index as usize
     }
@@ -183,6 +227,12 @@ impl Corpus {
     fn transfer(&mut self, from: Option<u32>, to: u32) {
         self.entries[to as usize].owned += 1;
         from.inspect(|index| self.entries[*index as usize].owned -= 1);
+    }
+
+    /// Whether the machine's last execution has passed a check for the first time, or with half the room after it.
+    pub fn is_leap(&self, machine: &Machine, name: u32) -> bool {
+        let known = self.margins.get(&name);
+        name % 2 == 1 && known.is_none_or(|own| machine.feedback.margin(name) < own.least / 2)
     }
 
     pub fn is_favoured(&self, index: usize) -> bool {
@@ -194,7 +244,12 @@ impl Corpus {
         let count = self.entries.len();
         let rank = |index: &usize| {
             let own = &self.entries[*index];
-            (own.picks + 1) * if own.owned > 0 { 1 } else { 12 }
+            let factor = match (own.owned, !own.leaps.is_empty()) {
+                (0, _) => 48,
+                (_, false) => 4,
+                (_, true) => 1,
+            };
+            (own.picks + 1) * factor
         };
         let drawn = (0..8)
             .map(|turn| random.usize(if turn < 2 { count.saturating_sub(8) } else { 0 }..count));

@@ -53,6 +53,7 @@ impl Search<'_> {
         if (is_proved && way != Way::Program)
             || !(fault.is_first || target.is_alarm)
             || !can_be_better
+            || !(target.is_alarm || campaign.has_input || way == Way::Program)
         {
             return;
         }

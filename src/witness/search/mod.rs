@@ -1,5 +1,6 @@
-//! The search itself: its targets, and how the budget goes round its starts.
+//! The search itself: its targets, and what it has found.
 
+mod aim;
 mod belief;
 mod campaign;
 mod concolic;
@@ -7,7 +8,11 @@ mod corpus;
 mod judge;
 mod mutate;
 mod polish;
+mod pump;
+mod queue;
+mod schedule;
 mod supply;
+mod trim;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,8 +20,8 @@ use campaign::Campaign;
 use corpus::Coverage;
 pub use judge::Support;
 
-use super::executor::{Ending, Machine, Way};
-use super::limits::{FIRST_SLICE, budget};
+use super::executor::{Ending, Machine};
+use super::limits::{SMALL_PROGRAM, budget, statements};
 use super::{Effort, Found, Results, Subject, starts};
 use crate::finding::{Check, Finding, Kind, Sample, Verdict};
 use crate::ir::FunctionId;
@@ -43,10 +48,16 @@ pub struct Search<'a> {
     /// The checks that are neither proved nor settled, and the alarms that have no witness.
     open: usize,
     open_alarms: usize,
+    /// All of them, with a witness or without.
+    alarms: Vec<Place>,
+    /// The instructions of the alarms, and of the open writes that are not to a mere member.
+    risky: FxHashSet<u32>,
     found: FxHashMap<Place, Found>,
     coverage: Coverage,
-    /// By edge, whether any campaign has taken it.
-    is_covered: Vec<bool>,
+    /// By edge, the most that any campaign has earned with it.
+    earnings: Vec<u32>,
+    /// By instruction, how many campaigns have asked for input there.
+    readers: FxHashMap<u32, u64>,
     /// The instructions of open checks that some execution has passed.
     passed: FxHashSet<u32>,
     /// The functions in which an execution from an entry point has taken an edge.
@@ -70,7 +81,7 @@ impl<'a> Search<'a> {
             .zip(&machine.code.positions)
             .filter_map(|(at, own)| Some(((own.function, own.statement?), at)));
         let instructions: FxHashMap<_, u32> = sites.collect();
-        let mut targets = FxHashMap::default();
+        let (mut targets, mut risky) = (FxHashMap::default(), FxHashSet::default());
         for (index, (check, finding)) in checks.iter().zip(findings).enumerate() {
             let is_alarm = finding.verdict >= Verdict::Possible && finding.follows.is_none();
             let target = Target {
@@ -83,6 +94,9 @@ impl<'a> Search<'a> {
             targets.insert((instructions[&check.site], check.operand), target);
             if finding.verdict >= Verdict::Unproven {
                 machine.feedback.set_open(instructions[&check.site], true);
+                if is_alarm || machine.code.may_write_anywhere(instructions[&check.site]) {
+                    risky.insert(instructions[&check.site]);
+                }
             }
         }
         Self {
@@ -92,13 +106,21 @@ impl<'a> Search<'a> {
                 .filter(|own| own.verdict >= Verdict::Unproven)
                 .count(),
             open_alarms: targets.values().filter(|own| own.is_alarm).count(),
+            alarms: Vec::from_iter(
+                targets
+                    .iter()
+                    .filter(|own| own.1.is_alarm)
+                    .map(|own| *own.0),
+            ),
+            risky,
+            readers: FxHashMap::default(),
             targets,
             found: FxHashMap::default(),
             coverage: Coverage::new(machine.code),
             passed: FxHashSet::default(),
             ending: Ending::Exit,
             entered: FxHashSet::default(),
-            is_covered: vec![false; machine.code.edges()],
+            earnings: vec![0; machine.code.edges()],
             machine,
             work: 0,
             is_blocked: None,
@@ -119,7 +141,6 @@ impl<'a> Search<'a> {
         all
     }
 
-    /// The starts take turns, with slices that double. The program's own start gets as much as all the others.
     pub fn run(mut self, seeds: &[Sample], effort: u32) -> Results {
         let budget = budget(
             self.subject.program,
@@ -133,40 +154,11 @@ impl<'a> Search<'a> {
             &open,
             &self.functions_with(|own| own.is_alarm),
         );
-        let mut campaigns: Vec<Campaign> = candidates
+        let campaigns: Vec<Campaign> = candidates
             .into_iter()
             .map(|own| Campaign::new(own, effort))
             .collect();
-        let mut slice = FIRST_SLICE;
-        while !campaigns.is_empty() && self.open > 0 && self.spent() < budget {
-            let weight_of = |is_program: bool| {
-                let all = campaigns
-                    .iter()
-                    .filter(|own| (own.start.way == Way::Program) == is_program);
-                all.map(|own| own.weight).sum::<u64>()
-            };
-            let (programs, others) = (weight_of(true), weight_of(false));
-            let program_weight = (others / programs.max(1)).max(16);
-            let total = others + programs * program_weight;
-            slice = slice
-                .min((budget - self.spent()) / total)
-                .max(FIRST_SLICE / 8);
-            for campaign in &mut campaigns {
-                campaign.granted += match campaign.start.way {
-                    Way::Program => slice * program_weight,
-                    _ if campaign.holds_alarm && self.open_alarms > 0 => slice * campaign.weight,
-                    // A start that only covers what others have covered gets less.
-                    _ if campaign.has_explored => slice * campaign.weight * 3 / 2,
-                    _ => slice * campaign.weight / 6,
-                };
-                if self.open > 0 && self.spent() < budget && campaign.spent < campaign.granted {
-                    campaign.has_explored = false;
-                    self.advance(campaign, seeds, budget);
-                }
-            }
-            campaigns.retain(|own| !own.has_stalled(self.open_alarms > 0));
-            slice *= 2;
-        }
+        self.share_out(campaigns, seeds, budget);
         let mut found: Vec<Found> = std::mem::take(&mut self.found).into_values().collect();
         found.sort_by_key(|own| own.index);
         let passed = self
@@ -185,7 +177,8 @@ impl<'a> Search<'a> {
             remote: remote.map(|own| own.1.index).collect(),
             passed: passed.map(|own| own.1.index).collect(),
             found,
-            is_blocked: self.is_blocked == Some(true),
+            is_blocked: self.is_blocked == Some(true)
+                && statements(self.subject.program) <= SMALL_PROGRAM,
             effort: Effort {
                 executions: self.machine.executions,
                 work: self.spent(),

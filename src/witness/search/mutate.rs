@@ -107,6 +107,14 @@ impl Mutator {
         40 + 8 * input.parts.len() as u64 + input.bytes() as u64 / 16
     }
 
+    /// One source of an input with all the others of some entry, such as a file with other options.
+    pub fn graft(&mut self, input: &Input, source: Source, corpus: &Corpus) -> Option<Input> {
+        let other = &corpus.entries[self.random.usize(..corpus.entries.len())].input;
+        let mut graft = other.clone();
+        *graft.bytes_mut(source) = input.get(source)?.into();
+        (graft != *input && graft != *other).then_some(graft)
+    }
+
     fn mutate_source(&mut self, input: &mut Input, request: &Request, corpus: &Corpus) {
         match (request.source, request.form) {
             (source, Form::Number { value, bits }) => {

@@ -10,6 +10,7 @@ use crate::witness::sample::FILE_NAME;
 
 /// Many programs want so many arguments before they do anything.
 const USUAL_ARGUMENTS: usize = 5;
+const MOST_CROSSINGS: usize = 8;
 /// Past the usual sizes of a buffer on the stack, of a path, and of a 16-bit count.
 const STRETCHES: [usize; 4] = [300, 5_000, 18_000, 70_000];
 
@@ -85,6 +86,37 @@ impl Search<'_> {
         }
     }
 
+    /// Gives the file or stream of an entry to the program with other options: those that have led to new code
+    /// and with which it still reads that source.
+    pub(super) fn cross(&mut self, campaign: &mut Campaign, index: usize) {
+        let entries = &campaign.corpus.entries;
+        let (input, cost) = (entries[index].input.clone(), entries[index].cost);
+        let is_stream =
+            |part: &&(Source, Vec<u8>)| matches!(part.0, Source::Stdin | Source::File(_));
+        let Some((source, bytes)) = input
+            .parts
+            .iter()
+            .filter(is_stream)
+            .max_by_key(|own| own.1.len())
+        else {
+            return;
+        };
+        let (mut tried, mut inputs) = (vec![input.arguments()], Vec::new());
+        for other in entries.iter().filter(|own| !own.new_edges.is_empty()) {
+            let reads_it = other.requests.iter().any(|own| own.source == *source);
+            if reads_it && !tried.contains(&other.input.arguments()) {
+                tried.push(other.input.arguments());
+                inputs.push(other.input.clone());
+            }
+        }
+        self.work += 20 * entries.len() as u64;
+        campaign.mutator.random.shuffle(&mut inputs);
+        for mut other in inputs.into_iter().take(MOST_CROSSINGS) {
+            other.bytes_mut(*source).clone_from(bytes);
+            self.try_input(campaign, other, cost);
+        }
+    }
+
     /// Repeats the end of each source of an entry, or all of it, for as long as the program reads on. A loop
     /// that must run thousands of times needs no solver.
     pub(super) fn stretch(&mut self, campaign: &mut Campaign, index: usize) {
@@ -119,7 +151,7 @@ impl Search<'_> {
                     let steps = self.machine.state.steps;
                     // The later ones are rationed, unless they bring news.
                     let is_affordable = steps * 16 < campaign.allowance() + campaign.spent / 2
-                        || news >= News::Margin;
+                        || (news >= News::Margin && campaign.has_room);
                     if (steps <= earlier && news < News::Margin)
                         || !is_affordable
                         || self.spent() >= campaign.deadline

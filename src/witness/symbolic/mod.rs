@@ -1,6 +1,7 @@
 //! Concolic execution: how the values of one execution depend on its input, and other inputs from that.
 
 mod invert;
+mod origins;
 mod slice;
 mod smt;
 mod term;

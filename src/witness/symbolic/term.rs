@@ -41,7 +41,9 @@ impl Taint {
         use Source::*;
         match source {
             Argument(_) | Environment(_) | Stdin | Data | File(_) => Self::INPUT,
-            Packet(_) | Parameter(_) | Device(_) | Choice(_) | Failure => Self::CHOICE,
+            Packet(_) | Parameter(_) | Variable(_) | Device(_) | Choice(_) | Failure => {
+                Self::CHOICE
+            }
             Assumed(_) => Self::ASSUMED,
         }
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::{Encoding, Taint, TermId, Terms};
 use crate::witness::input::{Input, Source};
 use crate::witness::limits::{LONGEST_INPUT, MOST_EVENTS};
@@ -15,6 +17,8 @@ pub struct Trace {
     pub taint: Taint,
     /// The result of unknown code, with a term for what it was given.
     pub ties: Vec<(TermId, TermId)>,
+    /// By the instruction of an open write, the number of events before it first ran.
+    pub first_writes: FxHashMap<u32, usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,15 +1,19 @@
-//! Where the search starts, and what C's conventions say of the parameters there.
+//! Where the search starts.
+
+mod conventions;
 
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Subject;
-use super::executor::{Given, Start, Way};
+use super::executor::{Given, Start, Way, input_variables};
 use super::input::Source;
-use crate::ir::{Function, FunctionId, Operand, Operation, Pointee, Program, Type};
+use super::limits::URGENT_WEIGHT;
+use crate::ir::{Function, FunctionId, GlobalId, Operand, Operation, Program, Type};
 use crate::models::{Filling, Primitive};
 use crate::prepass::points_to::model_of;
+pub use conventions::{convention, parameter_name};
 
 const HARNESS: &str = "LLVMFuzzerTestOneInput";
 /// The functions that give input as their result. Those that write it are told by their models.
@@ -26,9 +30,6 @@ const INPUT_RESULTS: [&str; 8] = [
 /// A start inside the program lies at most so many calls above input, or above an alarm.
 const CALLS_ABOVE_INPUT: u32 = 3;
 const CALLS_ABOVE_ALARM: u32 = 4;
-
-/// The share of a function that has an alarm. That of others is 1 to 3.
-const ALARM_WEIGHT: u64 = 30;
 
 /// A start, and its share of the budget among those of its way.
 pub struct Candidate {
@@ -54,9 +55,10 @@ pub fn candidates(
             .callees(id)
             .for_each(|callee| callers[callee.index()].push(id));
     }
+    let variables = input_variables(program, subject.models);
     let readers: Vec<FunctionId> = program
         .function_ids()
-        .filter(|id| reads_input(subject, *id))
+        .filter(|id| reads_input(subject, *id) || names_any(program.function(*id), &variables))
         .collect();
     let [to_open, to_alarm, to_input] =
         [open, alarmed, &readers].map(|ends| distances(&callers, ends));
@@ -74,12 +76,17 @@ pub fn candidates(
             && !program.function(id).variadic
             && callers[id.index()].is_empty()
             && !unresolved.contains(&signature(program.function(id)));
-        let start = match subject.entries.contains(&id) || is_callback {
+        let is_declared = subject
+            .models
+            .conventions(&program.function(id).name)
+            .is_some();
+        let start = match subject.entries.contains(&id) || is_callback || is_declared {
             true => entry(subject, id),
             false => Start {
                 function: id,
                 way: Way::Inside,
                 parameters: vec![Given::Unknown; program.function(id).parameters.len()],
+                is_declared,
             },
         };
         let serves_alarm = is_near(
@@ -94,17 +101,13 @@ pub fn candidates(
         let weight = match start.way {
             Way::Program => 1,
             _ if !is_reached || !is_near(&to_open, u32::MAX) => continue,
+            _ if is_declared => URGENT_WEIGHT,
             _ if start.parameters.iter().any(|own| *own != Given::Unknown) => 3,
             _ if is_near(&to_input, CALLS_ABOVE_INPUT + 1) => 2,
             _ if serves_alarm => 1,
             _ => continue,
         };
-        let holds_alarm = is_near(&to_alarm, 0);
-        let weight = if start.way != Way::Program && holds_alarm {
-            ALARM_WEIGHT
-        } else {
-            weight
-        };
+        let holds_alarm = start.way != Way::Program && is_near(&to_alarm, 0);
         all.push(Candidate {
             start,
             weight,
@@ -116,6 +119,7 @@ pub fn candidates(
         (
             own.start.way,
             !own.serves_alarm,
+            !own.holds_alarm,
             std::cmp::Reverse(own.weight),
         )
     });
@@ -162,6 +166,12 @@ fn reads_input(subject: &Subject, id: FunctionId) -> bool {
                 && (program.target.is_bare_metal() || function.operands().any(names_device))
         }
     }
+}
+
+fn names_any(function: &Function, variables: &[GlobalId]) -> bool {
+    let is_one =
+        |own: &Operand| matches!(own, Operand::Global { global, .. } if variables.contains(global));
+    !variables.is_empty() && function.operands().any(is_one)
 }
 
 fn addresses_taken(program: &Program) -> FxHashSet<FunctionId> {
@@ -238,6 +248,7 @@ pub fn entry(subject: &Subject, id: FunctionId) -> Start {
     let types = signature(function);
     let is_named_program =
         subject.are_entries_named && types.is_empty() && subject.entries.contains(&id);
+    let declared = subject.models.conventions(&function.name);
     let (way, parameters) = match (&*function.name, &types[..]) {
         (
             "main",
@@ -254,120 +265,18 @@ pub fn entry(subject: &Subject, id: FunctionId) -> Start {
             vec![Given::Bytes(Source::Data), Given::Length(Source::Data)],
         ),
         _ if is_named_program => (Way::Program, Vec::new()),
+        _ if let Some(declared) = declared => {
+            (Way::Entry, conventions::declared(function, declared))
+        }
         _ if function.is_hidden && !subject.are_entries_named => {
             (Way::Entry, vec![Given::Unknown; types.len()])
         }
-        _ => (Way::Entry, conventions(subject.program, function)),
+        _ => (Way::Entry, conventions::guessed(subject.program, function)),
     };
     Start {
         function: id,
         way,
         parameters,
+        is_declared: declared.is_some(),
     }
-}
-
-/// A byte pointer beside a length has exactly that many bytes, and a `const char *` without one is a string.
-fn conventions(program: &Program, function: &Function) -> Vec<Given> {
-    let parameters = &function.parameters;
-    let name = |index: usize| {
-        let name = parameters
-            .get(index)
-            .and_then(|own| function.value(own.value).name.as_deref());
-        name.unwrap_or_default().to_ascii_lowercase()
-    };
-    let has = |index: usize, words: &[&str]| words.iter().any(|word| name(index).contains(word));
-    let is_length = |index: usize| {
-        parameters.get(index).is_some_and(|own| {
-            let is_named = has(index, &["len", "size", "sz", "byte"])
-                || (own.is_size(program) && name(index) == "count");
-            matches!(function.value(own.value).ty, Type::Int(8..))
-                && (is_named || (own.is_size(program) && !has(index, &["count", "cnt", "num"])))
-                && !has(
-                    index,
-                    &["bit", "off", "pos", "idx", "index", "start", "max"],
-                )
-        })
-    };
-    let may_be_length = |index: usize| {
-        name(index) == "n" || has(index, &["count", "cnt", "num", "len", "size", "max"])
-    };
-    let mut given = vec![Given::Unknown; parameters.len()];
-    for (index, parameter) in parameters.iter().enumerate() {
-        let source = Source::Parameter(index as u32);
-        let is_bytes = match parameter.pointee(program) {
-            // A format is part of the caller's code.
-            Pointee::Char | Pointee::Byte => {
-                parameter.array_bytes(program).is_none() && !has(index, &["fmt", "format"])
-            }
-            Pointee::Void => {
-                parameter.is_const(program)
-                    || has(index, &["buf", "src", "dst", "packet", "payload"])
-            }
-            _ => false,
-        };
-        // A size and a count, as `fread` takes them, say nothing each by itself.
-        let is_anothers = (0..index).any(|other| {
-            name(other).len() > 1
-                && name(index + 1).contains(&name(other))
-                && !name(index + 1).contains(&name(index))
-        });
-        let behind =
-            (is_length(index + 1) && !is_length(index + 2) && !is_anothers).then_some(index + 1);
-        let is_last_pair =
-            index + 1 == parameters.len() && index > 0 && given[index - 1] == Given::Unknown;
-        let before =
-            (is_last_pair && is_length(index - 1) && parameter.pointee(program) == Pointee::Byte)
-                .then(|| index - 1);
-        let is_range =
-            has(index + 1, &["end", "last", "limit"]) || has(index, &["end", "last", "limit"]);
-        match behind.or(before) {
-            Some(length) if is_bytes => {
-                (given[index], given[length]) = (Given::Bytes(source), Given::Length(source))
-            }
-            _ if is_bytes
-                && parameter.pointee(program) == Pointee::Char
-                && parameter.is_const(program)
-                && !is_range
-                && !is_length(index + 1)
-                && !may_be_length(index + 1) =>
-            {
-                given[index] = Given::String(source)
-            }
-            _ => {}
-        }
-    }
-    given
-}
-
-pub fn parameter_name(program: &Program, id: FunctionId, index: usize) -> String {
-    let function = program.function(id);
-    match &function.value(function.parameters[index].value).name {
-        Some(name) => format!("`{name}`"),
-        None => format!("parameter {}", index + 1),
-    }
-}
-
-/// In words, for the finding.
-pub fn convention(program: &Program, start: &Start) -> Option<String> {
-    let name = |index: usize| parameter_name(program, start.function, index);
-    let each = start
-        .parameters
-        .iter()
-        .enumerate()
-        .filter_map(|(index, given)| match *given {
-            Given::Bytes(source) => {
-                let length = start
-                    .parameters
-                    .iter()
-                    .position(|own| *own == Given::Length(source))?;
-                Some(format!(
-                    "{} has exactly {} bytes",
-                    name(index),
-                    name(length)
-                ))
-            }
-            Given::String(_) => Some(format!("{} is a string", name(index))),
-            _ => None,
-        });
-    Some(Vec::from_iter(each).join(", and ")).filter(|text| !text.is_empty())
 }
