@@ -44,6 +44,12 @@ pub enum Kind {
     Access,
 }
 
+impl Kind {
+    pub fn is_before_start(self) -> bool {
+        matches!(self, Self::Underflow | Self::Underread)
+    }
+}
+
 /// Where a buffer lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {

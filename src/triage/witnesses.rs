@@ -145,13 +145,14 @@ fn confirm(
 }
 
 /// Whether it is a store that ends within a word of a variable on the stack, as after a loop that runs once too often.
+/// A variable of several sizes is a join of unrelated ones.
 fn is_near_miss(alarm: &Finding) -> bool {
     const WORD: i64 = 8;
     let excess = |buffer: &BufferView| buffer.access_end.max?.checked_sub(buffer.size.min?);
     let buffer = alarm
         .buffer
         .as_ref()
-        .filter(|own| own.storage == Storage::Stack);
+        .filter(|own| own.storage == Storage::Stack && own.size.min == own.size.max);
     (alarm.kind, &*alarm.operation) == (Kind::Overflow, "store")
         && buffer.and_then(excess).is_some_and(|own| own <= WORD)
 }

@@ -65,6 +65,8 @@ impl Search<'_> {
         }
         let least = match way {
             _ if !target.is_alarm => Support::Input,
+            // Made-up state can move an access anywhere. That says nothing of an alarm about its other end.
+            _ if fault.kind.is_before_start() != target.kind.is_before_start() => Support::Input,
             _ if self.subject.entries.contains(&campaign.start.function) => Support::Assumed,
             _ => Support::Path,
         };

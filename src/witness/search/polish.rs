@@ -168,14 +168,10 @@ impl Polishing<'_, '_> {
             input.clone(),
             0,
         );
-        let is_before = matches!(
-            if target.is_alarm {
-                target.kind
-            } else {
-                fault.kind
-            },
-            Kind::Underflow | Kind::Underread
-        );
+        let is_before = match target.is_alarm {
+            true => target.kind.is_before_start(),
+            false => fault.kind.is_before_start(),
+        };
         let sides = if target.is_alarm {
             &[is_before][..]
         } else {

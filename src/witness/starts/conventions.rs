@@ -49,7 +49,7 @@ pub fn guessed(program: &Program, function: &Function) -> Vec<Given> {
                 && (is_named || (own.is_size(program) && !has(index, &["count", "cnt", "num"])))
                 && !has(
                     index,
-                    &["bit", "off", "pos", "idx", "index", "start", "max"],
+                    &["bit", "off", "pos", "idx", "index", "start", "max", "flag"],
                 )
         })
     };
