@@ -5,19 +5,19 @@
 #include "../pick.h"
 
 struct link { int frames; };
-struct frame { unsigned char kind, checksum; };
 struct header { unsigned char version, slot; };
 static char seen[16];
 
 static unsigned scramble(unsigned code) { return (code ^ code >> 3) * 5 % PICK(17, 16); }
 
-int on_frame(struct link *link, int used, struct frame *frame) {
-    if (used < PICK(1, 2) || frame->kind != 7) return 0;
+int on_frame(struct link *link, int used, void *frame) {
+    unsigned char *bytes = frame;
+    if (used < 1 || bytes[0] != 7) return 0;
     link->frames++;
 #ifdef BAD
-    return frame->checksum; // expect(BAD): shown overread
+    return bytes[1]; // expect(BAD): shown overread
 #else
-    return frame->checksum;
+    return used > 1 ? bytes[1] : 0;
 #endif
 }
 

@@ -233,6 +233,11 @@ pub fn print(
     unit: usize,
 ) -> Outcome<(Text, Value)> {
     let whole = m.string(format, unit)?;
+    // A format that comes from input can read or write through an argument that is meant for neither.
+    if !whole.bytes().contains(&b'%') {
+        m.suggest(&whole.text, 0..whole.length, b"%s");
+        m.suggest(&whole.text, 0..whole.length, b"%ln");
+    }
     let (mut output, mut length) = (
         Text::default(),
         Value {

@@ -3,7 +3,6 @@
 use super::Search;
 use super::concolic::{Traced, fault_condition};
 use super::judge::Trial;
-use crate::finding::Kind;
 use crate::witness::executor::{Manner, Recovery, Way};
 use crate::witness::input::{Input, Source};
 use crate::witness::limits::{LONGEST_INPUT, POLISH_WORK};
