@@ -3,8 +3,6 @@
 //! Reaching a limit costs proofs and never soundness, but for the facts of the platform at the end. Work is counted in
 //! statements that are run in one state.
 
-use std::ops::Range;
-
 // ---- The budget of a root
 
 /// What a program may spend however small it is: about a second.
@@ -51,8 +49,6 @@ pub const RECURSION_RESERVE: u64 = 16;
 pub const RECURSION_GROWTHS: usize = 10;
 /// Each function of a larger table may call through it again, which would square the work.
 pub const CALL_TARGETS: usize = 64;
-/// With more targets than this, each gives one state.
-pub const CALL_TARGETS_APART: usize = 4;
 /// A deferred function is solved in at most so many entry states, as long as that comes to so many statements.
 pub const ENTRY_STATES: u64 = 6;
 pub const REPEATED_STATEMENTS: u64 = 1200;
@@ -95,12 +91,8 @@ pub const MEDIUM_PRECISION: Partitions = Partitions {
 };
 /// Between joins so many more stay apart, so that even at low precision a comparison reaches its branch.
 pub const EXTRA_STATES: usize = 3;
-/// At the highest precision, states that differ in their numbers alone stay apart while they fill only this part of a join.
-pub const CLOSE_STATES_DIVISOR: usize = 6;
 /// A state is compared with so many others of its key, since a switch can bring thousands together.
 pub const COMPARED_STATES: usize = 64;
-/// A block with at most so many statements can be the end of `a && b`: a conversion, a comparison and a negation.
-pub const FORWARDING_STATEMENTS: usize = 3;
 /// Garbage is collected after so many statements of a block, and at its start with more than so many symbols.
 pub const STATEMENTS_BETWEEN_COLLECTIONS: u32 = 24;
 pub const UNCOLLECTED_SYMBOLS: usize = 40;
@@ -109,8 +101,6 @@ pub const UNCOLLECTED_SYMBOLS: usize = 40;
 
 /// A loop with at most so many iterations is unrolled: the digits of a 64-bit number.
 pub const UNROLLED: i128 = 20;
-/// Fewer where its limit is no constant, since a state leaves in each iteration.
-pub const UNROLLED_WITH_UNKNOWN_END: i128 = 9;
 /// A counting loop that no state leaves early, like one that fills a table, is run to its end up to this length. It
 /// needs so many times its cost to spare.
 pub const UNROLLED_WITHOUT_EXITS: i128 = 200;
@@ -118,8 +108,6 @@ pub const LONG_LOOP_RESERVE: i128 = 8;
 /// A loop that no state has left and whose end is not in sight, like a walk over a constant string, gets so many: enough
 /// for a short line of text.
 pub const UNROLLED_BLINDLY: i128 = 64;
-/// A distance that shrinks by such a factor is being divided, and not counted down.
-pub const DIVISOR: Range<i128> = 4..64;
 /// Matching the comparisons of two iterations takes quadratic time.
 pub const LOOP_TESTS: usize = 256;
 /// Each widening tries each threshold.
@@ -128,12 +116,8 @@ pub const THRESHOLDS: usize = 48;
 pub const WIDENINGS: usize = 6;
 /// A head that has grown so often is given up, since shapes and contents can go on changing for long.
 pub const GROWTHS: usize = 16;
-/// A range that grows by such a factor in one iteration soon meets whatever bounds it, so widening waits.
-pub const DELAYED_WIDENING_FACTOR: i128 = 6;
 /// One iteration moves a counter by at most this. A steeper line through two iterations is a coincidence.
 pub const LOOP_STEP: i128 = 4096;
-/// A set of positions that loses no more than one wide character in an iteration is being overwritten by the loop.
-pub const CHARACTER_STEP: i64 = 4;
 /// In a nest up to this depth each loop always starts afresh. In a deeper one it does for so much work.
 pub const SHALLOW_NEST: usize = 4;
 pub const DEEP_NEST_WORK: u64 = 20_000;
@@ -169,8 +153,6 @@ pub const LINK_PROPAGATIONS: u8 = 24;
 /// Each candidate constraint of a join takes two proofs. Pairs are tried among so many new symbols.
 pub const CANDIDATES_AT_JOIN: usize = 96;
 pub const SYMBOLS_PAIRED_AT_JOIN: usize = 6;
-/// A join keeps the symbols of a shorter form than this, so that its slots can share one counter.
-pub const TERMS_KEPT_AT_JOIN: usize = 4;
 /// Case enumeration follows so many definitions back, to so many values that vary.
 pub const ENUMERATION_DEPTH: u8 = 7;
 pub const ENUMERATION_ARGUMENTS: usize = 5;

@@ -21,16 +21,8 @@ pub fn merge<D: Domain>(
         budget.spend(domain.cost(state));
     }
     if most > 1 {
-        let keeps_close = budget.precision() == Precision::Highest
-            && states.len() <= most / limits::CLOSE_STATES_DIVISOR;
         let key = |state: &D::State| domain.key(state, Key::Constants);
-        states = join_where(domain, budget, states, key, |a, b| {
-            if keeps_close {
-                a == b
-            } else {
-                domain.are_close(a, b)
-            }
-        });
+        states = join_where(domain, budget, states, key, |a, b| domain.are_close(a, b));
     }
     let keys = [Key::Constants, Key::Shape, Key::Outcome];
     reduce(

@@ -5,7 +5,7 @@
 //! ```
 
 use super::analysis::Comparison;
-use super::budget::{Budget, Precision};
+use super::budget::Budget;
 use super::order::Position;
 use crate::limits;
 
@@ -37,7 +37,7 @@ impl LoopTest {
 impl Progress<'_> {
     pub fn is_worth_unrolling(&self, budget: &Budget) -> bool {
         let can_run = |iterations: i128| budget.can_spare(self.work * iterations as u64);
-        match self.iterations_left(budget.precision()) {
+        match self.iterations_left() {
             Some(left) if self.done + left <= limits::UNROLLED => can_run(left),
             // States that left in every iteration would pile up behind the loop.
             _ if self.has_exits => false,
@@ -50,7 +50,7 @@ impl Progress<'_> {
     }
 
     /// The fewest iterations after which some comparison changes its outcome, if any is on its way there.
-    fn iterations_left(&self, precision: Precision) -> Option<i128> {
+    fn iterations_left(&self) -> Option<i128> {
         if self.before.len() > limits::LOOP_TESTS {
             return None;
         }
@@ -59,13 +59,13 @@ impl Progress<'_> {
                 .before
                 .iter()
                 .find(|old| old.is_at(test.position, test.comparison.id))?;
-            iterations_left(test, before.comparison.distance, precision)
+            iterations_left(test, before.comparison.distance)
         };
         self.now.iter().filter_map(left).min()
     }
 }
 
-fn iterations_left(test: &LoopTest, before: i128, precision: Precision) -> Option<i128> {
+fn iterations_left(test: &LoopTest, before: i128) -> Option<i128> {
     let Comparison {
         distance,
         is_constant,
@@ -75,19 +75,8 @@ fn iterations_left(test: &LoopTest, before: i128, precision: Precision) -> Optio
     if step <= 0 || !(test.can_exit || is_constant) {
         return None;
     }
-    let is_divided = step > limits::DIVISOR.end
-        && distance > step / limits::DIVISOR.end
-        && before / distance >= limits::DIVISOR.start;
-    if test.can_exit && is_divided {
-        // As when a number is printed digit by digit.
-        return Some((distance.ilog(before / distance) + 1).into());
-    }
     let left = distance / step + 1;
     // A character of a constant string can come closer to a limit too, but seldom by a counter's step.
     let is_counter = is_constant && test.can_exit && (step as u128).is_power_of_two();
-    let most = match is_constant || precision == Precision::Highest {
-        true => limits::UNROLLED,
-        false => limits::UNROLLED_WITH_UNKNOWN_END,
-    };
-    (is_counter || left <= most).then_some(left)
+    (is_counter || left <= limits::UNROLLED).then_some(left)
 }

@@ -7,7 +7,7 @@ use super::record::{Context, DeferredCall, FollowedCall, Record, WHOLE_CALL};
 use crate::domain::numbers::Guard;
 use crate::domain::state::Passed;
 use crate::domain::{Access, BufferId, Pointer, State, Tag, Value};
-use crate::engine::{Budget, merge};
+use crate::engine::Budget;
 use crate::ir::{FunctionId, Operand, Parameter, Site, Type, ValueId};
 use crate::limits;
 use crate::obligation::{Check, Judgement, is_predicted, judge, supplies};
@@ -155,17 +155,7 @@ impl Call<'_> {
         );
         self.is_in_call_graph = true;
         for id in targets {
-            let first = self.states.len();
             self.call_function(state.clone(), *id);
-            if targets.len() > limits::CALL_TARGETS_APART {
-                let after = self.states.split_off(first);
-                self.states.extend(merge(
-                    self.plans.lattice(self.scope.site.0),
-                    self.callees.budget(),
-                    after,
-                    1,
-                ));
-            }
         }
         if targets.is_empty() {
             self.scope

@@ -173,6 +173,5 @@ fn forwards_phis(function: &Function, block: &Block) -> bool {
             block.terminator,
             Terminator::Branch { .. } | Terminator::Return(_)
         )
-        && block.statements.len() <= limits::FORWARDING_STATEMENTS
         && block.statement_ids().all(is_arithmetic)
 }

@@ -75,12 +75,10 @@ impl Positions {
         ))
     }
 
-    /// Drops each range that has lost at most `step` positions since `before`, as a loop would go on eating it.
-    pub fn widen_from(&mut self, before: &Self, step: i64) {
-        self.ranges.retain(|range| {
-            let old = before.ranges[before.ranges.partition_point(|old| old.1 <= range.0)];
-            old == *range || (old.1 - old.0) - (range.1 - range.0) > step
-        });
+    /// Drops each range that has shrunk since `before`.
+    pub fn widen_from(&mut self, before: &Self) {
+        self.ranges
+            .retain(|range| before.ranges.binary_search(range).is_ok());
     }
 
     /// The ranges inside `start..end`.

@@ -176,12 +176,12 @@ impl Strings {
         }
     }
 
-    pub fn widen_sets_from(&mut self, before: &Self, step: i64) {
-        self.nulls.widen_from(&before.nulls, step);
+    pub fn widen_sets_from(&mut self, before: &Self) {
+        self.nulls.widen_from(&before.nulls);
         self.non_nulls
             .iter_mut()
             .zip(&before.non_nulls)
-            .for_each(|(set, before)| set.widen_from(before, step));
+            .for_each(|(set, before)| set.widen_from(before));
     }
 
     /// The join of the sets, without spans: a position must hold on both sides, and an overflow on either stays.

@@ -78,7 +78,6 @@ impl Aligner {
                 .collect();
             kept.extend(
                 stepped()
-                    .filter(|form| form.terms().len() < limits::TERMS_KEPT_AT_JOIN)
                     .flat_map(Linear::symbols)
                     .filter(|symbol| !counters.contains(symbol)),
             );

@@ -30,11 +30,7 @@ impl Relator<'_> {
                 [0, 1].map(|side| self.sides[side].bounds(&dimension.meanings[side]));
             let hull = hull(&left, &right);
             // A slot that has only now begun to vary has met no guard yet.
-            let width = |range: &Range| range.high.value - range.low.value;
-            let waits = width(&left) == 0
-                || (width(&hull) >= limits::DELAYED_WIDENING_FACTOR * width(&left)
-                    && width(&hull) < limits::FAR
-                    && width(&left) > limits::DELAYED_WIDENING_FACTOR);
+            let waits = left.low.value == left.high.value;
             let range = match dimension
                 .slot
                 .filter(|_| !waits || matches!(self.mode, Generalisation::Finish))

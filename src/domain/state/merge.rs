@@ -12,7 +12,6 @@ use super::{SideEffects, State, get};
 use crate::domain::memory::Life;
 use crate::domain::numbers::{Aligner, Generalisation, Linear, Side, Symbol};
 use crate::domain::{BufferId, Lattice, Part, PartMut, Value, Walk, World};
-use crate::limits;
 
 /// How alike two states are that have the same `State::signature`.
 #[derive(Clone, Copy, Debug)]
@@ -135,11 +134,7 @@ impl State {
             world,
             aligner,
             widen,
-            set_step: if matches!(mode, Generalisation::Finish) {
-                i64::MAX
-            } else {
-                limits::CHARACTER_STEP
-            },
+            is_last: matches!(mode, Generalisation::Finish),
             escapes: other
                 .escaped_functions
                 .iter()

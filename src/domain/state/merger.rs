@@ -12,8 +12,8 @@ pub(super) struct Merger<'a> {
     pub world: &'a World<'a>,
     pub aligner: Aligner,
     pub widen: bool,
-    /// A set of positions that shrinks by no more than this is widened away.
-    pub set_step: i64,
+    /// Whether it is the widening that must end the iteration, which also drops each range of positions that shrinks.
+    pub is_last: bool,
     pub escapes: Escapes,
 }
 
@@ -160,8 +160,8 @@ impl Merger<'_> {
         let size = self.sizes(left.size.form(), right.size.form());
         let is_summary = left.is_summary || right.is_summary;
         let mut strings = left.strings.join_sets(&right.strings);
-        if self.widen {
-            strings.widen_sets_from(&left.strings, self.set_step);
+        if self.is_last {
+            strings.widen_sets_from(&left.strings);
         }
         if !is_summary {
             strings.spans = self.spans(left, right);

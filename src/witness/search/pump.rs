@@ -1,14 +1,14 @@
-//! Repeats the piece of input that one round of a loop has read.
+//! Repeats the piece of input that one iteration of a loop has read.
 //!
 //! ```c
 //! while (is_name(*p)) {
-//!     if (*p == '%') *out++ = unescape(&p);  // the one way round that forgets to make room
+//!     if (*p == '%') *out++ = unescape(&p);  // the one case that forgets to make room
 //!     else append(&out, *p++);
 //! }
 //! ```
 //!
 //! An input that first takes such a way holds `%41` once. The trace shows where the loop's test has looked
-//! before and after that round, and what lies between is the piece.
+//! before and after that iteration, and what lies between is the piece.
 
 use std::ops::Range;
 
@@ -23,7 +23,7 @@ use crate::witness::limits::{LONGEST_INPUT, QUANTUM};
 const LENGTHS: [usize; 4] = [64, 600, 5_000, 70_000];
 /// How many events before and after a new edge are searched for the loops around it.
 const NEARBY_EVENTS: usize = 300;
-const PIECES_OF_A_ROUND: usize = 2;
+const PIECES_OF_AN_ITERATION: usize = 2;
 const MOST_LEAPS: usize = 3;
 const LONGEST_PIECE: usize = 64;
 
@@ -77,7 +77,7 @@ struct Test {
     position: usize,
 }
 
-/// What the innermost loops have read in the rounds that first made a risky write, or took a new edge.
+/// What the innermost loops have read in the iterations that first made a risky write, or took a new edge.
 fn pieces(traced: &Traced, new_edges: &[u32], leaps: &[u32]) -> Vec<(Source, Range<usize>)> {
     let (trace, last_bytes) = (&traced.trace, traced.trace.terms.last_bytes());
     let tests = Vec::from_iter(trace.events.iter().enumerate().filter_map(|(event, own)| {
@@ -101,7 +101,7 @@ fn pieces(traced: &Traced, new_edges: &[u32], leaps: &[u32]) -> Vec<(Source, Ran
     let anchors = leaps.iter().filter_map(before_write).take(MOST_LEAPS);
     let mut pieces = Vec::new();
     for anchor in anchors.chain(tests.iter().rposition(is_new)) {
-        for piece in rounds_around(&tests, anchor) {
+        for piece in iterations_around(&tests, anchor) {
             if !pieces.contains(&(tests[anchor].source, piece.clone())) {
                 pieces.push((tests[anchor].source, piece));
             }
@@ -110,7 +110,7 @@ fn pieces(traced: &Traced, new_edges: &[u32], leaps: &[u32]) -> Vec<(Source, Ran
     pieces
 }
 
-fn rounds_around(tests: &[Test], anchor: usize) -> Vec<Range<usize>> {
+fn iterations_around(tests: &[Test], anchor: usize) -> Vec<Range<usize>> {
     let Test {
         source,
         position: reached,
@@ -128,7 +128,7 @@ fn rounds_around(tests: &[Test], anchor: usize) -> Vec<Range<usize>> {
             };
             match after.iter().find(is_next) {
                 Some(next) => closed.push(test.position..next.position),
-                // The input may have ended with this round.
+                // The input may have ended with this iteration.
                 None => open.push(test.position..reached + 1),
             }
         }
@@ -136,7 +136,7 @@ fn rounds_around(tests: &[Test], anchor: usize) -> Vec<Range<usize>> {
     let mut pieces = Vec::new();
     for piece in closed.into_iter().chain(open) {
         let is_fit = (1..=LONGEST_PIECE).contains(&piece.len()) && !pieces.contains(&piece);
-        if is_fit && pieces.len() < PIECES_OF_A_ROUND {
+        if is_fit && pieces.len() < PIECES_OF_AN_ITERATION {
             pieces.push(piece);
         }
     }
