@@ -261,6 +261,10 @@ impl Search<'_> {
         {
             return Some(Support::Path);
         }
+        let conditions: Vec<TermId> = trace.events[..scene.events]
+            .iter()
+            .filter_map(|own| own.condition())
+            .collect();
         // A value that the access or one of its guards depends on must not matter.
         let tied = trace.component(&roots, scene.events);
         let is_complete =
@@ -277,8 +281,11 @@ impl Search<'_> {
             if trace.ties.iter().any(is_guard) {
                 return None;
             }
-            // A library that faults on memory that is all zeros has only not been set up.
-            let is_chosen = |own: &(Source, Term)| trial.input.get(own.0).is_some();
+            // A library that faults on memory that is all zeros has only not been set up, and it trusts what it never tests.
+            let tested = assumed(&Slicer::default().variables_of(&trace.terms, &conditions));
+            let is_chosen = |own: &(Source, Term)| {
+                trial.input.get(own.0).is_some() && tested.iter().any(|other| other.0 == own.0)
+            };
             let is_argument = |own: &(Source, Term)| {
                 (0..trial.start.parameters.len()).any(|index| own.0 == Source::parameter(index))
             };
@@ -292,10 +299,6 @@ impl Search<'_> {
             return Some(Support::Input);
         }
         // The path alone has decided it, as when a loop fills a buffer. Any value on the path may bound that loop.
-        let conditions: Vec<TermId> = trace.events[..scene.events]
-            .iter()
-            .filter_map(|own| own.condition())
-            .collect();
         if !self.withstands(
             trial,
             &assumed(&trace.component(&conditions, scene.events).variables),
