@@ -1,4 +1,4 @@
-//! A finding as it is serialised. These types are apart from `check`'s so that the analysis can
+//! A finding as it is serialised. These types are apart from `finding`'s so that the analysis can
 //! change without changing the JSON.
 
 use std::fmt;

@@ -1,6 +1,6 @@
 //! `x = &y->member`: a pointer enters an array field, or leaves one for the struct around it.
 //!
-//! This is `flow/field.rs` on exact addresses. Where that is in doubt, this sets no limit, so every fault
+//! This is `transfer/field.rs` on exact addresses. Where that is in doubt, this sets no limit, so every fault
 //! here is one there too.
 
 use super::memory::Extent;
