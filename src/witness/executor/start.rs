@@ -23,6 +23,13 @@ pub struct Start {
     pub is_declared: bool,
 }
 
+impl Start {
+    /// Whether it needs nothing from a caller, so that even a run without input is a real one.
+    pub fn is_self_contained(&self) -> bool {
+        self.way == Way::Program || (self.way == Way::Entry && self.parameters.is_empty())
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Way {
     /// The program starts here, with its globals as they are initialised.

@@ -53,7 +53,7 @@ impl Search<'_> {
         if (is_proved && way != Way::Program)
             || !(fault.is_first || target.is_alarm)
             || !can_be_better
-            || !(target.is_alarm || campaign.has_input || way == Way::Program)
+            || !(target.is_alarm || campaign.has_input || campaign.start.is_self_contained())
         {
             return;
         }

@@ -104,7 +104,7 @@ pub fn candidates(
             _ if is_declared => URGENT_WEIGHT,
             _ if start.parameters.iter().any(|own| *own != Given::Unknown) => 3,
             _ if is_near(&to_input, CALLS_ABOVE_INPUT + 1) => 2,
-            _ if serves_alarm => 1,
+            _ if serves_alarm || start.is_self_contained() => 1,
             _ => continue,
         };
         let holds_alarm = start.way != Way::Program && is_near(&to_alarm, 0);
