@@ -104,6 +104,13 @@ pub struct Global {
     pub initialiser: Option<Initialiser>,
 }
 
+impl Global {
+    /// The linker's name where the source has none.
+    pub fn source_name(&self) -> &str {
+        self.name.as_ref().unwrap_or(&self.symbol)
+    }
+}
+
 /// Pieces by offset, in order and apart. The bytes between them are zero.
 pub type Initialiser = Vec<(u64, Piece)>;
 

@@ -12,7 +12,7 @@ use crate::prepass::points_to::ObjectSet;
 /// The start of `main`: the globals are as they were initialised, and the arguments are input.
 pub fn program_start(scope: &Scope) -> State {
     let mut state = State::default();
-    state.overwrite_globals(scope.world, scope.summaries.replaceable_globals());
+    state.overwrite_globals(scope.world, scope.world.points_to.replaceable_globals());
     for constructor in &scope.world.program.constructors {
         apply_effects(
             scope.summaries.of(*constructor),

@@ -123,11 +123,8 @@ fn channel(machine: &Machine, start: &Start, request: &Request) -> Option<Channe
             index as usize,
         )),
         Source::Variable(index) => {
-            let global = &program.globals[index as usize];
-            Channel::Other(format!(
-                "`{}`",
-                global.name.as_ref().unwrap_or(&global.symbol)
-            ))
+            let name = program.globals[index as usize].source_name();
+            Channel::Other(format!("`{name}`"))
         }
         Source::Device(_) => Channel::Other(format!("the register of the {}", asker())),
         Source::Choice(_) => Channel::Other(format!("the outcome of {}", asker())),

@@ -35,7 +35,6 @@ pub struct Summaries<'a> {
     named: FixedBitSet,
     global_uses: Vec<GlobalUse>,
     mutable: FixedBitSet,
-    replaceable: FixedBitSet,
 }
 
 impl<'a> Summaries<'a> {
@@ -90,7 +89,6 @@ impl<'a> Summaries<'a> {
             scans,
             global_uses: Vec::new(),
             mutable: FixedBitSet::new(),
-            replaceable: FixedBitSet::new(),
         };
         summaries.close_over_calls();
         summaries.add_unknown_code(library);
@@ -126,11 +124,6 @@ impl<'a> Summaries<'a> {
 
     pub fn mutable_globals(&self) -> &FixedBitSet {
         &self.mutable
-    }
-
-    /// The globals whose initialisers another definition may replace.
-    pub fn replaceable_globals(&self) -> &FixedBitSet {
-        &self.replaceable
     }
 
     /// The functions in initialisers from which unknown code, or a load through an unknown pointer, may take them.
@@ -236,13 +229,14 @@ impl<'a> Summaries<'a> {
             in_handlers.union_with(&self.effects[handler.index()].used);
         }
         for (index, global) in self.program.globals.iter().enumerate() {
-            let (id, is_weak) = (GlobalId::new(index), global.linkage == Linkage::Weak);
+            let id = GlobalId::new(index);
+            let is_replaceable = self.points_to.replaceable_globals().contains(index);
             let is_outside = global.initialiser.is_none()
-                || is_weak
+                || is_replaceable
                 || global.in_section
                 || retained.changes(id);
-            let immutable =
-                (global.constant && !is_weak) || !(is_outside || self.points_to.is_written(id));
+            let immutable = (global.constant && !is_replaceable)
+                || !(is_outside || self.points_to.is_written(id));
             self.global_uses.push(GlobalUse {
                 immutable,
                 exposed: self.points_to.is_exposed(id)
@@ -253,9 +247,6 @@ impl<'a> Summaries<'a> {
             });
             if !immutable {
                 self.mutable.grow_and_insert(index);
-            }
-            if is_weak {
-                self.replaceable.grow_and_insert(index);
             }
         }
     }

@@ -11,6 +11,16 @@ impl PointsTo {
         self.whole_program.globals().contains(id.index())
     }
 
+    /// Those that a file of models declares to be filled from outside.
+    pub fn input_variables(&self) -> &[GlobalId] {
+        &self.input_variables
+    }
+
+    /// Those that need not start as their initialisers say.
+    pub fn replaceable_globals(&self) -> &FixedBitSet {
+        &self.replaceable
+    }
+
     /// Whether code that does not name it may have a pointer to it.
     pub fn is_exposed(&self, id: GlobalId) -> bool {
         self.escaped[global_object(id).index()] || self.passed.contains(id.index())

@@ -76,6 +76,8 @@ pub struct PointsTo {
     outside_code: Footprint,
     open: FixedBitSet,
     for_outside: FixedBitSet,
+    input_variables: Vec<GlobalId>,
+    replaceable: FixedBitSet,
 }
 
 /// The model that runs when a function is called, if one does.
@@ -96,12 +98,21 @@ impl PointsTo {
         library: bool,
         coarse: bool,
     ) -> Self {
+        let input_variables = outside::input_variables(program, models);
+        let replaceable = outside::replaceable_globals(program, &input_variables);
         let models: Vec<Option<&Model>> = program
             .function_ids()
             .map(|id| model_of(program, models, id))
             .collect();
         let for_outside = for_outside(program);
-        let mut builder = Builder::new(program, &models, &for_outside, library, coarse);
+        let mut builder = Builder::new(
+            program,
+            &models,
+            &for_outside,
+            &replaceable,
+            library,
+            coarse,
+        );
         builder.solve(entries);
         let globals = (0..program.globals.len()).map(GlobalId::new);
         let global_objects = globals
@@ -149,6 +160,8 @@ impl PointsTo {
             effects: builder.effects,
             open: open.iter().map(|id| id.index()).collect(),
             for_outside: for_outside.clone(),
+            input_variables,
+            replaceable,
             library: hidden,
             passes_errno: Self::passes_errno(program),
             is_library: library,

@@ -2,8 +2,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::ir::{FunctionId, Global, Linkage, Operand, Program};
-use crate::models::{CallsBack, Model, glibc_function};
+use crate::ir::{FunctionId, Global, GlobalId, Linkage, Operand, Program};
+use crate::models::{CallsBack, Model, Models, glibc_function};
 
 /// The C library's variables. None points into the program unless the program has made it so.
 const LIBRARY_VARIABLES: [&str; 27] = [
@@ -56,6 +56,21 @@ pub fn has_outside_data(program: &Program) -> bool {
             && global.size.is_none_or(|bytes| bytes >= word)
             && !is_library_variable(global)
     })
+}
+
+/// The variables that a file of models declares to be filled from outside.
+pub fn input_variables(program: &Program, models: &Models) -> Vec<GlobalId> {
+    let is_input = |global: &Global| !global.constant && models.is_input(global.source_name());
+    let all = (0..).map(GlobalId).zip(&program.globals);
+    all.filter(|own| is_input(own.1)).map(|own| own.0).collect()
+}
+
+/// The globals that need not start as their initialisers say: those of input, and those with a weak definition.
+pub fn replaceable_globals(program: &Program, input_variables: &[GlobalId]) -> FixedBitSet {
+    let weak =
+        (0..program.globals.len()).filter(|id| program.globals[*id].linkage == Linkage::Weak);
+    weak.chain(input_variables.iter().map(|id| id.index()))
+        .collect()
 }
 
 /// The functions that are exported though the program makes no use of them.

@@ -94,6 +94,7 @@ impl<'a> Builder<'a> {
         program: &'a Program,
         models: &'a [Option<&'a Model>],
         for_outside: &'a FixedBitSet,
+        replaceable: &FixedBitSet,
         is_library: bool,
         is_coarse: bool,
     ) -> Self {
@@ -127,7 +128,9 @@ impl<'a> Builder<'a> {
             hooks: Vec::new(),
             has_shared_globals: false,
         };
-        (0..program.globals.len()).for_each(|index| builder.initialise(GlobalId::new(index)));
+        for index in 0..program.globals.len() {
+            builder.initialise(GlobalId::new(index), replaceable.contains(index));
+        }
         builder
     }
 
@@ -169,7 +172,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn initialise(&mut self, id: GlobalId) {
+    fn initialise(&mut self, id: GlobalId, is_replaceable: bool) {
         let (global, object) = (self.program.global(id), global_object(id));
         let word = usize::from(self.program.target.pointer_bytes);
         let region = |offset: u64, bytes: usize| {
@@ -211,11 +214,11 @@ impl<'a> Builder<'a> {
         if global.in_section {
             self.graph.escape(object);
         }
-        if global.initialiser.is_none() || global.linkage == Linkage::Weak {
+        if global.initialiser.is_none() || is_replaceable {
             self.graph.store(object, Region::WHOLE, Node::ESCAPED);
             self.graph.escape(object);
         }
-        if global.constant && global.linkage != Linkage::Weak {
+        if global.constant && !is_replaceable {
             self.graph.freeze(object);
         }
     }

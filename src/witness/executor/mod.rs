@@ -40,7 +40,6 @@ pub use sources::Visit;
 pub use start::{Given, PROGRAM_NAME, Start, Way};
 use steady::Steady;
 pub use value::{ExtentId, Value};
-pub use variables::input_variables;
 
 use super::input::{Input, Request, Source, number};
 use super::library::{self, Exact, System};
@@ -147,8 +146,6 @@ pub struct Machine<'a> {
     globals: Vec<Value>,
     /// The globals that other files can write.
     exported: Vec<GlobalId>,
-    /// Those that a file of models declares input.
-    input_variables: Vec<GlobalId>,
     steady: Steady,
     library_variables: FxHashMap<&'a str, GlobalId>,
     /// What libFuzzer calls before a harness.
@@ -230,7 +227,6 @@ impl<'a> Machine<'a> {
             }))
             .map(|own| own.0)
             .collect(),
-            input_variables: input_variables(program, models),
             steady: Steady::new(program),
             library_variables: (ids().filter(|own| own.1.initialiser.is_none()))
                 .map(|(id, global)| (&*global.symbol, id))

@@ -3,24 +3,13 @@
 use super::check::Span;
 use super::value::Value;
 use super::{Machine, Outcome};
-use crate::ir::{Global, GlobalId, Program};
-use crate::models::Models;
 use crate::witness::input::{Form, Source};
 use crate::witness::limits::LONGEST_INPUT;
 use crate::witness::symbolic::Taint;
 
-pub fn input_variables(program: &Program, models: &Models) -> Vec<GlobalId> {
-    let is_input = |global: &Global| {
-        !global.constant && models.is_input(global.name.as_ref().unwrap_or(&global.symbol))
-    };
-    let all = (0..).map(GlobalId).zip(&program.globals);
-    all.filter(|own| is_input(own.1)).map(|own| own.0).collect()
-}
-
 impl Machine<'_> {
     pub(super) fn fill_input_variables(&mut self) -> Outcome<()> {
-        for index in 0..self.input_variables.len() {
-            let id = self.input_variables[index];
+        for &id in self.points_to.input_variables() {
             let size = self.program.global(id).size.filter(|size| *size > 0);
             let pointer = self.globals[id.index()];
             self.fill_with_input(pointer, size.unwrap_or(u64::MAX), Source::Variable(id.0))?;
@@ -53,7 +42,8 @@ impl Machine<'_> {
     /// Unknown code may write such a variable, but what it writes is input too.
     pub(super) fn is_input_variable(&self, buffer: u32) -> bool {
         let mut pointers = self
-            .input_variables
+            .points_to
+            .input_variables()
             .iter()
             .map(|id| self.globals[id.index()]);
         pointers.any(|own| self.memory.extent(own.extent).buffer == buffer)

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Subject;
-use super::executor::{Given, Start, Way, input_variables};
+use super::executor::{Given, Start, Way};
 use super::input::Source;
 use super::limits::URGENT_WEIGHT;
 use crate::ir::{Function, FunctionId, GlobalId, Operand, Operation, Program, Type};
@@ -55,10 +55,10 @@ pub fn candidates(
             .callees(id)
             .for_each(|callee| callers[callee.index()].push(id));
     }
-    let variables = input_variables(program, subject.models);
+    let variables = subject.points_to.input_variables();
     let readers: Vec<FunctionId> = program
         .function_ids()
-        .filter(|id| reads_input(subject, *id) || names_any(program.function(*id), &variables))
+        .filter(|id| reads_input(subject, *id) || names_any(program.function(*id), variables))
         .collect();
     let [to_open, to_alarm, to_input] =
         [open, alarmed, &readers].map(|ends| distances(&callers, ends));
