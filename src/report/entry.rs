@@ -15,7 +15,7 @@ pub enum Verdict {
     Unreachable,
     /// In bounds in every execution.
     Safe,
-    /// The analysis lost what it needed.
+    /// The analysis knows too little to prove it.
     Unproven,
     /// The program's own constants, guards or input allow an access outside the buffer.
     Possible,
@@ -229,7 +229,7 @@ pub struct Finding {
     /// What would fix it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fix: Option<String>,
-    /// What the analysis lost, for an unproven check.
+    /// What the analysis does not know, for an unproven check.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// The earlier write whose overflow this finding only follows from.

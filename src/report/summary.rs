@@ -27,7 +27,7 @@ pub struct Summary {
     pub known: usize,
     /// The findings that a comment silences. They also count under their verdicts.
     pub silenced: usize,
-    /// The unproven checks, by what the analysis lost.
+    /// The unproven checks, by what the analysis does not know.
     pub unproven_by_reason: BTreeMap<String, usize>,
 }
 

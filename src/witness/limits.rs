@@ -34,7 +34,7 @@ pub fn statements(program: &Program) -> usize {
     each.sum()
 }
 
-/// Up to so many statements the analysis follows every call, and its alarms are right without a witness.
+/// A program of at most so many statements keeps its alarms without a witness if the executor cannot run it.
 pub const SMALL_PROGRAM: usize = 2_000;
 
 /// What each start gets in the first round. It doubles from round to round, but leaves room for so many rounds.

@@ -53,7 +53,7 @@ pub enum Use {
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     Called(u32, ObjectId),
-    CalledLost(u32),
+    CalledEscaped(u32),
     Escaped(ObjectId),
 }
 
@@ -285,7 +285,7 @@ impl<'a> Graph<'a> {
                 self.store(object, Place::start(object).region(bytes), Node::ESCAPED)
             }
             Use::CopyFrom { object, .. } => self.load(object, Region::WHOLE, Node::ESCAPED),
-            Use::Call(call) => self.events.push_back(Event::CalledLost(call)),
+            Use::Call(call) => self.events.push_back(Event::CalledEscaped(call)),
         }
     }
 

@@ -166,7 +166,7 @@ impl<'a> Builder<'a> {
             {
                 // A library's user may have given it any function to start.
                 self.admit_unknown_code();
-            } else if !self.lose_distant_differences() {
+            } else if !self.escape_distant_differences() {
                 return;
             }
         }
@@ -500,10 +500,10 @@ impl<'a> Builder<'a> {
                 function.into_iter().for_each(|id| self.call(id, &call));
                 let is_unknown = |entry: &(Site, Effect)| matches!(entry.1, Effect::RunUnknownCode);
                 if function.is_none() || self.effects[first..].iter().any(is_unknown) {
-                    self.answer(Event::CalledLost(number));
+                    self.answer(Event::CalledEscaped(number));
                 }
             }
-            Event::CalledLost(number) => {
+            Event::CalledEscaped(number) => {
                 let (call, callee) = self.indirect_calls[number as usize].clone();
                 // The solver takes the whole call as one to unknown code, which must so stand for every target.
                 self.graph.flow(callee, Node::ESCAPED);
@@ -514,8 +514,8 @@ impl<'a> Builder<'a> {
 
     /// The distance between two objects leads from one to the other, and that from null is an address.
     /// Says whether a pair could be either.
-    fn lose_distant_differences(&mut self) -> bool {
-        let mut includes_escaped = false;
+    fn escape_distant_differences(&mut self) -> bool {
+        let mut has_changed = false;
         for [left, right] in self.differences.clone() {
             for (from, to) in [(left, right), (right, left)] {
                 let other = self.graph.set(to);
@@ -526,10 +526,10 @@ impl<'a> Builder<'a> {
                 let objects = self.graph.set(from).places.iter().map(|place| place.object);
                 for object in objects.filter(is_apart).collect::<Vec<_>>() {
                     self.graph.escape(object);
-                    includes_escaped = true;
+                    has_changed = true;
                 }
             }
         }
-        includes_escaped
+        has_changed
     }
 }
