@@ -268,6 +268,83 @@ int main(void) {
 }
 
 #[test]
+fn a_fault_that_the_sanitizer_may_miss_does_not_claim_to_reproduce() {
+    let inlined_parameter = r#"
+struct box { int items[2]; };
+static __always_inline int *items_of(struct box given) { return given.items; }
+int main(void) {
+    struct box original = {0};
+    int *kept = items_of(original);
+    return kept[1]; /* FAULT */
+}"#;
+    let source_of_sscanf = r#"
+int main(void) {
+    char text[3] = "key", word[8];
+    return sscanf(text, "%3s", word); /* FAULT */
+}"#;
+    let null_behind_a_member = r#"
+int main(void) {
+    struct { char name[8]; long unset; } record;
+    memset(record.name, 'x', 8);
+    return strlen(record.name); /* FAULT */
+}"#;
+    let size_by_chance = r#"
+int main(void) {
+    char slots[(rand() & 15) + 1];
+    slots[1] = 0; /* FAULT */
+    return 0;
+}"#;
+    for program in [
+        inlined_parameter,
+        source_of_sscanf,
+        null_behind_a_member,
+        size_by_chance,
+    ] {
+        let finding = only_finding(&with_program(program), &[]);
+        assert_eq!(finding["witness"]["reproduces"], false, "{program}");
+    }
+}
+
+#[test]
+fn a_fault_behind_too_wide_a_conversion_does_not_claim_to_reproduce() {
+    let sandbox = with_program(
+        r#"
+int main(void) {
+    char word[7], slots[2];
+    if (scanf("%7s", word) != 1 || strlen(word) != 3) return 1;
+    slots[strlen(word)] = 0; /* FAULT */
+    return 0;
+}"#,
+    );
+    let all = findings(&sandbox, &[]);
+    let is_marked = |own: &&Value| own["location"]["line"] == faulty_line(&sandbox);
+    assert_eq!(
+        all.iter().find(is_marked).unwrap()["witness"]["reproduces"],
+        false
+    );
+}
+
+#[test]
+fn a_stream_that_has_only_looked_at_its_input_leaves_none_for_read() {
+    let sandbox = with_program(
+        r#"
+int main(void) {
+    int number;
+    char name[4];
+    if (scanf("%d", &number) != 0) return 1;
+    long got = read(0, name, sizeof name);
+    if (got > 0) name[got] = 0;
+    return 0;
+}"#,
+    );
+    let all = findings(&sandbox, &[]);
+    assert!(
+        all.iter().all(|own| own["witness"]["reproduces"] != true),
+        "{all:#?}"
+    );
+}
+
+#[test]
 fn the_search_changes_nothing_on_disk() {
     // The fault comes last, so its witness shows that the search has been through every call.
     let sandbox = with_program(

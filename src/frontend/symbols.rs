@@ -232,6 +232,7 @@ fn declaration(name: String, linkage: Linkage, parameters: impl Iterator<Item = 
             name: None,
             declared: None,
             c_type: TypeId::UNKNOWN,
+            is_inlined_parameter: false,
         })
         .collect();
     let parameter = |index| Parameter {

@@ -45,6 +45,7 @@ fn function(name: &str, between: Operation) -> Function {
                 name: None,
                 declared: None,
                 c_type: TypeId::UNKNOWN,
+                is_inlined_parameter: false,
             };
             2
         ],

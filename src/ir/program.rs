@@ -69,6 +69,8 @@ pub struct ValueInfo {
     pub declared: Option<LocationId>,
     /// The type that it is declared with.
     pub c_type: TypeId,
+    /// For an `Allocate`: whether its variable is a parameter of a call that was inlined.
+    pub is_inlined_parameter: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -186,6 +186,7 @@ impl Body<'_> {
             name: None,
             declared: None,
             c_type: TypeId::UNKNOWN,
+            is_inlined_parameter: false,
         });
         ValueId::new(self.values.len() - 1)
     }

@@ -67,6 +67,7 @@ impl Body<'_> {
         if let (None, Some(declared)) = (&info.name, variable.declared) {
             info.name = variable.name();
             info.c_type = self.symbols.type_id(variable.ty());
+            info.is_inlined_parameter = variable.is_inlined_parameter();
             info.declared = Some(self.symbols.locations.id(declared));
         }
     }

@@ -214,6 +214,16 @@ impl Variable {
     pub fn ty(self) -> Option<DebugType> {
         self.node.child(VARIABLE_TYPE).map(DebugType)
     }
+
+    /// For a local that lives in memory. Only the printed node tells a parameter, so that is asked last.
+    pub fn is_inlined_parameter(self) -> bool {
+        let is_inlined_body = |own: Scope| !own.inlined_at.is_null() && !own.node.is_block();
+        self.scope.is_some_and(is_inlined_body)
+            && self
+                .node
+                .printed()
+                .is_some_and(|text| text.contains(" arg: "))
+    }
 }
 
 /// What a `DebugType` describes.

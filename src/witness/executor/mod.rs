@@ -162,8 +162,8 @@ pub struct Machine<'a> {
     pub state: State,
     /// The running instruction, wherever the interpreter has called for help.
     pub at: u32,
-    /// Whether a string is being printed with a precision or as a wide one, which the sanitizer does not check.
-    pub is_in_odd_conversion: bool,
+    /// Whether the sanitizer leaves out what the running call reads now.
+    is_unchecked_read: bool,
     returned: Value,
     /// How many callbacks are running, and the frames below the innermost.
     pub nesting: u32,
@@ -244,7 +244,7 @@ impl<'a> Machine<'a> {
             state: State::default(),
             at: 0,
             returned: Value::NULL,
-            is_in_odd_conversion: false,
+            is_unchecked_read: false,
             nesting: 0,
             floor: 0,
             recent_fields: [ExtentId::NONE; 256],

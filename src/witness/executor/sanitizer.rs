@@ -6,7 +6,7 @@ use super::value::ExtentId;
 use crate::domain::Subobject;
 use crate::domain::memory::Origin;
 use crate::ir::Site;
-use crate::ir::{Operand, Operation, Parent};
+use crate::ir::{Operand, Operation, Parent, ValueId};
 use crate::witness::limits::RED_ZONE;
 
 /// The library functions whose accesses it checks, and those of them that the compiler drops if their
@@ -53,6 +53,14 @@ impl Machine<'_> {
         })
     }
 
+    /// For a read that it does not check, though it checks others of the same call.
+    pub fn unchecked<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_unchecked_read = true;
+        let result = read(self);
+        self.is_unchecked_read = false;
+        result
+    }
+
     fn is_intercepted(&self) -> bool {
         let (function, statement) = self.site();
         let function = self.program.function(function);
@@ -77,13 +85,14 @@ impl Machine<'_> {
                 .operands()
                 .any(|own| own.as_value().is_some_and(|id| results.contains(&id)))
         };
-        !self.is_in_odd_conversion && (is_among(INTERCEPTED) || (is_among(PURE) && is_used()))
+        !self.is_unchecked_read && (is_among(INTERCEPTED) || (is_among(PURE) && is_used()))
     }
 
     /// It marks a variable at the end of its block, until the next round of a loop takes the same place.
-    /// It does not mark an array of variable length, or a struct that was passed by value.
+    /// It does not mark an array of variable length, or a parameter.
     fn stays_poisoned(&self, buffer: &Buffer, site: Site) -> bool {
-        let statement = self.program.function(site.0).statement(site.1);
+        let function = self.program.function(site.0);
+        let statement = function.statement(site.1);
         let is_fixed = matches!(
             statement.operation,
             Operation::Allocate {
@@ -91,26 +100,13 @@ impl Machine<'_> {
                 ..
             }
         );
-        // An inlined call copies such a struct too.
-        let following = self.program.function(site.0).statements[site.1.index()..]
-            .iter()
-            .take(6);
-        let mut copies = following.filter_map(|own| match &own.operation {
-            Operation::Call {
-                arguments, results, ..
-            } if results.is_empty() => arguments
-                .first()?
-                .as_value()
-                .filter(|_| matches!(arguments.get(1), Some(Operand::Value(_)))),
-            _ => None,
-        });
-        let is_copy = copies.any(|target| statement.operation.results() == [target]);
+        let is_parameter = |id: &ValueId| function.value(*id).is_inlined_parameter;
         let is_back = |index: &u32| {
             let other = &self.memory.buffers[*index as usize];
             other.is_live && other.origin == buffer.origin
         };
         is_fixed
-            && !is_copy
+            && !statement.operation.results().iter().any(is_parameter)
             && buffer
                 .freed_at
                 .is_none_or(|end| Some(end) != statement.location)

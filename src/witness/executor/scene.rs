@@ -21,7 +21,7 @@ pub struct Scene {
     /// Against the field that it leaves, and against the whole buffer.
     pub reach: Option<Reach>,
     pub buffer_reach: Option<Reach>,
-    /// Of the trace up to here: the number of its events, and its taint.
+    /// Of the trace up to here: the number of its events, and its taint with that of the sizes.
     pub events: usize,
     pub taint: Taint,
 }
@@ -93,6 +93,12 @@ impl Machine<'_> {
             overflowed_at: None,
         };
         let whole = buffer.extent;
+        let [reach, buffer_reach] = [left, whole].map(|id| self.reach(pointer, bytes, id));
+        // A size decides a fault though no branch has tested it.
+        let sizes = reach.iter().chain(&buffer_reach);
+        let taint = sizes.fold(self.trace.taint, |all, own| {
+            all | self.trace.terms[own.size].taint
+        });
         Scene {
             snapshot,
             calls: self
@@ -101,10 +107,10 @@ impl Machine<'_> {
                 .iter()
                 .filter_map(|frame| frame.call)
                 .collect(),
-            reach: self.reach(pointer, bytes, left),
-            buffer_reach: self.reach(pointer, bytes, whole),
+            reach,
+            buffer_reach,
             events: self.trace.events.len(),
-            taint: self.trace.taint,
+            taint,
         }
     }
 

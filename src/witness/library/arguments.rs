@@ -168,7 +168,7 @@ impl Machine<'_> {
         }
     }
 
-    /// For a block that the library does not use at once, so that natively a fault comes elsewhere.
+    /// For a block that is not used whole at once, so that natively a fault may come elsewhere.
     pub(super) fn note_late_access(&mut self, block: Argument, bytes: Value) {
         let block = self.resolved(block.value);
         if !self

@@ -66,6 +66,8 @@ pub struct Descriptor {
     pub position: usize,
     /// The position after the last call that was not a stream's.
     pub unbuffered: usize,
+    /// Whether a stream has read a byte and put it back since then.
+    pub has_peeked: bool,
     pub appends: bool,
     pub access: Access,
     pub is_at_end: bool,
@@ -292,7 +294,10 @@ impl Machine<'_> {
             .checked_sub(1)
             .filter(|_| own.pushed.len() == 0);
         match before.filter(|before| self.stored(number, *before).starts_with(&byte.bytes)) {
-            Some(before) => self.set_position(number, before),
+            Some(before) => {
+                self.descriptor(number).has_peeked = true;
+                self.set_position(number, before)
+            }
             None => {
                 let pushed = &mut self.descriptor(number).pushed;
                 let behind = std::mem::replace(pushed, byte.clone());
@@ -426,6 +431,7 @@ fn at_offset(m: &mut Machine, c: &Call, transfer: super::Function) -> Outcome<Va
     let earlier = m.descriptor(number).clone();
     let own = m.descriptor(number);
     (own.position, own.unbuffered, own.group, own.pushed) = (offset, offset, 0, Text::default());
+    own.has_peeked = false;
     let result = transfer(m, c);
     *m.descriptor(number) = earlier;
     result
@@ -476,7 +482,7 @@ fn read_unbuffered(m: &mut Machine, number: usize, count: Value) -> Outcome<(Tex
     const BLOCK: usize = 4096;
     m.prepare(number);
     let own = m.descriptor(number).clone();
-    if own.position > own.unbuffered && own.end != End::Network {
+    if (own.position > own.unbuffered || own.has_peeked) && own.end != End::Network {
         let left = m.available(number).len();
         own.request
             .inspect(|request| m.consume(*request, own.position + left, false));
@@ -566,7 +572,7 @@ pub fn seek(m: &mut Machine, number: usize, offset: Argument, whence: Argument) 
     m.set_position(number, position as usize);
     let own = m.descriptor(number);
     (own.unbuffered, own.is_at_end, own.is_unflushed) = (position as usize, false, false);
-    own.pushed = Text::default();
+    (own.pushed, own.has_peeked) = (Text::default(), false);
     let position = Value {
         bits: position as u64,
         ..start

@@ -365,13 +365,8 @@ impl<'a> Field<'a> {
                 let character = rest.next(m, Type::Int(m.int))?;
                 (m.encode(character.value, 1), 1.into())
             }
-            b's' | b'S' => {
-                m.is_in_odd_conversion =
-                    precision.is_some() || self.long.is_some() || self.conversion == b'S';
-                let string = self.string(m, rest);
-                m.is_in_odd_conversion = false;
-                string?
-            }
+            b's' if precision.is_none() && self.long.is_none() => self.string(m, rest)?,
+            b's' | b'S' => m.unchecked(|m| self.string(m, rest))?,
             b'd' | b'i' | b'u' | b'o' | b'x' | b'X' => self.integer(m, rest)?,
             b'f' | b'F' | b'e' | b'E' | b'g' | b'G' | b'a' | b'A' if self.long != Some(b'L') => {
                 m.charge(100 + 4 * precision.unwrap_or(0) as u64)?;

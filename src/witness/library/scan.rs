@@ -73,7 +73,7 @@ pub fn scan_descriptor(
     rest: Rest,
     unit: usize,
 ) -> Outcome<Value> {
-    let format = m.string(format, unit)?;
+    let format = m.unchecked(|m| m.string(format, unit))?;
     m.prepare(descriptor);
     m.charge(4 * format.length as u64)?;
     let matching = match_format(m, format.bytes(), &m.available(descriptor))?;
@@ -89,7 +89,8 @@ pub fn scan_descriptor(
 }
 
 fn from_string(m: &mut Machine, c: &Call, is_listed: bool) -> Outcome<Value> {
-    let (source, format) = (m.string(c[0], c.unit)?, m.string(c[1], c.unit)?);
+    let source = m.unchecked(|m| m.string(c[0], c.unit))?;
+    let format = m.unchecked(|m| m.string(c[1], c.unit))?;
     m.charge(4 * format.length as u64)?;
     let (matching, rest) = (
         match_format(m, format.bytes(), source.bytes())?,
@@ -324,6 +325,10 @@ fn assign(
                     Value::number(own.width.map_or(m.address_mask, |width| width as u64)),
                 );
                 m.write_string(place, text.slice(own.range.clone()), count, unit)?;
+                // The sanitizer checks the whole width, and so may stop here though the text fits.
+                if let Some(width) = own.width.filter(|_| !own.allocates) {
+                    m.note_late_access(place, ((width + 1) * unit).into());
+                }
                 continue;
             }
             b'n' => {

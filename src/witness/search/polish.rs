@@ -3,7 +3,7 @@
 use super::Search;
 use super::concolic::{Traced, fault_condition};
 use super::judge::Trial;
-use crate::witness::executor::{Manner, Recovery, Way};
+use crate::witness::executor::{Fault, Manner, Recovery, Way};
 use crate::witness::input::{Input, Source};
 use crate::witness::limits::{LONGEST_INPUT, POLISH_WORK};
 use crate::witness::symbolic::Taint;
@@ -38,27 +38,25 @@ impl Search<'_> {
         let fault = self.fault_of(trial, is_first, manner)?;
         let target = self.targets[&trial.place];
         // The sanitizer stops at the first access that leaves a whole buffer.
-        let seen = |this: &Self| {
+        let seen = |this: &Self, fault: &Fault| {
             let first = this.machine.faults.iter().find(|own| own.leaves_buffer);
             first
                 .filter(|own| own.instruction == trial.place.0)
                 .map_or(fault.unnoticed, |own| own.unnoticed)
         };
-        let unnoticed = seen(self);
-        let is_free_of_garbage = self
-            .fault_of(
-                trial,
-                is_first,
-                Manner {
-                    garbage: 0,
-                    ..manner
-                },
-            )
-            .is_some();
+        let unnoticed = seen(self, &fault);
+        let on_zeros = self.fault_of(
+            trial,
+            is_first,
+            Manner {
+                garbage: 0,
+                ..manner
+            },
+        );
         Some(Quality {
             has_kind: !target.is_alarm || target.kind == fault.kind,
-            is_free_of_garbage,
-            unnoticed: unnoticed.or(seen(self)),
+            is_free_of_garbage: on_zeros.is_some(),
+            unnoticed: unnoticed.or_else(|| seen(self, &on_zeros?)),
         })
     }
 
