@@ -183,8 +183,12 @@ impl Listing {
                 _ if inside.contains(position) => {}
                 // An inlined function has returned the address. A struct may instead be its result.
                 Some(own) if !own.is_in_call_of(scope) && (is_stored || !holds_struct) => {}
-                // An inlined function's parameter is set before its first line.
-                None if !is_stored => _ = inside.insert(*position),
+                // An inlined function's parameter is set before its first line, maybe in several pieces.
+                None if !is_stored => {
+                    let block = &self.blocks[self.block_of[*position]];
+                    let rest = *position..block.positions.end;
+                    inside.extend(rest.take_while(|own| self.instructions[*own].scope().is_none()))
+                }
                 _ => return None,
             }
         }
