@@ -10,7 +10,7 @@ use crate::domain::{Access, BufferId, Pointer, State, Tag, Value};
 use crate::engine::Budget;
 use crate::ir::{FunctionId, Operand, Parameter, Site, Type, ValueId};
 use crate::limits;
-use crate::obligation::{Check, Judgement, is_predicted, judge, supplies};
+use crate::obligation::{Check, Judgement, checked_operands, is_predicted, judge, supplies};
 use crate::prepass::effects::Callee;
 use crate::transfer::library::{self, Execution};
 use crate::transfer::{self, Scope, States};
@@ -290,6 +290,14 @@ impl Call<'_> {
             if judgement.is_refuted() && !is_refuted {
                 // It stands for the path that makes no such access.
                 self.judge(check.operand, Judgement::Proved);
+            }
+        }
+        // A state that leaves an operand alone counts against those that refute it, like `qsort` of one element.
+        let scope = self.scope;
+        let call = &scope.function.statement(scope.site.1).operation;
+        for operand in checked_operands(scope.summaries, scope.function, call) {
+            if !execution.histories.is_empty() && all.iter().all(|own| own.0.operand != operand) {
+                self.judge(operand, Judgement::Proved);
             }
         }
     }
