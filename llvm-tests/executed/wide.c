@@ -14,7 +14,7 @@ static void pair(const wchar_t *a, const wchar_t *b) {
     printf("%d %d ", SIGN(wcsncmp(a, b, 1)), SIGN(wcsncasecmp(a, b, 2)));
     printf("%zu %zu %zu ", wcsspn(a, b), wcscspn(a, b), wcsnlen(a, 2));
     AT(wcsstr(a, b)), AT(wcspbrk(a, b)), AT(wcschr(a, *b)), AT(wcsrchr(a, *b)), AT(wcschrnul(a, *b)), AT(wmemchr(a, *b, wcslen(a)));
-    WRITE(wcpcpy(to, b)), WRITE(wcscat(to, b)), WRITE(wcsncpy(to, b, 3)), WRITE(wcsncat(to, b, 2));
+    WRITE(wcpcpy(to, b)), WRITE(wcscat(to, b)), WRITE(wcsncpy(to, b, 3)), WRITE(wcpncpy(to, b, 3)), WRITE(wcsncat(to, b, 2));
     WRITE(wmemcpy(to, b, 1)), WRITE(wmemmove(to + 1, to, 3));
     wchar_t *copy = wcsdup(a), *rest;
     for (wchar_t *token = wcstok(copy, b, &rest); token; token = wcstok(NULL, b, &rest)) SHOW(token - copy);

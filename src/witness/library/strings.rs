@@ -58,7 +58,7 @@ pub const FUNCTIONS: &[Row] = &[
     ("strncpy __strncpy_chk wide:wcsncpy", |m, c| {
         copy_padded(m, c).map(|_| c[0].value)
     }),
-    ("stpncpy __stpncpy __stpncpy_chk", copy_padded),
+    ("stpncpy __stpncpy __stpncpy_chk wide:wcpncpy", copy_padded),
     ("strncat __strncat_chk wide:wcsncat", append_bounded),
     ("strlcpy __strlcpy_chk", |m, c| {
         let size = m.size(c[2]);
