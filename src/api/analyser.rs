@@ -7,7 +7,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::{Analysis, Error, Options, Part, build, seeds};
-use crate::finding::{Check, Finding, Sample, Verdict};
+use crate::finding::{Check, Finding, OpenObligation, Sample, Verdict};
 use crate::input::{self, Loaded, Loader, Request};
 use crate::interprocedural::{self, Prepass};
 use crate::ir::{Function, Program};
@@ -40,6 +40,8 @@ pub(crate) struct Solved {
     pub analysis: interprocedural::Analysis,
     /// One for each check.
     pub findings: Vec<Finding>,
+    /// What the `conditional` findings rest on.
+    pub obligations: Vec<OpenObligation>,
     effort: witness::Effort,
 }
 
@@ -172,6 +174,7 @@ impl Analyser {
                 let Solved {
                     analysis,
                     findings,
+                    obligations: _,
                     effort,
                 } = match result {
                     Ok(solved) => solved,
@@ -333,6 +336,7 @@ impl Analyser {
         Solved {
             analysis,
             findings,
+            obligations: Vec::new(),
             effort,
         }
     }

@@ -1,7 +1,10 @@
 //! The words of a finding.
 
 use super::names::{field_name, operation_name, place, place_of};
-use super::{Bounds, BufferSnapshot, BufferView, Check, Finding, Kind, TraceStep, Verdict};
+use super::{
+    AccessTraits, Bounds, BufferSnapshot, BufferView, Check, Finding, InBounds, Kind, TraceStep,
+    Verdict,
+};
 use crate::domain::Direction;
 use crate::domain::memory::Origin;
 use crate::ir::{FunctionId, LocationId, Program, Site};
@@ -51,6 +54,11 @@ pub fn describe(
         follows: None,
         trace: Vec::new(),
         witness: None,
+        bounds: match claim {
+            Claim::Unreachable | Claim::Safe => InBounds::Proved,
+            Claim::Unknown(_) | Claim::Fault(_) => InBounds::Open,
+        },
+        traits: AccessTraits::default(),
     };
     match claim {
         Claim::Unreachable => {

@@ -1,9 +1,11 @@
 //! What the analysis says of one check, in terms of the source alone.
 
+mod claim;
 mod describe;
 mod names;
 mod witness;
 
+pub use claim::{AccessTraits, InBounds, OpenObligation};
 pub use describe::{Claim, Fault, describe};
 pub use names::{buffer_name, operation_name, place};
 pub use witness::*;
@@ -126,6 +128,8 @@ pub struct Finding {
     pub follows: Option<Place>,
     pub trace: Vec<TraceStep>,
     pub witness: Option<Witness>,
+    pub bounds: InBounds,
+    pub traits: AccessTraits,
 }
 
 impl Finding {

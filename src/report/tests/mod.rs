@@ -98,6 +98,11 @@ fn store(verdict: Verdict, place: Option<Place>) -> Finding {
         follows: None,
         trace: Vec::new(),
         witness: None,
+        bounds: match verdict >= Verdict::Unproven {
+            true => crate::finding::InBounds::Open,
+            false => crate::finding::InBounds::Proved,
+        },
+        traits: Default::default(),
     }
 }
 
