@@ -53,6 +53,12 @@ fn stored_shards_still_merge() {
         ("suite-shard.json", "cases"),
     ] {
         let merged = sandbox.run(&["merge", shard, "--format", "json"]).json();
-        assert_eq!(merged[list], json(&sandbox, shard)[list], "{shard}");
+        let mut merged = merged[list].clone();
+        for entry in merged.as_array_mut().unwrap() {
+            let added = ["bounds", "rank"];
+            let fields = entry.as_object_mut().unwrap();
+            fields.retain(|name, _| !added.contains(&name.as_str()));
+        }
+        assert_eq!(merged, json(&sandbox, shard)[list], "{shard}");
     }
 }

@@ -174,7 +174,7 @@ impl Analyser {
                 let Solved {
                     analysis,
                     findings,
-                    obligations: _,
+                    obligations,
                     effort,
                 } = match result {
                     Ok(solved) => solved,
@@ -182,7 +182,7 @@ impl Analyser {
                         return collector.add_incomplete(file_of(program, "main"), &cause);
                     }
                 };
-                collector.add_program(&number.to_string(), findings);
+                collector.add_program(&number.to_string(), findings, obligations);
                 collector.add_unmodelled(analysis.unmodelled);
                 for assumption in analysis.assumptions {
                     collector.add_assumption(assumption.id, assumption.text);

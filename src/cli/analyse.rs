@@ -11,7 +11,7 @@ use super::project::Project;
 use super::{Status, statistics, tell};
 use crate::api::{Analyser, Error, Options, Part, Stage, read_witness};
 use crate::ir;
-use crate::report::{FailOn, Format, Report, Show};
+use crate::report::{FailLevel, Format, Report, ShowLevel};
 
 pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let project = match &arguments.config {
@@ -119,8 +119,8 @@ fn with_progress<T>(work: impl FnOnce(&(dyn Fn(Stage, usize, usize) + Sync)) -> 
 /// How a report is written and judged.
 pub(super) struct Presentation {
     pub format: Format,
-    pub show: Show,
-    pub fail_on: FailOn,
+    pub show: ShowLevel,
+    pub fail_on: FailLevel,
     pub witnesses: Option<PathBuf>,
 }
 
@@ -143,7 +143,7 @@ impl Presentation {
             Some(folder) => report.write_witnesses(folder, self.show),
             None => Ok(()),
         };
-        output.write(|out| report.write(self.format, self.show, output.takes_colour(), out))?;
+        output.write(|out| report.write_as(self.format, self.show, output.takes_colour(), out))?;
         witnesses.map_err(Error::new)
     }
 
@@ -152,6 +152,9 @@ impl Presentation {
         for input in report.incomplete() {
             tell("error", format!("{}: {}", input.file, input.cause));
         }
-        Status::of(!report.incomplete().is_empty(), report.fails(self.fail_on))
+        Status::of(
+            !report.incomplete().is_empty(),
+            report.failures(self.fail_on) > 0,
+        )
     }
 }

@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 use regex_lite::Regex;
 
 use crate::api::{Options, Part};
-use crate::report::{FailOn, Format, Show};
+use crate::report::{FailLevel, Format, ShowLevel};
 use crate::suite::Scope;
 
 const EXAMPLES: &str = "\
@@ -216,18 +216,18 @@ pub(super) struct Delivery {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// The least certain verdict that fails the run [default: possible]
+    /// The least certain finding that fails the run [default: possible]
     #[arg(long, value_name = "LEVEL")]
-    pub fail_on: Option<FailOn>,
+    pub fail_on: Option<FailLevel>,
 }
 
 /// Which findings a report lists.
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Listing {
-    /// The least certain verdict to list [default: possible]
+    /// The least certain finding to list [default: possible]
     #[arg(long, value_name = "LEVEL")]
-    pub show: Option<Show>,
+    pub show: Option<ShowLevel>,
     /// A JSON report whose findings are known: they are counted, but not listed, and fail nothing
     #[arg(long, value_name = "REPORT")]
     pub baseline: Option<PathBuf>,

@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 
 use super::tell;
 use crate::api::{Error, Options};
-use crate::report::{FailOn, Format, Show};
+use crate::report::{FailLevel, Format, ShowLevel};
 
 const FILE_NAME: &str = "bofa-llvm.toml";
 const VERSION: i64 = 1;
@@ -51,8 +51,8 @@ pub(super) struct Project {
     pub path: Option<PathBuf>,
     pub options: Options,
     pub format: Option<Format>,
-    pub show: Option<Show>,
-    pub fail_on: Option<FailOn>,
+    pub show: Option<ShowLevel>,
+    pub fail_on: Option<FailLevel>,
 }
 
 #[derive(Default, Deserialize)]
@@ -73,8 +73,8 @@ struct Stored {
     seeds: Option<PathBuf>,
     baseline: Option<PathBuf>,
     format: Option<Format>,
-    show: Option<Show>,
-    fail_on: Option<FailOn>,
+    show: Option<ShowLevel>,
+    fail_on: Option<FailLevel>,
 }
 
 impl Project {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Check, ReadError, Status, Verdict, json};
+use super::{Check, Obligation, ReadError, Status, Verdict, json};
 
 /// The fingerprints of the findings that are known.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -22,13 +22,21 @@ impl Baseline {
         struct Stored {
             findings: Vec<Listed>,
             #[serde(default)]
+            obligations: Vec<Listed>,
+            #[serde(default)]
             known: BTreeSet<String>,
         }
         let Stored {
             findings,
+            obligations,
             mut known,
         } = json::read(path)?;
-        known.extend(findings.into_iter().map(|finding| finding.fingerprint));
+        known.extend(
+            findings
+                .into_iter()
+                .chain(obligations)
+                .map(|it| it.fingerprint),
+        );
         Ok(Self(known))
     }
 
@@ -36,9 +44,14 @@ impl Baseline {
         self.0.extend(other.0);
     }
 
-    pub(super) fn apply(&self, checks: &mut [Check]) {
+    pub(super) fn apply(&self, checks: &mut [Check], obligations: &mut [Obligation]) {
+        for obligation in obligations {
+            if obligation.status == Status::Active && self.0.contains(&obligation.fingerprint) {
+                obligation.status = Status::Known;
+            }
+        }
         for check in checks {
-            if check.status == Status::Open
+            if check.status == Status::Active
                 && check.finding.verdict >= Verdict::Unproven
                 && self.0.contains(&check.finding.fingerprint)
             {

@@ -3,18 +3,21 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::convert::Converter;
+use super::convert::{self, Converter};
 use super::lexer::Lexer;
+use super::obligations::{Condition, Gathered};
 use super::paths::Paths;
+use super::sets::{self, SetId};
 use super::silence::{self, Comment, Scanner};
 use super::source::Source;
 use super::{
-    Assumption, Baseline, Build, Check, Finding, Incomplete, Location, Report, Shard, Status,
-    Witness, fingerprint,
+    Assumption, Baseline, Build, Check, Finding, InBounds, Incomplete, Location, Report, Shard,
+    Status, Verdict, Witness, fingerprint, order,
 };
 use crate::finding;
 
@@ -56,13 +59,17 @@ impl Site {
 }
 
 /// Of the findings of several programs on one check, the greatest is kept.
-fn rank(finding: &Finding) -> impl Ord {
+fn severity(check: &Check) -> impl Ord {
+    let finding = &check.finding;
+    // The reason of an unproven check should be the one that keeps its bounds open.
+    let bounds = (finding.verdict == Verdict::Unproven).then_some(check.bounds);
     // What goes into the fingerprint comes before the witness, so that no witness changes it.
     let buffer = finding.buffer.as_ref().map(|buffer| &buffer.name);
     let witness = finding.witness.as_ref().map(Witness::worth);
     // The whole finding settles ties the same way in any run.
     (
         finding.verdict,
+        bounds,
         finding.kind,
         finding.cwe,
         buffer,
@@ -76,6 +83,7 @@ fn rank(finding: &Finding) -> impl Ord {
 pub struct Collector {
     paths: Paths,
     checks: BTreeMap<(Site, u32), Check>,
+    obligations: Gathered,
     context: Context,
     /// The code on each line of the files that were read. It is empty for a missing file.
     code: FxHashMap<String, Vec<String>>,
@@ -87,30 +95,65 @@ impl Collector {
         Self {
             paths: Paths::new(directory),
             checks: BTreeMap::new(),
+            obligations: Gathered::default(),
             context: Context::default(),
             code: FxHashMap::default(),
         }
     }
 
-    /// Adds all the checks of one program, and reads their sources for silencing comments.
+    /// Adds the checks and obligations of one program, and reads their sources for silencing comments.
     /// `name` should be a file of this program alone: checks with no location are filed under it.
-    pub fn add_program(&mut self, name: &str, findings: Vec<finding::Finding>) {
+    pub fn add_program(
+        &mut self,
+        name: &str,
+        findings: Vec<finding::Finding>,
+        obligations: Vec<finding::OpenObligation>,
+    ) {
         let paths = self.paths.clone();
         let mut converter = Converter::new(&paths);
+        let mut indices = Vec::new();
+        for obligation in obligations {
+            let location = converter.location(obligation.place);
+            let condition = Condition {
+                program: location.is_none().then(|| name.to_owned()),
+                code: self.digest_of_line(&location),
+                location,
+                function: obligation.function,
+                message: obligation.message,
+            };
+            indices.push(self.obligations.index_of(condition));
+        }
+        // By address, so that a shared list is read once. Holding it keeps the address its own.
+        let mut sets: FxHashMap<*const u32, (SetId, Arc<[u32]>)> = FxHashMap::default();
         let mut ordinals: FxHashMap<Site, u32> = FxHashMap::default();
         for finding in findings {
+            let traits = convert::traits(finding.traits);
+            let (bounds, rests_on) = match &finding.bounds {
+                finding::InBounds::Proved => (InBounds::Proved, None),
+                finding::InBounds::Open => (InBounds::Open, None),
+                finding::InBounds::Conditional(list) => {
+                    let (set, _) = sets.entry(list.as_ptr()).or_insert_with(|| {
+                        let members = list.iter().map(|&own| indices[own as usize]);
+                        (self.obligations.sets.intern(members), list.clone())
+                    });
+                    (InBounds::Conditional, Some(*set))
+                }
+            };
             let finding = converter.finding(finding);
             let program = finding.location.is_none().then(|| name.to_owned());
             let earlier = ordinals.entry(Site::of(&finding, &program)).or_default();
             let ordinal = std::mem::replace(earlier, *earlier + 1);
-            let code = finding.location.as_ref().and_then(|at| self.code_at(at));
-            let code = fingerprint::digest(&[code.unwrap_or_default()]);
+            let code = self.digest_of_line(&finding.location);
             self.insert(Check {
                 finding,
                 ordinal,
                 program,
                 code,
-                status: Status::Open,
+                bounds,
+                rests_on,
+                traits,
+                rank: None,
+                status: Status::Active,
             });
         }
     }
@@ -154,11 +197,15 @@ impl Collector {
     /// Applies the comments and the baseline. The JSON of a report on a `shard` can be merged.
     pub fn finish(self, shard: Option<Shard>) -> Report {
         let mut checks: Vec<Check> = self.checks.into_values().collect();
-        let idle_comments = silence::apply(&self.context.comments, &mut checks);
-        fingerprint::assign(&mut checks);
-        self.context.baseline.apply(&mut checks);
+        let (mut obligations, sets) = self.obligations.finish(&mut checks);
+        let idle_comments = silence::apply(&self.context.comments, &mut checks, &mut obligations);
+        fingerprint::assign(&mut checks, &mut obligations);
+        self.context.baseline.apply(&mut checks, &mut obligations);
+        order::assign_ranks(&mut checks, &mut obligations);
         Report {
             checks,
+            obligations,
+            sets,
             context: self.context,
             idle_comments,
             shard,
@@ -167,9 +214,33 @@ impl Collector {
         }
     }
 
-    /// Takes in what another collector gathered.
-    pub(super) fn absorb(&mut self, checks: Vec<Check>, context: Context) {
+    /// Takes in what another collector gathered. `None` if it names a set or an obligation that it lacks.
+    pub(super) fn absorb(
+        &mut self,
+        checks: Vec<Check>,
+        obligations: Vec<Condition>,
+        encoded_sets: &[String],
+        context: Context,
+    ) -> Option<()> {
+        let indices = Vec::from_iter(
+            obligations
+                .into_iter()
+                .map(|it| self.obligations.index_of(it)),
+        );
+        let mut own_sets = Vec::new();
+        for text in encoded_sets {
+            let members = sets::decode(text, indices.len())?.into_iter();
+            own_sets.push(
+                self.obligations
+                    .sets
+                    .intern(members.map(|index| indices[index])),
+            );
+        }
         for mut check in checks {
+            check.rests_on = match check.bounds {
+                InBounds::Conditional => Some(*own_sets.get(check.rests_on?.index())?),
+                InBounds::Proved | InBounds::Open => None,
+            };
             // It was numbered among one shard's checks, and must not decide a tie.
             check.finding.fingerprint.clear();
             self.insert(check);
@@ -181,17 +252,37 @@ impl Collector {
         self.context.build = self.context.build.take().or(context.build);
         self.context.comments.extend(context.comments);
         self.context.baseline.extend(context.baseline);
+        Some(())
     }
 
-    fn insert(&mut self, check: Check) {
-        let site = Site::of(&check.finding, &check.program);
-        match self.checks.entry((site, check.ordinal)) {
-            Entry::Vacant(entry) => drop(entry.insert(check)),
-            Entry::Occupied(mut entry) if rank(&check.finding) > rank(&entry.get().finding) => {
-                entry.insert(check);
-            }
-            Entry::Occupied(_) => {}
+    /// A check of several programs takes its worst finding, its worst bounds, and all that it rests on.
+    fn insert(&mut self, mut check: Check) {
+        if check.finding.is_proved() {
+            (check.bounds, check.rests_on) = (InBounds::Proved, None);
         }
+        let site = Site::of(&check.finding, &check.program);
+        let kept = match self.checks.entry((site, check.ordinal)) {
+            Entry::Vacant(entry) => {
+                entry.insert(check);
+                return;
+            }
+            Entry::Occupied(entry) => entry.into_mut(),
+        };
+        if severity(&check) > severity(kept) {
+            std::mem::swap(kept, &mut check);
+        }
+        kept.traits = kept.traits.union(check.traits);
+        kept.bounds = kept.bounds.max(check.bounds);
+        kept.rests_on = match (kept.rests_on, check.rests_on) {
+            _ if kept.bounds == InBounds::Open => None,
+            (Some(one), Some(other)) => Some(self.obligations.sets.union(one, other)),
+            (one, other) => one.or(other),
+        };
+    }
+
+    fn digest_of_line(&mut self, location: &Option<Location>) -> String {
+        let code = location.as_ref().and_then(|at| self.code_at(at));
+        fingerprint::digest(&[code.unwrap_or_default()])
     }
 
     fn code_at(&mut self, location: &Location) -> Option<&str> {

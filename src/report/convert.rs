@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::claim::Traits;
 use super::paths::Paths;
 use super::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict, Witness};
 use crate::finding;
@@ -74,7 +75,7 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn location(&mut self, place: Option<finding::Place>) -> Option<Location> {
+    pub fn location(&mut self, place: Option<finding::Place>) -> Option<Location> {
         // Line 0 is the compiler's mark for code that has no place in the source.
         let place = place.filter(|place| place.line > 0)?;
         let name = self
@@ -86,6 +87,15 @@ impl<'a> Converter<'a> {
             line: place.line,
             column: place.column,
         })
+    }
+}
+
+pub(super) fn traits(traits: finding::AccessTraits) -> Traits {
+    Traits {
+        is_write: traits.is_write,
+        is_plain: traits.is_plain,
+        is_named: traits.is_named,
+        is_from_input: traits.is_from_input,
     }
 }
 

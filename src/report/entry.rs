@@ -6,6 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Witness;
+use super::claim::{InBounds, Traits};
+use super::sets::SetId;
 
 /// What is known of a check, from the most harmless to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -122,6 +124,17 @@ pub struct Location {
     pub line: u32,
     /// In bytes, from 1. It is 0 where the compiler recorded only the line.
     pub column: u32,
+}
+
+impl Location {
+    /// The location if there is one, and else the top of the program's file.
+    pub(super) fn or_top_of(location: &Option<Self>, program: &Option<String>) -> Self {
+        location.clone().unwrap_or_else(|| Self {
+            file: program.clone().unwrap_or_default(),
+            line: 1,
+            column: 0,
+        })
+    }
 }
 
 impl fmt::Display for Location {
@@ -247,8 +260,9 @@ pub struct Finding {
 /// What the user has said of a finding.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) enum Status {
+    /// Nothing: it is listed, and can fail the run.
     #[default]
-    Open,
+    Active,
     /// It is in the baseline.
     Known,
     /// A comment silences it, for this reason.
@@ -266,17 +280,24 @@ pub(super) struct Check {
     pub program: Option<String>,
     /// The digest of its source line.
     pub code: String,
+    /// The shards of earlier releases lack this and the next two.
+    #[serde(default)]
+    pub bounds: InBounds,
+    /// Set just if it is conditional.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<SetId>,
+    #[serde(default)]
+    pub traits: Traits,
+    /// Its position in the list of `--show open`, from 1.
+    #[serde(skip)]
+    pub rank: Option<u32>,
     #[serde(skip)]
     pub status: Status,
 }
 
 impl Check {
-    /// For formats that demand a place: its location, or else the top of its program's file.
+    /// For formats that demand a place.
     pub fn anchor(&self) -> Location {
-        self.finding.location.clone().unwrap_or_else(|| Location {
-            file: self.program.clone().unwrap_or_default(),
-            line: 1,
-            column: 0,
-        })
+        Location::or_top_of(&self.finding.location, &self.program)
     }
 }

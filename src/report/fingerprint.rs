@@ -7,7 +7,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::{Check, Status, Verdict};
+use super::{Check, Location, Obligation, ShowLevel, Status, Verdict};
 
 /// Sixteen hexadecimal digits that depend on every part and on where each ends.
 pub(super) fn digest(parts: &[&str]) -> String {
@@ -19,24 +19,49 @@ pub(super) fn digest(parts: &[&str]) -> String {
     hasher.finalize().to_hex()[..16].into()
 }
 
-/// Gives each check, taken in the order of the source, a fingerprint of its own.
-pub(super) fn assign(checks: &mut [Check]) {
+/// Gives each check and obligation, taken in the order of the source, a fingerprint of its own.
+pub(super) fn assign(checks: &mut [Check], obligations: &mut [Obligation]) {
     let mut twins: FxHashMap<String, u32> = FxHashMap::default();
-    for check in checks {
-        let identity = identity(check);
+    let mut next = |identity: String| {
         let earlier = twins.entry(identity.clone()).or_default();
-        check.finding.fingerprint = digest(&[&identity, &earlier.to_string()]);
         *earlier += 1;
+        digest(&[&identity, &(*earlier - 1).to_string()])
+    };
+    // A twin that is in bounds must not renumber an open one.
+    let (open, others): (Vec<_>, Vec<_>) =
+        (checks.iter_mut()).partition(|check| ShowLevel::Open.includes(check));
+    for check in open.into_iter().chain(others) {
+        check.finding.fingerprint = next(identity(check));
     }
+    for obligation in obligations {
+        obligation.fingerprint = next(identity_of_obligation(obligation));
+    }
+}
+
+fn base_name(location: &Option<Location>) -> &str {
+    let name = (location.as_ref()).and_then(|at| Path::new(&at.file).file_name()?.to_str());
+    name.unwrap_or_default()
+}
+
+/// Of its message only the quoted code counts, since the words can change between versions.
+fn identity_of_obligation(obligation: &Obligation) -> String {
+    let class = match obligation.status {
+        Status::Silenced(_) => "silenced obligation",
+        _ => "obligation",
+    };
+    let mut parts = vec![
+        class,
+        base_name(&obligation.location),
+        &obligation.function,
+        &obligation.code,
+    ];
+    parts.extend(obligation.message.split('`').skip(1).step_by(2));
+    digest(&parts)
 }
 
 /// What a finding shares only with the same fault on an identical line of the same function.
 fn identity(check: &Check) -> String {
     let finding = &check.finding;
-    let file = finding
-        .location
-        .as_ref()
-        .and_then(|at| Path::new(&at.file).file_name()?.to_str());
     // A proved or silenced twin must not renumber a fault, nor a known unproven one excuse it.
     let class = match finding.verdict {
         _ if matches!(check.status, Status::Silenced(_)) => "silenced",
@@ -45,7 +70,7 @@ fn identity(check: &Check) -> String {
         Verdict::Safe | Verdict::Unreachable => "proved",
     };
     digest(&[
-        file.unwrap_or_default(),
+        base_name(&finding.location),
         &finding.function,
         &check.code,
         &finding.operation,

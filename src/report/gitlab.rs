@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::{Location, Report, Show, Verdict, json, rules};
+use super::{Location, Report, ShowLevel, Verdict, json, rules};
 
-pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> io::Result<()> {
     let issue = |rule: &str, text: &str, severity: &str, at: &Location, fingerprint: &str| {
         json!({
             "check_name": rule,
@@ -36,6 +36,15 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
             &finding.fingerprint,
         )
     });
+    let obligations = report.listed_obligations(show).map(|it| {
+        issue(
+            rules::OBLIGATION.id,
+            &it.description(),
+            "minor",
+            &it.anchor(),
+            &it.fingerprint,
+        )
+    });
     let comments = report.idle_comments.iter().map(|comment| {
         let rule = rules::IDLE_COMMENT.id;
         issue(
@@ -46,5 +55,11 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
             &comment.fingerprint,
         )
     });
-    json::write_value(&findings.chain(comments).collect::<Vec<_>>(), out)
+    json::write_value(
+        &findings
+            .chain(obligations)
+            .chain(comments)
+            .collect::<Vec<_>>(),
+        out,
+    )
 }

@@ -1,22 +1,33 @@
 //! The JSON report: writing it, and reading it back with its version checked.
 
 use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
 
+use super::sets::SetId;
 use super::shard::Contents;
 use super::silence::IdleComment;
-use super::{Assumption, Finding, Incomplete, Location, Report, Show, Status, Summary};
+use super::{
+    Assumption, Finding, InBounds, Incomplete, Location, Obligation, Report, ShowLevel, Status,
+    Summary,
+};
 
 const SCHEMA_VERSION: u64 = 1;
 
 #[derive(Serialize)]
 struct Document<'a> {
     schema_version: u64,
-    findings: Vec<&'a Finding>,
+    findings: Vec<Listed<'a>>,
+    obligations: Vec<&'a Obligation>,
+    /// So that every id in a `rests_on` can be looked up.
+    unlisted_obligations: Vec<&'a Obligation>,
     summary: Summary,
     assumptions: &'a BTreeSet<Assumption>,
     incomplete: &'a BTreeSet<Incomplete>,
@@ -31,29 +42,73 @@ struct Document<'a> {
 }
 
 #[derive(Serialize)]
+struct Listed<'a> {
+    #[serde(flatten)]
+    finding: &'a Finding,
+    bounds: InBounds,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rests_on: Option<&'a RawValue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rank: Option<u32>,
+}
+
+#[derive(Serialize)]
 struct Silenced<'a> {
     location: &'a Option<Location>,
     message: &'a str,
     justification: &'a str,
 }
 
-pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> io::Result<()> {
     let mut known = Vec::new();
     let mut silenced = Vec::new();
-    for check in &report.checks {
-        match &check.status {
-            Status::Open => {}
-            Status::Known => known.push(&*check.finding.fingerprint),
+    let checks = report.checks.iter().map(|check| {
+        let it = &check.finding;
+        (&check.status, &it.fingerprint, &it.location, &it.message)
+    });
+    let obligations = (report.obligations.iter())
+        .map(|it| (&it.status, &it.fingerprint, &it.location, &it.message));
+    for (status, fingerprint, location, message) in checks.chain(obligations) {
+        match status {
+            Status::Active => {}
+            Status::Known => known.push(&**fingerprint),
             Status::Silenced(justification) => silenced.push(Silenced {
-                location: &check.finding.location,
-                message: &check.finding.message,
+                location,
+                message,
                 justification,
             }),
         }
     }
+
+    // Each list is made into one line of text, once.
+    let mut lists: FxHashMap<SetId, Box<RawValue>> = FxHashMap::default();
+    let mut unlisted = FixedBitSet::with_capacity(report.obligations.len());
+    for set in report.listed(show).filter_map(|check| check.rests_on) {
+        if let Entry::Vacant(entry) = lists.entry(set) {
+            let ids = report.sets[set]
+                .ones()
+                .map(|index| report.obligations[index].id);
+            entry.insert(to_raw_value(&Vec::from_iter(ids))?);
+            unlisted.union_with(&report.sets[set]);
+        }
+    }
+    for obligation in report.listed_obligations(show) {
+        unlisted.remove(obligation.id - 1);
+    }
+    let findings = report.listed(show).map(|check| Listed {
+        finding: &check.finding,
+        bounds: check.bounds,
+        rests_on: check.rests_on.map(|set| &*lists[&set]),
+        rank: check.rank,
+    });
     let document = Document {
         schema_version: SCHEMA_VERSION,
-        findings: report.findings(show).collect(),
+        findings: findings.collect(),
+        obligations: report.listed_obligations(show).collect(),
+        unlisted_obligations: unlisted
+            .ones()
+            .map(|index| &report.obligations[index])
+            .collect(),
         summary: report.summary(),
         assumptions: &report.context.assumptions,
         incomplete: &report.context.incomplete,

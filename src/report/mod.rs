@@ -3,6 +3,7 @@
 //! A `Collector` gathers the checks of some programs, or of some shards, and becomes a `Report`.
 
 mod baseline;
+mod claim;
 mod collect;
 mod convert;
 mod entry;
@@ -13,10 +14,14 @@ mod html;
 mod json;
 mod level;
 mod lexer;
+mod obligations;
+mod open_list;
+mod order;
 mod paths;
 mod picture;
 mod rules;
 mod sarif;
+mod sets;
 mod shard;
 mod silence;
 mod sketch;
@@ -38,12 +43,15 @@ pub use baseline::Baseline;
 pub use collect::Collector;
 pub use entry::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict};
 pub use json::ReadError;
+pub(crate) use level::{FailLevel, ShowLevel};
 pub use level::{FailOn, Show};
 pub use shard::{MergeError, Shard};
 pub use summary::Summary;
 pub use witness::{Build, Witness, layout};
 
+use claim::InBounds;
 use entry::{Check, Status};
+use obligations::Obligation;
 
 /// The form in which a report is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
@@ -85,6 +93,10 @@ pub struct Incomplete {
 pub struct Report {
     /// Sorted by location.
     checks: Vec<Check>,
+    /// Sorted by location.
+    obligations: Vec<Obligation>,
+    /// What the conditional checks rest on, as indices of `obligations`.
+    sets: sets::Sets,
     /// What was collected beside the checks.
     context: collect::Context,
     idle_comments: Vec<silence::IdleComment>,
@@ -97,18 +109,23 @@ pub struct Report {
 impl Report {
     /// The findings down to `show`, sorted by location, without the known and the silenced.
     pub fn findings(&self, show: Show) -> impl Iterator<Item = &Finding> {
-        self.listed(show).map(|check| &check.finding)
+        self.listed(show.into()).map(|check| &check.finding)
     }
 
-    fn listed(&self, show: Show) -> impl Iterator<Item = &Check> {
-        self.checks.iter().filter(move |check| {
-            check.status == Status::Open && show.includes(check.finding.verdict)
-        })
+    fn listed(&self, show: ShowLevel) -> impl Iterator<Item = &Check> {
+        self.checks
+            .iter()
+            .filter(move |check| check.status == Status::Active && show.includes(check))
+    }
+
+    fn listed_obligations(&self, show: ShowLevel) -> impl Iterator<Item = &Obligation> {
+        (self.obligations.iter())
+            .filter(move |it| it.status == Status::Active && show >= ShowLevel::Open)
     }
 
     /// The counts of all checks.
     pub fn summary(&self) -> Summary {
-        Summary::of(&self.checks)
+        Summary::of(&self.checks, &self.obligations)
     }
 
     /// The inputs that were left out.
@@ -123,8 +140,17 @@ impl Report {
 
     /// Whether a finding that is neither known nor silenced reaches `level`.
     pub fn fails(&self, level: FailOn) -> bool {
-        self.findings(Show::All)
-            .any(|finding| level.is_reached_by(finding.verdict))
+        self.failures(level.into()) > 0
+    }
+
+    /// How many places that are neither known nor silenced reach `level`.
+    pub(crate) fn failures(&self, level: FailLevel) -> usize {
+        let checks = level.checks().map_or(0, |show| self.listed(show).count());
+        match level {
+            FailLevel::Open => checks + self.listed_obligations(ShowLevel::Open).count(),
+            // `unproven` judges checks alone, so that a baseline with no obligations still passes.
+            _ => checks,
+        }
     }
 
     /// Writes the report. `colour` allows escape codes in `Format::Text`.
@@ -132,6 +158,16 @@ impl Report {
         &self,
         format: Format,
         show: Show,
+        colour: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.write_as(format, show.into(), colour, out)
+    }
+
+    pub(crate) fn write_as(
+        &self,
+        format: Format,
+        show: ShowLevel,
         colour: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {

@@ -24,6 +24,17 @@ pub(super) const IDLE_COMMENT: Rule = Rule {
     severity: None,
 };
 
+pub(super) const OBLIGATION: Rule = Rule {
+    id: "obligation",
+    title: "A condition that other proofs rest on",
+    description: "The analysis could not show this condition. If it holds, the checks that rest on \
+                  it are in bounds.",
+    help: "Read the statement. If the condition holds, say so with an annotation, a contract in a \
+           file of models, or the comment `bofa-llvm: ignore(obligation)` and a reason.",
+    kind: None,
+    severity: None,
+};
+
 /// A check that is not a fault has no direction worth an alert, whatever its kind.
 pub(super) fn of_finding(finding: &Finding) -> Rule {
     of_kind(match finding.verdict {
@@ -33,7 +44,10 @@ pub(super) fn of_finding(finding: &Finding) -> Rule {
 }
 
 pub(super) fn all() -> impl Iterator<Item = Rule> {
-    Kind::ALL.into_iter().map(of_kind).chain([IDLE_COMMENT])
+    Kind::ALL
+        .into_iter()
+        .map(of_kind)
+        .chain([IDLE_COMMENT, OBLIGATION])
 }
 
 fn of_kind(kind: Kind) -> Rule {

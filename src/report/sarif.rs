@@ -11,7 +11,7 @@ use super::rules::{self, Rule};
 use super::source::Sources;
 use super::witness::Story;
 use super::wording::printable;
-use super::{Check, Location, Report, Show, Storage, Verdict, json};
+use super::{Check, Location, Obligation, Report, ShowLevel, Storage, Verdict, json};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 const ROOT: &str = "%SRCROOT%";
@@ -22,12 +22,17 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'_')
     .remove(b'~');
 
-pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> io::Result<()> {
     let mut writer = Writer {
         report,
         sources: Sources::new(&report.paths),
     };
     let mut results: Vec<_> = report.listed(show).map(|it| writer.finding(it)).collect();
+    results.extend(
+        report
+            .listed_obligations(show)
+            .map(|it| writer.obligation(it)),
+    );
     for comment in &report.idle_comments {
         let place = writer.location(&comment.location);
         let rule = &rules::IDLE_COMMENT;
@@ -140,7 +145,11 @@ impl Writer<'_> {
         text.extend(story.iter().map(|story| format!(" {}", story.paragraph())));
         let mut result = result(&rule, level, &text, place, &finding.fingerprint);
         result["kind"] = json!(kind);
-        result["properties"] = json!({ "verdict": finding.verdict, "cwe": finding.cwe });
+        result["properties"] =
+            json!({ "verdict": finding.verdict, "cwe": finding.cwe, "bounds": check.bounds });
+        if let Some(rank) = check.rank {
+            result["properties"]["rank"] = json!(rank);
+        }
         if let (Some(witness), Some(story)) = (&finding.witness, story) {
             result["properties"]["witness"] = json!(witness);
             // The message has them too, but with its braces doubled.
@@ -172,6 +181,21 @@ impl Writer<'_> {
         if !flow.is_empty() {
             result["codeFlows"] = json!([{ "threadFlows": [{ "locations": flow }] }]);
         }
+        result
+    }
+
+    fn obligation(&mut self, obligation: &Obligation) -> Value {
+        let mut place = self.location(&obligation.anchor());
+        place["logicalLocations"] = json!([{ "name": obligation.function, "kind": "function" }]);
+        let text = obligation.description();
+        let mut result = result(
+            &rules::OBLIGATION,
+            "note",
+            &text,
+            place,
+            &obligation.fingerprint,
+        );
+        result["properties"] = json!({ "checks": obligation.checks, "rank": obligation.rank });
         result
     }
 

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::collect::Context;
+use super::obligations::{Condition, Obligation};
 use super::{Check, Collector, ReadError, Report, json};
 
 /// Which part of a run a report covers.
@@ -31,6 +32,12 @@ pub(super) struct Contents<'a> {
     run: Cow<'a, str>,
     context: Cow<'a, Context>,
     checks: Cow<'a, [Check]>,
+    /// The shards of earlier releases lack this and the next.
+    #[serde(default)]
+    obligations: Vec<Condition>,
+    /// What the conditional checks rest on, encoded.
+    #[serde(default)]
+    sets: Vec<String>,
 }
 
 impl<'a> Contents<'a> {
@@ -42,6 +49,12 @@ impl<'a> Contents<'a> {
             run: Cow::Borrowed(&shard.run),
             context: Cow::Borrowed(&report.context),
             checks: Cow::Borrowed(&report.checks),
+            obligations: report
+                .obligations
+                .iter()
+                .map(Obligation::condition)
+                .collect(),
+            sets: report.sets.encode(),
         })
     }
 }
@@ -55,6 +68,8 @@ pub enum MergeError {
     Empty,
     #[error("{}: not the report of a shard; write it with --shard I/N --format json", .0.display())]
     NotAShard(PathBuf),
+    #[error("{}: the shard is damaged: a check rests on an obligation that it does not hold", .0.display())]
+    Damaged(PathBuf),
     #[error("{} and {} are shards of different runs", .0.display(), .1.display())]
     DifferentRuns(PathBuf, PathBuf),
     #[error("shard {index}/{count} is given twice: {} and {}", first.display(), second.display())]
@@ -99,7 +114,9 @@ impl Collector {
                     second: file.clone(),
                 });
             }
-            collector.absorb(shard.checks.into_owned(), shard.context.into_owned());
+            let (checks, context) = (shard.checks.into_owned(), shard.context.into_owned());
+            (collector.absorb(checks, shard.obligations, &shard.sets, context))
+                .ok_or_else(|| MergeError::Damaged(file.clone()))?;
         }
         let (count, _) = run.ok_or(MergeError::Empty)?;
         match (1..=count).find(|index| !seen.contains_key(index)) {

@@ -5,7 +5,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Check, Status, Verdict};
+use super::wording::counted;
+use super::{Check, InBounds, Obligation, Status, Verdict};
 
 /// How many checks got each verdict. The five verdicts add up to `checks`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -29,10 +30,41 @@ pub struct Summary {
     pub silenced: usize,
     /// The unproven checks, by what the analysis does not know.
     pub unproven_by_reason: BTreeMap<String, usize>,
+    /// The places that a person has to read: checks whose bounds are open, and open obligations.
+    pub open: usize,
+    /// The open obligations.
+    pub obligations: usize,
+    /// Those of them that are in the baseline.
+    known_obligations: usize,
+    /// Those of them that a comment silences.
+    silenced_obligations: usize,
+    bounds: BoundsCounts,
+    /// The same, for indexed accesses and library calls alone.
+    indexed: BoundsCounts,
+}
+
+/// Reachable checks by their bounds. The last three add up to the first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+struct BoundsCounts {
+    reachable: usize,
+    proved: usize,
+    conditional: usize,
+    open: usize,
+}
+
+impl BoundsCounts {
+    fn count(&mut self, bounds: InBounds) {
+        self.reachable += 1;
+        match bounds {
+            InBounds::Proved => self.proved += 1,
+            InBounds::Conditional => self.conditional += 1,
+            InBounds::Open => self.open += 1,
+        }
+    }
 }
 
 impl Summary {
-    pub(super) fn of(checks: &[Check]) -> Self {
+    pub(super) fn of(checks: &[Check], obligations: &[Obligation]) -> Self {
         let mut summary = Self::default();
         for check in checks {
             summary.checks += 1;
@@ -47,13 +79,62 @@ impl Summary {
                     *summary.unproven_by_reason.entry(reason.into()).or_default() += 1;
                 }
             }
+            if check.finding.verdict != Verdict::Unreachable {
+                summary.bounds.count(check.bounds);
+                if !check.traits.is_plain {
+                    summary.indexed.count(check.bounds);
+                }
+            }
             match check.status {
-                Status::Open => {}
+                Status::Active => {}
                 Status::Known => summary.known += 1,
                 Status::Silenced(_) => summary.silenced += 1,
             }
         }
+        for obligation in obligations {
+            match obligation.status {
+                Status::Active => {}
+                Status::Known => summary.known_obligations += 1,
+                Status::Silenced(_) => summary.silenced_obligations += 1,
+            }
+        }
+        summary.obligations = obligations.len();
+        summary.open = summary.bounds.open + summary.obligations;
         summary
+    }
+
+    /// "in bounds: 90 of 100 reachable checks"
+    pub(super) fn in_bounds_line(&self) -> String {
+        let (all, indexed) = (&self.bounds, &self.indexed);
+        let mut line = format!(
+            "in bounds: {} of {}",
+            all.proved + all.conditional,
+            counted(all.reachable, "reachable check")
+        );
+        if all.conditional > 0 {
+            line += &format!(" ({} conditionally)", all.conditional);
+        }
+        if indexed.reachable > 0 {
+            let in_bounds = indexed.proved + indexed.conditional;
+            line += &format!(
+                "; {in_bounds} of {} that are indexed or library calls",
+                indexed.reachable
+            );
+        }
+        line
+    }
+
+    /// "open: 12 places (10 checks, 2 obligations)"
+    pub(super) fn open_line(&self) -> String {
+        let places = format!("open: {}", counted(self.open, "place"));
+        if self.obligations == 0 {
+            return places;
+        }
+        let checks = counted(self.bounds.open, "check");
+        format!(
+            "{places} ({checks}, {})",
+            counted(self.obligations, "obligation")
+        )
     }
 }
 

@@ -6,19 +6,22 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 use rustc_hash::FxHashMap;
 
 use super::excerpt::Excerpt;
+use super::order::Place;
 use super::source::Sources;
 use super::witness::Story;
-use super::wording::printable;
-use super::{Finding, Location, Report, Show, Verdict, sketch};
+use super::wording::{counted, printable};
+use super::{Check, Finding, InBounds, Location, Report, ShowLevel, Verdict, open_list, sketch};
 
 /// Marks within this many lines of the access share its snippet, whose cost grows with its span.
 const NEARBY: u32 = 100;
 /// A longer list of names is cut. The JSON report has them all.
 const MOST_NAMES: usize = 12;
+/// So is a longer list of the obligations that a check rests on.
+const MOST_OBLIGATIONS: usize = 3;
 
 pub(super) fn write(
     report: &Report,
-    show: Show,
+    show: ShowLevel,
     colour: bool,
     out: &mut impl Write,
 ) -> io::Result<()> {
@@ -28,18 +31,20 @@ pub(super) fn write(
         Renderer::plain()
     };
     let mut sources = Sources::new(&report.paths);
-    let (proved, open): (Vec<_>, Vec<_>) = report.findings(show).partition(|it| it.is_proved());
-    for finding in &proved {
-        writeln!(out, "{}", one_line(finding))?;
+    let (checks, in_brief) = layout(report, show);
+    let (proved, in_full): (Vec<_>, Vec<_>) =
+        checks.into_iter().partition(|it| it.finding.is_proved());
+    for check in &proved {
+        writeln!(out, "{}", one_line(&check.finding))?;
     }
     if !proved.is_empty() {
         writeln!(out)?;
     }
-    for (finding, followers) in fold(&open) {
-        let story = Story::of(finding, report);
-        let group = diagnostic(finding, story, &followers, &mut sources);
+    for (check, followers) in fold(&in_full) {
+        let group = diagnostic(check, &followers, report, &mut sources);
         writeln!(out, "{}\n", renderer.render(&[group]))?;
     }
+    open_list::write(&in_brief, &mut sources, out)?;
     for comment in &report.idle_comments {
         let title = Level::WARNING.primary_title(printable(&comment.message));
         let mark = Mark::new(&comment.location, None, &mut sources);
@@ -49,11 +54,38 @@ pub(super) fn write(
         };
         writeln!(out, "{}\n", renderer.render(&[title.element(place)]))?;
     }
-    for (level, text) in closing_notes(report, &open) {
+    for (level, text) in closing_notes(report, show, &in_full) {
         let group = Group::with_title(level.secondary_title(printable(&text)));
         writeln!(out, "{}", renderer.render(&[group]))?;
     }
-    writeln!(out, "{}", report.summary())
+    let summary = report.summary();
+    let has_more =
+        show < ShowLevel::Open && report.in_reading_order(ShowLevel::Open).len() > in_full.len();
+    let hint = if has_more {
+        "; --show open lists them"
+    } else {
+        ""
+    };
+    writeln!(out, "{}", summary.in_bounds_line())?;
+    writeln!(out, "{}{hint}", summary.open_line())?;
+    writeln!(out, "{summary}")
+}
+
+/// The checks that are written on their own, and the places of the short list after them.
+fn layout(report: &Report, show: ShowLevel) -> (Vec<&Check>, Vec<Place<'_>>) {
+    let mut faults = Vec::new();
+    let mut in_brief = Vec::new();
+    for place in report.in_reading_order(show) {
+        match place {
+            Place::Check(_) if show != ShowLevel::Open => {}
+            Place::Check(check) if check.finding.verdict >= Verdict::Possible => faults.push(check),
+            _ => in_brief.push(place),
+        }
+    }
+    match show {
+        ShowLevel::Open => (faults, in_brief),
+        _ => (report.listed(show).collect(), in_brief),
+    }
 }
 
 fn one_line(finding: &Finding) -> String {
@@ -69,7 +101,8 @@ fn one_line(finding: &Finding) -> String {
 }
 
 /// Puts each finding that only follows from another listed one under it.
-fn fold<'a>(findings: &[&'a Finding]) -> Vec<(&'a Finding, Vec<&'a Finding>)> {
+fn fold<'a>(checks: &[&'a Check]) -> Vec<(&'a Check, Vec<&'a Finding>)> {
+    let findings: Vec<_> = checks.iter().map(|check| &check.finding).collect();
     let mut causes: FxHashMap<&Location, usize> = FxHashMap::default();
     for (index, finding) in findings.iter().enumerate() {
         if let (Some(location), None) = (&finding.location, &finding.follows) {
@@ -80,22 +113,24 @@ fn fold<'a>(findings: &[&'a Finding]) -> Vec<(&'a Finding, Vec<&'a Finding>)> {
         }
     }
     let cause_of = |finding: &Finding| causes.get(finding.follows.as_ref()?).copied();
-    let mut folded: Vec<_> = findings.iter().map(|&it| (it, Vec::new())).collect();
-    for &finding in findings {
+    let mut folded: Vec<_> = checks.iter().map(|&it| (it, Vec::new())).collect();
+    for finding in findings {
         if let Some(cause) = cause_of(finding) {
             folded[cause].1.push(finding);
         }
     }
-    folded.retain(|(finding, _)| cause_of(finding).is_none());
+    folded.retain(|(check, _)| cause_of(&check.finding).is_none());
     folded
 }
 
 fn diagnostic(
-    finding: &Finding,
-    story: Option<Story>,
+    check: &Check,
     followers: &[&Finding],
+    report: &Report,
     sources: &mut Sources,
 ) -> Group<'static> {
+    let finding = &check.finding;
+    let story = Story::of(finding, report);
     let level = match finding.verdict {
         Verdict::Definite => Level::ERROR,
         Verdict::Possible => Level::WARNING,
@@ -116,6 +151,7 @@ fn diagnostic(
     if let Some(reason) = &finding.reason {
         group = group.element(note(format!("not proved: {}", printable(reason))));
     }
+    group = group.elements(bounds_note(check, report).map(note));
     if let Some(earlier) = &finding.follows {
         let text = format!("this follows from the overflow at {earlier}");
         group = group.element(note(printable(&text)));
@@ -133,6 +169,27 @@ fn diagnostic(
         group = group.element(Level::HELP.message(heading_lines(advice, &story.commands)));
     }
     group
+}
+
+/// What is proved of an unproven check all the same.
+fn bounds_note(check: &Check, report: &Report) -> Option<String> {
+    if check.finding.verdict != Verdict::Unproven || check.bounds == InBounds::Open {
+        return None;
+    }
+    let Some(set) = check.rests_on.map(|set| &report.sets[set]) else {
+        return Some("it is in bounds, if its buffer is still allocated".into());
+    };
+    let first = set
+        .ones()
+        .take(MOST_OBLIGATIONS)
+        .map(|index| &report.obligations[index]);
+    let mut lines: Vec<_> = first.map(|it| located(&it.location, &it.message)).collect();
+    let count = set.count_ones(..);
+    if count > lines.len() {
+        lines.push(format!("and {} more", count - lines.len()));
+    }
+    let heading = format!("its bounds rest on {}:", counted(count, "obligation"));
+    Some(heading_lines(&heading, &lines))
 }
 
 fn heading_lines(heading: &str, lines: &[String]) -> String {
@@ -264,13 +321,17 @@ fn origin(location: &Location) -> Element<'static> {
 }
 
 /// What holds for the whole run.
-fn closing_notes(report: &Report, open: &[&Finding]) -> Vec<(Level<'static>, String)> {
+fn closing_notes(
+    report: &Report,
+    show: ShowLevel,
+    in_full: &[&Check],
+) -> Vec<(Level<'static>, String)> {
     let context = &report.context;
     let mut notes = Vec::new();
-    if open.iter().any(|finding| finding.buffer.is_some()) {
+    if in_full.iter().any(|check| check.finding.buffer.is_some()) {
         notes.push((Level::NOTE, sketch::LEGEND.into()));
     }
-    if open.iter().any(|finding| finding.location.is_none()) {
+    if (report.listed(show)).any(|it| !it.finding.is_proved() && it.finding.location.is_none()) {
         notes.push((Level::HELP, "compile with -g to see source lines".into()));
     }
     if !context.unmodelled.is_empty() {

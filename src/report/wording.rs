@@ -1,6 +1,6 @@
 //! The phrases that several formats share, and the filter that keeps foreign text harmless.
 
-use super::{Buffer, Finding, Kind, Storage, Verdict};
+use super::{Buffer, Finding, Kind, Obligation, Storage, Verdict};
 
 /// Replaces whatever a terminal or a browser would obey rather than show. Tabs stay.
 pub(super) fn printable(text: &str) -> String {
@@ -14,6 +14,22 @@ pub(super) fn printable(text: &str) -> String {
             _ => character,
         })
         .collect()
+}
+
+/// "1 check", "2 checks"
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Obligation {
+    /// All that matters in one paragraph, for formats that have a single message.
+    pub(super) fn description(&self) -> String {
+        let (message, function) = (&self.message, &self.function);
+        let checks = counted(self.checks, "check");
+        printable(&format!(
+            "{message}. An open obligation in `{function}`, for {checks}."
+        ))
+    }
 }
 
 impl Finding {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::case::{Case, Counts, Label, Outcome};
 use super::score::Scores;
 use crate::api::Error;
-use crate::report::{FailOn, MergeError, Shard};
+use crate::report::{FailLevel, MergeError, Shard};
 
 const SCHEMA_VERSION: u64 = 1;
 
@@ -92,7 +92,7 @@ impl Results {
     }
 
     /// Whether a fault is called safe, or a case that is not faulty has a finding at `level`.
-    pub fn fails(&self, level: FailOn) -> bool {
+    pub fn fails(&self, level: FailLevel) -> bool {
         self.cases.iter().any(|case| {
             let Counts {
                 definite,
@@ -101,11 +101,11 @@ impl Results {
                 ..
             } = case.checks;
             match level {
-                FailOn::Never => false,
+                FailLevel::Never => false,
                 _ if case.label == Some(Label::Faulty) => case.outcome == Outcome::Proved,
-                FailOn::Definite => definite > 0,
-                FailOn::Possible => definite + possible > 0,
-                FailOn::Unproven => definite + possible + unproven > 0,
+                FailLevel::Definite => definite > 0,
+                FailLevel::Possible => definite + possible > 0,
+                FailLevel::Open | FailLevel::Unproven => definite + possible + unproven > 0,
             }
         })
     }

@@ -8,13 +8,16 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::order::Place;
 use super::picture::{self, Cell};
+use super::sets::SetId;
 use super::silence::IdleComment;
 use super::source::Sources;
 use super::witness::Story;
 use super::wording::printable;
 use super::{
-    Assumption, Check, Finding, Incomplete, Location, Report, Show, Status, Summary, Verdict,
+    Assumption, Check, Finding, InBounds, Incomplete, Location, Obligation, Report, ShowLevel,
+    Status, Summary, Verdict,
 };
 
 const PAGE: &str = include_str!("page.html");
@@ -27,7 +30,10 @@ type Counts = [u32; 5];
 #[derive(Serialize)]
 struct Data<'a> {
     summary: Summary,
-    findings: Vec<Card<'a>>,
+    /// In the order in which they are worth reading.
+    findings: Vec<Entry<'a>>,
+    /// What the conditional checks rest on, encoded. Empty unless obligations are listed.
+    sets: Vec<String>,
     files: Vec<File<'a>>,
     assumptions: &'a BTreeSet<Assumption>,
     incomplete: &'a BTreeSet<Incomplete>,
@@ -36,11 +42,22 @@ struct Data<'a> {
     idle_comments: &'a [IdleComment],
 }
 
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Entry<'a> {
+    Check(Box<Card<'a>>),
+    Obligation(&'a Obligation),
+}
+
 /// A listed finding.
 #[derive(Serialize)]
 struct Card<'a> {
     #[serde(flatten)]
     finding: &'a Finding,
+    bounds: InBounds,
+    rests_on: Option<SetId>,
+    rank: Option<u32>,
+    traits: Vec<&'static str>,
     caption: Option<String>,
     origin: Option<String>,
     /// Empty where the buffer is unknown.
@@ -55,8 +72,8 @@ struct File<'a> {
     text: Option<String>,
     counts: Counts,
     functions: BTreeMap<&'a str, Function>,
-    /// The worst verdict on each line that has a check, with a remark unless it is proved.
-    lines: BTreeMap<u32, (Verdict, Option<String>)>,
+    /// The worst check of each line that has one, with a remark unless it is proved.
+    lines: BTreeMap<u32, (Verdict, InBounds, Option<String>)>,
 }
 
 #[derive(Default, Serialize)]
@@ -64,12 +81,28 @@ struct Function {
     /// That of its first check.
     line: Option<u32>,
     counts: Counts,
+    /// The line of each conditional check, and what it rests on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    conditional: Vec<(Option<u32>, SetId)>,
 }
 
-pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> io::Result<()> {
+    let entry = |place| match place {
+        Place::Check(check) => Entry::Check(Box::new(card(check, report))),
+        Place::Obligation(obligation) => Entry::Obligation(obligation),
+    };
     let data = Data {
         summary: report.summary(),
-        findings: report.findings(show).map(|it| card(it, report)).collect(),
+        findings: report
+            .in_reading_order(show)
+            .into_iter()
+            .map(entry)
+            .collect(),
+        sets: if show >= ShowLevel::Open {
+            report.sets.encode()
+        } else {
+            Vec::new()
+        },
         files: files(report, show),
         assumptions: &report.context.assumptions,
         incomplete: &report.context.incomplete,
@@ -90,10 +123,15 @@ pub(super) fn write(report: &Report, show: Show, out: &mut impl Write) -> io::Re
     out.write_all(rest.as_bytes())
 }
 
-fn card<'a>(finding: &'a Finding, report: &Report) -> Card<'a> {
+fn card<'a>(check: &'a Check, report: &Report) -> Card<'a> {
+    let finding = &check.finding;
     let buffer = finding.buffer.as_ref();
     Card {
         finding,
+        bounds: check.bounds,
+        rests_on: check.rests_on,
+        rank: check.rank,
+        traits: check.traits.names(),
         caption: buffer.map(|buffer| buffer.caption()),
         origin: buffer.map(|buffer| buffer.origin()),
         cells: buffer.map(picture::cells).unwrap_or_default(),
@@ -102,13 +140,16 @@ fn card<'a>(finding: &'a Finding, report: &Report) -> Card<'a> {
 }
 
 /// The files that have checks, and those that a listed finding leads through.
-fn files(report: &Report, show: Show) -> Vec<File<'_>> {
+fn files(report: &Report, show: ShowLevel) -> Vec<File<'_>> {
     let mut files: BTreeMap<Option<&str>, File> = BTreeMap::new();
     for check in &report.checks {
         let name = check.finding.location.as_ref().map(|at| &*at.file);
-        files.entry(name).or_default().count(check);
+        files.entry(name).or_default().count(check, show);
     }
-    for location in report.findings(show).flat_map(other_locations) {
+    let on_the_way = report
+        .listed(show)
+        .flat_map(|check| other_locations(&check.finding));
+    for location in on_the_way.chain(report.listed_obligations(show).flat_map(|it| &it.location)) {
         files.entry(Some(&location.file)).or_default();
     }
     let mut sources = Sources::new(&report.paths);
@@ -131,20 +172,25 @@ fn other_locations(finding: &Finding) -> impl Iterator<Item = &Location> {
 }
 
 impl<'a> File<'a> {
-    fn count(&mut self, check: &'a Check) {
+    fn count(&mut self, check: &'a Check, show: ShowLevel) {
         let finding = &check.finding;
         let line = finding.location.as_ref().map(|at| at.line);
         let function = self.functions.entry(&finding.function).or_default();
         function.line = function.line.or(line);
         function.counts[finding.verdict as usize] += 1;
+        if show >= ShowLevel::Open {
+            function
+                .conditional
+                .extend(check.rests_on.map(|set| (line, set)));
+        }
         self.counts[finding.verdict as usize] += 1;
         if let Some(line) = line
-            && self
-                .lines
-                .get(&line)
-                .is_none_or(|(worst, _)| finding.verdict > *worst)
+            && self.lines.get(&line).is_none_or(|&(verdict, bounds, _)| {
+                (finding.verdict, check.bounds) > (verdict, bounds)
+            })
         {
-            self.lines.insert(line, (finding.verdict, remark(check)));
+            self.lines
+                .insert(line, (finding.verdict, check.bounds, remark(check)));
         }
     }
 }
@@ -154,7 +200,7 @@ fn remark(check: &Check) -> Option<String> {
     let text = finding.reason.as_ref().unwrap_or(&finding.message);
     match &check.status {
         _ if finding.is_proved() => None,
-        Status::Open => Some(text.clone()),
+        Status::Active => Some(text.clone()),
         Status::Known => Some(format!("known: {text}")),
         Status::Silenced(reason) => Some(format!("silenced: {reason}")),
     }

@@ -34,7 +34,27 @@ function button(classes, action, ...children) {
 const prose = (text) => text.split("`").map((part, i) => (i % 2 ? element("code", "", part) : part));
 const number = (n) => n.toLocaleString("en");
 const place = (location) => (location ? `${location.file}:${location.line}` : "no source line");
-const heading = (finding) => finding.verdict + (finding.kind === "access" ? "" : ` ${finding.kind}`);
+const counted = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+const heading = (finding) => finding.verdict + (finding.kind && finding.kind !== "access" ? ` ${finding.kind}` : "");
+
+// The list has obligations among its findings. Only they have an id.
+const obligations = new Map(report.findings.filter((it) => it.id).map((it) => [it.id, it]));
+for (const obligation of obligations.values()) obligation.verdict = "obligation";
+
+// A set is the lengths of its gaps and of its runs of ids, in turn.
+function* runs(set) {
+  const lengths = report.sets[set].split(" ").map(Number);
+  for (let i = 0, end = 1; i + 1 < lengths.length; i += 2) {
+    const start = end + lengths[i];
+    end = start + lengths[i + 1];
+    yield [start, end];
+  }
+}
+
+function holds(set, id) {
+  for (const [start, end] of runs(set)) if (id < end) return id >= start;
+  return false;
+}
 
 // ---- The share proved
 
@@ -59,9 +79,13 @@ function bar(counts) {
 function showHeader() {
   const { summary } = report;
   const counts = VERDICTS.map((verdict) => summary[verdict]);
-  byId("share").append(shareProved(counts).replace(" proved", " reachable checks proved"), bar(counts));
+  const { reachable, proved, conditional } = summary.bounds;
+  const inBounds = reachable && `; ${Math.floor((100 * (proved + conditional)) / reachable)}% in bounds`;
+  const share = shareProved(counts).replace(" proved", " reachable checks proved");
+  byId("share").append(element("span", "", share, inBounds, conditional && ` (${number(conditional)} conditionally)`), bar(counts));
   const total = (name, count, tone) => element("li", tone, element("b", "", number(count)), ` ${name}`);
   const totals = [...VERDICTS].reverse().map((verdict) => total(verdict, summary[verdict], verdict));
+  totals.unshift(total(summary.open === 1 ? "open place" : "open places", summary.open, "obligation"));
   for (const name of ["known", "silenced"]) {
     if (summary[name]) totals.push(total(name, summary[name], ""));
   }
@@ -91,11 +115,17 @@ function matchesSearch() {
   };
 }
 
+// Where it stands in the list, and why.
+function standing({ rank, traits, checks, verdict, bounds }) {
+  if (!rank) return verdict === "unproven" && (bounds === "proved" ? "in bounds" : "conditional");
+  return [...(traits ?? [`for ${counted(checks, "check")}`]), `#${rank}`].join(" \u00b7 ");
+}
+
 function findingRow(finding) {
   const row = button(
     `row finding ${finding.verdict}`,
     () => showFinding(finding),
-    element("div", "badge", heading(finding)),
+    element("div", "split", element("span", "badge", heading(finding)), element("span", "faint", standing(finding))),
     element("div", "", prose(finding.message)),
     element("div", "faint", `${place(finding.location)} in ${finding.function}${finding.story ? ", with a witness" : ""}`),
   );
@@ -220,13 +250,45 @@ function tellStory({ opening, input, caveats, advice, commands }) {
   return element("div", "story", sentence(opening), block(input), caveats.map(sentence), sentence(advice), block(commands));
 }
 
+// Rows that lead to other places, under a title.
+function linkList(title, items, row) {
+  const list = element("div", "links");
+  appendPaged(list, items, row);
+  return element("section", "", element("h3", "", title), list);
+}
+
+// One row for each line that has a check which rests on the obligation.
+function listDependents({ id, checks }) {
+  const needsIt = report.sets.map((_, set) => holds(set, id));
+  const lines = report.files.flatMap((file) => {
+    const found = new Map();
+    for (const [name, { conditional = [] }] of Object.entries(file.functions)) {
+      for (const [line, set] of conditional) if (needsIt[set]) found.set(line ?? name, { file, name, line });
+    }
+    return [...found.values()].sort((a, b) => a.line - b.line);
+  });
+  return linkList(`${counted(checks, "check")} ${checks === 1 ? "rests" : "rest"} on it`, lines, ({ file, name, line }) => {
+    const where = `${place(line && { file: file.name, line })} in ${name}`;
+    const code = element("code", "", linesOf(file)[line - 1]?.trim());
+    return button("row dependent", () => showSource(file.name, line ?? 0), code, element("span", "faint", where));
+  });
+}
+
+function listNeeds({ rests_on: set }) {
+  const ids = [...runs(set)].flatMap(([start, end]) => Array.from({ length: end - start }, (_, i) => start + i));
+  const listed = ids.map((id) => obligations.get(id)).filter(Boolean);
+  const hidden = listed.length < ids.length ? `, of which ${number(listed.length)} listed` : "";
+  return linkList(`Its bounds rest on ${counted(ids.length, "obligation")}${hidden}`, listed, (it) =>
+    button("row need", () => showFinding(it), prose(it.message), element("span", "faint", place(it.location))));
+}
+
 function showFinding(finding) {
   view.finding = finding;
   for (const row of document.querySelectorAll(".row.finding")) {
     row.classList.toggle("chosen", row.finding === finding);
   }
   const fact = (classes, title, text) => text && element("p", classes, element("b", "", title), " ", prose(text));
-  const about = ` \u2003CWE-${finding.cwe} \u2003${place(finding.location)} in ${finding.function}`;
+  const about = `${finding.cwe ? ` \u2003CWE-${finding.cwe}` : ""} \u2003${place(finding.location)} in ${finding.function}`;
   const card = element(
     "div",
     finding.verdict,
@@ -234,10 +296,12 @@ function showFinding(finding) {
     element("h2", "", prose(finding.message)),
     finding.label && element("p", "", prose(finding.label)),
     fact("", "Not proved:", finding.reason),
+    fact("", "In bounds,", finding.verdict === "unproven" && finding.bounds === "proved" && "if its buffer is still allocated"),
     fact("", "Follows from", finding.follows && `the overflow at ${place(finding.follows)}`),
     fact("fix", "Fix:", finding.fix),
     finding.buffer && drawBuffer(finding),
-    listSteps(finding),
+    finding.id ? listDependents(finding) : listSteps(finding),
+    report.sets[finding.rests_on] && listNeeds(finding),
     finding.story && tellStory(finding.story),
   );
   byId("detail").replaceChildren(card);
@@ -247,6 +311,8 @@ function showFinding(finding) {
 }
 
 // ---- The source
+
+const linesOf = (file) => (file.split ??= file.text?.split("\n") ?? []);
 
 function browse(name, line) {
   view.finding = null;
@@ -263,8 +329,7 @@ function scrollRatio() {
 
 function showSource(name, line) {
   const file = files.get(name);
-  if (file !== view.file) view.lines = file?.text?.split("\n") ?? [];
-  Object.assign(view, { file, line });
+  Object.assign(view, { file, line, lines: file ? linesOf(file) : [] });
   const title = name === null ? "No debug information: compile with -g" : name;
   byId("file-name").replaceChildren(element("span", "", title, name !== null && !file?.text && " (source not found)"));
   byId("sheet").style.height = `${Math.min(view.lines.length * LINE_HEIGHT, TALLEST_SHEET)}px`;
@@ -284,9 +349,12 @@ function drawLines() {
 }
 
 function drawLine(text, line) {
-  const [verdict, remark] = view.file.lines[line] ?? [];
+  let [verdict, bounds, remark] = view.file.lines[line] ?? [];
   const finding = worstAt.get(place({ file: view.file.name, line }));
-  const classes = ["line", verdict, verdict && "judged", finding && "listed", line === view.line && "current"];
+  if (finding?.id) [verdict, remark] = [finding.verdict, finding.message];
+  const isInBounds = verdict === "unproven" && bounds !== "open";
+  if (isInBounds) remark = `${bounds === "proved" ? "in bounds" : "conditional"}; ${remark}`;
+  const classes = ["line", isInBounds && "in-bounds", verdict, verdict && "judged", finding && "listed", line === view.line && "current"];
   const row = element(
     "div",
     classes.filter(Boolean).join(" "),
@@ -301,12 +369,10 @@ function drawLine(text, line) {
 
 // ---- Start
 
-// The sort is stable, so each verdict's findings stay in the order of the source.
-report.findings.sort((a, b) => VERDICTS.indexOf(b.verdict) - VERDICTS.indexOf(a.verdict));
 const worstAt = new Map([...report.findings].reverse().map((it) => [place(it.location), it]));
 
 for (const field of ["verdict", "kind"]) {
-  const values = new Set(report.findings.map((finding) => finding[field]));
+  const values = new Set(report.findings.map((finding) => finding[field]).filter(Boolean));
   byId(field).append(...[...values].map((value) => new Option(value)));
 }
 byId("filters").oninput = () => showTab(view.tab);

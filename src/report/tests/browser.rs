@@ -9,7 +9,7 @@ use super::*;
 use crate::finding::{Channel, Replay};
 
 /// Opens the report, runs the body of a JavaScript function in it, and returns its result.
-fn in_browser(project: &Project, report: &Report, show: Show, body: &str) -> Value {
+fn in_browser(project: &Project, report: &Report, show: impl Into<ShowLevel>, body: &str) -> Value {
     let probe = format!(
         r#"<script>
         const all = (selector) => [...document.querySelectorAll(selector)];
@@ -169,6 +169,37 @@ fn a_huge_report_makes_elements_only_for_what_is_on_the_screen() {
         sizes.push(all("*").length);
         return [...found, sizes.every((size) => size < 2000)];"#;
     let expected = json!(["a[270000] = 0;", true, 200, true]);
+    assert_eq!(
+        in_browser(&project, &report, Show::Unproven, body),
+        expected
+    );
+}
+
+#[test]
+fn the_page_leads_from_an_obligation_to_what_rests_on_it_and_back() {
+    let project = Project::with(&[]);
+    let report = bounds::list(&project).finish(None);
+    let body = r#"
+        const seen = { list: texts(".finding .split .faint") };
+        all(".finding.obligation")[0].click();
+        seen.dependents = texts(".dependent code");
+        all(".dependent")[1].click();
+        seen.line = texts(".current .number");
+        all(".current")[0].click();
+        seen.needs = texts(".need .faint");
+        all(".need")[0].click();
+        seen.back = texts('#detail h2');
+        return seen;"#;
+    let expected = json!({
+        "list": [
+            "#1", "write · named buffer · from input · #2", "write · #3", "#4",
+            "for 2 checks · #5", "for 1 check · #6", "conditional", "conditional", "in bounds",
+        ],
+        "dependents": ["node->key = 1;", "node->next->key = 2;"],
+        "line": ["4"],
+        "needs": ["list.c:1", "list.c:2"],
+        "back": ["next must point to a whole struct node here"],
+    });
     assert_eq!(
         in_browser(&project, &report, Show::Unproven, body),
         expected

@@ -1,7 +1,9 @@
 //! Tests of the reports on made-up findings, and the fixture that they share.
 
+mod bounds;
 mod browser;
 mod living;
+mod reasons;
 mod review;
 mod shards;
 mod terminal;
@@ -13,8 +15,10 @@ use std::path::PathBuf;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::{Collector, Format, Report, Show};
-use crate::finding::{Bounds, BufferView, Finding, Kind, Place, Storage, TraceStep, Verdict};
+use super::{Collector, Format, Report, Show, ShowLevel};
+use crate::finding::{
+    Bounds, BufferView, Finding, Kind, OpenObligation, Place, Storage, TraceStep, Verdict,
+};
 
 /// A folder of sources, in which reports are made.
 struct Project(TempDir);
@@ -42,7 +46,7 @@ impl Project {
 
     fn collect(&self, findings: Vec<Finding>) -> Collector {
         let mut collector = Collector::new(self.0.path());
-        collector.add_program("program.bc", findings);
+        collector.add_program("program.bc", findings, Vec::new());
         collector
     }
 
@@ -51,13 +55,15 @@ impl Project {
     }
 }
 
-fn render(report: &Report, format: Format, show: Show) -> String {
+fn render(report: &Report, format: Format, show: impl Into<ShowLevel>) -> String {
     let mut bytes = Vec::new();
-    report.write(format, show, false, &mut bytes).unwrap();
+    report
+        .write_as(format, show.into(), false, &mut bytes)
+        .unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
-fn parsed(report: &Report, format: Format, show: Show) -> Value {
+fn parsed(report: &Report, format: Format, show: impl Into<ShowLevel>) -> Value {
     serde_json::from_str(&render(report, format, show)).unwrap()
 }
 
@@ -166,7 +172,13 @@ fn hostile(project: &Project) -> Collector {
     let buffer = finding.buffer.as_mut().unwrap();
     buffer.name = HOSTILE.into();
     buffer.pointers[0].0 = HOSTILE.into();
-    let mut collector = project.collect(vec![finding]);
+    let obligation = OpenObligation {
+        message: HOSTILE.into(),
+        function: HOSTILE.into(),
+        place: place(&file, 4, 5),
+    };
+    let mut collector = Collector::new(project.0.path());
+    collector.add_program("program.bc", vec![finding], vec![obligation]);
     collector.add_unmodelled([HOSTILE.into()]);
     collector.add_incomplete(HOSTILE, HOSTILE);
     collector

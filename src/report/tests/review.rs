@@ -23,7 +23,7 @@ fn varied(project: &Project) -> Report {
         store(Verdict::Definite, None),
     ];
     let mut collector = Collector::new(&project.path("build"));
-    collector.add_program("program.bc", findings);
+    collector.add_program("program.bc", findings, Vec::new());
     collector.add_incomplete("broken.c", "it does not\ncompile");
     collector.finish(None)
 }
@@ -53,6 +53,9 @@ fn json_has_the_documented_fields() {
     let summary = json!({
         "checks": 6, "safe": 1, "unreachable": 1, "unproven": 1, "possible": 1, "definite": 2,
         "known": 0, "silenced": 0, "unproven_by_reason": { "unknown buffer": 1 },
+        "open": 4, "obligations": 0, "known_obligations": 0, "silenced_obligations": 0,
+        "bounds": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
+        "indexed": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
     });
     assert_eq!(json["summary"], summary);
     assert_eq!(json["incomplete"][0]["file"], "broken.c");
@@ -146,6 +149,7 @@ fn sarif_is_valid_against_its_schema() {
             Replay::Reproduces,
             &[(Channel::Data, b"{")],
         )]),
+        bounds::list(&project).finish(None),
         idle,
         empty,
     ] {

@@ -27,7 +27,7 @@ fn program(index: u32) -> Vec<Finding> {
 fn collect(project: &Project, programs: &[u32]) -> Collector {
     let mut collector = Collector::new(project.0.path());
     for &index in programs {
-        collector.add_program(&format!("main{index}.c"), program(index));
+        collector.add_program(&format!("main{index}.c"), program(index), Vec::new());
         collector.add_assumption(&format!("assumption-{index}"), "text");
         collector.add_unmodelled([format!("external{index}"), "shared".into()]);
         collector.add_incomplete("broken.c", "it does not compile");

@@ -57,7 +57,7 @@ fn files_in(folder: &Path) -> Vec<String> {
 /// Writes the finding's witness below `out`, and gives its folder.
 fn write(project: &Project, finding: Finding) -> Result<PathBuf, String> {
     let (mut report, out) = (project.report(vec![finding]), project.path("out"));
-    (report.write_witnesses(&out, Show::Possible)).map_err(|error| error.to_string())?;
+    (report.write_witnesses(&out, ShowLevel::Possible)).map_err(|error| error.to_string())?;
     Ok(out.join(&report.checks[0].finding.fingerprint))
 }
 
@@ -311,7 +311,9 @@ fn assert_replays(start: &str, cases: &[(Input, &[u8])]) {
         };
         let inline = commands(&report);
         let folder = project.path("it's $here");
-        report.write_witnesses(&folder, Show::Possible).unwrap();
+        report
+            .write_witnesses(&folder, ShowLevel::Possible)
+            .unwrap();
         let stored = commands(&report);
         if number == 0 {
             let built = bash(&project, &stored[0]);

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Witness, layout};
-use crate::report::{Report, Show};
+use crate::report::{Report, ShowLevel};
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: cannot write the witness: {cause}", folder.display())]
@@ -16,8 +16,12 @@ pub struct WriteError {
 
 impl Report {
     /// Writes the listed witnesses that can be run. From then on, the report's commands use them.
-    pub(crate) fn write_witnesses(&mut self, root: &Path, show: Show) -> Result<(), WriteError> {
-        for finding in self.findings(show) {
+    pub(crate) fn write_witnesses(
+        &mut self,
+        root: &Path,
+        show: ShowLevel,
+    ) -> Result<(), WriteError> {
+        for finding in self.listed(show).map(|check| &check.finding) {
             if let Some(witness) = finding.witness.as_ref().filter(|it| it.runnable) {
                 let folder = root.join(&finding.fingerprint);
                 write(witness, &folder).map_err(|cause| WriteError { folder, cause })?;
