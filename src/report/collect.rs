@@ -16,8 +16,8 @@ use super::sets::{self, SetId};
 use super::silence::{self, Comment, Scanner};
 use super::source::Source;
 use super::{
-    Assumption, Baseline, Build, Check, Finding, InBounds, Incomplete, Location, Report, Shard,
-    Status, Verdict, Witness, fingerprint, order,
+    Assumption, Baseline, Build, Check, Finding, InBounds, Incomplete, Kind, Location, Report,
+    Shard, Status, Verdict, Witness, fingerprint, order,
 };
 use crate::finding;
 
@@ -257,8 +257,11 @@ impl Collector {
 
     /// A check of several programs takes its worst finding, its worst bounds, and all that it rests on.
     fn insert(&mut self, mut check: Check) {
-        if check.finding.is_proved() {
+        let finding = &check.finding;
+        if finding.is_proved() {
             (check.bounds, check.rests_on) = (InBounds::Proved, None);
+        } else if finding.verdict >= Verdict::Possible && finding.kind != Kind::UseAfterFree {
+            (check.bounds, check.rests_on) = (InBounds::Open, None);
         }
         let site = Site::of(&check.finding, &check.program);
         let kept = match self.checks.entry((site, check.ordinal)) {

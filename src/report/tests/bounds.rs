@@ -345,3 +345,19 @@ fn long_shared_lists_are_stored_once() {
         assert!(render(&report, format, ShowLevel::Open).len() < 1_000 * CHECKS as usize);
     }
 }
+
+#[test]
+fn a_fault_of_bounds_is_open_and_a_use_after_free_need_not_be() {
+    let project = Project::with(&[]);
+    let fault = |line, kind| Finding {
+        kind,
+        bounds: InBounds::Proved,
+        ..store(Verdict::Possible, place("list.c", line, 1))
+    };
+    let report = project.report(vec![fault(1, Kind::Overread), fault(2, Kind::UseAfterFree)]);
+    let json = parsed(&report, Format::Json, Show::Possible);
+    assert_eq!(
+        column(&json["findings"], "/bounds"),
+        json!(["open", "proved"])
+    );
+}
