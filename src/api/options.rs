@@ -29,7 +29,7 @@ pub struct Options {
     pub entries: Vec<String>,
     /// Files of more library models.
     pub models: Vec<PathBuf>,
-    /// A JSON report whose findings are known.
+    /// A baseline or a JSON report, whose findings are known.
     pub baseline: Option<PathBuf>,
     /// Multiplies every budget of work. Default: 1.
     pub effort: NonZeroU32,

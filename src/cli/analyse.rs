@@ -11,7 +11,7 @@ use super::project::Project;
 use super::{Status, statistics, tell};
 use crate::api::{Analyser, Error, Options, Part, Stage, read_witness};
 use crate::ir;
-use crate::report::{FailLevel, Format, Report, ShowLevel};
+use crate::report::{FailLevel, OutputFormat, Report, ShowLevel};
 
 pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let project = match &arguments.config {
@@ -21,7 +21,8 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     };
     let presentation = Presentation {
         format: arguments.format.or(project.format).unwrap_or_default(),
-        show: arguments.listing.show.or(project.show).unwrap_or_default(),
+        show: (arguments.listing.show.or(project.show))
+            .unwrap_or(default_show(&[arguments.delivery.fail_on, project.fail_on])),
         fail_on: arguments
             .delivery
             .fail_on
@@ -34,6 +35,10 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     arguments.common.apply(&mut options);
     options.query_driver.extend(arguments.query_driver);
     options.baseline = arguments.listing.baseline.or(options.baseline);
+    if presentation.format == OutputFormat::Baseline {
+        // The project file may name the baseline that this run is to write.
+        options.baseline.take_if(|path| !path.exists());
+    }
     if !arguments.inputs.is_empty() || arguments.compile_commands.is_some() {
         options.files = arguments.inputs;
         options.compile_commands = arguments.compile_commands;
@@ -66,7 +71,7 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     }
     if arguments.emit.is_some() {
         output.write(|out| out.write_all(analysis.states.as_bytes()))?;
-    } else if analysis.programs > 0 || presentation.format != Format::Text {
+    } else if analysis.programs > 0 || presentation.format != OutputFormat::Text {
         presentation.write(&mut analysis.report, &output)?;
     }
     Ok(presentation.conclude(&analysis.report))
@@ -116,9 +121,17 @@ fn with_progress<T>(work: impl FnOnce(&(dyn Fn(Stage, usize, usize) + Sync)) -> 
     })
 }
 
+/// A run that fails on open places should list them, and so should its baseline.
+pub(super) fn default_show(fail_on: &[Option<FailLevel>]) -> ShowLevel {
+    match fail_on.contains(&Some(FailLevel::Open)) {
+        true => ShowLevel::Open,
+        false => ShowLevel::default(),
+    }
+}
+
 /// How a report is written and judged.
 pub(super) struct Presentation {
-    pub format: Format,
+    pub format: OutputFormat,
     pub show: ShowLevel,
     pub fail_on: FailLevel,
     pub witnesses: Option<PathBuf>,
@@ -149,6 +162,13 @@ impl Presentation {
 
     /// Names what was left out, last, where it will be seen.
     pub fn conclude(&self, report: &Report) -> Status {
+        if self.fail_on == FailLevel::Open && report.has_narrow_baseline() {
+            let advice = "write it again with --show open";
+            tell(
+                "warning",
+                format!("the baseline holds no open places, so each is new; {advice}"),
+            );
+        }
         for input in report.incomplete() {
             tell("error", format!("{}: {}", input.file, input.cause));
         }

@@ -7,7 +7,7 @@ use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 use regex_lite::Regex;
 
 use crate::api::{Options, Part};
-use crate::report::{FailLevel, Format, ShowLevel};
+use crate::report::{FailLevel, OutputFormat, ShowLevel};
 use crate::suite::Scope;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,8 @@ Examples:
   bofa-llvm -p build                        Analyse all that a CMake or Meson build compiles
   bofa-llvm -p build --format html -o report.html
   bofa-llvm main.c --witnesses inputs       Also write the input that triggers each finding
-  bofa-llvm -p build --baseline known.json  Fail only on findings that are new
+  bofa-llvm -p build --format baseline -o known.txt
+  bofa-llvm -p build --baseline known.txt   Fail only on findings that are new
 
 Exit status:
   0  All input was analysed, and nothing reached --fail-on
@@ -117,7 +118,7 @@ pub(super) struct Analyse {
     pub common: Common,
     /// The form of the report [default: text]
     #[arg(long, help_heading = "Output")]
-    pub format: Option<Format>,
+    pub format: Option<OutputFormat>,
     #[command(flatten)]
     pub delivery: Delivery,
     #[command(flatten)]
@@ -225,11 +226,12 @@ pub(super) struct Delivery {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Listing {
-    /// The least certain finding to list [default: possible]
+    /// The least certain finding to list [default: possible, or open with --fail-on open]
     #[arg(long, value_name = "LEVEL")]
     pub show: Option<ShowLevel>,
-    /// A JSON report whose findings are known: they are counted, but not listed, and fail nothing
-    #[arg(long, value_name = "REPORT")]
+    /// A baseline or JSON report whose findings are known: they are counted, but not listed, and fail
+    /// nothing
+    #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
     /// Write the input that triggers each listed finding to a folder in DIR, named by its fingerprint
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
@@ -308,7 +310,7 @@ pub(super) struct Merge {
     #[arg(value_name = "SHARD", required = true)]
     pub shards: Vec<PathBuf>,
     /// Any format of the command that wrote the shards [default: as for that command]
-    #[arg(long, value_parser = ["text", "json", "sarif", "gitlab", "html", "csv"], help_heading = "Output")]
+    #[arg(long, value_parser = ["text", "json", "sarif", "gitlab", "html", "baseline", "csv"], help_heading = "Output")]
     pub format: Option<String>,
     #[command(flatten)]
     pub delivery: Delivery,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::analyse::Presentation;
+use super::analyse::{Presentation, default_show};
 use super::arguments::Merge;
 use super::output::Output;
 use super::{Status, suite, tell};
@@ -32,7 +32,7 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
 
     let presentation = Presentation {
         format: parse_format(format, "a report")?.unwrap_or_default(),
-        show: listing.show.unwrap_or_default(),
+        show: listing.show.unwrap_or(default_show(&[delivery.fail_on])),
         fail_on: delivery.fail_on.unwrap_or_default(),
         witnesses: listing.witnesses,
     };

@@ -13,7 +13,8 @@ use serde::de::DeserializeOwned;
 
 use super::tell;
 use crate::api::{Error, Options};
-use crate::report::{FailLevel, Format, ShowLevel};
+use crate::report::encoding::{decode, line_at};
+use crate::report::{FailLevel, OutputFormat, ShowLevel};
 
 const FILE_NAME: &str = "bofa-llvm.toml";
 const VERSION: i64 = 1;
@@ -50,7 +51,7 @@ const PLAIN_FLAGS: [&str; 13] = [
 pub(super) struct Project {
     pub path: Option<PathBuf>,
     pub options: Options,
-    pub format: Option<Format>,
+    pub format: Option<OutputFormat>,
     pub show: Option<ShowLevel>,
     pub fail_on: Option<FailLevel>,
 }
@@ -72,7 +73,7 @@ struct Stored {
     search: Option<u32>,
     seeds: Option<PathBuf>,
     baseline: Option<PathBuf>,
-    format: Option<Format>,
+    format: Option<OutputFormat>,
     show: Option<ShowLevel>,
     fail_on: Option<FailLevel>,
 }
@@ -158,24 +159,6 @@ impl Project {
     }
 }
 
-/// UTF-8, or the UTF-16 with a byte-order mark that Windows tools write.
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let unit = match bytes.first_chunk() {
-        Some([0xff, 0xfe]) => u16::from_le_bytes,
-        Some([0xfe, 0xff]) => u16::from_be_bytes,
-        _ => {
-            return String::from_utf8(bytes).map_err(|error| {
-                let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
-                format!("line {line}: this is not UTF-8; save the file as UTF-8")
-            });
-        }
-    };
-    let (units, rest) = bytes[2..].as_chunks();
-    let units: Vec<u16> = units.iter().copied().map(unit).collect();
-    let text = String::from_utf16(&units).ok().filter(|_| rest.is_empty());
-    text.ok_or_else(|| "its UTF-16 is damaged; save the file as UTF-8".into())
-}
-
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| match error.span() {
         Some(span) => format!(
@@ -185,14 +168,6 @@ fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
         ),
         None => error.message().into(),
     })
-}
-
-fn line_at(text: &[u8], offset: usize) -> usize {
-    1 + text
-        .iter()
-        .take(offset)
-        .filter(|&&byte| byte == b'\n')
-        .count()
 }
 
 fn rebase_glob(folder: &Path, glob: &str) -> String {

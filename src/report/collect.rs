@@ -33,7 +33,8 @@ pub(super) struct Context {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub build: Option<Build>,
     comments: BTreeSet<Comment>,
-    baseline: Baseline,
+    #[serde(flatten)]
+    pub baseline: Baseline,
 }
 
 /// With an ordinal, this makes a check the same in two programs. Its order is the report's.
@@ -153,6 +154,7 @@ impl Collector {
                 rests_on,
                 traits,
                 rank: None,
+                is_lost_proof: false,
                 status: Status::Active,
             });
         }

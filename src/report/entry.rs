@@ -291,6 +291,9 @@ pub(super) struct Check {
     /// Its position in the list of `--show open`, from 1.
     #[serde(skip)]
     pub rank: Option<u32>,
+    /// Whether its bounds are open, and the baseline has it in bounds.
+    #[serde(skip)]
+    pub is_lost_proof: bool,
     #[serde(skip)]
     pub status: Status,
 }

@@ -38,12 +38,16 @@ pub(super) fn assign(checks: &mut [Check], obligations: &mut [Obligation]) {
     }
 }
 
-fn base_name(location: &Option<Location>) -> &str {
+pub(super) fn base_name(location: &Option<Location>) -> &str {
     let name = (location.as_ref()).and_then(|at| Path::new(&at.file).file_name()?.to_str());
     name.unwrap_or_default()
 }
 
-/// Of its message only the quoted code counts, since the words can change between versions.
+/// Of an obligation's message only this counts, since the words can change between versions.
+pub(super) fn quoted_code(message: &str) -> impl Iterator<Item = &str> {
+    message.split('`').skip(1).step_by(2)
+}
+
 fn identity_of_obligation(obligation: &Obligation) -> String {
     let class = match obligation.status {
         Status::Silenced(_) => "silenced obligation",
@@ -55,7 +59,7 @@ fn identity_of_obligation(obligation: &Obligation) -> String {
         &obligation.function,
         &obligation.code,
     ];
-    parts.extend(obligation.message.split('`').skip(1).step_by(2));
+    parts.extend(quoted_code(&obligation.message));
     digest(&parts)
 }
 

@@ -30,7 +30,7 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
         let rule = rules::of_finding(finding).id;
         issue(
             rule,
-            &finding.description(),
+            &check.description(),
             severity,
             &check.anchor(),
             &finding.fingerprint,

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 use std::io::{self, Write};
+use std::ops::Not;
 use std::path::{Path, PathBuf};
 
 use fixedbitset::FixedBitSet;
@@ -16,7 +17,7 @@ use super::shard::Contents;
 use super::silence::IdleComment;
 use super::{
     Assumption, Finding, InBounds, Incomplete, Location, Obligation, Report, ShowLevel, Status,
-    Summary,
+    Summary, Verdict, encoding,
 };
 
 const SCHEMA_VERSION: u64 = 1;
@@ -35,6 +36,7 @@ struct Document<'a> {
     warnings: &'a BTreeSet<String>,
     /// Fingerprints, so that this report can be the next baseline.
     known: Vec<&'a str>,
+    known_in_bounds: Vec<&'a str>,
     silenced: Vec<Silenced<'a>>,
     idle_comments: &'a [IdleComment],
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -50,6 +52,8 @@ struct Listed<'a> {
     rests_on: Option<&'a RawValue>,
     #[serde(skip_serializing_if = "Option::is_none")]
     rank: Option<u32>,
+    #[serde(skip_serializing_if = "Not::not")]
+    lost_proof: bool,
 }
 
 #[derive(Serialize)]
@@ -100,6 +104,12 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
         bounds: check.bounds,
         rests_on: check.rests_on.map(|set| &*lists[&set]),
         rank: check.rank,
+        lost_proof: check.is_lost_proof,
+    });
+    let known_in_bounds = report.checks.iter().filter(|check| {
+        check.status == Status::Known
+            && check.finding.verdict == Verdict::Unproven
+            && check.bounds != InBounds::Open
     });
     let document = Document {
         schema_version: SCHEMA_VERSION,
@@ -115,6 +125,7 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
         unmodelled: &report.context.unmodelled,
         warnings: &report.context.warnings,
         known,
+        known_in_bounds: known_in_bounds.map(|it| &*it.finding.fingerprint).collect(),
         silenced,
         idle_comments: &report.idle_comments,
         shard: Contents::of(report),
@@ -128,7 +139,7 @@ pub(super) fn write_value(value: &impl Serialize, out: &mut impl Write) -> io::R
     writeln!(out)
 }
 
-/// A file that is not a JSON report which this version can read.
+/// A file that is not a report or baseline which this version can read.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
 pub struct ReadError {
@@ -136,36 +147,38 @@ pub struct ReadError {
     cause: String,
 }
 
-/// Reads the fields of a report that `T` names.
-pub(super) fn read<T: DeserializeOwned>(path: &Path) -> Result<T, ReadError> {
-    parse(path).map_err(|cause| ReadError {
-        path: path.into(),
-        cause,
-    })
+impl ReadError {
+    pub(super) fn new(path: &Path, cause: String) -> Self {
+        let path = path.into();
+        Self { path, cause }
+    }
 }
 
-fn parse<T: DeserializeOwned>(path: &Path) -> Result<T, String> {
+/// Reads the fields of a report that `T` names.
+pub(super) fn read<T: DeserializeOwned>(path: &Path) -> Result<T, ReadError> {
+    (text_of(path).and_then(|text| parse(&text))).map_err(|cause| ReadError::new(path, cause))
+}
+
+pub(super) fn text_of(path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read the report: {error}"))?;
+    let text = Some(encoding::decode(bytes)?).filter(|text| !text.is_empty());
+    text.ok_or_else(|| "the report is empty".into())
+}
+
+pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     #[derive(Deserialize)]
     #[serde(expecting = "an object with a `schema_version`")]
     struct Versioned {
         schema_version: u64,
     }
     let malformed = |error| format!("not a JSON report of bofa-llvm: {error}");
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read the report: {error}"))?;
-    let bytes = match &bytes[..] {
-        [] => return Err("the report is empty".into()),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-            return Err("the report is in UTF-16; save it as UTF-8".into());
-        }
-        [0xef, 0xbb, 0xbf, text @ ..] | text => text,
-    };
     // The version comes first, since a newer report may differ in anything else.
-    let Versioned { schema_version } = serde_json::from_slice(bytes).map_err(malformed)?;
+    let Versioned { schema_version } = serde_json::from_str(text).map_err(malformed)?;
     if schema_version != SCHEMA_VERSION {
         return Err(format!(
             "the report has schema version {schema_version}, and this bofa-llvm reads version \
              {SCHEMA_VERSION}; write it again with this version, or upgrade"
         ));
     }
-    serde_json::from_slice(bytes).map_err(malformed)
+    serde_json::from_str(text).map_err(malformed)
 }

@@ -6,14 +6,17 @@ mod baseline;
 mod claim;
 mod collect;
 mod convert;
+pub(crate) mod encoding;
 mod entry;
 mod excerpt;
 mod fingerprint;
+mod format;
 mod gitlab;
 mod html;
 mod json;
 mod level;
 mod lexer;
+mod line_hash;
 mod obligations;
 mod open_list;
 mod order;
@@ -42,6 +45,8 @@ use serde::{Deserialize, Serialize};
 pub use baseline::Baseline;
 pub use collect::Collector;
 pub use entry::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict};
+pub use format::Format;
+pub(crate) use format::OutputFormat;
 pub use json::ReadError;
 pub(crate) use level::{FailLevel, ShowLevel};
 pub use level::{FailOn, Show};
@@ -52,23 +57,6 @@ pub use witness::{Build, Witness, layout};
 use claim::InBounds;
 use entry::{Check, Status};
 use obligations::Obligation;
-
-/// The form in which a report is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum Format {
-    /// Messages like a compiler's
-    #[default]
-    Text,
-    /// For scripts, baselines and shards
-    Json,
-    /// SARIF 2.1.0, for GitHub code scanning
-    Sarif,
-    /// GitLab Code Quality
-    Gitlab,
-    /// One self-contained page
-    Html,
-}
 
 /// Something that the verdicts rest on.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -138,6 +126,11 @@ impl Report {
         &self.context.warnings
     }
 
+    /// Whether it has a baseline that was written without the open places.
+    pub(crate) fn has_narrow_baseline(&self) -> bool {
+        self.context.baseline.lacks_open_places()
+    }
+
     /// Whether a finding that is neither known nor silenced reaches `level`.
     pub fn fails(&self, level: FailOn) -> bool {
         self.failures(level.into()) > 0
@@ -161,23 +154,24 @@ impl Report {
         colour: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        self.write_as(format, show.into(), colour, out)
+        self.write_as(format.into(), show.into(), colour, out)
     }
 
     pub(crate) fn write_as(
         &self,
-        format: Format,
+        format: OutputFormat,
         show: ShowLevel,
         colour: bool,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
         match format {
-            Format::Json => json::write(self, show, &mut out)?,
-            Format::Text => text::write(self, show, colour, &mut out)?,
-            Format::Sarif => sarif::write(self, show, &mut out)?,
-            Format::Gitlab => gitlab::write(self, show, &mut out)?,
-            Format::Html => html::write(self, show, &mut out)?,
+            OutputFormat::Json => json::write(self, show, &mut out)?,
+            OutputFormat::Text => text::write(self, show, colour, &mut out)?,
+            OutputFormat::Sarif => sarif::write(self, show, &mut out)?,
+            OutputFormat::Gitlab => gitlab::write(self, show, &mut out)?,
+            OutputFormat::Html => html::write(self, show, &mut out)?,
+            OutputFormat::Baseline => baseline::write(self, show, &mut out)?,
         }
         out.flush()
     }

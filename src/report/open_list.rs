@@ -21,7 +21,12 @@ pub(super) fn write(
                 let finding = &check.finding;
                 let mut facts = vec![format!("in `{}`", finding.function)];
                 facts.extend(check.traits.names().into_iter().map(String::from));
-                let heading = heading("open", check.rank);
+                let name = if check.is_lost_proof {
+                    "lost proof"
+                } else {
+                    "open"
+                };
+                let heading = heading(name, check.rank);
                 let line = format!("{heading}: {} ({})", finding.message, facts.join(", "));
                 (&finding.location, line)
             }

@@ -11,16 +11,19 @@ pub(super) enum Place<'a> {
     Obligation(&'a Obligation),
 }
 
-/// The greater is read first: faults, then the other open checks, then obligations.
+/// The greater is read first: faults, then lost proofs, then the other open checks, then obligations.
 fn worth(place: Place) -> impl Ord + use<> {
     match place {
         Place::Check(check) => {
             let traits = check.traits;
             let signs = [traits.is_from_input, traits.is_write, traits.is_named];
             let count = signs.into_iter().filter(|&sign| sign).count();
-            (check.finding.verdict, count, signs, !traits.is_plain)
+            let standing = (check.finding.verdict, check.is_lost_proof);
+            (standing, count, signs, !traits.is_plain)
         }
-        Place::Obligation(obligation) => (Verdict::Safe, obligation.checks, [false; 3], false),
+        Place::Obligation(obligation) => {
+            ((Verdict::Safe, false), obligation.checks, [false; 3], false)
+        }
     }
 }
 

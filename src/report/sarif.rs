@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::excerpt::Excerpt;
+use super::line_hash::line_hashes;
 use super::rules::{self, Rule};
 use super::source::Sources;
 use super::witness::Story;
@@ -26,6 +28,7 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
     let mut writer = Writer {
         report,
         sources: Sources::new(&report.paths),
+        line_hashes: FxHashMap::default(),
     };
     let mut results: Vec<_> = report.listed(show).map(|it| writer.finding(it)).collect();
     results.extend(
@@ -34,19 +37,20 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
             .map(|it| writer.obligation(it)),
     );
     for comment in &report.idle_comments {
-        let place = writer.location(&comment.location);
         let rule = &rules::IDLE_COMMENT;
-        results.push(result(
+        results.push(writer.result(
             rule,
             "note",
             &comment.message,
-            place,
+            &comment.location,
             &comment.fingerprint,
         ));
     }
+    // To SARIF an error means that the run has failed, and GitHub refuses such a log.
+    let has_failed = report.checks.is_empty() && !report.context.incomplete.is_empty();
     let failures = report.context.incomplete.iter().map(|input| {
         let text = format!("left out {}: {}", input.file, input.cause);
-        json!({ "level": "error", "message": message(&text) })
+        json!({ "level": if has_failed { "error" } else { "warning" }, "message": message(&text) })
     });
     let warnings = (report.context.warnings.iter())
         .map(|text| json!({ "level": "warning", "message": message(text) }));
@@ -61,7 +65,7 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
                 "rules": rules::all().map(descriptor).collect::<Vec<_>>(),
             } },
             "invocations": [{
-                "executionSuccessful": report.context.incomplete.is_empty(),
+                "executionSuccessful": !has_failed,
                 "toolExecutionNotifications": failures.chain(warnings).collect::<Vec<_>>(),
             }],
             // It has no URI, so that the report is the same in every checkout.
@@ -109,26 +113,49 @@ fn message(text: &str) -> Value {
     json!({ "text": text.replace("](", "] (") })
 }
 
-fn result(rule: &Rule, level: &str, text: &str, location: Value, fingerprint: &str) -> Value {
-    json!({
-        "ruleId": rule.id,
-        "level": level,
-        "message": message(text),
-        "locations": [location],
-        // GitHub reads the first key alone.
-        "partialFingerprints": {
-            "primaryLocationLineHash": format!("{fingerprint}:1"),
-            "bofaLlvm/v1": fingerprint,
-        },
-    })
+fn in_function(name: &str) -> Value {
+    json!([{ "name": name, "kind": "function" }])
 }
 
 struct Writer<'a> {
     report: &'a Report,
     sources: Sources<'a>,
+    /// By file. Empty for one that is missing.
+    line_hashes: FxHashMap<String, Vec<String>>,
 }
 
 impl Writer<'_> {
+    fn result(
+        &mut self,
+        rule: &Rule,
+        level: &str,
+        text: &str,
+        at: &Location,
+        fingerprint: &str,
+    ) -> Value {
+        let hashes = self.line_hashes.entry(at.file.clone()).or_insert_with(|| {
+            let source = self.sources.get(&at.file);
+            source.map_or(Vec::new(), |source| line_hashes(source.bytes()))
+        });
+        let line_hash = (at.line as usize)
+            .checked_sub(1)
+            .and_then(|index| hashes.get(index));
+        let line_hash = line_hash
+            .cloned()
+            .unwrap_or_else(|| format!("{fingerprint}:1"));
+        json!({
+            "ruleId": rule.id,
+            "level": level,
+            "message": message(text),
+            "locations": [self.location(at)],
+            // GitHub reads the first key alone.
+            "partialFingerprints": {
+                "primaryLocationLineHash": line_hash,
+                "bofaLlvm/v1": fingerprint,
+            },
+        })
+    }
+
     fn finding(&mut self, check: &Check) -> Value {
         let finding = &check.finding;
         let (kind, level) = match finding.verdict {
@@ -137,13 +164,12 @@ impl Writer<'_> {
             Verdict::Unproven => ("fail", "note"),
             Verdict::Safe | Verdict::Unreachable => ("pass", "none"),
         };
-        let mut place = self.location(&check.anchor());
-        place["logicalLocations"] = json!([{ "name": finding.function, "kind": "function" }]);
         let rule = rules::of_finding(finding);
         let story = Story::of(finding, self.report);
-        let mut text = finding.description();
+        let mut text = check.description();
         text.extend(story.iter().map(|story| format!(" {}", story.paragraph())));
-        let mut result = result(&rule, level, &text, place, &finding.fingerprint);
+        let mut result = self.result(&rule, level, &text, &check.anchor(), &finding.fingerprint);
+        result["locations"][0]["logicalLocations"] = in_function(&finding.function);
         result["kind"] = json!(kind);
         result["properties"] =
             json!({ "verdict": finding.verdict, "cwe": finding.cwe, "bounds": check.bounds });
@@ -185,16 +211,15 @@ impl Writer<'_> {
     }
 
     fn obligation(&mut self, obligation: &Obligation) -> Value {
-        let mut place = self.location(&obligation.anchor());
-        place["logicalLocations"] = json!([{ "name": obligation.function, "kind": "function" }]);
         let text = obligation.description();
-        let mut result = result(
+        let mut result = self.result(
             &rules::OBLIGATION,
             "note",
             &text,
-            place,
+            &obligation.anchor(),
             &obligation.fingerprint,
         );
+        result["locations"][0]["logicalLocations"] = in_function(&obligation.function);
         result["properties"] = json!({ "checks": obligation.checks, "rank": obligation.rank });
         result
     }

@@ -53,6 +53,10 @@ impl Source {
         Self { bytes, lines }
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     fn range(&self, number: u32) -> Option<Range<usize>> {
         self.lines.get((number as usize).checked_sub(1)?).cloned()
     }

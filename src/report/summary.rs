@@ -38,6 +38,8 @@ pub struct Summary {
     known_obligations: usize,
     /// Those of them that a comment silences.
     silenced_obligations: usize,
+    /// The open checks that the baseline has in bounds.
+    pub(super) lost_proofs: usize,
     bounds: BoundsCounts,
     /// The same, for indexed accesses and library calls alone.
     indexed: BoundsCounts,
@@ -68,6 +70,7 @@ impl Summary {
         let mut summary = Self::default();
         for check in checks {
             summary.checks += 1;
+            summary.lost_proofs += usize::from(check.is_lost_proof);
             match check.finding.verdict {
                 Verdict::Unreachable => summary.unreachable += 1,
                 Verdict::Safe => summary.safe += 1,

@@ -9,7 +9,7 @@ use super::excerpt::Excerpt;
 use super::order::Place;
 use super::source::Sources;
 use super::witness::Story;
-use super::wording::{counted, printable};
+use super::wording::{LOST_PROOF, counted, printable};
 use super::{Check, Finding, InBounds, Location, Report, ShowLevel, Verdict, open_list, sketch};
 
 /// Marks within this many lines of the access share its snippet, whose cost grows with its span.
@@ -66,6 +66,10 @@ pub(super) fn write(
     } else {
         ""
     };
+    if summary.lost_proofs > 0 {
+        let proofs = counted(summary.lost_proofs, "proof");
+        writeln!(out, "lost since the baseline: {proofs}")?;
+    }
     writeln!(out, "{}", summary.in_bounds_line())?;
     writeln!(out, "{}{hint}", summary.open_line())?;
     writeln!(out, "{summary}")
@@ -150,6 +154,9 @@ fn diagnostic(
     }
     if let Some(reason) = &finding.reason {
         group = group.element(note(format!("not proved: {}", printable(reason))));
+    }
+    if check.is_lost_proof {
+        group = group.element(note(LOST_PROOF.into()));
     }
     group = group.elements(bounds_note(check, report).map(note));
     if let Some(earlier) = &finding.follows {

@@ -1,6 +1,8 @@
 //! The phrases that several formats share, and the filter that keeps foreign text harmless.
 
-use super::{Buffer, Finding, Kind, Obligation, Storage, Verdict};
+use super::{Buffer, Check, Finding, Kind, Obligation, Storage, Verdict};
+
+pub(super) const LOST_PROOF: &str = "a proof is lost: the baseline has this access in bounds";
 
 /// Replaces whatever a terminal or a browser would obey rather than show. Tabs stay.
 pub(super) fn printable(text: &str) -> String {
@@ -32,6 +34,32 @@ impl Obligation {
     }
 }
 
+impl Check {
+    /// All that matters in one paragraph, for formats that have a single message.
+    pub(super) fn description(&self) -> String {
+        let finding = &self.finding;
+        let mut text = finding.message.clone();
+        if let Some(label) = &finding.label {
+            text += &format!(" ({label})");
+        }
+        let (verdict, function) = (finding.verdict.name(), &finding.function);
+        text += &format!(". Verdict: {verdict}, in `{function}`.");
+        if let Some(reason) = &finding.reason {
+            text += &format!(" Reason: {reason}.");
+        }
+        if self.is_lost_proof {
+            text += &format!(" Note: {LOST_PROOF}.");
+        }
+        if let Some(earlier) = &finding.follows {
+            text += &format!(" It follows from the overflow at {earlier}.");
+        }
+        if let Some(fix) = &finding.fix {
+            text += &format!(" Fix: {fix}.");
+        }
+        printable(&text)
+    }
+}
+
 impl Finding {
     /// "definite overflow", or the verdict alone where there is no direction.
     pub(super) fn heading(&self) -> String {
@@ -39,29 +67,6 @@ impl Finding {
             Kind::Access => self.verdict.name().into(),
             kind => format!("{} {}", self.verdict.name(), kind.name()),
         }
-    }
-
-    /// All that matters in one paragraph, for formats that have a single message.
-    pub(super) fn description(&self) -> String {
-        let mut text = self.message.clone();
-        if let Some(label) = &self.label {
-            text += &format!(" ({label})");
-        }
-        text += &format!(
-            ". Verdict: {}, in `{}`.",
-            self.verdict.name(),
-            self.function
-        );
-        if let Some(reason) = &self.reason {
-            text += &format!(" Reason: {reason}.");
-        }
-        if let Some(earlier) = &self.follows {
-            text += &format!(" It follows from the overflow at {earlier}.");
-        }
-        if let Some(fix) = &self.fix {
-            text += &format!(" Fix: {fix}.");
-        }
-        printable(&text)
     }
 
     pub(super) fn is_proved(&self) -> bool {

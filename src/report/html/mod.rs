@@ -131,7 +131,9 @@ fn card<'a>(check: &'a Check, report: &Report) -> Card<'a> {
         bounds: check.bounds,
         rests_on: check.rests_on,
         rank: check.rank,
-        traits: check.traits.names(),
+        traits: (check.is_lost_proof.then_some("lost proof").into_iter())
+            .chain(check.traits.names())
+            .collect(),
         caption: buffer.map(|buffer| buffer.caption()),
         origin: buffer.map(|buffer| buffer.origin()),
         cells: buffer.map(picture::cells).unwrap_or_default(),

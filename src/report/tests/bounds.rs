@@ -9,7 +9,7 @@ use super::*;
 use crate::finding::{AccessTraits, InBounds};
 use crate::report::{Baseline, FailLevel, Shard};
 
-const LIST: &str = "\
+pub(super) const LIST: &str = "\
 node->next = next;
 node = (struct node *)raw;
 node->key = 1;
@@ -41,7 +41,7 @@ pub(super) fn on(indices: &[u32]) -> InBounds {
     InBounds::Conditional(indices.into())
 }
 
-fn list_in(project: &Project, source: &str, first_line: u32) -> Collector {
+pub(super) fn list_in(project: &Project, source: &str, first_line: u32) -> Collector {
     project.write("list.c", source);
     let line = |number: u32| number + first_line - 1;
     let with = |finding, is_write, is_plain, is_hot| Finding {
@@ -292,7 +292,7 @@ fn programs_and_shards_join_alike_in_any_order() {
         let files = order.map(|index| shard(&project, programs(&project, &[index]), index, 3));
         let merged = Collector::from_shards(project.0.path(), &files).unwrap();
         for report in [merged.finish(None), programs(&project, &order).finish(None)] {
-            for &format in Format::value_variants() {
+            for &format in OutputFormat::value_variants() {
                 assert_eq!(
                     render(&report, format, Show::All),
                     render(&whole, format, Show::All)

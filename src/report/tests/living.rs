@@ -144,7 +144,7 @@ fn a_baseline_that_cannot_be_used_names_its_file_and_the_cause() {
         );
     }
     assert!(Baseline::read(&project.path("absent.json")).is_err());
-    let wide = Baseline::read(&project.write("old.json", b"\xff\xfe{\0}\0"));
+    let wide = Baseline::read(&project.write("old.json", b"\xff\xfe{\0}"));
     assert!(wide.unwrap_err().to_string().contains("UTF-16"));
     let marked = "\u{feff}{\"schema_version\": 1, \"findings\": []}\r\n";
     assert!(Baseline::read(&project.write("old.json", marked)).is_ok());

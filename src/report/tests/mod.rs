@@ -1,5 +1,6 @@
 //! Tests of the reports on made-up findings, and the fixture that they share.
 
+mod baselines;
 mod bounds;
 mod browser;
 mod living;
@@ -15,7 +16,7 @@ use std::path::PathBuf;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use super::{Collector, Format, Report, Show, ShowLevel};
+use super::{Collector, Format, OutputFormat, Report, Show, ShowLevel};
 use crate::finding::{
     Bounds, BufferView, Finding, Kind, OpenObligation, Place, Storage, TraceStep, Verdict,
 };
@@ -55,10 +56,10 @@ impl Project {
     }
 }
 
-fn render(report: &Report, format: Format, show: impl Into<ShowLevel>) -> String {
+fn render(report: &Report, format: impl Into<OutputFormat>, show: impl Into<ShowLevel>) -> String {
     let mut bytes = Vec::new();
     report
-        .write_as(format, show.into(), false, &mut bytes)
+        .write_as(format.into(), show.into(), false, &mut bytes)
         .unwrap();
     String::from_utf8(bytes).unwrap()
 }

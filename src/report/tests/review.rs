@@ -54,6 +54,7 @@ fn json_has_the_documented_fields() {
         "checks": 6, "safe": 1, "unreachable": 1, "unproven": 1, "possible": 1, "definite": 2,
         "known": 0, "silenced": 0, "unproven_by_reason": { "unknown buffer": 1 },
         "open": 4, "obligations": 0, "known_obligations": 0, "silenced_obligations": 0,
+        "lost_proofs": 0,
         "bounds": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
         "indexed": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
     });
@@ -66,7 +67,6 @@ fn sarif_has_what_github_requires() {
     let project = Project::with(&[]);
     let log = parsed(&varied(&project), Format::Sarif, Show::All);
     let run = &log["runs"][0];
-    assert_eq!(run["invocations"][0]["executionSuccessful"], false);
     let rules = run["tool"]["driver"]["rules"].as_array().unwrap();
     let results = run["results"].as_array().unwrap();
     assert_eq!(results.len(), 6);
@@ -193,4 +193,20 @@ fn bitcode_from_a_checkout_that_has_moved_names_the_files_of_this_one() {
     let report = project.report(vec![store(Verdict::Definite, place)]);
     let json = parsed(&report, Format::Json, Show::All);
     assert_eq!(json["findings"][0]["location"]["file"], "src/a.c");
+}
+
+#[test]
+fn a_run_has_failed_only_if_nothing_was_analysed() {
+    let project = Project::with(&[]);
+    let mut nothing = project.collect(Vec::new());
+    nothing.add_incomplete("broken.c", "it does not compile");
+    for (report, is_success, level) in [
+        (varied(&project), true, "warning"),
+        (nothing.finish(None), false, "error"),
+    ] {
+        let log = parsed(&report, Format::Sarif, Show::Possible);
+        let invocation = &log["runs"][0]["invocations"][0];
+        assert_eq!(invocation["executionSuccessful"], is_success);
+        assert_eq!(invocation["toolExecutionNotifications"][0]["level"], level);
+    }
 }
