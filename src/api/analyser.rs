@@ -1,19 +1,17 @@
-//! Joins the loader, the solver and the report, on one pool of threads.
+//! Joins the loader, the solver and the search, on one pool of threads.
 
-use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 
-use rayon::prelude::*;
-
-use super::{Analysis, Error, Options, Part, build, seeds};
+use super::result_cache::ResultCache;
+use super::{Error, Options, seeds};
 use crate::finding::{Check, Finding, OpenObligation, Sample, Verdict};
-use crate::input::{self, Loaded, Loader, Request};
+use crate::input::{self, Loaded, Loader, Plan, Request};
 use crate::interprocedural::{self, Prepass};
-use crate::ir::{Function, Program};
+use crate::ir::Program;
 use crate::models::Models;
 use crate::panics::panic_message;
-use crate::report::{Baseline, Collector};
 use crate::{triage, witness};
 
 /// The solver recurses along call chains. A stack costs only the pages that it touches.
@@ -32,7 +30,7 @@ pub(crate) enum Stage {
 }
 
 /// Hears how many things are done, of how many.
-type Progress<'a> = &'a (dyn Fn(Stage, usize, usize) + Sync);
+pub(super) type Progress<'a> = &'a (dyn Fn(Stage, usize, usize) + Sync);
 
 /// One program's verdicts after the search, and what that took.
 #[derive(Default)]
@@ -42,17 +40,20 @@ pub(crate) struct Solved {
     pub findings: Vec<Finding>,
     /// What the `conditional` findings rest on.
     pub obligations: Vec<OpenObligation>,
-    effort: witness::Effort,
+    pub effort: witness::Effort,
 }
 
 /// All that is set up once for any number of programs.
 pub(crate) struct Analyser {
-    options: Options,
-    pool: rayon::ThreadPool,
+    pub(super) options: Options,
+    pub(super) pool: rayon::ThreadPool,
     loader: Loader,
     models: Models,
+    models_digest: Option<blake3::Hash>,
     seeds: Vec<Sample>,
     record_states: bool,
+    /// Set when the time is nearly up.
+    pub(super) is_search_stopped: AtomicBool,
 }
 
 impl Analyser {
@@ -78,8 +79,10 @@ impl Analyser {
             pool,
             loader,
             models,
+            models_digest: digest_of_files(&options.models),
             seeds: seeds.unwrap_or_default(),
             record_states: false,
+            is_search_stopped: AtomicBool::new(false),
         })
     }
 
@@ -109,6 +112,10 @@ impl Analyser {
         Ok(loaded)
     }
 
+    pub fn link(&self, plan: &Plan) -> Result<Program, Error> {
+        self.pool.install(|| plan.link()).map_err(Error::new)
+    }
+
     /// Analyses one program from the entry points that the options name.
     pub fn solve(&self, program: &Program) -> Result<Solved, String> {
         self.solve_from(program, self.options.entries.clone(), 1, &|_, _| {})
@@ -117,10 +124,10 @@ impl Analyser {
     /// Runs the program on `sample` in the executor. Gives what it printed, and how it ended.
     pub fn execute(&self, sample: Sample) -> Result<(Vec<u8>, String), Error> {
         let loaded = self.load(&self.options.request(), &|_, _, _| {})?;
-        let ([program], []) = (&loaded.programs[..], &loaded.incomplete[..]) else {
+        let ([plan], []) = (&loaded.programs[..], &loaded.incomplete[..]) else {
             return Err(Error::new("only one whole program can be executed"));
         };
-
+        let program = &self.link(plan)?;
         let prepass =
             Prepass::new(program, &self.models, &self.options.entries).map_err(Error::new)?;
         if prepass.entries.len() != 1 {
@@ -130,117 +137,6 @@ impl Analyser {
         }
         let subject = self.subject(program, &prepass);
         Ok(self.pool.install(|| witness::execute(subject, &sample)))
-    }
-
-    /// Analyses the inputs of the options, or one `part` of their programs.
-    pub fn run(&self, part: Option<Part>, progress: Progress) -> Result<Analysis, Error> {
-        let directory =
-            std::env::current_dir().map_err(|error| Error::in_file(Path::new("."), error))?;
-        let mut collector = Collector::new(&directory);
-        if let Some(path) = &self.options.baseline {
-            collector.add_baseline(Baseline::read(path).map_err(Error::new)?);
-        }
-        let loaded = self.load(&self.options.request(), progress)?;
-        for failure in &loaded.incomplete {
-            collector.add_incomplete(&failure.file, &failure.cause);
-        }
-        collector.add_warnings(loaded.build_warnings.iter().cloned());
-        collector.set_build(build::of(&self.options));
-        for entry in &self.options.entries {
-            if !loaded
-                .programs
-                .iter()
-                .any(|program| defined(program, entry).is_some())
-            {
-                let error = interprocedural::UnknownEntry(entry.clone());
-                if loaded.incomplete.is_empty() {
-                    return Err(Error::new(error));
-                }
-                // It may be in a file that was left out, which the user must hear of too.
-                collector.add_incomplete(entry, &error.to_string());
-            }
-        }
-
-        let shard = part.map(|part| part.of_run(&self.identity(&loaded.programs)));
-        let programs = Part::select(part, loaded.programs.iter().enumerate().collect());
-        let mut costs = BTreeMap::<String, u64>::new();
-        let mut states = String::new();
-        let mut search = witness::Effort::default();
-        self.solve_each(
-            &programs,
-            loaded.programs.len(),
-            progress,
-            |number, program, result| {
-                let Solved {
-                    analysis,
-                    findings,
-                    obligations,
-                    effort,
-                } = match result {
-                    Ok(solved) => solved,
-                    Err(cause) => {
-                        return collector.add_incomplete(file_of(program, "main"), &cause);
-                    }
-                };
-                collector.add_program(&number.to_string(), findings, obligations);
-                collector.add_unmodelled(analysis.unmodelled);
-                for assumption in analysis.assumptions {
-                    collector.add_assumption(assumption.id, assumption.text);
-                }
-                for (function, cause) in analysis.failures {
-                    let cause = format!("the analysis failed in `{function}`: {cause}");
-                    collector.add_incomplete(file_of(program, &function), &cause);
-                }
-                for (function, cost) in analysis.costs {
-                    *costs.entry(function).or_default() += cost;
-                }
-                states += &analysis.states;
-                search.executions += effort.executions;
-                search.work += effort.work;
-            },
-        );
-        let mut costs = Vec::from_iter(costs);
-        costs.sort_by_key(|&(_, cost)| std::cmp::Reverse(cost));
-        Ok(Analysis {
-            report: collector.finish(shard),
-            warnings: [loaded.build_warnings, loaded.warnings].concat(),
-            programs: loaded.programs.len(),
-            costs,
-            search,
-            states,
-        })
-    }
-
-    /// Hands over the results in order. Few programs are in flight at once, to bound the memory.
-    fn solve_each(
-        &self,
-        programs: &[(usize, &Program)],
-        in_build: usize,
-        progress: Progress,
-        mut take: impl FnMut(usize, &Program, Result<Solved, String>),
-    ) {
-        let solve = |&(_, program): &(usize, &Program)| {
-            let mut entries = self.options.entries.clone();
-            entries.retain(|entry| defined(program, entry).is_some());
-            if entries.is_empty() && !self.options.entries.is_empty() {
-                // The user asked about the other programs of a database.
-                return Ok(Solved::default());
-            }
-            self.solve_from(program, entries, in_build, &|done, total| {
-                if programs.len() == 1 {
-                    progress(Stage::Functions, done, total);
-                }
-            })
-        };
-        let mut done = 0;
-        for batch in programs.chunks(self.pool.current_num_threads()) {
-            progress(Stage::Programs, done, programs.len());
-            let results: Vec<_> = self.pool.install(|| batch.par_iter().map(solve).collect());
-            for (&(number, program), result) in batch.iter().zip(results) {
-                take(number, program, result);
-            }
-            done += batch.len();
-        }
     }
 
     fn settings(&self) -> interprocedural::Settings {
@@ -261,10 +157,11 @@ impl Analyser {
             are_entries_named: !self.options.entries.is_empty(),
             analysis_work: 0,
             programs: 1,
+            is_stopped: &self.is_search_stopped,
         }
     }
 
-    fn solve_from(
+    pub(super) fn solve_from(
         &self,
         program: &Program,
         entries: Vec<String>,
@@ -353,34 +250,27 @@ impl Analyser {
         format!("{version} {entries:?} {effort} {search} {seeds}")
     }
 
-    /// What the shards of a run must agree on.
-    fn identity(&self, programs: &[Program]) -> blake3::Hasher {
-        let mut hasher = blake3::Hasher::new();
-        hasher.update(self.manner().as_bytes());
-        for program in programs {
-            hasher.update(b"\n");
-            for function in &program.functions {
-                hasher
-                    .update(format!(" {} {}", function.name, function.statements.len()).as_bytes());
-            }
+    /// `None` if results are neither to be read nor kept.
+    pub(super) fn result_cache(&self) -> Option<ResultCache> {
+        let options = &self.options;
+        if !options.cache || self.record_states {
+            return None;
         }
-        hasher
+        let tuning = (options.summarises_calls, options.ranks);
+        ResultCache::open(&format!(
+            "{} {tuning:?} {}",
+            self.manner(),
+            self.models_digest?
+        ))
     }
 }
 
-fn defined<'a>(program: &'a Program, name: &str) -> Option<&'a Function> {
-    let mut functions = program.functions.iter();
-    functions.find(|function| function.name == name && function.is_defined())
-}
-
-/// The file that defines a function, or else the nearest thing to a name that the program has.
-fn file_of<'a>(program: &'a Program, function: &str) -> &'a str {
-    let location = defined(program, function).and_then(|function| function.location);
-    let file = location.map_or(0, |location| {
-        program.locations[location.index()].file.index()
-    });
-    program
-        .files
-        .get(file)
-        .map_or("the program", |file| &file.path)
+/// `None` if a file cannot be read twice, like a pipe.
+fn digest_of_files(files: &[PathBuf]) -> Option<blake3::Hash> {
+    let mut hasher = blake3::Hasher::new();
+    for file in files {
+        let bytes = std::fs::read(Some(file).filter(|file| file.is_file())?).ok()?;
+        hasher.update(blake3::hash(&bytes).as_bytes());
+    }
+    Some(hasher.finalize())
 }

@@ -2,9 +2,14 @@
 
 mod analyser;
 mod build;
+mod listing;
 mod options;
 mod part;
+mod result_cache;
+mod results;
+mod run;
 mod seeds;
+mod work;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -14,6 +19,7 @@ pub use options::Options;
 pub(crate) use part::Part;
 pub(crate) use seeds::read_witness;
 
+pub(crate) use crate::input::{Joining, Loaded};
 use crate::report::Report;
 
 /// The result of a run.
@@ -26,6 +32,10 @@ pub struct Analysis {
     pub warnings: Vec<String>,
     /// How many programs the inputs held.
     pub(crate) programs: usize,
+    /// How many of them had their results in the cache.
+    pub(crate) cached: usize,
+    /// Whether the time limit came first. Threads are then still at work.
+    pub(crate) is_abandoned: bool,
     /// The units of work spent in each function, the largest first.
     pub(crate) costs: Vec<(String, u64)>,
     /// What the search for witnesses took.

@@ -2,8 +2,9 @@
 
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
+use std::time::Duration;
 
-use crate::input::Request;
+use crate::input::{Joining, Request};
 
 /// What to analyse, and how. Start from `Options::default()`, which is what the command does
 /// when given no option.
@@ -39,8 +40,13 @@ pub struct Options {
     pub seeds: Option<PathBuf>,
     /// The number of threads. Default: one for each core.
     pub jobs: Option<NonZeroUsize>,
-    /// Whether to read and write the cache of compiled files. Default: yes.
+    /// Whether to read and write the cache of compiled files and of results. Default: yes.
     pub cache: bool,
+    /// Globs or folders. If there are any, only the programs whose `main` is in one are analysed.
+    pub(crate) programs: Vec<String>,
+    pub(crate) joining: Joining,
+    /// Not for the library's users, since only the end of the process stops the work.
+    pub(crate) time_limit: Option<Duration>,
     pub(crate) summarises_calls: bool,
     /// Off only in tests: no check is then an alarm.
     pub(crate) ranks: bool,
@@ -64,6 +70,9 @@ impl Default for Options {
             seeds: None,
             jobs: None,
             cache: true,
+            programs: Vec::new(),
+            joining: Joining::default(),
+            time_limit: None,
             summarises_calls: false,
             ranks: true,
         }
@@ -80,6 +89,7 @@ impl Options {
             entries: self.entries.clone(),
             include: self.include.clone(),
             exclude: self.exclude.clone(),
+            programs: self.programs.clone(),
         }
     }
 

@@ -2,16 +2,18 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 use std::{fs, io};
 
 use super::arguments::{Analyse, Emit};
 use super::output::Output;
 use super::progress::Progress;
 use super::project::Project;
-use super::{Status, statistics, tell};
-use crate::api::{Analyser, Error, Options, Part, Stage, read_witness};
+use super::{Status, exit_at_once, statistics, tell};
+use crate::api::{Analyser, Error, Loaded, Options, Part, Stage, read_witness};
 use crate::ir;
 use crate::report::{FailLevel, OutputFormat, Report, ShowLevel};
+use crate::suite::printable;
 
 pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let project = match &arguments.config {
@@ -30,10 +32,16 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
             .unwrap_or_default(),
         witnesses: arguments.listing.witnesses,
     };
-    let part = arguments.common.shard;
+    let (part, seconds) = (arguments.common.shard, arguments.common.progress);
     let mut options = project.options;
     arguments.common.apply(&mut options);
     options.query_driver.extend(arguments.query_driver);
+    if !arguments.programs.is_empty() {
+        options.programs = arguments.programs;
+    }
+    options.joining = arguments.join.unwrap_or(options.joining);
+    let time_limit = (arguments.time_limit).map(|it| Duration::from_secs(it.get().into()));
+    options.time_limit = time_limit.or(options.time_limit);
     options.baseline = arguments.listing.baseline.or(options.baseline);
     if presentation.format == OutputFormat::Baseline {
         // The project file may name the baseline that this run is to write.
@@ -57,30 +65,43 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     if let Some(folder) = &arguments.execute {
         return execute(&analyser, folder, &output);
     }
+    if arguments.list_programs {
+        let loaded = with_progress(seconds, |progress| {
+            analyser.load(&options.request(), progress)
+        })?;
+        let list = printable(&analyser.list_programs(&loaded).to_string());
+        return deliver_stage(&list, &loaded, &output);
+    }
     match arguments.emit {
-        Some(Emit::Core) => return emit_core(&analyser, &options, part, &output),
+        Some(Emit::Core) => return emit_core(&analyser, &options, part, seconds, &output),
         Some(Emit::States) => analyser.record_states(),
         None => {}
     }
-    let mut analysis = with_progress(|progress| analyser.run(part, progress))?;
+    let mut analysis = with_progress(seconds, |progress| analyser.run(part, progress))?;
     for warning in &analysis.warnings {
         tell("warning", warning);
     }
     if arguments.stats {
         let _ = statistics::write(&analysis, &mut io::stderr().lock());
     }
-    if arguments.emit.is_some() {
-        output.write(|out| out.write_all(analysis.states.as_bytes()))?;
+    let written = if arguments.emit.is_some() {
+        output.write(|out| out.write_all(analysis.states.as_bytes()))
     } else if analysis.programs > 0 || presentation.format != OutputFormat::Text {
-        presentation.write(&mut analysis.report, &output)?;
+        presentation.write(&mut analysis.report, &output)
+    } else {
+        Ok(())
+    };
+    let status = written.map(|()| presentation.conclude(&analysis.report));
+    if analysis.is_abandoned {
+        exit_at_once(status);
     }
-    Ok(presentation.conclude(&analysis.report))
+    status
 }
 
 fn execute(analyser: &Analyser, folder: &Path, output: &Output) -> Result<Status, Error> {
     let (printed, ending) = analyser.execute(read_witness(folder)?)?;
     output.write(|out| out.write_all(&printed))?;
-    let _ = writeln!(io::stderr(), "{}", crate::suite::printable(&ending));
+    let _ = writeln!(io::stderr(), "{}", printable(&ending));
     Ok(Status::Passed)
 }
 
@@ -88,20 +109,30 @@ fn emit_core(
     analyser: &Analyser,
     options: &Options,
     part: Option<Part>,
+    seconds: u32,
     output: &Output,
 ) -> Result<Status, Error> {
-    let loaded = with_progress(|progress| analyser.load(&options.request(), progress))?;
-    for warning in loaded.build_warnings.iter().chain(&loaded.warnings) {
-        tell("warning", warning);
-    }
-    let programs = Part::select(part, loaded.programs);
+    let loaded = with_progress(seconds, |progress| {
+        analyser.load(&options.request(), progress)
+    })?;
     let source = |file: &ir::SourceFile| {
         // Bitcode can name any file as its source, even a device that never ends.
         let path =
             Some(Path::new(&file.directory).join(&file.path)).filter(|path| path.is_file())?;
         Some(String::from_utf8_lossy(&fs::read(path).ok()?).into_owned())
     };
-    let text = String::from_iter(programs.iter().map(|program| ir::print(program, &source)));
+    let mut text = String::new();
+    for plan in Part::select(part, loaded.programs.iter().collect()) {
+        text += &ir::print(&analyser.link(plan)?, &source);
+    }
+    deliver_stage(&text, &loaded, output)
+}
+
+/// Writes what stands in place of the report, with all that was said in loading it.
+fn deliver_stage(text: &str, loaded: &Loaded, output: &Output) -> Result<Status, Error> {
+    for warning in loaded.build_warnings.iter().chain(&loaded.warnings) {
+        tell("warning", warning);
+    }
     output.write(|out| out.write_all(text.as_bytes()))?;
     for failure in &loaded.incomplete {
         tell("error", failure);
@@ -109,8 +140,11 @@ fn emit_core(
     Ok(Status::of(!loaded.incomplete.is_empty(), false))
 }
 
-fn with_progress<T>(work: impl FnOnce(&(dyn Fn(Stage, usize, usize) + Sync)) -> T) -> T {
-    let progress = Progress::new();
+fn with_progress<T>(
+    seconds: u32,
+    work: impl FnOnce(&(dyn Fn(Stage, usize, usize) + Sync)) -> T,
+) -> T {
+    let progress = Progress::new(seconds);
     work(&|stage, done, total| {
         let things = match stage {
             Stage::Files => "files",

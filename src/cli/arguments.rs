@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, ValueEnum, ValueHint};
 use regex_lite::Regex;
 
-use crate::api::{Options, Part};
+use crate::api::{Joining, Options, Part};
 use crate::report::{FailLevel, OutputFormat, ShowLevel};
 use crate::suite::Scope;
 
@@ -108,6 +108,9 @@ pub(super) struct Analyse {
     /// folders; may be repeated
     #[arg(long, value_name = "GLOB", help_heading = "Input")]
     pub query_driver: Vec<String>,
+    /// Analyse only the programs whose main is in a file that matches; may be repeated
+    #[arg(long = "program", value_name = "GLOB", help_heading = "Input")]
+    pub programs: Vec<String>,
     /// The project file [default: the nearest bofa-llvm.toml]
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub config: Option<PathBuf>,
@@ -116,6 +119,12 @@ pub(super) struct Analyse {
     pub no_config: bool,
     #[command(flatten)]
     pub common: Common,
+    /// When programs that share code are analysed as one [default: auto]
+    #[arg(long, value_name = "WHEN", help_heading = "Analysis")]
+    pub join: Option<Joining>,
+    /// Stop after so many seconds, and report what is done and what is left
+    #[arg(long, value_name = "SECONDS", help_heading = "Analysis")]
+    pub time_limit: Option<NonZeroU32>,
     /// The form of the report [default: text]
     #[arg(long, help_heading = "Output")]
     pub format: Option<OutputFormat>,
@@ -131,6 +140,9 @@ pub(super) struct Analyse {
         help_heading = "Output"
     )]
     pub emit: Option<Emit>,
+    /// Print the programs that the input holds, with their sizes, in place of the report
+    #[arg(long, conflicts_with_all = ["format", "emit", "witnesses"], help_heading = "Output")]
+    pub list_programs: bool,
     /// Print the costliest functions, and why checks are unproven, to standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
@@ -175,6 +187,14 @@ pub(super) struct Common {
     /// Neither read nor write the cache
     #[arg(long, help_heading = "Analysis")]
     pub no_cache: bool,
+    /// Without a terminal, write a line of progress every so many seconds; 0 is no progress
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        default_value = "30",
+        help_heading = "Output"
+    )]
+    pub progress: u32,
     /// For tests: treat a small program's calls as those of a large one
     #[arg(long, hide = true)]
     pub summarise_calls: bool,

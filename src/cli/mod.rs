@@ -55,11 +55,22 @@ pub fn command_line() -> ExitCode {
             panic_message(&*panic)
         )))
     });
+    ExitCode::from(exit_status(result))
+}
+
+fn exit_status(result: Result<Status, Error>) -> u8 {
     let status = result.unwrap_or_else(|error| {
         tell("error", error);
         Status::Incomplete
     });
-    ExitCode::from(status as u8)
+    status as u8
+}
+
+/// A usual exit would run the destructors of Z3 under threads that are still using it.
+fn exit_at_once(result: Result<Status, Error>) -> ! {
+    let status = exit_status(result);
+    // SAFETY: the call touches no memory, and all output has been flushed.
+    unsafe { libc::_exit(status.into()) }
 }
 
 fn dispatch() -> Result<Status, Error> {

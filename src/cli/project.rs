@@ -7,12 +7,13 @@
 use std::fs;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::tell;
-use crate::api::{Error, Options};
+use crate::api::{Error, Joining, Options};
 use crate::report::encoding::{decode, line_at};
 use crate::report::{FailLevel, OutputFormat, ShowLevel};
 
@@ -65,6 +66,9 @@ struct Stored {
     compile_commands: Option<PathBuf>,
     include: Vec<String>,
     exclude: Vec<String>,
+    programs: Vec<String>,
+    join: Joining,
+    time_limit: Option<NonZeroU32>,
     clang_args: Vec<String>,
     query_driver: Vec<String>,
     entry: Vec<String>,
@@ -142,6 +146,11 @@ impl Project {
                 compile_commands: stored.compile_commands.map(|path| folder.join(path)),
                 include: globs(stored.include),
                 exclude: globs(stored.exclude),
+                programs: globs(stored.programs),
+                joining: stored.join,
+                time_limit: stored
+                    .time_limit
+                    .map(|it| Duration::from_secs(it.get().into())),
                 clang_arguments: vet_clang_arguments(folder, &stored.clang_args)?,
                 query_driver: stored.query_driver.into_iter().map(compilers).collect(),
                 entries: stored.entry,

@@ -18,6 +18,12 @@ pub(super) fn write(analysis: &Analysis, out: &mut dyn Write) -> io::Result<()> 
     let (executions, steps) = (analysis.search.executions, analysis.search.work);
     writeln!(out, "Search: {executions} executions, {steps} steps")?;
 
+    let (cached, programs) = (analysis.cached, analysis.programs);
+    writeln!(
+        out,
+        "Programs with results from the cache: {cached} of {programs}"
+    )?;
+
     let summary = analysis.report.summary();
     let mut reasons = Vec::from_iter(&summary.unproven_by_reason);
     reasons.sort_by_key(|&(_, count)| Reverse(count));

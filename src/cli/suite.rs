@@ -16,7 +16,7 @@ use crate::suite::{self, Labels, Layout, Results};
 const FAILURES_NAMED: usize = 10;
 
 pub(super) fn run(arguments: Suite) -> Result<Status, Error> {
-    let part = arguments.common.shard;
+    let (part, seconds) = (arguments.common.shard, arguments.common.progress);
     let mut options = Options::default();
     arguments.common.apply(&mut options);
     let inputs = arguments.shared.iter().chain(&options.models);
@@ -44,7 +44,7 @@ pub(super) fn run(arguments: Suite) -> Result<Status, Error> {
         timeout: Duration::from_secs(arguments.timeout.get().into()),
     };
 
-    let progress = Progress::new();
+    let progress = Progress::new(seconds);
     let finished = suite.run(&|done, total| progress.show("programs", done, total))?;
     drop(progress);
     for warning in &finished.warnings {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Place;
 
 /// Whether an access is inside its buffer, if that is still allocated.
@@ -14,7 +16,7 @@ pub enum InBounds {
 }
 
 /// A condition at one statement that the analysis could not show, and that some checks rest on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct OpenObligation {
     /// "`node` must point to a whole `struct leaf` here"
     pub message: String,
@@ -23,7 +25,7 @@ pub struct OpenObligation {
 }
 
 /// What tells how much an open check is worth reading.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AccessTraits {
     pub is_write: bool,
     /// A load or store at a constant offset in a struct or a variable. The others are indexed, or library calls.

@@ -86,7 +86,11 @@ pub fn describe(
             place: place_of(program, *site),
             is_call: true,
         };
-        finding.trace.splice(0..0, calls.iter().map(call));
+        // The start of a family of programs is not in the source.
+        let is_written = |(site, callee): &&(Site, FunctionId)| {
+            place_of(program, *site).is_some() || program.function(*callee).name != "main"
+        };
+        (finding.trace).splice(0..0, calls.iter().filter(is_written).map(call));
     }
     finding
 }

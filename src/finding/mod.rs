@@ -3,7 +3,10 @@
 mod claim;
 mod describe;
 mod names;
+mod phrase;
 mod witness;
+
+use serde::{Deserialize, Serialize};
 
 pub use claim::{AccessTraits, InBounds, OpenObligation};
 pub use describe::{Claim, Fault, describe};
@@ -13,7 +16,7 @@ pub use witness::*;
 pub use crate::obligation::{Bounds, BufferSnapshot, Check};
 
 /// From the most harmless to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Verdict {
     /// No execution gets here.
     Unreachable,
@@ -28,7 +31,7 @@ pub enum Verdict {
 }
 
 /// The way in which an access leaves its buffer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Kind {
     /// A write past the end.
     Overflow,
@@ -53,7 +56,7 @@ impl Kind {
 }
 
 /// Where a buffer lives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Storage {
     Stack,
     Heap,
@@ -64,7 +67,7 @@ pub enum Storage {
 }
 
 /// A place in the source. `line` and the byte `column` count from 1; column 0 is the whole line.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Place {
     /// As the compiler was given it: absolute, or relative to `directory`.
     pub file: String,
@@ -74,7 +77,7 @@ pub struct Place {
 }
 
 /// A buffer, or the array field of one, as it stands just before an access. Positions count from its start.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BufferView {
     /// `text`, `user.name`, or a description such as `malloc in copy`.
     pub name: String,
@@ -95,7 +98,7 @@ pub struct BufferView {
 }
 
 /// One step on the way to an access.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TraceStep {
     pub message: String,
     pub place: Option<Place>,
@@ -104,7 +107,7 @@ pub struct TraceStep {
 }
 
 /// The verdict on one operand of one load, store or library call.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     pub verdict: Verdict,
     pub kind: Kind,
@@ -123,16 +126,31 @@ pub struct Finding {
     /// What would fix it: "the limit can be at most 7".
     pub fix: Option<String>,
     /// For an unproven check, one of a fixed set of phrases, such as "unknown buffer".
-    pub reason: Option<&'static str>,
+    #[serde(deserialize_with = "phrase::read_optional")]
+    pub reason: Option<phrase::Phrase>,
     /// The earlier write whose overflow this finding only follows from.
     pub follows: Option<Place>,
     pub trace: Vec<TraceStep>,
     pub witness: Option<Witness>,
+    /// Not serialised, since its list would no longer be shared.
+    #[serde(skip, default = "open")]
     pub bounds: InBounds,
     pub traits: AccessTraits,
 }
 
+fn open() -> InBounds {
+    InBounds::Open
+}
+
 impl Finding {
+    /// Every place that it names.
+    pub fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+        let declaration = self.buffer.iter_mut().map(|buffer| &mut buffer.place);
+        let steps = self.trace.iter_mut().map(|step| &mut step.place);
+        let own = [&mut self.place, &mut self.follows];
+        own.into_iter().chain(declaration).chain(steps).flatten()
+    }
+
     /// Makes it unproven.
     pub fn withdraw(&mut self, reason: &'static str) {
         self.message = format!(

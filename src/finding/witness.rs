@@ -1,7 +1,11 @@
 //! An execution that leaves a buffer, as the input that brings it about.
 
+use serde::{Deserialize, Serialize};
+
+use super::phrase::{self, Phrase};
+
 /// A way by which bytes come into a program.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Channel {
     /// By its place in `argv`, from 0.
     Argument(usize),
@@ -19,7 +23,7 @@ pub enum Channel {
 /// All that an execution is given, sorted by channel.
 pub type Sample = Vec<(Channel, Vec<u8>)>;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Witness {
     /// The function in which the execution begins.
     pub start: String,
@@ -30,12 +34,12 @@ pub struct Witness {
 }
 
 /// What comes of running the compiled program on the input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Replay {
     /// The input does not decide the execution, for this reason: "it starts inside the program".
-    Impossible(&'static str),
+    Impossible(#[serde(deserialize_with = "phrase::read")] Phrase),
     /// The fault happens, but AddressSanitizer may miss it: "it stays inside its struct".
-    Unnoticed(&'static str),
+    Unnoticed(#[serde(deserialize_with = "phrase::read")] Phrase),
     /// AddressSanitizer stops at this check.
     Reproduces,
 }

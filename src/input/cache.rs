@@ -1,12 +1,9 @@
 //! Keeps each file's unit on disk, so that a second run compiles and lowers only what changed.
-//!
-//! An entry starts with the hash of the rest. One that a kill, a full disk or a second writer has
-//! torn fails that test and is a miss, so there are no locks and no temporary files.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, OnceLock};
-use std::time::{Duration, SystemTime};
+use std::sync::Mutex;
+use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -14,13 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::clang::Compilation;
 use super::limits;
 use super::search::identity;
+use super::store::Store;
 use crate::frontend::llvm_version;
 use crate::ir::Unit;
 
-/// The folder's name holds the version of the entries' layout.
-const FOLDER: &str = "bofa-llvm/units-1";
-const DAY: Duration = Duration::from_secs(24 * 60 * 60);
-const DAYS_KEPT: u32 = 30;
 /// The environment variables that change what clang compiles.
 const CLANG_ENVIRONMENT: [&str; 5] = [
     "CPATH",
@@ -43,25 +37,17 @@ pub enum Dependency {
 }
 
 pub struct Cache {
-    folder: Option<PathBuf>,
+    store: Store,
     /// What lowers the files. A new build of it makes every entry a miss.
     lowering: String,
     opened: SystemTime,
     digests: Mutex<FxHashMap<Dependency, Digest>>,
-    prepared: Once,
-    problem: OnceLock<String>,
 }
 
 impl Cache {
     pub fn open(worker: &Path) -> Self {
-        let absolute = |name| {
-            std::env::var_os(name)
-                .map(PathBuf::from)
-                .filter(|path| path.is_absolute())
-        };
-        let root = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
         Self {
-            folder: root.map(|root| root.join(FOLDER)),
+            store: Store::open("units-1"),
             lowering: format!(
                 "{} {:?} {}",
                 env!("CARGO_PKG_VERSION"),
@@ -70,14 +56,12 @@ impl Cache {
             ),
             opened: SystemTime::now(),
             digests: Mutex::default(),
-            prepared: Once::new(),
-            problem: OnceLock::new(),
         }
     }
 
     /// Why nothing can be stored, once that has been tried.
     pub fn problem(&self) -> Option<&String> {
-        self.problem.get()
+        self.store.problem()
     }
 
     pub fn module_key(&self, module: &[u8]) -> Key {
@@ -112,12 +96,9 @@ impl Cache {
     }
 
     pub fn get(&self, key: Key) -> Option<Unit> {
-        let entry = limits::read(&self.folder.as_ref()?.join(key.to_string())).ok()?;
-        let (_, body) = entry
-            .split_first_chunk()
-            .filter(|(hash, body)| blake3::hash(body) == **hash)?;
+        let entry = self.store.get(key)?;
         let (recorded, unit): (Vec<(Dependency, Digest)>, _) =
-            postcard::take_from_bytes(body).ok()?;
+            postcard::take_from_bytes(&entry).ok()?;
         let fresh = recorded
             .iter()
             .all(|(dependency, digest)| self.digest(dependency) == *digest);
@@ -125,12 +106,6 @@ impl Cache {
     }
 
     pub fn put(&self, key: Key, dependencies: BTreeSet<Dependency>, unit: &[u8]) {
-        let Some(folder) = &self.folder else {
-            self.problem.get_or_init(|| {
-                "there is no cache, since neither XDG_CACHE_HOME nor HOME is set".into()
-            });
-            return;
-        };
         let recorded: Vec<_> = dependencies
             .iter()
             .map(|dependency| (dependency, self.digest(dependency)))
@@ -150,15 +125,7 @@ impl Cache {
             return;
         };
         body.extend_from_slice(unit);
-        self.prepared.call_once(|| remove_old_entries(folder));
-        let entry = [blake3::hash(&body).as_bytes(), &body[..]].concat();
-        if let Err(error) = std::fs::create_dir_all(folder)
-            .and_then(|()| std::fs::write(folder.join(key.to_string()), entry))
-        {
-            self.problem.get_or_init(|| {
-                format!("cannot write to the cache in {}: {error}", folder.display())
-            });
-        }
+        self.store.put(key, &body);
     }
 
     fn digest(&self, dependency: &Dependency) -> Digest {
@@ -228,29 +195,4 @@ fn header_names(folder: &Path) -> Vec<u8> {
     });
     names.sort_unstable();
     names.join(&0)
-}
-
-/// Looks through the folder at most once a day.
-fn remove_old_entries(folder: &Path) {
-    let age = |path: &Path| {
-        path.metadata()
-            .and_then(|file| file.modified())
-            .ok()?
-            .elapsed()
-            .ok()
-    };
-    let stamp = folder.join("last-cleaned");
-    if age(&stamp).is_some_and(|age| age < DAY) || std::fs::write(&stamp, "\n").is_err() {
-        return;
-    }
-    for path in std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-    {
-        if age(&path).is_some_and(|age| age > DAY * DAYS_KEPT) {
-            let _ = std::fs::remove_file(path);
-        }
-    }
 }

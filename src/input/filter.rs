@@ -1,4 +1,4 @@
-//! Which files the include and exclude patterns let through.
+//! The patterns of `--include`, `--exclude` and `--program`.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -6,45 +6,57 @@ use globset::{Glob, GlobSet, GlobSetBuilder};
 
 use super::Failure;
 
-pub struct Filter {
-    include: GlobSet,
-    exclude: GlobSet,
-}
+/// Files, folders and globs, as the user gave them.
+#[derive(Clone, Debug, Default)]
+pub struct Patterns(Vec<(String, GlobSet)>);
 
-impl Filter {
+impl Patterns {
     /// A relative pattern may start at any of the `roots`, which are absolute.
-    pub fn new(include: &[String], exclude: &[String], roots: &[PathBuf]) -> Result<Self, Failure> {
-        Ok(Self {
-            include: globs(include, roots)?,
-            exclude: globs(exclude, roots)?,
-        })
+    pub fn new(patterns: &[String], roots: &[PathBuf]) -> Result<Self, Failure> {
+        let compile = |pattern: &String| match globs(pattern, roots) {
+            Ok(globs) => Ok((pattern.clone(), globs)),
+            Err(error) => Err(Failure::new(
+                pattern,
+                format!("it is not a valid glob: {}", error.kind()),
+            )),
+        };
+        patterns
+            .iter()
+            .map(compile)
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 
-    /// A pattern that matches a folder matches all that is in it.
-    pub fn admits(&self, file: &Path) -> bool {
-        let file = absolute(file);
-        let matches = |globs: &GlobSet| file.ancestors().any(|path| globs.is_match(path));
-        (self.include.is_empty() || matches(&self.include)) && !matches(&self.exclude)
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn matches(&self, file: &Path) -> bool {
+        self.0.iter().any(|(_, globs)| matches(globs, file))
+    }
+
+    /// Those that match none of the files.
+    pub fn idle(&self, files: &[impl AsRef<Path>]) -> impl Iterator<Item = &str> {
+        let is_idle = |globs: &GlobSet| !files.iter().any(|file| matches(globs, file.as_ref()));
+        let idle = self.0.iter().filter(move |(_, globs)| is_idle(globs));
+        idle.map(|(pattern, _)| &**pattern)
     }
 }
 
-fn globs(patterns: &[String], roots: &[PathBuf]) -> Result<GlobSet, Failure> {
+/// A pattern that matches a folder matches all that is in it.
+fn matches(globs: &GlobSet, file: &Path) -> bool {
+    absolute(file).ancestors().any(|path| globs.is_match(path))
+}
+
+fn globs(pattern: &str, roots: &[PathBuf]) -> Result<GlobSet, globset::Error> {
     let mut set = GlobSetBuilder::new();
-    let malformed = |pattern: &str, error: globset::Error| {
-        Failure::new(pattern, format!("it is not a valid glob: {}", error.kind()))
-    };
-    for pattern in patterns {
-        for root in roots {
-            let root = PathBuf::from(globset::escape(&root.to_string_lossy()));
-            let anchored = without_dots(&root.join(pattern));
-            set.add(
-                Glob::new(&anchored.to_string_lossy())
-                    .map_err(|error| malformed(pattern, error))?,
-            );
-        }
+    for root in roots {
+        let root = PathBuf::from(globset::escape(&root.to_string_lossy()));
+        set.add(Glob::new(
+            &without_dots(&root.join(pattern)).to_string_lossy(),
+        )?);
     }
     set.build()
-        .map_err(|error| malformed(&patterns.join(", "), error))
 }
 
 /// An absolute path with no `.` or `..` in it. Links are not followed.

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::clang::Compilation;
 use super::database::{self, Reading};
-use super::filter::{Filter, absolute, common_folder};
+use super::filter::{Patterns, absolute, common_folder};
 use super::toolchain::Toolchains;
-use super::{Failure, Loaded, Request};
+use super::{Failure, Loaded, Plan, Request};
 use crate::frontend::is_cpp_source;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,12 +53,25 @@ pub fn jobs(
         .map(PathBuf::from)
         .chain([absolute(Path::new("."))])
         .collect();
-    let filter = Filter::new(&request.include, &request.exclude, &roots)?;
+    let include = Patterns::new(&request.include, &roots)?;
+    let exclude = Patterns::new(&request.exclude, &roots)?;
+    let admits =
+        |file: &Path| (include.is_empty() || include.matches(file)) && !exclude.matches(file);
+    let files = Vec::from_iter(
+        request
+            .files
+            .iter()
+            .chain(commands.iter().map(|it| &it.file)),
+    );
+    let idle = include.idle(&files);
+    (loaded.warnings).extend(idle.map(|pattern| format!("--include {pattern} matches no file")));
+    loaded.idle_exclusions = exclude.idle(&files).map(String::from).collect();
+    loaded.roots = roots;
 
     let mut jobs = Vec::new();
     let listed = commands.len() + request.files.len();
     let mut seen = FxHashSet::default();
-    for path in request.files.iter().filter(|path| filter.admits(path)) {
+    for path in request.files.iter().filter(|path| admits(path)) {
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
         }
@@ -72,10 +85,7 @@ pub fn jobs(
     }
     let mut seen = FxHashSet::default();
     let mut toolchains = Toolchains::new(clang, &request.query_driver, &request.clang_arguments)?;
-    for command in commands
-        .into_iter()
-        .filter(|command| filter.admits(&command.file))
-    {
+    for command in commands.into_iter().filter(|command| admits(&command.file)) {
         let compilation = match command.reading {
             Reading::C(line) => toolchains.compilation(*line, &command.file, &command.directory),
             Reading::Broken(cause) => Err(cause),
@@ -107,6 +117,22 @@ pub fn jobs(
         return Err(Failure::new(blamed.display(), cause));
     }
     Ok(jobs)
+}
+
+/// Keeps the programs that the request names.
+pub fn choose_programs(request: &Request, loaded: &mut Loaded) -> Result<(), Failure> {
+    let patterns = Patterns::new(&request.programs, &loaded.roots)?;
+    let files = Vec::from_iter(loaded.programs.iter().map(Plan::file));
+    for pattern in patterns.idle(&files) {
+        let failure = Failure::new(pattern, "no program has this file; see --list-programs");
+        if loaded.incomplete.is_empty() {
+            return Err(failure);
+        }
+        // It may be a file that was left out, which the user must hear of too.
+        loaded.incomplete.push(failure);
+    }
+    (loaded.programs).retain(|plan| patterns.is_empty() || patterns.matches(plan.file()));
+    Ok(())
 }
 
 fn named_source(path: &Path, request: &Request) -> Result<Source, &'static str> {

@@ -5,27 +5,36 @@ mod clang;
 mod command;
 mod container;
 mod database;
+mod family;
 mod filter;
 mod jobs;
 mod limits;
 mod own_flags;
 mod partition;
+mod plan;
 mod request;
 mod search;
+mod store;
 mod toolchain;
 mod units;
 mod worker;
 mod wrapper;
 
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::ir::{self, Program, Unit};
+use crate::ir::Unit;
 pub use clang::find as find_clang;
+pub use family::{Family, Joining};
+pub use filter::Patterns;
 use partition::{Candidate, Partition};
+pub use plan::{Plan, defined_functions, own_statements};
 pub use request::{Failure, Loaded, Request, Settings};
+pub use search::identity;
+pub use store::Store;
 use units::{Lowered, Units};
 pub use worker::serve_if_worker;
 
@@ -46,7 +55,7 @@ impl Loader {
     /// are done and how many there are.
     ///
     /// A file that cannot be used is listed in `Loaded::incomplete`. The error is for a request
-    /// that is wrong as a whole: a malformed database or glob, or files that do not link.
+    /// that is wrong as a whole: a malformed database or glob.
     pub fn load(
         &self,
         request: &Request,
@@ -62,12 +71,12 @@ impl Loader {
         };
         let outcomes: Vec<_> = jobs.par_iter().with_max_len(1).map(load).collect();
 
-        let (mut units, mut outputs) = (Vec::new(), Vec::new());
+        let (mut shared, mut outputs) = (Vec::new(), Vec::new());
         for (job, outcome) in jobs.iter().zip(&outcomes) {
             for result in outcome.iter() {
                 match result {
                     Ok(lowered) => {
-                        units.push(lowered);
+                        shared.push(lowered);
                         outputs.push(job.output.as_path());
                     }
                     Err(failure) if loaded.incomplete.contains(failure) => {}
@@ -75,6 +84,7 @@ impl Loader {
                 }
             }
         }
+        let units: Vec<&Lowered> = shared.iter().map(|lowered| &***lowered).collect();
         loaded.warnings.extend(self.units.cache_problem().cloned());
         loaded.warnings.extend(warnings(&units));
         loaded.build_warnings.extend(warning(
@@ -83,8 +93,18 @@ impl Loader {
              `__GNUC__`, so it has clang's",
         ));
         let groups = group(request, &units, &outputs, &mut loaded);
-        let programs: Vec<_> = groups.par_iter().map(|group| link(&units, group)).collect();
-        loaded.programs = programs.into_iter().collect::<Result<_, _>>()?;
+        let plan = |group: Vec<usize>| Plan {
+            units: (group
+                .into_iter()
+                .map(|index| (index, Arc::clone(shared[index]))))
+            .collect(),
+        };
+        loaded.programs = groups
+            .into_iter()
+            .filter(|it| !it.is_empty())
+            .map(plan)
+            .collect();
+        jobs::choose_programs(request, &mut loaded)?;
         Ok(loaded)
     }
 }
@@ -137,14 +157,6 @@ fn group(
         });
     }
     vec![program]
-}
-
-fn link(units: &[&Lowered], group: &[usize]) -> Result<Program, Failure> {
-    let named: Vec<_> = group
-        .iter()
-        .map(|&index| (units[index].name.as_str(), &units[index].unit))
-        .collect();
-    ir::link(&named).map_err(|error| Failure::new(error.file, error.cause))
 }
 
 /// Names the first of the units that have a problem, and counts the rest.

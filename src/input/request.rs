@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::ir::Program;
+use super::Plan;
 
 /// How files are turned into core statements. One set serves any number of requests.
 #[derive(Clone, Debug, Default)]
@@ -33,13 +33,15 @@ pub struct Request {
     pub include: Vec<String>,
     /// Globs or folders whose files are left out.
     pub exclude: Vec<String>,
+    /// Globs or folders. If there are any, only the programs whose files match one are kept.
+    pub programs: Vec<String>,
 }
 
 /// All that could be loaded.
 #[derive(Debug, Default)]
 pub struct Loaded {
     /// In an order that is the same on every machine. Empty if no file could be loaded.
-    pub programs: Vec<Program>,
+    pub programs: Vec<Plan>,
     /// Whole sentences, each given once.
     pub warnings: Vec<String>,
     /// Where what is analysed may differ from what the build makes. These go into the report, so
@@ -49,6 +51,10 @@ pub struct Loaded {
     pub incomplete: Vec<Failure>,
     /// How many entries of the database are not C.
     pub skipped: usize,
+    /// The absolute folders at which a relative pattern may start.
+    pub roots: Vec<PathBuf>,
+    /// The exclusions that match no input. They may yet match a file that an input is made from.
+    pub idle_exclusions: Vec<String>,
 }
 
 /// An input that could not be used.

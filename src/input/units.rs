@@ -15,9 +15,11 @@ use super::worker::Workers;
 use super::{Failure, Settings, container, limits};
 use crate::ir::Unit;
 
+#[derive(Debug)]
 pub struct Lowered {
     /// The file, or `archive(member)`.
     pub name: String,
+    pub path: PathBuf,
     pub in_archive: bool,
     /// Whether it compiled only once clang stopped posing as the build's compiler.
     pub as_clang: bool,
@@ -25,7 +27,7 @@ pub struct Lowered {
 }
 
 /// What one file gave.
-pub type Outcome = Arc<[Result<Lowered, Failure>]>;
+pub type Outcome = Arc<[Result<Arc<Lowered>, Failure>]>;
 
 pub struct Units {
     clang: Result<PathBuf, String>,
@@ -82,23 +84,24 @@ impl Units {
 
     fn load(&self, source: &Source) -> Outcome {
         let file = source.path().display();
-        let named = |member: Option<String>, unit: Result<Unit, String>| {
+        let named = |member: Option<String>, as_clang, unit: Result<Unit, String>| {
             let name = member
                 .as_ref()
                 .map_or(file.to_string(), |member| format!("{file}({member})"));
             match unit {
-                Ok(unit) => Ok(Lowered {
+                Ok(unit) => Ok(Arc::new(Lowered {
                     name,
+                    path: source.path().into(),
                     in_archive: member.is_some(),
-                    as_clang: false,
+                    as_clang,
                     unit,
-                }),
+                })),
                 Err(cause) => Err(Failure::new(name, cause)),
             }
         };
         match source {
             Source::C(compilation) => {
-                let first = named(None, self.compile(compilation));
+                let first = named(None, false, self.compile(compilation));
                 let (Err(_), Some(flags)) = (&first, compilation.flags_as_clang.clone()) else {
                     return [first].into();
                 };
@@ -106,18 +109,14 @@ impl Units {
                     flags,
                     ..compilation.clone()
                 };
-                let second = named(None, self.compile(&second));
-                [second.map(|lowered| Lowered {
-                    as_clang: true,
-                    ..lowered
-                })]
-                .into()
+                [named(None, true, self.compile(&second))].into()
             }
             Source::Compiled(path) => match container::modules(path) {
                 Ok(modules) => {
                     let lower = |found: container::Found| {
                         named(
                             found.member,
+                            false,
                             found.module.and_then(|module| self.lower(&module)),
                         )
                     };
@@ -127,7 +126,7 @@ impl Units {
                         .collect::<Vec<_>>()
                         .into()
                 }
-                Err(cause) => [named(None, Err(cause))].into(),
+                Err(cause) => [named(None, false, Err(cause))].into(),
             },
         }
     }

@@ -56,7 +56,12 @@ impl Prepass {
         let named =
             |name: &str| Vec::from_iter(defined().filter(|id| program.function(*id).name == name));
         let mut entries = if names.is_empty() {
-            named("main")
+            // A program that stands for several has the `main` of each as a private function.
+            let mut mains = named("main");
+            if mains.len() > 1 {
+                mains.retain(|id| program.function(*id).linkage != Linkage::Private);
+            }
+            mains
         } else {
             Vec::new()
         };

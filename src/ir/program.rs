@@ -23,6 +23,8 @@ pub struct Program {
     pub constructors: Vec<FunctionId>,
     /// Functions that run after `main`, or that only the linker or assembly refers to.
     pub destructors: Vec<FunctionId>,
+    /// Where it stands for several programs: the functions that one of them exports and makes no use of.
+    pub unused_by_a_member: Vec<FunctionId>,
 }
 
 /// Who else can name, or replace, a function or global.

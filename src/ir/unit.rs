@@ -6,7 +6,7 @@ use super::verify::verify_unit;
 use super::{FunctionId, GlobalId, Linkage, Operand, Program};
 
 /// Starts the bytes of a unit. The number goes up with each change to the types in this module.
-const FORMAT: &[u8] = b"bofa-ir 5\n";
+const FORMAT: &[u8] = b"bofa-ir 6\n";
 
 /// A lowered module. A `Linkage::Private` function with no body that is not an alias is the C
 /// library's: it never binds to a definition in the program.

@@ -1,5 +1,7 @@
 //! What a finding keeps of the state, to show the buffer as it stood.
 
+use serde::{Deserialize, Serialize};
+
 use crate::domain::memory::{Buffer, Life, Origin, clamped};
 use crate::domain::numbers::{Bound, Linear, Numbers};
 use crate::domain::{Access, Direction, Field, State, Subobject, Value};
@@ -7,7 +9,7 @@ use crate::ir::{Limit, LocationId, ValueId};
 use crate::limits;
 
 /// Inclusive bounds. `None` is no known bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Bounds {
     pub min: Option<i64>,
     pub max: Option<i64>,

@@ -15,6 +15,7 @@ use super::paths::Paths;
 use super::sets::{self, SetId};
 use super::silence::{self, Comment, Scanner};
 use super::source::Source;
+use super::unanalysed::Unanalysed;
 use super::{
     Assumption, Baseline, Build, Check, Finding, InBounds, Incomplete, Kind, Location, Report,
     Shard, Status, Verdict, Witness, fingerprint, order,
@@ -32,6 +33,8 @@ pub(super) struct Context {
     pub warnings: BTreeSet<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub build: Option<Build>,
+    #[serde(default, skip_serializing_if = "Unanalysed::is_empty")]
+    unanalysed: Unanalysed,
     comments: BTreeSet<Comment>,
     #[serde(flatten)]
     pub baseline: Baseline,
@@ -181,6 +184,26 @@ impl Collector {
         });
     }
 
+    /// Records the functions of a program that was left out, each with a compiler's directory and a file that holds it.
+    pub fn add_unanalysed<'a>(
+        &mut self,
+        functions: impl Iterator<Item = (&'a str, &'a str, &'a str)>,
+    ) {
+        let mut names = FxHashMap::default();
+        for (function, directory, file) in functions {
+            let name = (names.entry((directory, file)))
+                .or_insert_with(|| self.paths.name(directory, file));
+            self.context
+                .unanalysed
+                .insert(name.clone(), function.into());
+        }
+    }
+
+    /// What the report calls a file.
+    pub fn name_of(&self, file: &Path) -> String {
+        self.paths.name("", &file.to_string_lossy())
+    }
+
     /// Records where what was analysed may differ from what the build makes.
     pub fn add_warnings(&mut self, warnings: impl IntoIterator<Item = String>) {
         self.context.warnings.extend(warnings);
@@ -199,10 +222,14 @@ impl Collector {
     /// Applies the comments and the baseline. The JSON of a report on a `shard` can be merged.
     pub fn finish(self, shard: Option<Shard>) -> Report {
         let mut checks: Vec<Check> = self.checks.into_values().collect();
+        self.context.unanalysed.withdraw_proofs(&mut checks);
         let (mut obligations, sets) = self.obligations.finish(&mut checks);
         let idle_comments = silence::apply(&self.context.comments, &mut checks, &mut obligations);
         fingerprint::assign(&mut checks, &mut obligations);
         self.context.baseline.apply(&mut checks, &mut obligations);
+        for check in checks.iter_mut().filter(|check| check.is_lost_proof) {
+            check.is_lost_proof = !self.context.unanalysed.holds(check);
+        }
         order::assign_ranks(&mut checks, &mut obligations);
         Report {
             checks,
@@ -252,6 +279,7 @@ impl Collector {
         self.context.unmodelled.extend(context.unmodelled);
         self.context.warnings.extend(context.warnings);
         self.context.build = self.context.build.take().or(context.build);
+        self.context.unanalysed.extend(context.unanalysed);
         self.context.comments.extend(context.comments);
         self.context.baseline.extend(context.baseline);
         Some(())

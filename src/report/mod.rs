@@ -33,6 +33,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unanalysed;
 mod witness;
 mod wording;
 
@@ -114,6 +115,11 @@ impl Report {
     /// The counts of all checks.
     pub fn summary(&self) -> Summary {
         Summary::of(&self.checks, &self.obligations)
+    }
+
+    /// Whether it has no check at all.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.checks.is_empty()
     }
 
     /// The inputs that were left out.

@@ -32,7 +32,7 @@ fn try_judge(analyser: &Analyser, clang_arguments: &[String], job: &Job) -> Resu
         return Err(failure.to_string());
     }
     // Files that are named one by one always make one program.
-    let program = &loaded.programs[0];
+    let program = &(analyser.link(&loaded.programs[0])).map_err(|error| error.to_string())?;
     let solved = analyser.solve(program)?;
     if let Some((function, cause)) = solved.analysis.failures.first() {
         return Err(format!("the analysis failed in `{function}`: {cause}"));

@@ -16,6 +16,10 @@ mod starts;
 mod story;
 mod symbolic;
 
+use std::sync::atomic::AtomicBool;
+
+use serde::{Deserialize, Serialize};
+
 use crate::finding::{Check, Finding, Place, Sample};
 use crate::ir::{FunctionId, Program};
 use crate::models::Models;
@@ -37,6 +41,8 @@ pub struct Subject<'a> {
     pub analysis_work: u64,
     /// How many the build has.
     pub programs: usize,
+    /// Once this is set, the search ends with what it has found.
+    pub is_stopped: &'a AtomicBool,
 }
 
 /// A fault that an execution has had.
@@ -67,7 +73,7 @@ pub struct Results {
 }
 
 /// What a search has taken.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Effort {
     pub executions: u64,
     pub work: u64,

@@ -87,6 +87,7 @@ pub fn for_outside(program: &Program) -> FixedBitSet {
             unused.remove(id.index());
         }
     }
+    unused.extend(program.unused_by_a_member.iter().map(|id| id.index()));
     unused
 }
 

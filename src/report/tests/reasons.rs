@@ -16,15 +16,16 @@ fn captured(pattern: &str, text: &str) -> BTreeSet<String> {
     (pattern.captures_iter(text).map(|found| found[1].into())).collect()
 }
 
-/// A reason is the phrase of a tag, or a string constant of `triage`.
+/// A reason is the phrase of a tag, or a string constant of `triage` or of `unanalysed`.
 #[test]
 fn the_page_has_a_row_for_each_reason_and_no_other() {
     let mut reasons = captured(
         r#"Source::Unknown\(\s*&"([^"]+)""#,
         &read("src/domain/tag.rs"),
     );
-    for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/triage")).unwrap() {
-        let text = read(file.unwrap().path());
+    let triage = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/triage")).unwrap();
+    let files = triage.map(|file| file.unwrap().path());
+    for text in files.chain(["src/report/unanalysed.rs".into()]).map(read) {
         reasons.extend(captured(r#"const \w+: &str =\s*"([^"]+)""#, &text));
     }
     assert!(reasons.contains("widened bound") && reasons.contains("unproven write before it"));

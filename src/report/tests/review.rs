@@ -210,3 +210,25 @@ fn a_run_has_failed_only_if_nothing_was_analysed() {
         assert_eq!(invocation["toolExecutionNotifications"][0]["level"], level);
     }
 }
+
+#[test]
+fn line_hashes_are_those_that_the_upload_computes() {
+    let mixed = "int a;\r\n\r\n\t x = 1; /* é𝄞 */\rint a;\n";
+    let project = Project::with(&[("a.c", mixed), ("b.c", &"a = 0;\n".repeat(30))]);
+    let lines = [("a.c", 1), ("a.c", 2), ("a.c", 3), ("a.c", 4), ("b.c", 2)];
+    let findings = lines.map(|(file, line)| store(Verdict::Definite, place(file, line, 1)));
+    let log = parsed(&project.report(findings.into()), Format::Sarif, Show::All);
+    // From running `hash` of github/codeql-action's src/fingerprints.ts on these files.
+    let expected = json!([
+        "f023754f43b85c0f:1",
+        "27ab04497da4ad7e:1",
+        "c397789929ac80cc:1",
+        "fe6def72dd4ce68c:1",
+        "34419e90bf260664:2",
+    ]);
+    let pointer = "/partialFingerprints/primaryLocationLineHash";
+    assert_eq!(
+        bounds::column(&log["runs"][0]["results"], pointer),
+        expected
+    );
+}

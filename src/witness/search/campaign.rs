@@ -165,7 +165,7 @@ impl Search<'_> {
         let until = deadline.min(self.spent() + campaign.granted.saturating_sub(campaign.spent));
         campaign.corpus.wake(&mut self.coverage, &mut self.machine);
         campaign.deadline = deadline;
-        while self.spent() < until && self.open > 0 && !campaign.has_stalled(self.open_alarms > 0) {
+        while self.goes_on(until) && !campaign.has_stalled(self.open_alarms > 0) {
             let (before, entries) = (self.spent(), campaign.corpus.entries.len());
             let has_input_to_mutate = campaign
                 .corpus

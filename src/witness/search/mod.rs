@@ -14,6 +14,8 @@ mod schedule;
 mod supply;
 mod trim;
 
+use std::sync::atomic::Ordering;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use campaign::Campaign;
@@ -129,6 +131,10 @@ impl<'a> Search<'a> {
 
     fn spent(&self) -> u64 {
         self.machine.work + self.work
+    }
+
+    fn goes_on(&self, until: u64) -> bool {
+        self.open > 0 && self.spent() < until && !self.subject.is_stopped.load(Ordering::Relaxed)
     }
 
     fn functions_with(&self, is_wanted: impl Fn(&Target) -> bool) -> Vec<FunctionId> {

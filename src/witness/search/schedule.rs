@@ -17,7 +17,7 @@ impl Search<'_> {
         budget: u64,
     ) {
         let mut slice = FIRST_SLICE;
-        while !campaigns.is_empty() && self.open > 0 && self.spent() < budget {
+        while !campaigns.is_empty() && self.goes_on(budget) {
             self.drop_confirmed_alarms(&mut campaigns);
             let weight_of = |is_program: bool| {
                 let all = campaigns
@@ -46,7 +46,7 @@ impl Search<'_> {
                         // A start that only covers what others have covered gets less.
                         _ => slice * campaign.weight() / 6,
                     };
-                if self.open > 0 && self.spent() < budget && campaign.spent < campaign.granted {
+                if self.goes_on(budget) && campaign.spent < campaign.granted {
                     campaign.has_explored = false;
                     self.advance(campaign, seeds, budget);
                 }

@@ -80,7 +80,10 @@ pub fn candidates(
             .models
             .conventions(&program.function(id).name)
             .is_some();
-        let start = match subject.entries.contains(&id) || is_callback || is_declared {
+        // Also the `main` of each member of a family of programs.
+        let is_entry = subject.entries.contains(&id)
+            || (!subject.are_entries_named && program.function(id).name == "main");
+        let start = match is_entry || is_callback || is_declared {
             true => entry(subject, id),
             false => Start {
                 function: id,
