@@ -14,7 +14,6 @@ use super::work::{Agenda, Event, Outcome};
 use super::{Analysis, Error, Options, Part, Stage, build};
 use crate::finding::Place;
 use crate::input::{Family, Patterns, defined_functions};
-use crate::interprocedural::UnknownEntry;
 use crate::report::{Baseline, Collector};
 use crate::witness::Effort;
 
@@ -130,16 +129,6 @@ impl<'a> Run<'a> {
         }
         (self.collector).add_warnings(loaded.build_warnings.iter().cloned());
         self.warnings = [&loaded.build_warnings[..], &loaded.warnings].concat();
-        for entry in &self.options.entries {
-            if !loaded.programs.iter().any(|plan| plan.defines(entry)) {
-                let error = UnknownEntry(entry.clone());
-                if loaded.incomplete.is_empty() {
-                    return Err(Error::new(error));
-                }
-                // It may be in a file that was left out, which the user must hear of too.
-                self.collector.add_incomplete(entry, &error.to_string());
-            }
-        }
         self.exclusions =
             Patterns::new(&self.options.exclude, &loaded.roots).map_err(Error::new)?;
         self.agenda = Some(agenda);

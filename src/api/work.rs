@@ -9,7 +9,8 @@ use super::analyser::Analyser;
 use super::result_cache::ResultCache;
 use super::results::Results;
 use super::{Error, Part, Stage};
-use crate::input::{Family, Joining, Loaded};
+use crate::input::{Failure, Family, Joining, Loaded};
+use crate::interprocedural::UnknownEntry;
 use crate::report::Shard;
 
 pub(super) enum Event {
@@ -42,7 +43,18 @@ impl Analyser {
     pub(super) fn work(&self, part: Option<Part>, events: &SyncSender<Event>) -> Result<(), Error> {
         let progress =
             |stage, done, total| _ = events.try_send(Event::Progress(stage, done, total));
-        let loaded = self.load(&self.options.request(), &progress)?;
+        let mut loaded = self.load(&self.options.request(), &progress)?;
+        let entries = self.options.entries.iter();
+        let unknown = entries.filter(|entry| !loaded.programs.iter().any(|it| it.defines(entry)));
+        for entry in Vec::from_iter(unknown) {
+            let cause = UnknownEntry(entry.clone()).to_string();
+            if loaded.incomplete.is_empty() {
+                return Err(Error::new(cause));
+            }
+            // It may be in a file that was left out, which the user must hear of too.
+            let file = entry.clone();
+            loaded.incomplete.push(Failure { file, cause });
+        }
         let shard = part.map(|part| part.of_run(&self.identity(&loaded)));
         let all = self.families(&loaded);
         let in_build = all.len();

@@ -9,10 +9,10 @@ use super::arguments::{Analyse, Emit};
 use super::output::Output;
 use super::progress::Progress;
 use super::project::Project;
-use super::{Status, exit_at_once, statistics, tell};
+use super::{Status, diff, exit_at_once, statistics, tell};
 use crate::api::{Analyser, Error, Loaded, Options, Part, Stage, read_witness};
 use crate::ir;
-use crate::report::{FailLevel, OutputFormat, Report, ShowLevel};
+use crate::report::{Changes, FailLevel, OutputFormat, Report, ShowLevel};
 use crate::suite::printable;
 
 pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
@@ -22,6 +22,7 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
         None => Project::nearest()?,
     };
     let presentation = Presentation {
+        changes: diff::changes(&arguments.listing)?,
         format: arguments.format.or(project.format).unwrap_or_default(),
         show: (arguments.listing.show.or(project.show))
             .unwrap_or(default_show(&[arguments.delivery.fail_on, project.fail_on])),
@@ -169,6 +170,7 @@ pub(super) struct Presentation {
     pub show: ShowLevel,
     pub fail_on: FailLevel,
     pub witnesses: Option<PathBuf>,
+    pub changes: Option<Changes>,
 }
 
 impl Presentation {
@@ -186,6 +188,9 @@ impl Presentation {
 
     /// A witness that cannot be written does not cost the report.
     pub fn write(&self, report: &mut Report, output: &Output) -> Result<(), Error> {
+        if let Some(changes) = &self.changes {
+            report.restrict_to(changes);
+        }
         let witnesses = match &self.witnesses {
             Some(folder) => report.write_witnesses(folder, self.show),
             None => Ok(()),

@@ -253,6 +253,12 @@ pub(super) struct Listing {
     /// nothing
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
+    /// List, and fail on, only what touches the lines that a unified diff changes; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub diff: Option<PathBuf>,
+    /// The same for what `git diff` gives for a revision or a range, such as HEAD or origin/main...
+    #[arg(long, value_name = "REVISIONS", conflicts_with = "diff")]
+    pub changed: Option<String>,
     /// Write the input that triggers each listed finding to a folder in DIR, named by its fingerprint
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub witnesses: Option<PathBuf>,

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::analyse::{Presentation, default_show};
 use super::arguments::Merge;
 use super::output::Output;
-use super::{Status, suite, tell};
+use super::{Status, diff, suite, tell};
 use crate::api::Error;
 use crate::report::{Baseline, Collector};
 use crate::suite::Results;
@@ -21,9 +21,13 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
     } = arguments;
     let output = Output::prepare(delivery.output.as_deref(), &shards)?;
     if Results::is_stored_in(&shards[0]) {
-        if listing.show.is_some() || listing.baseline.is_some() || listing.witnesses.is_some() {
+        let paths = [&listing.baseline, &listing.witnesses, &listing.diff];
+        if listing.show.is_some()
+            || listing.changed.is_some()
+            || paths.iter().any(|it| it.is_some())
+        {
             return Err(Error::new(
-                "--show, --baseline and --witnesses do not apply to the shards of a suite",
+                "--diff, --changed, --show, --baseline and --witnesses do not apply to the shards of a suite",
             ));
         }
         let format = parse_format(format, "a suite")?;
@@ -31,6 +35,7 @@ pub(super) fn run(arguments: Merge) -> Result<Status, Error> {
     }
 
     let presentation = Presentation {
+        changes: diff::changes(&listing)?,
         format: parse_format(format, "a report")?.unwrap_or_default(),
         show: listing.show.unwrap_or(default_show(&[delivery.fail_on])),
         fail_on: delivery.fail_on.unwrap_or_default(),

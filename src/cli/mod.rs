@@ -2,6 +2,7 @@
 
 mod analyse;
 mod arguments;
+mod diff;
 mod generate;
 mod merge;
 mod output;

@@ -1,6 +1,8 @@
 //! The words of a finding.
 
-use super::names::{field_name, operation_name, place, place_of};
+use super::access::Access;
+use super::advice::{count, fix, label};
+use super::names::{field_name, name_from_afar, operation_name, place, place_of};
 use super::{
     AccessTraits, Bounds, BufferSnapshot, BufferView, Check, Finding, InBounds, Kind, TraceStep,
     Verdict,
@@ -43,6 +45,7 @@ pub fn describe(
         verdict: Verdict::Unproven,
         kind: Kind::Access,
         message: String::new(),
+        claim: String::new(),
         function: program.function(check.site.0).name.clone(),
         operation: operation.into(),
         operand: check.operand,
@@ -60,21 +63,21 @@ pub fn describe(
         },
         traits: AccessTraits::default(),
     };
+    let in_brief = || Access::in_brief(program, check);
     match claim {
         Claim::Unreachable => {
-            (finding.verdict, finding.message) = (
-                Verdict::Unreachable,
-                format!("no execution reaches this {operation}"),
-            )
+            finding.verdict = Verdict::Unreachable;
+            finding.message = format!("no execution reaches {}", in_brief());
         }
         Claim::Safe => {
-            (finding.verdict, finding.message) = (
-                Verdict::Safe,
-                format!("{operation} stays inside its buffer"),
-            )
+            finding.verdict = Verdict::Safe;
+            finding.message = format!("{} stays inside its buffer", in_brief());
         }
-        Claim::Unknown(reason) => finding.withdraw(reason),
-        Claim::Fault(fault) => explain(program, check, &fault, &mut finding),
+        Claim::Unknown(reason) => {
+            finding.claim = Access::of(program, check).claim();
+            finding.withdraw(reason);
+        }
+        Claim::Fault(fault) => explain(program, check, &fault, calls, &mut finding),
     }
     if finding.verdict >= Verdict::Unproven {
         let call = |(site, callee): &(Site, FunctionId)| TraceStep {
@@ -95,17 +98,34 @@ pub fn describe(
     finding
 }
 
-fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding) {
-    let snapshot = fault.snapshot;
+fn explain(
+    program: &Program,
+    check: Check,
+    fault: &Fault,
+    calls: &[(Site, FunctionId)],
+    finding: &mut Finding,
+) {
+    let (snapshot, access) = (fault.snapshot, Access::of(program, check));
     let buffer = field_name(program, snapshot.origin, &snapshot.fields);
-    let name = buffer.in_prose();
+    let is_active = |id| id == check.site.0 || calls.iter().any(|(site, _)| site.0 == id);
+    let pointer = access.pointer.as_deref();
+    let renamed = name_from_afar(
+        program,
+        snapshot.origin,
+        &snapshot.fields,
+        is_active,
+        pointer,
+    );
+    let shown = renamed.as_ref().unwrap_or(&buffer);
+    let name = shown.in_prose();
     finding.verdict = fault.verdict;
     finding.kind = fault.kind;
     finding.reason = fault.reason;
-    finding.message = message(&finding.operation, &name, fault);
+    finding.claim = access.claim();
+    finding.message = message(&access, &name, fault);
     finding.follows = place(program, snapshot.overflowed_at);
     if fault.verdict >= Verdict::Possible {
-        (finding.label, finding.fix) = advice(&finding.operation, &name, fault);
+        (finding.label, finding.fix) = (label(fault), fix(&access, shown, fault));
     }
     let mut step = |message: String, place: Option<_>| {
         finding.trace.extend(place.map(|place| TraceStep {
@@ -137,6 +157,7 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
     pointers.dedup();
     finding.buffer = Some(BufferView {
         name: buffer.name,
+        description: renamed.map(|_| name),
         storage: buffer.storage,
         size: snapshot.size,
         place: buffer.place,
@@ -148,33 +169,26 @@ fn explain(program: &Program, check: Check, fault: &Fault, finding: &mut Finding
     });
 }
 
-fn count(bytes: impl Into<i128>) -> String {
-    match bytes.into() {
-        1 => "1 byte".into(),
-        several => format!("{several} bytes"),
-    }
-}
-
-fn message(operation: &str, name: &str, fault: &Fault) -> String {
-    let snapshot = fault.snapshot;
+fn message(access: &Access, name: &str, fault: &Fault) -> String {
+    let (snapshot, subject) = (fault.snapshot, &access.subject);
     if let Some(reason) = fault.reason {
         let claim = if fault.kind == Kind::UseAfterFree {
             format!("{name} is still allocated")
         } else {
-            format!("{operation} stays inside {name}")
+            format!("{subject} stays inside {name}")
         };
         return format!("cannot prove that {claim}: {reason}");
     }
-    let is_definite = fault.verdict == Verdict::Definite;
-    let verb = if snapshot.direction == Direction::Write {
-        "write"
-    } else {
-        "read"
+    // The subject of a load or store already says which it is.
+    let (verb, does) = match snapshot.direction {
+        _ if !access.is_call && fault.kind == Kind::UseAfterFree => ("use", "uses"),
+        _ if !access.is_call => ("go", "goes"),
+        Direction::Write => ("write", "writes"),
+        _ => ("read", "reads"),
     };
-    let action = if is_definite {
-        format!("{operation} {verb}s")
-    } else {
-        format!("{operation} may {verb}")
+    let action = match fault.verdict {
+        Verdict::Definite => format!("{subject} {does}"),
+        _ => format!("{subject} may {verb}"),
     };
     let is_exact = [snapshot.size, snapshot.start, snapshot.end]
         .iter()
@@ -199,60 +213,5 @@ fn message(operation: &str, name: &str, fault: &Fault) -> String {
             format!("{action}{distance} before the start of {name}")
         }
         _ => format!("{action}{distance} past the end of {name}"),
-    }
-}
-
-/// The label under the caret, and what would fix the fault.
-fn advice(operation: &str, name: &str, fault: &Fault) -> (Option<String>, Option<String>) {
-    let snapshot = fault.snapshot;
-    let size = snapshot
-        .size
-        .max
-        .filter(|_| snapshot.size.min == snapshot.size.max);
-    let needed = snapshot.end.max.filter(|_| fault.excess.is_some());
-    let up_to = if snapshot.end.min == snapshot.end.max {
-        ""
-    } else {
-        "up to "
-    };
-    match (fault.kind, size, needed) {
-        (Kind::UseAfterFree, ..) => (Some("the buffer is gone".into()), None),
-        (Kind::UnterminatedString, ..) => (
-            Some("no null inside the buffer".into()),
-            Some(format!("keep a null in the last character of {name}")),
-        ),
-        (Kind::Underflow | Kind::Underread, ..) => {
-            let label = snapshot
-                .start
-                .min
-                .map_or("the offset can be negative".into(), |least| {
-                    format!("the offset can be {least}")
-                });
-            (Some(label), Some("the offset must be at least 0".into()))
-        }
-        (_, Some(size), needed) => {
-            let label = needed.map_or(
-                format!("nothing keeps this within {}", count(size)),
-                |needed| format!("needs {up_to}{}, has {size}", count(needed)),
-            );
-            let start = snapshot.start.max.filter(|start| {
-                snapshot.start.min == Some(*start)
-                    && *start < size
-                    && !matches!(operation, "load" | "store")
-            });
-            let shorter = start
-                .map(|start| format!("{operation} can touch at most {} here", count(size - start)));
-            let larger = needed.map(|needed| format!("{name} needs {}", count(needed)));
-            let fix: Vec<String> = larger.into_iter().chain(shorter).collect();
-            (Some(label), (!fix.is_empty()).then(|| fix.join(", or ")))
-        }
-        _ => (
-            fault
-                .excess
-                .map(|excess| format!("needs {} more than it has", count(excess))),
-            fault
-                .excess
-                .map(|excess| format!("{name} needs {} more", count(excess))),
-        ),
     }
 }

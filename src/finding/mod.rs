@@ -1,7 +1,10 @@
 //! What the analysis says of one check, in terms of the source alone.
 
+mod access;
+mod advice;
 mod claim;
 mod describe;
+mod expression;
 mod names;
 mod phrase;
 mod witness;
@@ -10,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use claim::{AccessTraits, InBounds, OpenObligation};
 pub use describe::{Claim, Fault, describe};
-pub use names::{buffer_name, operation_name, place};
+pub use names::{buffer_name, callee_name, operation_name, place};
 pub use witness::*;
 
 pub use crate::obligation::{Bounds, BufferSnapshot, Check};
@@ -81,6 +84,8 @@ pub struct Place {
 pub struct BufferView {
     /// `text`, `user.name`, or a description such as `malloc in copy`.
     pub name: String,
+    /// What messages call it, where that is not its name. Fingerprints hold the name, so that cannot change.
+    pub description: Option<String>,
     pub storage: Storage,
     pub size: Bounds,
     /// Its declaration or allocation.
@@ -113,6 +118,8 @@ pub struct Finding {
     pub kind: Kind,
     /// "strcat writes 2 bytes past the end of `text`"
     pub message: String,
+    /// What is to be proved: "the read of `p->next` stays inside its buffer". Empty for a proved check.
+    pub claim: String,
     pub function: String,
     /// `load`, `store`, or the name of the function called.
     pub operation: String,
@@ -153,10 +160,7 @@ impl Finding {
 
     /// Makes it unproven.
     pub fn withdraw(&mut self, reason: &'static str) {
-        self.message = format!(
-            "cannot prove that {} stays inside its buffer: {reason}",
-            self.operation
-        );
+        self.message = format!("cannot prove that {}: {reason}", self.claim);
         (self.verdict, self.reason, self.label, self.fix) =
             (Verdict::Unproven, Some(reason), None, None);
     }

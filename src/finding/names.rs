@@ -3,8 +3,9 @@
 use super::{Place, Storage};
 use crate::domain::Subobject;
 use crate::domain::memory::Origin;
-use crate::ir::{LocationId, Operand, Operation, Parent, Program, Site, ValueInfo};
+use crate::ir::{FunctionId, LocationId, Operand, Operation, Parent, Program, Site, ValueInfo};
 
+#[derive(Clone)]
 pub struct BufferName {
     pub name: String,
     /// Whether the name is one from the source, and no description.
@@ -56,6 +57,19 @@ pub fn operation_name(program: &Program, (function, statement): Site) -> &str {
         } => program.function(*callee).name.trim_start_matches("llvm."),
         Operation::Opaque { what, .. } => what,
         _ => "call",
+    }
+}
+
+/// The function that a statement calls, as the source spells it. glibc's headers rename some.
+pub fn callee_name(program: &Program, site: Site) -> &str {
+    match operation_name(program, site) {
+        "call" => "the call",
+        name => {
+            let prefixes = ["__isoc99_", "__isoc23_", "__xpg_", "__posix_"];
+            let versioned = prefixes.iter().find_map(|it| name.strip_prefix(it));
+            let fortified = || name.strip_prefix("__")?.strip_suffix("_chk");
+            versioned.or_else(fortified).unwrap_or(name)
+        }
     }
 }
 
@@ -158,18 +172,53 @@ pub fn buffer_name(program: &Program, origin: Origin) -> BufferName {
 
 /// The name of the first of these fields, each of which lies in the next.
 pub fn field_name(program: &Program, origin: Origin, fields: &[Subobject]) -> BufferName {
-    let buffer = buffer_name(program, origin);
+    name_within(program, buffer_name(program, origin), fields)
+}
+
+/// A name for a block that no active function has allocated, since the allocator's own variable means nothing at the
+/// access. `pointer` is the expression that leads to it there.
+pub fn name_from_afar(
+    program: &Program,
+    origin: Origin,
+    fields: &[Subobject],
+    is_active: impl Fn(FunctionId) -> bool,
+    pointer: Option<&str>,
+) -> Option<BufferName> {
+    let (Origin::Heap(site) | Origin::Returned { site, .. }) = origin else {
+        return None;
+    };
+    let own = buffer_name(program, origin);
+    if own.is_variable && is_active(site.0) {
+        return None;
+    }
+    let function = &program.function(site.0).name;
+    let name = match (pointer, callee_name(program, site)) {
+        (Some(pointer), _) => format!("the buffer that `{pointer}` points into"),
+        (None, "the call") => format!("the buffer allocated in {function}"),
+        (None, callee) => format!("the buffer from {callee} in {function}"),
+    };
+    let buffer = BufferName {
+        name,
+        is_variable: false,
+        ..own
+    };
+    Some(name_within(program, buffer, fields))
+}
+
+fn name_within(program: &Program, buffer: BufferName, fields: &[Subobject]) -> BufferName {
     let [field, outer @ ..] = fields else {
         return buffer;
     };
     let (name, is_variable) = match *field {
-        Subobject::Declared | Subobject::Followed(_) => return field_name(program, origin, outer),
+        Subobject::Declared | Subobject::Followed(_) => return name_within(program, buffer, outer),
         Subobject::Allocation(allocator) => (
             format!("the block from {}", program.function(allocator).name),
             false,
         ),
         Subobject::Member(id) => {
-            let (member, around) = (program.member(id), || field_name(program, origin, outer));
+            let (member, around) = (program.member(id), || {
+                name_within(program, buffer.clone(), outer)
+            });
             match &member.parent {
                 Parent::Struct(parent) => {
                     let owner = if buffer.is_variable {

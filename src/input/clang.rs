@@ -220,12 +220,17 @@ impl Compilation {
             return format!("clang gave no bitcode for it ({})", output.status);
         };
         let has_own_library = self.flags.iter().any(|flag| flag == "-nostdlibinc");
-        let advice = if has_own_library && error.ends_with("file not found") {
-            " (for a header of the target's C library, use --query-driver or `-- -isystem DIR`)"
-        } else {
-            ""
+        let advice = match error.ends_with("file not found") {
+            true if has_own_library => {
+                "for a header of the target's C library, use --query-driver or `-- -isystem DIR`; \
+                 for one that the build generates, build first"
+            }
+            true => "if the build generates that file, build first; or else add `-- -I DIR`",
+            false => {
+                "give clang the flags that it lacks after `--`, or leave the file out with --exclude"
+            }
         };
-        format!("clang cannot compile it: {error}{advice}")
+        format!("clang cannot compile it: {error} ({advice})")
     }
 
     /// A name that starts with `-` or `@` must not be read as a flag.

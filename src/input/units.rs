@@ -132,7 +132,13 @@ impl Units {
     }
 
     fn compile(&self, compilation: &Compilation) -> Result<Unit, String> {
-        limits::open(&compilation.resolve(&compilation.file))?;
+        let path = compilation.resolve(&compilation.file);
+        limits::open(&path).map_err(|cause| match compilation.directory {
+            Some(_) if !path.exists() => {
+                format!("{cause} (if the build generates it, build first)")
+            }
+            _ => cause,
+        })?;
         let clang = self.clang.as_ref()?;
         let cached = self
             .cache

@@ -18,7 +18,7 @@ use super::source::Source;
 use super::unanalysed::Unanalysed;
 use super::{
     Assumption, Baseline, Build, Check, Finding, InBounds, Incomplete, Kind, Location, Report,
-    Shard, Status, Verdict, Witness, fingerprint, order,
+    Shard, Status, Verdict, Witness, fingerprint, implicit_calls, order,
 };
 use crate::finding;
 
@@ -89,8 +89,8 @@ pub struct Collector {
     checks: BTreeMap<(Site, u32), Check>,
     obligations: Gathered,
     context: Context,
-    /// The code on each line of the files that were read. It is empty for a missing file.
-    code: FxHashMap<String, Vec<String>>,
+    /// The files that were read, each with the code on its lines.
+    files: FxHashMap<String, Option<(Source, Vec<String>)>>,
 }
 
 impl Collector {
@@ -101,7 +101,7 @@ impl Collector {
             checks: BTreeMap::new(),
             obligations: Gathered::default(),
             context: Context::default(),
-            code: FxHashMap::default(),
+            files: FxHashMap::default(),
         }
     }
 
@@ -143,7 +143,13 @@ impl Collector {
                     (InBounds::Conditional, Some(*set))
                 }
             };
-            let finding = converter.finding(finding);
+            let mut finding = converter.finding(finding);
+            if implicit_calls::may_be_one(&finding)
+                && let Some((source, _)) =
+                    finding.location.as_ref().and_then(|at| self.file(&at.file))
+            {
+                implicit_calls::reword(&mut finding, source);
+            }
             let program = finding.location.is_none().then(|| name.to_owned());
             let earlier = ordinals.entry(Site::of(&finding, &program)).or_default();
             let ordinal = std::mem::replace(earlier, *earlier + 1);
@@ -319,15 +325,23 @@ impl Collector {
     }
 
     fn code_at(&mut self, location: &Location) -> Option<&str> {
-        if !self.code.contains_key(&location.file) {
-            let code = self.scan(&location.file).unwrap_or_default();
-            self.code.insert(location.file.clone(), code);
-        }
-        Some(self.code[&location.file].get(location.line as usize - 1)?)
+        Some(
+            self.file(&location.file)?
+                .1
+                .get(location.line as usize - 1)?,
+        )
     }
 
-    /// Keeps a file's silencing comments, and returns the code of its lines.
-    fn scan(&mut self, file: &str) -> Option<Vec<String>> {
+    fn file(&mut self, name: &str) -> Option<&(Source, Vec<String>)> {
+        if !self.files.contains_key(name) {
+            let file = self.scan(name);
+            self.files.insert(name.into(), file);
+        }
+        self.files[name].as_ref()
+    }
+
+    /// Keeps a file's silencing comments, and returns it with the code of its lines.
+    fn scan(&mut self, file: &str) -> Option<(Source, Vec<String>)> {
         let source = Source::read(&self.paths.locate(file))?;
         let mut lexer = Lexer::default();
         let mut scanner = Scanner::default();
@@ -338,6 +352,6 @@ impl Collector {
             code.push(line.code);
         }
         self.context.comments.extend(scanner.comments);
-        Some(code)
+        Some((source, code))
     }
 }

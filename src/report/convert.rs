@@ -56,6 +56,7 @@ impl<'a> Converter<'a> {
         };
         Buffer {
             name: buffer.name,
+            description: buffer.description,
             storage: storage(buffer.storage),
             size: bounds(buffer.size),
             location: self.location(buffer.place),

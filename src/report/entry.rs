@@ -184,6 +184,9 @@ pub struct Pointer {
 pub struct Buffer {
     /// A variable, a field, or a description of the allocation.
     pub name: String,
+    /// What messages call it, where `name` would mean little at the access.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) description: Option<String>,
     /// Where it lives.
     pub storage: Storage,
     /// In bytes.
@@ -267,6 +270,8 @@ pub(super) enum Status {
     Known,
     /// A comment silences it, for this reason.
     Silenced(String),
+    /// It does not touch the diff that was asked about.
+    Untouched,
 }
 
 /// A finding with what it takes to merge and fingerprint it when the sources are not at hand.

@@ -54,6 +54,8 @@ struct Listed<'a> {
     rank: Option<u32>,
     #[serde(skip_serializing_if = "Not::not")]
     lost_proof: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    folded_under: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -74,7 +76,7 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
         .map(|it| (&it.status, &it.fingerprint, &it.location, &it.message));
     for (status, fingerprint, location, message) in checks.chain(obligations) {
         match status {
-            Status::Active => {}
+            Status::Active | Status::Untouched => {}
             Status::Known => known.push(&**fingerprint),
             Status::Silenced(justification) => silenced.push(Silenced {
                 location,
@@ -99,12 +101,14 @@ pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> i
     for obligation in report.listed_obligations(show) {
         unlisted.remove(obligation.id - 1);
     }
+    let firsts = report.folded_faults(show);
     let findings = report.listed(show).map(|check| Listed {
         finding: &check.finding,
         bounds: check.bounds,
         rests_on: check.rests_on.map(|set| &*lists[&set]),
         rank: check.rank,
         lost_proof: check.is_lost_proof,
+        folded_under: firsts.get(&*check.finding.fingerprint).copied(),
     });
     let known_in_bounds = report.checks.iter().filter(|check| {
         check.status == Status::Known

@@ -3,6 +3,7 @@
 //! A `Collector` gathers the checks of some programs, or of some shards, and becomes a `Report`.
 
 mod baseline;
+mod changes;
 mod claim;
 mod collect;
 mod convert;
@@ -10,9 +11,11 @@ pub(crate) mod encoding;
 mod entry;
 mod excerpt;
 mod fingerprint;
+mod folding;
 mod format;
 mod gitlab;
 mod html;
+mod implicit_calls;
 mod json;
 mod level;
 mod lexer;
@@ -44,6 +47,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 pub use baseline::Baseline;
+pub(crate) use changes::Changes;
 pub use collect::Collector;
 pub use entry::{Bounds, Buffer, Finding, Kind, Location, Pointer, Step, Storage, Verdict};
 pub use format::Format;

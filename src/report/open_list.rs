@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use rustc_hash::FxHashMap;
+
 use super::order::Place;
 use super::source::Sources;
 use super::wording::{counted, printable};
@@ -15,12 +17,24 @@ pub(super) fn write(
     sources: &mut Sources,
     out: &mut impl Write,
 ) -> io::Result<()> {
+    // The checks of a macro all have one position, and it is read once.
+    let mut counts: FxHashMap<&Location, usize> = FxHashMap::default();
+    for place in places {
+        if let Place::Check(check) = place {
+            (check.finding.location.iter()).for_each(|at| *counts.entry(at).or_default() += 1);
+        }
+    }
     for place in places {
         let (location, line) = match place {
             Place::Check(check) => {
                 let finding = &check.finding;
                 let mut facts = vec![format!("in `{}`", finding.function)];
                 facts.extend(check.traits.names().into_iter().map(String::from));
+                match finding.location.as_ref().map(|at| counts.remove(at)) {
+                    Some(None) => continue,
+                    Some(Some(count @ 2..)) => facts.push(format!("and {} more here", count - 1)),
+                    _ => {}
+                }
                 let name = if check.is_lost_proof {
                     "lost proof"
                 } else {

@@ -34,6 +34,14 @@ impl Paths {
         relative.unwrap_or(path).to_string_lossy().into_owned()
     }
 
+    /// The name of the file at a path from the root of the repository, or else from the working directory.
+    pub fn find(&self, path: &Path) -> Option<String> {
+        let mut places = [&self.root, &self.directory]
+            .into_iter()
+            .map(|it| it.join(path));
+        Some(self.name("", &places.find(|it| it.exists())?.to_string_lossy()))
+    }
+
     /// Where the file with this name in the report is.
     pub fn locate(&self, name: &str) -> PathBuf {
         self.directory.join(name)

@@ -51,8 +51,19 @@ pub(super) struct Cell {
     pub pointers: Vec<String>,
 }
 
-/// The cells of a buffer and of the bytes around it that the access can touch.
+/// The cells of a buffer and of the bytes around it that the access can touch. There are none if no such byte can be
+/// drawn, as when the size is only known in relation to the access.
 pub(super) fn cells(buffer: &Buffer) -> Vec<Cell> {
+    let cells = row(buffer);
+    let is_outside = |cell: &Cell| cell.touched && matches!(cell.zone, Zone::Before | Zone::After);
+    if cells.iter().any(is_outside) {
+        cells
+    } else {
+        Vec::new()
+    }
+}
+
+fn row(buffer: &Buffer) -> Vec<Cell> {
     let layout = Layout::of(buffer);
     let edges = Vec::from_iter(layout.edges());
     let whole = edges[edges.len() - 1] - edges[0] <= WHOLE;

@@ -14,7 +14,11 @@ pub(super) fn draw(buffer: &Buffer) -> String {
     let mut offsets = Vec::new();
     let mut pointers = Vec::new();
     let mut brackets = ['[', ']'].into_iter();
-    for cell in picture::cells(buffer) {
+    let cells = picture::cells(buffer);
+    if cells.is_empty() {
+        return printable(&buffer.caption());
+    }
+    for cell in cells {
         let still_to_come = match cell.zone {
             Zone::Before => 2,
             Zone::Inside | Zone::Uncertain => 1,

@@ -14,6 +14,7 @@ const LARGEST_SOURCE: u64 = 256 << 20;
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// The bytes of a file, split into lines.
+#[derive(Debug)]
 pub(super) struct Source {
     bytes: Vec<u8>,
     /// Without line ends and the byte-order mark.

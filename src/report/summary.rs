@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::wording::counted;
-use super::{Check, InBounds, Obligation, Status, Verdict};
+use super::{Check, InBounds, Obligation, ShowLevel, Status, Verdict};
 
 /// How many checks got each verdict. The five verdicts add up to `checks`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
@@ -40,6 +40,8 @@ pub struct Summary {
     silenced_obligations: usize,
     /// The open checks that the baseline has in bounds.
     pub(super) lost_proofs: usize,
+    /// The faults and open places that are not listed because they do not touch the diff.
+    pub(super) outside_diff: usize,
     bounds: BoundsCounts,
     /// The same, for indexed accesses and library calls alone.
     indexed: BoundsCounts,
@@ -91,6 +93,9 @@ impl Summary {
             match check.status {
                 Status::Active => {}
                 Status::Known => summary.known += 1,
+                Status::Untouched => {
+                    summary.outside_diff += usize::from(ShowLevel::Open.includes(check))
+                }
                 Status::Silenced(_) => summary.silenced += 1,
             }
         }
@@ -98,6 +103,7 @@ impl Summary {
             match obligation.status {
                 Status::Active => {}
                 Status::Known => summary.known_obligations += 1,
+                Status::Untouched => summary.outside_diff += 1,
                 Status::Silenced(_) => summary.silenced_obligations += 1,
             }
         }

@@ -3,14 +3,16 @@
 use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-use rustc_hash::FxHashMap;
 
 use super::excerpt::Excerpt;
+use super::folding::{Fold, fold};
 use super::order::Place;
 use super::source::Sources;
 use super::witness::Story;
 use super::wording::{LOST_PROOF, counted, printable};
-use super::{Check, Finding, InBounds, Location, Report, ShowLevel, Verdict, open_list, sketch};
+use super::{
+    Check, Finding, InBounds, Location, Report, ShowLevel, Verdict, open_list, picture, sketch,
+};
 
 /// Marks within this many lines of the access share its snippet, whose cost grows with its span.
 const NEARBY: u32 = 100;
@@ -18,6 +20,8 @@ const NEARBY: u32 = 100;
 const MOST_NAMES: usize = 12;
 /// So is a longer list of the obligations that a check rests on.
 const MOST_OBLIGATIONS: usize = 3;
+/// And one of the places under a finding.
+const MOST_FOLDED: usize = 10;
 
 pub(super) fn write(
     report: &Report,
@@ -40,8 +44,8 @@ pub(super) fn write(
     if !proved.is_empty() {
         writeln!(out)?;
     }
-    for (check, followers) in fold(&in_full) {
-        let group = diagnostic(check, &followers, report, &mut sources);
+    for fold in fold(&in_full) {
+        let group = diagnostic(&fold, report, &mut sources);
         writeln!(out, "{}\n", renderer.render(&[group]))?;
     }
     open_list::write(&in_brief, &mut sources, out)?;
@@ -69,6 +73,10 @@ pub(super) fn write(
     if summary.lost_proofs > 0 {
         let proofs = counted(summary.lost_proofs, "proof");
         writeln!(out, "lost since the baseline: {proofs}")?;
+    }
+    if summary.outside_diff > 0 {
+        let places = counted(summary.outside_diff, "place");
+        writeln!(out, "outside the diff, and not listed: {places}")?;
     }
     writeln!(out, "{}", summary.in_bounds_line())?;
     writeln!(out, "{}{hint}", summary.open_line())?;
@@ -104,35 +112,20 @@ fn one_line(finding: &Finding) -> String {
     ))
 }
 
-/// Puts each finding that only follows from another listed one under it.
-fn fold<'a>(checks: &[&'a Check]) -> Vec<(&'a Check, Vec<&'a Finding>)> {
-    let findings: Vec<_> = checks.iter().map(|check| &check.finding).collect();
-    let mut causes: FxHashMap<&Location, usize> = FxHashMap::default();
-    for (index, finding) in findings.iter().enumerate() {
-        if let (Some(location), None) = (&finding.location, &finding.follows) {
-            let worst = causes.entry(location).or_insert(index);
-            if finding.verdict > findings[*worst].verdict {
-                *worst = index;
-            }
-        }
+/// One line for each that reads differently.
+fn folded_note(heading: &str, checks: &[&Check]) -> Option<String> {
+    let mut lines: Vec<_> = checks.iter().map(|it| one_line(&it.finding)).collect();
+    lines.dedup();
+    if lines.len() > MOST_FOLDED + 1 {
+        let more = lines.len() - MOST_FOLDED;
+        lines.truncate(MOST_FOLDED);
+        lines.push(format!("and {more} more, which --format json lists"));
     }
-    let cause_of = |finding: &Finding| causes.get(finding.follows.as_ref()?).copied();
-    let mut folded: Vec<_> = checks.iter().map(|&it| (it, Vec::new())).collect();
-    for finding in findings {
-        if let Some(cause) = cause_of(finding) {
-            folded[cause].1.push(finding);
-        }
-    }
-    folded.retain(|(check, _)| cause_of(&check.finding).is_none());
-    folded
+    (!lines.is_empty()).then(|| heading_lines(heading, &lines))
 }
 
-fn diagnostic(
-    check: &Check,
-    followers: &[&Finding],
-    report: &Report,
-    sources: &mut Sources,
-) -> Group<'static> {
+fn diagnostic(fold: &Fold, report: &Report, sources: &mut Sources) -> Group<'static> {
+    let check = fold.first;
     let finding = &check.finding;
     let story = Story::of(finding, report);
     let level = match finding.verdict {
@@ -152,7 +145,7 @@ fn diagnostic(
         group = group.element(note(heading_lines(&story.opening, &story.input)));
         group = group.elements(story.caveats.iter().cloned().map(note));
     }
-    if let Some(reason) = &finding.reason {
+    if let Some(reason) = finding.further_reason() {
         group = group.element(note(format!("not proved: {}", printable(reason))));
     }
     if check.is_lost_proof {
@@ -163,10 +156,8 @@ fn diagnostic(
         let text = format!("this follows from the overflow at {earlier}");
         group = group.element(note(printable(&text)));
     }
-    if !followers.is_empty() {
-        let lines: Vec<_> = followers.iter().map(|it| one_line(it)).collect();
-        group = group.element(note(format!("as a consequence:\n{}", lines.join("\n"))));
-    }
+    group = group.elements(folded_note("likewise:", &fold.alike).map(note));
+    group = group.elements(folded_note("as a consequence:", &fold.consequences).map(note));
     if let Some(fix) = &finding.fix {
         group = group.element(Level::HELP.message(printable(fix)));
     }
@@ -335,7 +326,8 @@ fn closing_notes(
 ) -> Vec<(Level<'static>, String)> {
     let context = &report.context;
     let mut notes = Vec::new();
-    if in_full.iter().any(|check| check.finding.buffer.is_some()) {
+    let mut buffers = in_full.iter().flat_map(|check| &check.finding.buffer);
+    if buffers.any(|buffer| !picture::cells(buffer).is_empty()) {
         notes.push((Level::NOTE, sketch::LEGEND.into()));
     }
     if (report.listed(show)).any(|it| !it.finding.is_proved() && it.finding.location.is_none()) {

@@ -44,7 +44,7 @@ impl Check {
         }
         let (verdict, function) = (finding.verdict.name(), &finding.function);
         text += &format!(". Verdict: {verdict}, in `{function}`.");
-        if let Some(reason) = &finding.reason {
+        if let Some(reason) = finding.further_reason() {
             text += &format!(" Reason: {reason}.");
         }
         if self.is_lost_proof {
@@ -67,6 +67,11 @@ impl Finding {
             Kind::Access => self.verdict.name().into(),
             kind => format!("{} {}", self.verdict.name(), kind.name()),
         }
+    }
+
+    /// Why it is unproven, unless its message says that.
+    pub(super) fn further_reason(&self) -> Option<&str> {
+        (self.reason.as_deref()).filter(|reason| !self.message.ends_with(reason))
     }
 
     pub(super) fn is_proved(&self) -> bool {
@@ -102,7 +107,9 @@ impl Buffer {
 
     /// A description such as "malloc in copy" is not code, and gets no quotes.
     fn quoted_name(&self) -> String {
-        if self.name.contains([' ', '`']) {
+        if let Some(description) = &self.description {
+            description.clone()
+        } else if self.name.contains([' ', '`']) {
             self.name.clone()
         } else {
             format!("`{}`", self.name)

@@ -3,7 +3,7 @@
 use super::executor::{Given, Machine, PROGRAM_NAME, Start};
 use super::input::{Form, Input, Request, Source, key, text};
 use super::limits::LONGEST_INPUT;
-use crate::finding::{Channel, Sample, operation_name};
+use crate::finding::{Channel, Sample, callee_name};
 
 /// The name under which a program is given a sample as a file.
 pub const FILE_NAME: &[u8] = b"input";
@@ -101,9 +101,9 @@ fn channel(machine: &Machine, start: &Start, request: &Request) -> Option<Channe
         machine.code.positions[request.instruction as usize],
     );
     let asker = || {
-        let operation = position.statement.map_or("a call", |id| {
-            operation_name(program, (position.function, id))
-        });
+        let operation = position
+            .statement
+            .map_or("a call", |id| callee_name(program, (position.function, id)));
         format!(
             "{operation} in {}",
             program.function(position.function).name

@@ -9,8 +9,7 @@ use super::integer::signed;
 use super::symbolic::{Happening, Mishap, Node, Taint, TermId};
 use super::{sample, starts};
 use crate::finding::{
-    self, Check, Claim, Finding, Replay, TraceStep, Verdict, Witness, describe, operation_name,
-    place,
+    self, Check, Claim, Finding, Replay, TraceStep, Verdict, Witness, callee_name, describe, place,
 };
 
 use crate::ir::{Operation, Operator, Predicate};
@@ -123,7 +122,7 @@ fn steps(machine: &Machine, input: &Input, scene: &Scene) -> Vec<TraceStep> {
     );
     let failure = failure.and_then(|event| {
         let position = machine.code.positions[event.instruction as usize];
-        let name = operation_name(machine.program, (position.function, position.statement?));
+        let name = callee_name(machine.program, (position.function, position.statement?));
         let message = match event.what {
             Happening::Fallible(_, Mishap::Signal) => format!("a signal arrives during {name}"),
             _ => format!("{name} fails"),

@@ -1,11 +1,15 @@
 //! The command line, the suite runner and the packaging, driven as a user would.
 
 mod batch;
+mod changes;
 mod install;
 mod interruption;
+mod large_builds;
+mod messages;
 mod options;
 mod output;
 mod project_file;
+mod results;
 mod suite;
 
 use serde_json::{Value, json};
@@ -86,10 +90,14 @@ fn with_database() -> Sandbox {
         files.push(format!("main{size}.c"));
         sandbox.write(files.last().unwrap(), text);
     }
+    write_database(&sandbox, &files);
+    sandbox
+}
+
+fn write_database(sandbox: &Sandbox, files: &[impl AsRef<str>]) {
     let entry = |file| json!({ "directory": sandbox.path(""), "file": file, "arguments": ["cc", "-c", file] });
     sandbox.write(
         "compile_commands.json",
-        Value::from_iter(files.iter().map(entry)).to_string(),
+        Value::from_iter(files.iter().map(|file| entry(file.as_ref()))).to_string(),
     );
-    sandbox
 }

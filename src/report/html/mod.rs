@@ -58,9 +58,10 @@ struct Card<'a> {
     rests_on: Option<SetId>,
     rank: Option<u32>,
     traits: Vec<&'static str>,
+    folded_under: Option<&'a str>,
     caption: Option<String>,
     origin: Option<String>,
-    /// Empty where the buffer is unknown.
+    /// Empty where there is no picture.
     cells: Vec<Cell>,
     story: Option<Story>,
 }
@@ -71,6 +72,8 @@ struct File<'a> {
     name: Option<&'a str>,
     text: Option<String>,
     counts: Counts,
+    /// The checks whose bounds are open.
+    open: u32,
     functions: BTreeMap<&'a str, Function>,
     /// The worst check of each line that has one, with a remark unless it is proved.
     lines: BTreeMap<u32, (Verdict, InBounds, Option<String>)>,
@@ -87,8 +90,12 @@ struct Function {
 }
 
 pub(super) fn write(report: &Report, show: ShowLevel, out: &mut impl Write) -> io::Result<()> {
+    let firsts = report.folded_faults(show);
     let entry = |place| match place {
-        Place::Check(check) => Entry::Check(Box::new(card(check, report))),
+        Place::Check(check) => Entry::Check(Box::new(Card {
+            folded_under: firsts.get(&*check.finding.fingerprint).copied(),
+            ..card(check, report)
+        })),
         Place::Obligation(obligation) => Entry::Obligation(obligation),
     };
     let data = Data {
@@ -134,6 +141,7 @@ fn card<'a>(check: &'a Check, report: &Report) -> Card<'a> {
         traits: (check.is_lost_proof.then_some("lost proof").into_iter())
             .chain(check.traits.names())
             .collect(),
+        folded_under: None,
         caption: buffer.map(|buffer| buffer.caption()),
         origin: buffer.map(|buffer| buffer.origin()),
         cells: buffer.map(picture::cells).unwrap_or_default(),
@@ -186,6 +194,7 @@ impl<'a> File<'a> {
                 .extend(check.rests_on.map(|set| (line, set)));
         }
         self.counts[finding.verdict as usize] += 1;
+        self.open += u32::from(check.bounds == InBounds::Open);
         if let Some(line) = line
             && self.lines.get(&line).is_none_or(|&(verdict, bounds, _)| {
                 (finding.verdict, check.bounds) > (verdict, bounds)
@@ -202,7 +211,7 @@ fn remark(check: &Check) -> Option<String> {
     let text = finding.reason.as_ref().unwrap_or(&finding.message);
     match &check.status {
         _ if finding.is_proved() => None,
-        Status::Active => Some(text.clone()),
+        Status::Active | Status::Untouched => Some(text.clone()),
         Status::Known => Some(format!("known: {text}")),
         Status::Silenced(reason) => Some(format!("silenced: {reason}")),
     }

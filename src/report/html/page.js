@@ -41,6 +41,10 @@ const heading = (finding) => finding.verdict + (finding.kind && finding.kind !==
 const obligations = new Map(report.findings.filter((it) => it.id).map((it) => [it.id, it]));
 for (const obligation of obligations.values()) obligation.verdict = "obligation";
 
+// The findings with one cause are under the first of them.
+const causes = new Map(report.findings.map((it) => [it.fingerprint, Object.assign(it, { others: [] })]));
+for (const finding of report.findings) causes.get(finding.folded_under)?.others.push(finding);
+
 // A set is the lengths of its gaps and of its runs of ids, in turn.
 function* runs(set) {
   const lengths = report.sets[set].split(" ").map(Number);
@@ -128,6 +132,7 @@ function findingRow(finding) {
     element("div", "split", element("span", "badge", heading(finding)), element("span", "faint", standing(finding))),
     element("div", "", prose(finding.message)),
     element("div", "faint", `${place(finding.location)} in ${finding.function}${finding.story ? ", with a witness" : ""}`),
+    finding.others.length && element("div", "faint", `and ${counted(finding.others.length, "more place")}`),
   );
   row.finding = finding;
   row.classList.toggle("chosen", finding === view.finding);
@@ -136,34 +141,47 @@ function findingRow(finding) {
 
 function listFindings(list) {
   const [verdict, kind, matches] = [byId("verdict").value, byId("kind").value, matchesSearch()];
-  const found = report.findings.filter((it) =>
+  const fits = (it) =>
     (!verdict || it.verdict === verdict) && (!kind || it.kind === kind) &&
-    matches(place(it.location), it.function, it.message, it.reason));
-  const all = report.findings.length;
+    matches(place(it.location), it.function, it.message, it.reason);
+  const firsts = report.findings.filter((it) => !it.folded_under);
+  const found = firsts.filter((it) => fits(it) || it.others.some(fits));
+  const all = firsts.length;
   list.append(element("p", "faint", all ? `${number(found.length)} of ${number(all)} listed` : "No findings to list."));
   appendPaged(list, found, findingRow);
 }
 
-function shareRow(classes, name, counts, action) {
-  const label = element("div", "split", element("code", "", name), element("span", "faint", shareProved(counts)));
+function shareRow(classes, name, { counts, open }, action) {
+  const facts = element("span", "faint", shareProved(counts), open && `, ${number(open)} open`);
+  const label = element("div", "split", element("code", "", name), facts);
   return button(`row ${classes}`, action, label, bar(counts));
 }
+
+// The file with the greatest value comes first.
+const reachable = ([, ...counts]) => counts.reduce((sum, count) => sum + count);
+const FILE_ORDERS = {
+  name: () => 0,
+  open: (file) => file.open,
+  share: ({ counts }) => 1 - counts[1] / reachable(counts) || 0,
+  checks: ({ counts }) => reachable(counts),
+};
 
 // A file's functions show while it is unfolded, or where the search matches them.
 function listFiles(list) {
   const matches = matchesSearch();
   const searching = byId("search").value.trim() !== "";
   const openChecks = ([, { counts }]) => counts[2] + counts[3] + counts[4];
-  const entries = report.files.map((file) => {
+  const value = FILE_ORDERS[byId("order").value];
+  const entries = [...report.files].sort((a, b) => value(b) - value(a)).map((file) => {
     const functions = Object.entries(file.functions).filter(([name]) => matches(file.name, name));
     return { file, functions: functions.sort((a, b) => openChecks(b) - openChecks(a)) };
   });
   appendPaged(list, entries.filter((it) => it.functions.length), ({ file, functions }) => {
     const children = element("div", "");
     const unfold = () => appendPaged(children, functions, ([name, { counts, line }]) =>
-      shareRow("function", name, counts, () => browse(file.name, line)));
+      shareRow("function", name, { counts }, () => browse(file.name, line)));
     if (searching || report.files.length === 1) unfold();
-    const row = shareRow("file", file.name ?? "no debug information", file.counts, () => {
+    const row = shareRow("file", file.name ?? "no debug information", file, () => {
       if (children.firstChild) children.replaceChildren();
       else unfold();
       browse(file.name, 0);
@@ -196,6 +214,7 @@ function showTab(tab) {
   for (const it of byId("tabs").children) it.classList.toggle("chosen", it.dataset.tab === tab);
   byId("filters").hidden = tab === "notes";
   byId("verdict").hidden = byId("kind").hidden = tab !== "findings";
+  byId("order").hidden = tab !== "files";
   byId("list").replaceChildren();
   ({ findings: listFindings, files: listFiles, notes: listNotes })[tab](byId("list"));
 }
@@ -218,6 +237,7 @@ function drawCell(cell) {
 }
 
 function drawBuffer({ caption, cells, buffer }) {
+  if (!cells.length) return element("p", "", prose(caption));
   const legend = "\\0 null \u2003 \u2022 not null \u2003 ? unknown \u2003 ! outside \u2003 \u2581 the access";
   const bound = (value, endless) => value ?? endless;
   const roaming = buffer.pointers
@@ -235,7 +255,8 @@ function drawBuffer({ caption, cells, buffer }) {
 function listSteps(finding) {
   const { buffer, origin, trace } = finding;
   const declaration = buffer?.location ? [{ message: origin, location: buffer.location }] : [];
-  const items = [...declaration, ...trace, finding].map(({ message, location }) => {
+  const access = { message: "the access", location: finding.location };
+  const items = [...declaration, ...trace, access].map(({ message, location }) => {
     const go = () => showSource(location.file, location.line);
     const step = button("", go, prose(message), element("span", "faint", place(location)));
     step.disabled = !location;
@@ -282,10 +303,15 @@ function listNeeds({ rests_on: set }) {
     button("row need", () => showFinding(it), prose(it.message), element("span", "faint", place(it.location))));
 }
 
+function listOthers({ others }) {
+  return linkList(`${counted(others.length, "more place")} with this cause`, others, (it) =>
+    button("row other", () => showFinding(it), prose(it.message), element("span", "faint", place(it.location))));
+}
+
 function showFinding(finding) {
   view.finding = finding;
   for (const row of document.querySelectorAll(".row.finding")) {
-    row.classList.toggle("chosen", row.finding === finding);
+    row.classList.toggle("chosen", row.finding === (causes.get(finding.folded_under) ?? finding));
   }
   const fact = (classes, title, text) => text && element("p", classes, element("b", "", title), " ", prose(text));
   const about = `${finding.cwe ? ` \u2003CWE-${finding.cwe}` : ""} \u2003${place(finding.location)} in ${finding.function}`;
@@ -295,12 +321,13 @@ function showFinding(finding) {
     element("div", "", element("span", "badge", heading(finding)), element("span", "faint", about)),
     element("h2", "", prose(finding.message)),
     finding.label && element("p", "", prose(finding.label)),
-    fact("", "Not proved:", finding.reason),
+    fact("", "Not proved:", !finding.message.endsWith(finding.reason) && finding.reason),
     fact("", "In bounds,", finding.verdict === "unproven" && finding.bounds === "proved" && "if its buffer is still allocated"),
     fact("", "Follows from", finding.follows && `the overflow at ${place(finding.follows)}`),
     fact("fix", "Fix:", finding.fix),
     finding.buffer && drawBuffer(finding),
     finding.id ? listDependents(finding) : listSteps(finding),
+    finding.others.length && listOthers(finding),
     report.sets[finding.rests_on] && listNeeds(finding),
     finding.story && tellStory(finding.story),
   );
@@ -352,8 +379,10 @@ function drawLine(text, line) {
   let [verdict, bounds, remark] = view.file.lines[line] ?? [];
   const finding = worstAt.get(place({ file: view.file.name, line }));
   if (finding?.id) [verdict, remark] = [finding.verdict, finding.message];
+  // The card above has the message.
+  if (finding && finding === view.finding) remark = finding.label ?? (finding.id ? null : finding.reason);
   const isInBounds = verdict === "unproven" && bounds !== "open";
-  if (isInBounds) remark = `${bounds === "proved" ? "in bounds" : "conditional"}; ${remark}`;
+  if (isInBounds) remark = [bounds === "proved" ? "in bounds" : "conditional", remark].filter(Boolean).join("; ");
   const classes = ["line", isInBounds && "in-bounds", verdict, verdict && "judged", finding && "listed", line === view.line && "current"];
   const row = element(
     "div",
@@ -381,5 +410,5 @@ byId("source").onscroll = window.onresize = drawLines;
 
 showHeader();
 showTab(report.findings.length ? "findings" : "files");
-if (report.findings.length) showFinding(report.findings[0]);
+if (report.findings.length) showFinding(report.findings.find((it) => !it.folded_under));
 else if (report.files.length) showSource(report.files[0].name, 0);

@@ -97,7 +97,7 @@ fn the_page_draws_filters_and_follows_findings() {
         "bySearch": ["definite overflow"],
         "unplaced": ["No debug information: compile with -g"],
         "shares": [
-            "no debug information: 0% of 1 proved", "demo.c: 33% of 3 proved",
+            "no debug information: 0% of 1 proved, 1 open", "demo.c: 33% of 3 proved, 2 open",
             "append: 0% of 1 proved", "main: 50% of 2 proved",
         ],
     });
@@ -202,6 +202,35 @@ fn the_page_leads_from_an_obligation_to_what_rests_on_it_and_back() {
     });
     assert_eq!(
         in_browser(&project, &report, Show::Unproven, body),
+        expected
+    );
+}
+
+#[test]
+fn the_page_folds_one_cause_says_it_once_and_sorts_its_files() {
+    let project = Project::with(&[("demo.c", DEMO), ("a.c", "x;"), ("z.c", "x;")]);
+    let mut elsewhere = concatenation("demo.c");
+    elsewhere.place = place("demo.c", 5, 5);
+    elsewhere.buffer.as_mut().unwrap().size.max = None;
+    let mut findings = vec![concatenation("demo.c"), elsewhere];
+    findings.push(store(Verdict::Unproven, place("z.c", 1, 1)));
+    findings.extend((1..4).map(|column| store(Verdict::Safe, place("a.c", 1, column))));
+    findings.push(store(Verdict::Safe, place("demo.c", 9, 10)));
+    let body = r#"
+        const seen = { rows: all(".finding").length, said: byId("detail").textContent.split("strcat writes").length - 1 };
+        seen.remark = texts(".current .remark");
+        all(".other")[0].click();
+        seen.other = [texts(".current .number"), all("figure").length];
+        all("[data-tab=files]")[0].click();
+        seen.orders = ["name", "open", "share"].map((order) => (enter("order", order), texts(".file code")));
+        return seen;"#;
+    let expected = json!({
+        "rows": 1, "said": 2, "remark": ["needs 17 bytes, has 15"], "other": [["5"], 0],
+        "orders": [["a.c", "demo.c", "z.c"], ["demo.c", "z.c", "a.c"], ["z.c", "demo.c", "a.c"]],
+    });
+    let report = project.report(findings);
+    assert_eq!(
+        in_browser(&project, &report, Show::Possible, body),
         expected
     );
 }

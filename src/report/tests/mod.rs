@@ -94,6 +94,7 @@ fn store(verdict: Verdict, place: Option<Place>) -> Finding {
             Kind::Access
         },
         message: "a store".into(),
+        claim: String::new(),
         function: "main".into(),
         operation: "store".into(),
         operand: 0,
@@ -134,6 +135,7 @@ fn concatenation(file: &str) -> Finding {
         operation: "strcat".into(),
         buffer: Some(BufferView {
             name: "text".into(),
+            description: None,
             storage: Storage::Stack,
             size: exactly(15),
             place: place(file, 9, 10),

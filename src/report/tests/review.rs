@@ -54,7 +54,7 @@ fn json_has_the_documented_fields() {
         "checks": 6, "safe": 1, "unreachable": 1, "unproven": 1, "possible": 1, "definite": 2,
         "known": 0, "silenced": 0, "unproven_by_reason": { "unknown buffer": 1 },
         "open": 4, "obligations": 0, "known_obligations": 0, "silenced_obligations": 0,
-        "lost_proofs": 0,
+        "lost_proofs": 0, "outside_diff": 0,
         "bounds": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
         "indexed": { "reachable": 5, "proved": 1, "conditional": 0, "open": 4 },
     });

@@ -130,7 +130,8 @@ fn a_picture_stays_short_at_any_size() {
         (exactly(4), extreme, extreme, "~![....]!~"),
         (exactly(0), exactly(0), exactly(2), "[]!!"),
         (between(Some(2), Some(4)), exactly(0), exactly(5), "[..??]!"),
-        (extreme, exactly(0), exactly(1), "[??~]"),
+        // No byte is sure to be outside.
+        (extreme, exactly(0), exactly(1), ""),
     ];
     for (size, access_start, access_end, bytes) in cases {
         let mut finding = concatenation("demo.c");
@@ -144,6 +145,9 @@ fn a_picture_stays_short_at_any_size() {
             ..buffer
         });
         let found = text(&Project::with(&[]), vec![finding]);
-        assert!(found.contains(&format!("bytes   {bytes}\n")), "{found}");
+        let row = found
+            .lines()
+            .find_map(|it| it.trim_start().strip_prefix("bytes   "));
+        assert_eq!(row.unwrap_or_default(), bytes, "{found}");
     }
 }
