@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from .program import PRELUDE, Program
 from .tools import LANGUAGE_FLAGS, ToolError, run_on
@@ -34,12 +35,33 @@ class Witness:
     stdin: bytes = b""
 
 
+@dataclass(frozen=True)
+class Obligation:
+    line: int
+    message: str
+
+
+@dataclass
+class Bounds:
+    """What a report claims about the bounds of the checks on one line."""
+
+    claims: set[str] = field(default_factory=set)
+    rests_on: set[Obligation] = field(default_factory=set)
+
+
 @dataclass
 class Answer:
     """What a report says about one program."""
 
     verdicts: Verdicts = field(default_factory=dict)
     witnesses: list[Witness] = field(default_factory=list)
+    bounds: dict[int, Bounds] = field(default_factory=dict)
+    obligations: dict[object, Obligation] = field(default_factory=dict)
+    """By their ids."""
+
+    @property
+    def has_open_place(self) -> bool:
+        return bool(self.obligations) or any("open" in line.claims for line in self.bounds.values())
 
 
 def join(programs: Sequence[Program], *, rename: bool = False) -> tuple[str, list[int]]:
@@ -60,6 +82,18 @@ def locate(line: int, starts: Sequence[int]) -> tuple[int, int]:
     return slot, line - starts[slot]
 
 
+def _add_claim(answer: Answer, line: int, finding: dict[str, Any], listed: set[object]) -> None:
+    claim = finding.get("bounds", "proved" if finding["verdict"] in PROVED else "open")
+    named = finding.get("rests_on") or ()
+    if claim not in ("proved", "conditional", "open") or not listed.issuperset(named):
+        raise ToolError(f"bounds are {claim!r} and rest on {named}, which the report does not define")
+    bounds = answer.bounds.setdefault(line, Bounds())
+    bounds.claims.add(claim)
+    if claim == "conditional":
+        # An obligation in another program of the run is one that this program cannot break.
+        bounds.rests_on.update(answer.obligations[it] for it in named if it in answer.obligations)
+
+
 def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
     """Hands each finding of a JSON report to its program."""
     answers = [Answer() for _ in starts]
@@ -69,9 +103,15 @@ def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
             cause = left_out["cause"]
             if "witness" in cause and any(word in cause for word in (*PROVED, "proved")):
                 raise ProofRefuted(cause)
+        for obligation in document.get("obligations", ()):
+            if place := obligation["location"]:
+                slot, line = locate(place["line"], starts)
+                answers[slot].obligations[obligation["id"]] = Obligation(line, obligation["message"])
+        listed = {obligation["id"] for obligation in document.get("obligations", ())}
         for finding in document["findings"]:
             slot, line = locate(finding["location"]["line"], starts)
             answers[slot].verdicts.setdefault(line, set()).add(finding["verdict"])
+            _add_claim(answers[slot], line, finding, listed)
             if witness := finding.get("witness"):
                 if finding["verdict"] in PROVED:
                     raise ProofRefuted(f"a check called {finding['verdict']} has a witness")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .analyser import Analyser, Answer, ProofRefuted
 from .checksum import sample_input, with_checksum
-from .compare import Rule, Score, Violation, false_claim, on_faults, score, violations, wrong_output
+from .compare import Rule, Score, Violation, bounds_violations, false_claim, on_faults, score, violations, wrong_output
 from .generator import follows_stdin, generate
 from .native import Native
 from .oracle import Observation, Oracle
@@ -30,6 +30,7 @@ class Result:
     executions: int
     score: Score | None
     violations: tuple[Violation, ...]
+    has_open_place: bool
     follows_stdin: bool
     has_witness: bool
     """On a line that faulted."""
@@ -158,6 +159,7 @@ def _result(
         worth, broken, witnesses = None, [Violation(rule, 0, str(said))], []
     else:
         worth, broken = score(seen, said.verdicts), [*violations(program, seen, said.verdicts)]
+        broken += bounds_violations(program, seen, said)
         witnesses = on_faults(seen, said.witnesses)
     return Result(
         seed=program.seed,
@@ -167,6 +169,7 @@ def _result(
         executions=seen.executions,
         score=worth,
         violations=(*broken, *filter(None, (*replays, *outputs))),
+        has_open_place=isinstance(said, ToolError) or said.has_open_place,
         follows_stdin=follows_stdin(program),
         has_witness=bool(witnesses),
         reproduces=None in replays,

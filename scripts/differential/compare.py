@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from .analyser import PROVED, Verdicts, Witness
+from .analyser import PROVED, Answer, Verdicts, Witness
 from .native import Ending
+from .obligations import is_broken
 from .oracle import Observation
 from .program import Program
 
@@ -13,9 +14,11 @@ _SHOWN = {"definite", "possible"}
 
 
 class Rule(Enum):
-    """A way to break the promise."""
+    """A way to break a promise."""
 
     FAULT_CALLED_SAFE = "fault-called-safe"
+    FAULT_WITH_BOUNDS_PROVED = "fault-with-bounds-proved"
+    NO_OBLIGATION_BROKEN = "no-obligation-broken"
     RAN_BUT_UNREACHABLE = "ran-but-unreachable"
     DEFINITE_RAN_CLEAN = "definite-ran-clean"
     WITNESS_ON_PROVED = "witness-on-proved"
@@ -60,6 +63,22 @@ def violations(program: Program, seen: Observation, verdicts: Verdicts) -> Itera
             yield Violation(Rule.RAN_BUT_UNREACHABLE, line, detail)
         elif "definite" in said and _runs_clean(program, seen, line):
             yield Violation(Rule.DEFINITE_RAN_CLEAN, line, detail)
+
+
+def bounds_violations(program: Program, seen: Observation, said: Answer) -> Iterator[Violation]:
+    """The second promise. A line with no check at all already breaks the first."""
+    for line in sorted({fault.line for fault in seen.bounds_faults} & said.bounds.keys()):
+        bounds = said.bounds[line]
+        if bounds.claims == {"proved"}:
+            yield Violation(Rule.FAULT_WITH_BOUNDS_PROVED, line, "its bounds are called proved")
+        elif "open" not in bounds.claims and not all(
+            any(is_broken(program, obligation, fault) for obligation in bounds.rests_on)
+            for fault in seen.bounds_faults
+            if fault.line == line
+        ):
+            named = sorted((it.line - line, it.message) for it in bounds.rests_on)
+            listed = "; ".join(f"{message} ({distance:+} lines)" for distance, message in named)
+            yield Violation(Rule.NO_OBLIGATION_BROKEN, line, f"rests on {listed or 'nothing'}")
 
 
 def false_claim(witness: Witness, ending: Ending) -> Violation | None:

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from .marks import Marks, mark_arrows
 from .program import LITERAL, PRELUDE, Kind, Line, Program
 
 _SUBSCRIPT = re.compile(LITERAL.pattern + r"|(?<![\w.>])(\w+(?:(?:\.|->)\w+)*)\[([^\[\]]+)\]")
-_ARRAY = re.compile(r"[^=(]*?(\w+)(?:\[| __attribute__\(\(vector_size)")
+# The bounds sanitizer lets the last member of a struct run on, so that one does not count.
+_ARRAY = re.compile(r"[^=(]*?(\w+)(?:\[(?!\d*\]; \})| __attribute__\(\(vector_size)")
 _FENCED_MEMBER = re.compile(r"FENCED\([^\[]*?(\w+\d)\[")
 
 
@@ -47,7 +49,7 @@ def _step_in_condition(header: str, step: str) -> str:
     return f"{start}{before}{conjunction}{step} && {last or 1}{end}"
 
 
-def _observe(line: Line, number: int, arrays: set[str]) -> str:
+def _observe(line: Line, number: int, arrays: set[str], marks: Marks) -> str:
     if line.node is None:
         return line.text
     text = line.node.observed or line.text
@@ -56,9 +58,14 @@ def _observe(line: Line, number: int, arrays: set[str]) -> str:
         case Kind.VARIABLE:
             return f"GLOBAL {text}"
         case Kind.STATEMENT | Kind.DECLARATION:
-            return f"{step}; {_check_subscripts(text, arrays)}"
+            text = marks.statement(line.node, _check_subscripts(text, arrays), line.function)
+            return f"{step}; {mark_arrows(text)}"
         case Kind.BRANCH | Kind.LOOP:
-            return _step_in_condition(_check_subscripts(text, arrays), step)
+            if line.node.kind is Kind.LOOP and (moved := marks.stepped(line.text)):
+                step = f"({', '.join([step, *moved])}, 1)"
+            return _step_in_condition(mark_arrows(_check_subscripts(text, arrays)), step)
+        case Kind.FUNCTION:
+            return " ".join([text, *marks.on_entry(line.node, line.function, number)])
         case _:
             return text
 
@@ -67,8 +74,9 @@ def instrumented(programs: Sequence[Program]) -> str:
     """One C file that holds all of `programs`, and the table that the runner reads."""
     output = [*PRELUDE, '#include "program.h"']
     for slot, program in enumerate(programs):
-        arrays = _declared_arrays(program)
-        lines = [_observe(line, number, arrays) for number, line in enumerate(program.lines)]
+        arrays, marks = _declared_arrays(program), Marks(program)
+        lines = marks.types()
+        lines += (_observe(line, at, arrays, marks) for at, line in enumerate(program.lines))
         kept = "".join(f"oracle_keep(&{name}, sizeof {name}); " for name in program.variables)
         setup = "".join(node.setup for node in program.nodes)
         lines.append(f"static void run_{slot}(void) {{ {kept}{setup} main(); }}")

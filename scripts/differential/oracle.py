@@ -26,10 +26,37 @@ _SANITIZERS = (
     "-fno-sanitize-address-globals-dead-stripping",
     "-fno-jump-tables",
     "-ftrivial-auto-var-init=pattern",
+    # The runner keeps the lines of the calls in progress.
+    "-finstrument-functions",
 )
 # A shrunk program must still be one whose behaviour is defined.
 _WARNINGS = ("-Wno-everything", "-Werror=return-type", "-Werror=implicit-function-declaration")
 _RAN, _FAULTED, _PASSED, _FINISHED = 1, 2, 4, 8
+
+
+@dataclass(frozen=True)
+class Argument:
+    value: int
+    """For a pointer, the bytes that it has room for."""
+    is_terminated: bool = False
+
+
+@dataclass(frozen=True)
+class Call:
+    """A call from outside a library, of the function that starts at `line`."""
+
+    line: int
+    arguments: tuple[Argument, ...]
+
+
+@dataclass(frozen=True)
+class BoundsFault:
+    """An execution whose first fault was not a use of a block that had ended."""
+
+    line: int
+    broken: frozenset[int] = frozenset()
+    """The lines at which it had broken what an obligation could ask for."""
+    calls: frozenset[Call] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -45,16 +72,30 @@ class Observation:
     executions: int = 1
     abandoned: int = 0
     """Executions that met other undefined behaviour, or did not end."""
+    bounds_faults: frozenset[BoundsFault] = frozenset()
+
+
+def _parse_fault(record: str) -> BoundsFault:
+    lines, _, arguments = record.partition("|")
+    faulted, *broken = map(int, lines.split())
+    calls: list[Call] = []
+    for argument in arguments.split():
+        line, position, value, is_terminated = map(int, argument.split(","))
+        earlier = calls.pop().arguments if position else ()
+        calls.append(Call(line, (*earlier, Argument(value, bool(is_terminated)))))
+    return BoundsFault(faulted, frozenset(broken), frozenset(calls))
 
 
 def _parse(row: str) -> Observation:
-    executions, abandoned, digits = row.split()
+    *records, totals = row.split(";")
+    executions, abandoned, digits = totals.split()
     facts = [int(digit, 16) for digit in digits]
     ran, faulted, passed, finished = (
         frozenset(line for line, bits in enumerate(facts) if bits & fact)
         for fact in (_RAN, _FAULTED, _PASSED, _FINISHED)
     )
-    return Observation(ran, faulted, passed, finished, int(executions), int(abandoned))
+    faults = frozenset(map(_parse_fault, set(records)))
+    return Observation(ran, faulted, passed, finished, int(executions), int(abandoned), faults)
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,18 @@ def _function(node: Node) -> str:
     return node.text.partition("(")[0].split()[-1].lstrip("*")
 
 
+def parameters_of(function: Node) -> dict[str, bool]:
+    """The name of each parameter, and whether it is a pointer."""
+    listed = function.text.rpartition(")")[0].partition(f"{_function(function)}(")[2]
+    # What a function pointer takes has no names.
+    parameters = re.sub(r"\)\([^()]*\)", "", listed).split(",")
+    return {
+        names[-1]: "*" in parameter or "[" in parameter
+        for parameter in parameters
+        if (names := names_in(parameter.partition("[")[0]))
+    }
+
+
 def _print(nodes: Sequence[Node], depth: int, function: str, in_loop: bool) -> Iterator[Line]:
     for node in nodes:
         if node.kind is Kind.FUNCTION:

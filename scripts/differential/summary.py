@@ -26,6 +26,9 @@ def totals(results: Sequence[Result]) -> Iterator[str]:
     for group in (_FAULTY, _CLEAN):
         whole = [result for result in results if result.score in group]
         yield from (_share(scores[score], score.value, whole) for score in group)
+    clean = [result for result in results if result.score in _CLEAN]
+    closed = sum(not result.has_open_place for result in clean)
+    yield _share(closed, "clean, with no open place", clean)
     # Such a program may be in bounds by luck, so its share in the figures above is told.
     lucky = [result.score for result in results if result.has_mistake and result.score in _CLEAN]
     yield f"{len(lucky):7} of the clean have a harmless mistake; {lucky.count(Score.PROVED)} proved"
@@ -55,6 +58,8 @@ def misses(results: Sequence[Result]) -> Iterator[str]:
     ):
         yield f"\n{miss.value}:"
         yield from _by_feature([result for result in group if result.score is miss], group)
+    yield "\nclean, with an open place:"
+    yield from _by_feature([result for result in clean if result.has_open_place], clean)
     yield "\nfaulty, with no witness:"
     yield from _by_feature([result for result in faulty if not result.has_witness], faulty)
 

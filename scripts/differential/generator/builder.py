@@ -17,6 +17,7 @@ P = ParamSpec("P")
 
 MOST_EXECUTIONS = 400
 _RAND_EVERY = 5
+_FOR_ORACLE = re.compile(r"`[^`]*`")
 _DECLARATION = re.compile(
     r"(const|void|char|wchar_t|(un)?signed|short|int|long|size_t|uint\w+_t|double|struct|union)\b"
 )
@@ -51,6 +52,12 @@ class Scope:
     cleanup: list[str] = field(default_factory=list)
 
 
+def _node(text: str, body: list[Node] | None = None) -> Node:
+    """What stands between backticks is for the oracle alone."""
+    plain = _FOR_ORACLE.sub("", text)
+    return Node(plain, _kind(plain), body, observed=text.replace("`", "") if "`" in text else None)
+
+
 def _kind(text: str) -> Kind:
     if text.startswith(("for ", "while ", "do {")):
         return Kind.LOOP
@@ -79,10 +86,10 @@ def parse(code: str) -> list[Node]:
         elif text.endswith(":"):
             body: list[Node] = []
             opening = f"{text[:-1]} {{".lstrip()
-            nodes.append(Node(opening, _kind(opening), body))
+            nodes.append(_node(opening, body))
             blocks.append((indent, body))
         else:
-            nodes.append(Node(text, _kind(text)))
+            nodes.append(_node(text))
     return top
 
 
@@ -144,7 +151,8 @@ class Builder:
     def code(self, code: str, observed: str | None = None) -> Node:
         """Adds lines to the current block, and returns the last of the outermost ones."""
         self.scope.nodes += parse(code)
-        self.scope.nodes[-1].observed = observed
+        if observed:
+            self.scope.nodes[-1].observed = observed
         return self.scope.nodes[-1]
 
     def define(self, code: str) -> None:

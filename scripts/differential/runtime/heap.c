@@ -2,13 +2,13 @@
 #include <sanitizer/asan_interface.h>
 #include <string.h>
 
-#include "runner.h"
+#include "obligations.h"
 
 enum { ARENA_BYTES = 1 << 24, LARGEST_BLOCK = 1 << 16, REDZONE = 128, MAX_BLOCKS = 1 << 14 };
 
 static _Alignas(16) char arena[ARENA_BYTES];
 static size_t used;
-static struct block { char *start; size_t size; int live; } blocks[MAX_BLOCKS];
+static struct block blocks[MAX_BLOCKS];
 static int block_count;
 
 __attribute__((constructor)) static void poison_arena(void) {
@@ -18,6 +18,18 @@ __attribute__((constructor)) static void poison_arena(void) {
 void oracle_reset_heap(void) {
     __asan_poison_memory_region(arena, used);
     used = block_count = 0;
+}
+
+const struct block *oracle_block_at(const void *address) {
+    const char *at = address;
+    if (block_count == 0 || at < arena || at >= arena + ARENA_BYTES) return NULL;
+    int low = 0, high = block_count;
+    while (high - low > 1) {
+        int middle = (low + high) / 2;
+        if (blocks[middle].start - REDZONE / 2 <= at) low = middle;
+        else high = middle;
+    }
+    return &blocks[low];
 }
 
 static struct block *live_block(void *start) {
@@ -31,11 +43,11 @@ void *checked_malloc(size_t size) {
     if (block_count == MAX_BLOCKS || used + size + 3 * REDZONE > ARENA_BYTES) oracle_abandon();
     char *start = arena + used + REDZONE;
     used += REDZONE + (size + 15) / 16 * 16;
-    blocks[block_count++] = (struct block){start, size, 1};
+    blocks[block_count++] = (struct block){start, size, 1, oracle_here()};
     /* Taking down the fence of a stray field pointer may have left a hole here. */
     __asan_poison_memory_region(start - REDZONE, size + 3 * REDZONE - 16);
     __asan_unpoison_memory_region(start, size);
-    return memset(start, 0xaa, size);
+    return memset(start, UNSET, size);
 }
 
 void *checked_calloc(size_t count, size_t size) {
@@ -66,6 +78,7 @@ void *checked_realloc(void *old, size_t size) {
     void *start = checked_malloc(size);
     if (!start) return NULL;
     memcpy(start, old, old_size < size ? old_size : size);
+    oracle_copied(old, old_size);
     checked_free(old);
     return start;
 }

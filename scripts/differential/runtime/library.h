@@ -1,5 +1,5 @@
 /* What the files of the checked C library share. */
-#include "runner.h"
+#include "obligations.h"
 
 #define NO_LIMIT ((size_t)-1)
 

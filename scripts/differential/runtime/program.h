@@ -4,6 +4,17 @@
 
 #define REACH(base, index) oracle_reach(base, (long)(index), sizeof *(base))
 
+/* Each program defines TYPE_OF, which gives its struct types a number, and all others 0. */
+#define OBJECT_AT(pointer) pointer, POINTEE_BYTES(pointer), TYPE_OF(pointer)
+#define POINTEE_BYTES(pointer) \
+    _Generic(pointer, void *: 0, const void *: 0, default: sizeof *(pointer))
+#define WHOLE(pointer) ({ __auto_type whole = (pointer); oracle_whole(OBJECT_AT(whole)); whole; })
+#define IS_POINTER(value) (__builtin_classify_type(value) == __builtin_classify_type(""))
+#define IF_POINTER(value) __builtin_choose_expr( \
+    IS_POINTER(value), WHOLE(__builtin_choose_expr(IS_POINTER(value), value, "")), value)
+#define PASSED(parameter, first_line) oracle_passed(OBJECT_AT(parameter), first_line)
+#define MADE(pointer) oracle_made(OBJECT_AT(pointer))
+
 #define PASTE(left, right) left##right
 #define NUMBERED(stem, number) PASTE(stem, number)
 #define AT_END(function) __attribute__((cleanup(function)))

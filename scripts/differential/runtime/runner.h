@@ -7,6 +7,8 @@ enum { FENCE_BYTES = 32 };
 int oracle_step(int line);
 /* An input. The program is run again until every value has been returned. */
 int oracle_choose(int low, int high);
+/* Whether a call that may fail does. At most one does in an execution. */
+int oracle_fails(void);
 /* Returns `index`, or faults if that element is not in the object that `base` points into. */
 long oracle_reach(const void *base, long index, size_t size);
 /* Faults if AddressSanitizer has poisoned any of these bytes. */
@@ -28,3 +30,19 @@ void oracle_end_scope(void **copy);
 void oracle_reset_handlers(void);
 /* Frees every heap block. */
 void oracle_reset_heap(void);
+
+/* Blames the current line unless `start` is null or points to a whole object of that type. */
+void oracle_whole(const void *start, size_t size, int type);
+/* The same for a parameter, which blames the call and the function's first line. */
+void oracle_passed(const void *start, size_t size, int type, int first_line);
+/* Records what an object is made as. */
+void oracle_made(const void *start, size_t size, int type);
+/* Records a local that has no initialiser. */
+void oracle_declared(const void *start, size_t size);
+/* Returns an allocator's result. Blames the current line if that is too small, or is in use. */
+void *oracle_lend(void *start, size_t size);
+/* Forgets all that was lent or made in these bytes. */
+void oracle_take_back(const void *start, size_t size);
+/* These record what a library's caller passed to the function that starts at `line`. */
+void oracle_integer_argument(int line, int position, long value);
+void oracle_pointer_argument(int line, int position, const void *start);

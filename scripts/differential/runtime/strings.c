@@ -13,6 +13,7 @@ size_t measure(const void *string, size_t limit, size_t unit) {
     size_t length = 0;
     for (const char *at = string; length < limit; at += unit, length++) {
         oracle_touch(at, unit);
+        oracle_loaded(at, unit);
         if (unit == 1 ? !*at : !*(const wchar_t *)at) break;
     }
     return length;
@@ -26,6 +27,7 @@ static void check_copy(const void *target, size_t written, const void *source, s
     const char *to = target, *from = source;
     oracle_touch(source, read);
     oracle_touch(target, written);
+    oracle_copied(source, read);
     if (read && written && to < from + read && from < to + written) oracle_abandon();
 }
 
