@@ -4,7 +4,8 @@ import json
 import re
 import tempfile
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class Witness:
 
 @dataclass(frozen=True)
 class Obligation:
-    line: int
+    line: int | None
     message: str
 
 
@@ -56,12 +57,8 @@ class Answer:
     verdicts: Verdicts = field(default_factory=dict)
     witnesses: list[Witness] = field(default_factory=list)
     bounds: dict[int, Bounds] = field(default_factory=dict)
-    obligations: dict[object, Obligation] = field(default_factory=dict)
-    """By their ids."""
-
-    @property
-    def has_open_place(self) -> bool:
-        return bool(self.obligations) or any("open" in line.claims for line in self.bounds.values())
+    checks: Counter[str] = field(default_factory=Counter)
+    """The reachable ones, by the claim on their bounds."""
 
 
 def join(programs: Sequence[Program], *, rename: bool = False) -> tuple[str, list[int]]:
@@ -82,16 +79,30 @@ def locate(line: int, starts: Sequence[int]) -> tuple[int, int]:
     return slot, line - starts[slot]
 
 
-def _add_claim(answer: Answer, line: int, finding: dict[str, Any], listed: set[object]) -> None:
-    claim = finding.get("bounds", "proved" if finding["verdict"] in PROVED else "open")
-    named = finding.get("rests_on") or ()
-    if claim not in ("proved", "conditional", "open") or not listed.issuperset(named):
-        raise ToolError(f"bounds are {claim!r} and rest on {named}, which the report does not define")
+def _obligations(
+    document: Mapping[str, Any], starts: Sequence[int]
+) -> list[dict[object, Obligation | None]]:
+    """For each program, the obligations by id. It cannot break one in another program: None."""
+    listed = [*document.get("obligations", ()), *document.get("unlisted_obligations", ())]
+    known: list[dict[object, Obligation | None]] = [{} for _ in starts]
+    for it in listed:
+        owner, line = locate(it["location"]["line"], starts) if it["location"] else (None, None)
+        for slot, own in enumerate(known):
+            own[it["id"]] = Obligation(line, it["message"]) if owner in (slot, None) else None
+    return known
+
+
+def _add_claim(
+    answer: Answer, line: int, finding: Mapping[str, Any], known: Mapping[object, Obligation | None]
+) -> None:
+    claim, named = finding["bounds"], finding.get("rests_on") or ()
+    if claim not in ("proved", "conditional", "open") or not all(it in known for it in named):
+        raise ToolError(f"the report does not define the bounds {claim!r} that rest on {named}")
     bounds = answer.bounds.setdefault(line, Bounds())
     bounds.claims.add(claim)
     if claim == "conditional":
-        # An obligation in another program of the run is one that this program cannot break.
-        bounds.rests_on.update(answer.obligations[it] for it in named if it in answer.obligations)
+        bounds.rests_on.update(filter(None, (known[it] for it in named)))
+    answer.checks[claim] += finding["verdict"] != "unreachable"
 
 
 def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
@@ -103,15 +114,12 @@ def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
             cause = left_out["cause"]
             if "witness" in cause and any(word in cause for word in (*PROVED, "proved")):
                 raise ProofRefuted(cause)
-        for obligation in document.get("obligations", ()):
-            if place := obligation["location"]:
-                slot, line = locate(place["line"], starts)
-                answers[slot].obligations[obligation["id"]] = Obligation(line, obligation["message"])
-        listed = {obligation["id"] for obligation in document.get("obligations", ())}
+        obligations = _obligations(document, starts)
         for finding in document["findings"]:
             slot, line = locate(finding["location"]["line"], starts)
             answers[slot].verdicts.setdefault(line, set()).add(finding["verdict"])
-            _add_claim(answers[slot], line, finding, listed)
+            if "bounds" in finding:
+                _add_claim(answers[slot], line, finding, obligations[slot])
             if witness := finding.get("witness"):
                 if finding["verdict"] in PROVED:
                     raise ProofRefuted(f"a check called {finding['verdict']} has a witness")

@@ -1,13 +1,13 @@
 """Judging a batch of seeds from end to end, and keeping its failures, shrunk."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from .analyser import Analyser, Answer, ProofRefuted
 from .checksum import sample_input, with_checksum
-from .compare import Rule, Score, Violation, bounds_violations, false_claim, on_faults, score, violations, wrong_output
+from .compare import FirstFault, Rule, Score, Violation, bounds_violations, false_claim, first_faults, on_faults, score, violations, wrong_output
 from .generator import follows_stdin, generate
 from .native import Native
 from .oracle import Observation, Oracle
@@ -30,7 +30,9 @@ class Result:
     executions: int
     score: Score | None
     violations: tuple[Violation, ...]
-    has_open_place: bool
+    first_faults: tuple[FirstFault, ...]
+    checks: Counter[str]
+    """The reachable ones, by the claim on their bounds."""
     follows_stdin: bool
     has_witness: bool
     """On a line that faulted."""
@@ -154,12 +156,13 @@ def _result(
     replays: Sequence[Violation | None],
     outputs: Sequence[Violation | None],
 ) -> Result:
+    faults = () if isinstance(said, ToolError) else tuple(first_faults(program, seen, said))
     if isinstance(said, ToolError):
         rule = Rule.WITNESS_ON_PROVED if isinstance(said, ProofRefuted) else Rule.ANALYSER_FAILED
         worth, broken, witnesses = None, [Violation(rule, 0, str(said))], []
     else:
         worth, broken = score(seen, said.verdicts), [*violations(program, seen, said.verdicts)]
-        broken += bounds_violations(program, seen, said)
+        broken += bounds_violations(faults)
         witnesses = on_faults(seen, said.witnesses)
     return Result(
         seed=program.seed,
@@ -169,7 +172,8 @@ def _result(
         executions=seen.executions,
         score=worth,
         violations=(*broken, *filter(None, (*replays, *outputs))),
-        has_open_place=isinstance(said, ToolError) or said.has_open_place,
+        first_faults=faults,
+        checks=Counter() if isinstance(said, ToolError) else said.checks,
         follows_stdin=follows_stdin(program),
         has_witness=bool(witnesses),
         reproduces=None in replays,

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from .analyser import PROVED, Answer, Verdicts, Witness
+from .analyser import PROVED, Answer, Bounds, Verdicts, Witness
 from .native import Ending
-from .obligations import is_broken
-from .oracle import Observation
+from .obligations import state_of
+from .oracle import Observation, State
 from .program import Program
 
 _SHOWN = {"definite", "possible"}
@@ -38,6 +38,24 @@ class Score(Enum):
     UNDECIDED = "neither: an execution was abandoned"
 
 
+class Standing(Enum):
+    """What a report had claimed for a line with a first fault of bounds."""
+
+    PROVED = "proved"
+    NONE_BROKEN = "conditional, with no obligation broken"
+    UNDECIDED = "conditional, undecided"
+    BROKEN = "conditional, with an obligation broken"
+    OPEN = "open"
+    NO_CLAIM = "not in the report"
+
+
+@dataclass(frozen=True)
+class FirstFault:
+    standing: Standing
+    line: int
+    rests_on: str
+
+
 @dataclass(frozen=True)
 class Violation:
     rule: Rule
@@ -65,20 +83,44 @@ def violations(program: Program, seen: Observation, verdicts: Verdicts) -> Itera
             yield Violation(Rule.DEFINITE_RAN_CLEAN, line, detail)
 
 
-def bounds_violations(program: Program, seen: Observation, said: Answer) -> Iterator[Violation]:
+def _standing(program: Program, seen: Observation, line: int, bounds: Bounds) -> Standing:
+    if not bounds.claims:
+        return Standing.NO_CLAIM
+    if "open" in bounds.claims:
+        return Standing.OPEN
+    if "conditional" not in bounds.claims:
+        return Standing.PROVED
+    # Every execution that faults here needs a broken obligation of its own.
+    state = min(
+        max((state_of(program, it, fault) for it in bounds.rests_on), default=State.HELD)
+        for fault in seen.bounds_faults
+        if fault.line == line
+    )
+    return {
+        State.HELD: Standing.NONE_BROKEN,
+        State.UNDECIDED: Standing.UNDECIDED,
+        State.BROKEN: Standing.BROKEN,
+    }[state]
+
+
+def first_faults(program: Program, seen: Observation, said: Answer) -> Iterator[FirstFault]:
+    for line in filter(program.is_analysed, sorted({fault.line for fault in seen.bounds_faults})):
+        bounds = said.bounds.get(line, Bounds())
+        named = sorted(
+            it.message if it.line is None else f"{it.message} ({it.line - line:+} lines)"
+            for it in bounds.rests_on
+        )
+        yield FirstFault(_standing(program, seen, line, bounds), line, "; ".join(named))
+
+
+def bounds_violations(faults: Sequence[FirstFault]) -> Iterator[Violation]:
     """The second promise. A line with no check at all already breaks the first."""
-    for line in sorted({fault.line for fault in seen.bounds_faults} & said.bounds.keys()):
-        bounds = said.bounds[line]
-        if bounds.claims == {"proved"}:
-            yield Violation(Rule.FAULT_WITH_BOUNDS_PROVED, line, "its bounds are called proved")
-        elif "open" not in bounds.claims and not all(
-            any(is_broken(program, obligation, fault) for obligation in bounds.rests_on)
-            for fault in seen.bounds_faults
-            if fault.line == line
-        ):
-            named = sorted((it.line - line, it.message) for it in bounds.rests_on)
-            listed = "; ".join(f"{message} ({distance:+} lines)" for distance, message in named)
-            yield Violation(Rule.NO_OBLIGATION_BROKEN, line, f"rests on {listed or 'nothing'}")
+    for fault in faults:
+        if fault.standing is Standing.PROVED:
+            yield Violation(Rule.FAULT_WITH_BOUNDS_PROVED, fault.line, "its bounds are proved")
+        elif fault.standing is Standing.NONE_BROKEN:
+            detail = f"rests on {fault.rests_on or 'nothing in this program'}"
+            yield Violation(Rule.NO_OBLIGATION_BROKEN, fault.line, detail)
 
 
 def false_claim(witness: Witness, ending: Ending) -> Violation | None:

@@ -14,7 +14,6 @@ _UNINITIALISED = re.compile(r"\w[\w ]* \**(\w+)(?:\[[^\]]+\])*;")
 _ASSIGNMENT = re.compile(r"(?![\w()]+ [*(]*\w)([^=;,]*?) [-+]?= [^;]*(?=;)")
 _STEPPED = re.compile(r"(?<![\w.>])(\w+)(?:\+\+|--| [-+]?= )|(?:\+\+|--)(\w+)\b(?![-.\[])")
 _IN_BRACES = re.compile(r"(?<=[{ ])\w+(?=[,}])")
-_TAG = re.compile(r"\b(?:struct|union) \w+\d(?= \{)")
 _OPENING = {")": "(", "]": "["}
 
 
@@ -63,7 +62,6 @@ class Marks:
         self._program = program
         code = _masked("\n".join(node.text for node in walk(program.nodes)))
         self._pointers = set(_POINTER.findall(code))
-        self._tags = _TAG.findall(code)
         self._results = {
             line.function: line.text.partition(f"{line.function}(")[0].removeprefix("static ")
             for line in program.lines
@@ -71,9 +69,8 @@ class Marks:
         }
 
     def types(self) -> list[str]:
-        """Lines that number the struct types, if a recipe says what its objects are made as."""
-        tells = any("MADE(" in (node.observed or "") for node in walk(self._program.nodes))
-        tags = self._tags if tells else []
+        """Lines that number the struct types."""
+        tags = self._program.tags
         cases = "".join(f"{t} *: {n}, const {t} *: {n}, " for n, t in enumerate(tags, 1))
         definition = f"#define TYPE_OF(pointer) _Generic(pointer, {cases}default: 0)"
         return ["#undef TYPE_OF", definition, *(f"{tag};" for tag in tags)]
@@ -93,7 +90,8 @@ class Marks:
     def stepped(self, text: str) -> list[str]:
         """Marks for the pointer variables that a line moves."""
         names = dict.fromkeys(after or before for after, before in _STEPPED.findall(_masked(text)))
-        return [f"IF_POINTER({name})" for name in names if name in self._pointers and names_in(name)]
+        pointers = (name for name in names if name in self._pointers and names_in(name))
+        return [f"IF_POINTER({name})" for name in pointers]
 
     def statement(self, node: Node, text: str, function: str) -> str:
         """`text` is the oracle's form of `node`."""

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 
 from .instrument import instrumented
@@ -22,6 +23,8 @@ _SANITIZERS = (
     "-mllvm=-asan-memory-access-callback-prefix=checked_",
     # The second of two accesses to one address is on another line, so it needs its own check.
     "-mllvm=-asan-opt-same-temp=0",
+    # A load that is surely in bounds may still read what was never set.
+    "-mllvm=-asan-use-stack-safety=0",
     # These keep the constants in one row, each behind the redzone of the last.
     "-fno-sanitize-address-globals-dead-stripping",
     "-fno-jump-tables",
@@ -32,6 +35,23 @@ _SANITIZERS = (
 # A shrunk program must still be one whose behaviour is defined.
 _WARNINGS = ("-Wno-everything", "-Werror=return-type", "-Werror=implicit-function-declaration")
 _RAN, _FAULTED, _PASSED, _FINISHED = 1, 2, 4, 8
+
+
+class Demand(IntEnum):
+    """What an obligation can ask of a line. `WHOLE` has the number of a type added to it."""
+
+    SET = 0
+    OWN_BLOCK = 1
+    INTACT = 2
+    WHOLE = 3
+
+
+class State(IntEnum):
+    """What became of an obligation in one execution. Of several, the greatest counts."""
+
+    HELD = 1
+    UNDECIDED = 2
+    BROKEN = 3
 
 
 @dataclass(frozen=True)
@@ -54,8 +74,9 @@ class BoundsFault:
     """An execution whose first fault was not a use of a block that had ended."""
 
     line: int
-    broken: frozenset[int] = frozenset()
-    """The lines at which it had broken what an obligation could ask for."""
+    ran: frozenset[int] = frozenset()
+    tested: frozenset[tuple[int, int, int]] = frozenset()
+    """Each line and `Demand` that the oracle tested, with its `State`."""
     calls: frozenset[Call] = frozenset()
 
 
@@ -76,14 +97,16 @@ class Observation:
 
 
 def _parse_fault(record: str) -> BoundsFault:
-    lines, _, arguments = record.partition("|")
-    faulted, *broken = map(int, lines.split())
+    lines, tests, arguments = record.split("|")
+    faulted, *ran = map(int, lines.split())
+    triples = (test.split(",") for test in tests.split())
+    tested = frozenset((int(line), int(demand), int(state)) for line, demand, state in triples)
     calls: list[Call] = []
     for argument in arguments.split():
         line, position, value, is_terminated = map(int, argument.split(","))
         earlier = calls.pop().arguments if position else ()
         calls.append(Call(line, (*earlier, Argument(value, bool(is_terminated)))))
-    return BoundsFault(faulted, frozenset(broken), frozenset(calls))
+    return BoundsFault(faulted, frozenset(ran), tested, frozenset(calls))
 
 
 def _parse(row: str) -> Observation:

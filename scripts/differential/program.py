@@ -17,6 +17,7 @@ PRELUDE = (
 LITERAL = re.compile(r'"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])\'')
 # Every generated name ends in a number and is declared once, where it first appears.
 _NAME = re.compile(r"\b[a-z][a-z_]*\d+\b")
+_TAG = re.compile(r"\b(?:struct|union) \w+\d(?= \{)")
 
 
 class Kind(Enum):
@@ -93,6 +94,8 @@ def _print(nodes: Sequence[Node], depth: int, function: str, in_loop: bool) -> I
         if node.kind is Kind.FUNCTION:
             function = _function(node)
             yield Line("")
+        elif depth == 0:
+            function = ""
         looping = in_loop or node.kind is Kind.LOOP
         yield Line(node.text, depth, node, function, looping)
         if node.body is None:
@@ -101,7 +104,7 @@ def _print(nodes: Sequence[Node], depth: int, function: str, in_loop: bool) -> I
         if node.otherwise:
             yield Line("} else {", depth)
             yield from _print(node.otherwise, depth + 1, function, looping)
-        yield Line(node.closing, depth)
+        yield Line(node.closing, depth, None, function)
 
 
 @dataclass(frozen=True)
@@ -129,6 +132,11 @@ class Program:
         """Its mutable globals."""
         declarations = (node.text for node in self.nodes if node.kind is Kind.VARIABLE)
         return [names_in(re.split(r"[=\[]", text)[0])[-1] for text in declarations]
+
+    @cached_property
+    def tags(self) -> list[str]:
+        """The structs and unions that it defines, such as `struct node1`."""
+        return [tag for node in walk(self.nodes) for tag in _TAG.findall(node.text)]
 
     @cached_property
     def exported(self) -> list[str]:

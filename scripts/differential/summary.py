@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from .campaign import Result
-from .compare import Rule, Score
+from .compare import Rule, Score, Standing
 from .generator import Topic, topic_of
 
 _FAULTY = (Score.SHOWN, Score.NOT_SHOWN)
@@ -26,9 +26,6 @@ def totals(results: Sequence[Result]) -> Iterator[str]:
     for group in (_FAULTY, _CLEAN):
         whole = [result for result in results if result.score in group]
         yield from (_share(scores[score], score.value, whole) for score in group)
-    clean = [result for result in results if result.score in _CLEAN]
-    closed = sum(not result.has_open_place for result in clean)
-    yield _share(closed, "clean, with no open place", clean)
     # Such a program may be in bounds by luck, so its share in the figures above is told.
     lucky = [result.score for result in results if result.has_mistake and result.score in _CLEAN]
     yield f"{len(lucky):7} of the clean have a harmless mistake; {lucky.count(Score.PROVED)} proved"
@@ -40,6 +37,18 @@ def totals(results: Sequence[Result]) -> Iterator[str]:
     yield _share(reproduced, "faulty by standard input alone, and reproduced", plain)
     yield f"{sum(result.replays for result in results):7} witnesses replayed"
     yield f"{sum(result.outputs for result in results):7} outputs compared"
+    yield from _bounds(results)
+
+
+def _bounds(results: Sequence[Result]) -> Iterator[str]:
+    standings = Counter(fault.standing for result in results for fault in result.first_faults)
+    for standing in Standing:
+        yield f"{standings[standing]:7} first faults whose bounds are {standing.value}"
+    checks = sum((result.checks for result in results), Counter[str]())
+    if checks:
+        inside, whole = checks["proved"] + checks["conditional"], checks.total()
+        share = f"{inside / whole:.1%} of {whole}; {checks['conditional']} conditionally"
+        yield f"{inside:7} checks in bounds ({share})"
 
 
 def _share(count: int, what: str, whole: Sequence[Result]) -> str:
@@ -58,8 +67,10 @@ def misses(results: Sequence[Result]) -> Iterator[str]:
     ):
         yield f"\n{miss.value}:"
         yield from _by_feature([result for result in group if result.score is miss], group)
-    yield "\nclean, with an open place:"
-    yield from _by_feature([result for result in clean if result.has_open_place], clean)
+    yield "\nfirst faults with undecided obligations:"
+    for result in ordered:
+        undecided = (it for it in result.first_faults if it.standing is Standing.UNDECIDED)
+        yield from (f"  seed {result.seed}: {fault.rests_on}" for fault in undecided)
     yield "\nfaulty, with no witness:"
     yield from _by_feature([result for result in faulty if not result.has_witness], faulty)
 

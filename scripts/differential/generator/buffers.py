@@ -241,7 +241,7 @@ def pointer_replaced_in_memory(g: Builder, buffer: Buffer) -> Buffer:
             g.code(f"{element} **{slot} = &{place};\n*{slot} = {buffer};")
         case "memcpy":
             held = _pointer(g, buffer, buffer)
-            g.code(f"memcpy(&{place}, &{held}, sizeof {held});` WHOLE({place});`")
+            g.code(f"memcpy(&{place}, &{held}, sizeof {held});")
         case _:
             function, slot, value = g.names("attach slot value")
             g.define(f"""

@@ -44,6 +44,7 @@ void *checked_malloc(size_t size) {
     char *start = arena + used + REDZONE;
     used += REDZONE + (size + 15) / 16 * 16;
     blocks[block_count++] = (struct block){start, size, 1, oracle_here()};
+    oracle_allocated();
     /* Taking down the fence of a stray field pointer may have left a hole here. */
     __asan_poison_memory_region(start - REDZONE, size + 3 * REDZONE - 16);
     __asan_unpoison_memory_region(start, size);

@@ -14,10 +14,12 @@ struct origin oracle_here(void);
 const struct block *oracle_block_at(const void *address);
 /* Whether an object has no poisoned byte, other than in the fences of its own members. */
 int oracle_is_addressable(const void *start, size_t size);
+/* Tells that the current line made a heap block. */
+void oracle_allocated(void);
 /* Blames the origin of an object if a load from it gets bytes that were never set. */
 void oracle_loaded(const void *start, size_t size);
-/* The same for a block copy, which carries such bytes to another object. */
+/* A block copy carries such bytes to another object, where they may never be read. */
 void oracle_copied(const void *start, size_t size);
-/* Prints the lines at which an obligation was broken, and the arguments of each entry point. */
+/* Prints what was tested at each line, and the arguments of each entry point. */
 void oracle_print_obligations(void);
 void oracle_reset_obligations(void);

@@ -2,7 +2,7 @@
 #include "runner.h"
 #include "checked_names.h" /* written by oracle.py: sends each call to its checked_ form */
 
-#define REACH(base, index) oracle_reach(base, (long)(index), sizeof *(base))
+#define REACH(base, index) oracle_reach(WHOLE(base), (long)(index), sizeof *(base))
 
 /* Each program defines TYPE_OF, which gives its struct types a number, and all others 0. */
 #define OBJECT_AT(pointer) pointer, POINTEE_BYTES(pointer), TYPE_OF(pointer)
@@ -13,7 +13,8 @@
 #define IF_POINTER(value) __builtin_choose_expr( \
     IS_POINTER(value), WHOLE(__builtin_choose_expr(IS_POINTER(value), value, "")), value)
 #define PASSED(parameter, first_line) oracle_passed(OBJECT_AT(parameter), first_line)
-#define MADE(pointer) oracle_made(OBJECT_AT(pointer))
+#define MADE(pointer) oracle_made(OBJECT_AT(pointer), 0)
+#define PART(pointer) oracle_made(OBJECT_AT(pointer), 1)
 
 #define PASTE(left, right) left##right
 #define NUMBERED(stem, number) PASTE(stem, number)

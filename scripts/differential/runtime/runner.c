@@ -24,7 +24,7 @@ static int last_visited;
 static int callers[MAX_DEPTH], depth;
 
 static struct { int value, high; } choices[MAX_CHOICES];
-static int choices_known, choices_made, has_failed;
+static int choices_known, choices_made;
 
 static struct { void *start, *saved; size_t size; } undos[MAX_UNDOS];
 static int undo_count;
@@ -89,7 +89,11 @@ int oracle_choose(int low, int high) {
     return choices[choices_made++].value;
 }
 
-int oracle_fails(void) { return !has_failed && (has_failed = oracle_choose(0, 1)); }
+/* A program ends this way only when it has asked for more memory than the heap gives. */
+_Noreturn void checked_exit(int status) {
+    (void)status;
+    oracle_abandon();
+}
 
 /* Advances the inputs like an odometer. Returns 0 after the last. */
 static int next_input(void) {
@@ -203,7 +207,7 @@ static void undo(void) {
 }
 
 static enum outcome execute(void (*program)(void)) {
-    steps = choices_made = has_failed = depth = 0;
+    steps = choices_made = depth = 0;
     current_line = -1;
     switch (sigsetjmp(escape, 0)) {
     case OUT_OF_BOUNDS: return OUT_OF_BOUNDS;
@@ -224,6 +228,8 @@ static void explore(void (*program)(void)) {
         enum outcome outcome = execute(program);
         if (outcome == OUT_OF_BOUNDS) {
             printf("%d", current_line);
+            for (int line = 0; line <= last_visited; line++)
+                if (visited[line]) printf(" %d", line);
             oracle_print_obligations();
             putchar(';');
         }

@@ -7,8 +7,6 @@ enum { FENCE_BYTES = 32 };
 int oracle_step(int line);
 /* An input. The program is run again until every value has been returned. */
 int oracle_choose(int low, int high);
-/* Whether a call that may fail does. At most one does in an execution. */
-int oracle_fails(void);
 /* Returns `index`, or faults if that element is not in the object that `base` points into. */
 long oracle_reach(const void *base, long index, size_t size);
 /* Faults if AddressSanitizer has poisoned any of these bytes. */
@@ -35,8 +33,10 @@ void oracle_reset_heap(void);
 void oracle_whole(const void *start, size_t size, int type);
 /* The same for a parameter, which blames the call and the function's first line. */
 void oracle_passed(const void *start, size_t size, int type, int first_line);
-/* Records what an object is made as. */
-void oracle_made(const void *start, size_t size, int type);
+/* Records what an object is made as, or a struct that is a part of one. */
+void oracle_made(const void *start, size_t size, int type, int is_part);
+/* Blames the current line, which wrote bytes over a struct, unless the struct is still valid. */
+void oracle_intact(int holds);
 /* Records a local that has no initialiser. */
 void oracle_declared(const void *start, size_t size);
 /* Returns an allocator's result. Blames the current line if that is too small, or is in use. */
