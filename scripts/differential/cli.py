@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .analyser import Analyser
 from .campaign import Judge, Result
-from .generator import Topic, generate, seeds_about
+from .generator import STRUCTURES, Topic, generate, seeds_about
 from .native import Native
 from .oracle import Oracle
 from .summary import misses, totals
@@ -59,7 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     which("--quick", action="store_true", help="the fixed seeds of CI, each analysed alone")
     which("--print", type=int, metavar="SEED", help="print one program and stop")
-    add("--topic", choices=[topic.value for topic in Topic], help="only the seeds about this")
+    topics = [*(topic.value for topic in Topic), STRUCTURES]
+    add("--topic", choices=topics, help="only the seeds about this")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
     add("--summarise-calls", action="store_true", help="treat calls as in a large program")
     add(
@@ -112,7 +113,7 @@ def _test(options: argparse.Namespace, folder: Path) -> int:
     judge = Judge(oracle, native, analyser, options.alone or options.quick, options.execute_every)
     seeds = QUICK_SEEDS if options.quick else options.seeds
     if options.topic:
-        seeds = seeds_about(Topic(options.topic), seeds)
+        seeds = seeds_about(options.topic, seeds)
         if not seeds:
             raise ToolError(f"none of the seeds is about {options.topic}")
     results = []

@@ -34,6 +34,20 @@ class Topic(Enum):
     HANDLERS = "handlers"
     LIBRARY = "library"
     GOTOS = "gotos"
+    LISTS = "lists"
+    TREES = "trees"
+    UNIONS = "unions"
+    VECTORS = "vectors"
+    CURSORS = "cursors"
+    STATES = "states"
+    POOLS = "pools"
+    HOOKS = "hooks"
+    CONTRACTS = "contracts"
+
+
+_FIRST_STRUCTURE = list(Topic).index(Topic.LISTS)
+OTHER_TOPICS = tuple(Topic)[:_FIRST_STRUCTURE]
+STRUCTURE_TOPICS = tuple(Topic)[_FIRST_STRUCTURE:]
 
 
 @dataclass
@@ -157,7 +171,7 @@ class Builder:
 
     def define(self, code: str) -> None:
         """Adds helper functions."""
-        self.top += parse(code)
+        self.top += (replace(node, kind=Kind.FUNCTION) for node in parse(code))
 
     def declare(self, text: str, observed: str | None = None) -> None:
         """Adds a type or a constant."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .buffers import ELEMENTS, fit
-from .builder import MOST_EXECUTIONS, Builder, Recipes, Topic
+from .builder import MOST_EXECUTIONS, OTHER_TOPICS, Builder, Recipes, Topic
 from .handlers import new_handler
 from .indexing import index_with
 from .lifetimes import release
@@ -209,7 +209,7 @@ def exported_scene(g: Builder) -> list[str]:
     (function, n), high = g.names("process n"), g.between(1, 12)
     with _exported(g, function, f"int {n}"):
         _guarded(g, n, 0, high)
-        g.topic, g.owes_topic = g.pick(*Topic) if g.chance(0.6) else None, True
+        g.topic, g.owes_topic = g.pick(*OTHER_TOPICS) if g.chance(0.6) else None, True
         scene(g)
         g.topic = Topic.LIBRARY
     return [f"{function}({argument});" for argument in (0, high // 2, high)]
