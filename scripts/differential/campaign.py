@@ -7,7 +7,19 @@ from pathlib import Path
 
 from .analyser import Analyser, Answer, ProofRefuted
 from .checksum import sample_input, with_checksum
-from .compare import FirstFault, Rule, Score, Violation, bounds_violations, false_claim, first_faults, on_faults, score, violations, wrong_output
+from .compare import (
+    FirstFault,
+    Rule,
+    Score,
+    Violation,
+    bounds_violations,
+    false_claim,
+    first_faults,
+    on_faults,
+    score,
+    violations,
+    wrong_output,
+)
 from .generator import follows_stdin, generate
 from .native import Native
 from .oracle import Observation, Oracle

@@ -63,6 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--topic", choices=topics, help="only the seeds about this")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
     add("--summarise-calls", action="store_true", help="treat calls as in a large program")
+    add("--no-search", action="store_true", help="let no witness correct a claim on bounds")
     add(
         "--execute-every",
         type=_positive,
@@ -107,7 +108,8 @@ def _campaign(judge: Judge, seeds: range, jobs: int, seconds: int | None) -> Ite
 def _test(options: argparse.Namespace, folder: Path) -> int:
     binary = options.binary.absolute()
     run([binary, "--version"])
-    extra = ("--summarise-calls",) if options.summarise_calls else ()
+    extra: tuple[str, ...] = ("--summarise-calls",) if options.summarise_calls else ()
+    extra += ("--search=0",) if options.no_search else ()
     analyser = Analyser(binary, options.clang, folder, extra)
     oracle, native = Oracle.build(options.clang, folder), Native.build(options.clang, folder)
     judge = Judge(oracle, native, analyser, options.alone or options.quick, options.execute_every)

@@ -11,9 +11,10 @@ from .program import LITERAL, Kind, Node, Program, names_in, parameters_of, walk
 _POINTER = re.compile(r"\*(?:const )?([a-z]\w*)")
 _DECLARED_POINTER = re.compile(r"(?!void \*\w|return )\w[\w ]* \(?\*+(?:const )?(\w+)\S* = ")
 _UNINITIALISED = re.compile(r"\w[\w ]* \**(\w+)(?:\[[^\]]+\])*;")
-_ASSIGNMENT = re.compile(r"(?![\w()]+ [*(]*\w)([^=;,]*?) [-+]?= [^;]*(?=;)")
+_ASSIGNMENT = re.compile(r"(?![\w()]+ [*(]*\w)([^=;]*?) [-+]?= [^;]*(?=;)")
 _STEPPED = re.compile(r"(?<![\w.>])(\w+)(?:\+\+|--| [-+]?= )|(?:\+\+|--)(\w+)\b(?![-.\[])")
 _IN_BRACES = re.compile(r"(?<=[{ ])\w+(?=[,}])")
+_SPECIFIERS = re.compile(r"\b(?:static|\w*inline|__attribute__\(\(.*\)\)) ")
 _OPENING = {")": "(", "]": "["}
 
 
@@ -63,7 +64,7 @@ class Marks:
         code = _masked("\n".join(node.text for node in walk(program.nodes)))
         self._pointers = set(_POINTER.findall(code))
         self._results = {
-            line.function: line.text.partition(f"{line.function}(")[0].removeprefix("static ")
+            line.function: _SPECIFIERS.sub("", line.text.partition(f"{line.function}(")[0])
             for line in program.lines
             if line.node and line.node.kind is Kind.FUNCTION
         }
@@ -93,12 +94,18 @@ class Marks:
         pointers = (name for name in names if name in self._pointers and names_in(name))
         return [f"IF_POINTER({name})" for name in pointers]
 
+    def _may_store_pointer(self, code: str, observed: str) -> bool:
+        stored = _ASSIGNMENT.match(code)
+        if not stored or "," in stored[1] or not _ASSIGNMENT.match(_masked(observed)):
+            return False
+        return not self._pointers.isdisjoint(re.findall(r"\w+", stored[1]))
+
     def statement(self, node: Node, text: str, function: str) -> str:
         """`text` is the oracle's form of `node`."""
         code, result = _masked(node.text), self._results.get(function, "")
         if code.startswith("return "):
             if result.endswith("*") and result != "void *" and text.startswith("return "):
-                return f"return WHOLE(({result[result.rfind(')') + 1 :]})({text[7:-1]}));"
+                return f"return WHOLE(({result})({text[7:-1]}));"
             return text
         after = self.stepped(code) if "++" in code or "--" in code else []
         if " = {" in code:
@@ -108,7 +115,7 @@ class Marks:
             after.append(f"IF_POINTER({declared[1]})")
         elif node.kind is Kind.DECLARATION and (unset := _UNINITIALISED.fullmatch(code)):
             after.append(f"oracle_declared(&{unset[1]}, sizeof {unset[1]})")
-        elif node.kind is Kind.STATEMENT and (stored := _ASSIGNMENT.match(_masked(text))):
-            if self._pointers.intersection(re.findall(r"\w+", stored[1])):
-                text = f"IF_POINTER(({text[: stored.end()]})){text[stored.end() :]}"
+        elif node.kind is Kind.STATEMENT and self._may_store_pointer(code, text):
+            end = _masked(text).index(";")
+            text = f"IF_POINTER(({text[:end]})){text[end:]}"
         return text + "".join(f" {mark};" for mark in after)

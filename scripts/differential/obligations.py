@@ -99,7 +99,11 @@ def _demand(program: Program, message: str) -> int | None:
 def _at_line(program: Program, line: int, message: str, fault: BoundsFault) -> State:
     if not _may_have_run(program, line, fault):
         return State.HELD
-    demand, text, node = _demand(program, message), program.lines[line].text, program.lines[line].node
+    demand, text, node = (
+        _demand(program, message),
+        program.lines[line].text,
+        program.lines[line].node,
+    )
     if demand is None:
         is_function = node and node.kind is Kind.FUNCTION
         return _of_caller(program, line, message, fault) if is_function else State.UNDECIDED

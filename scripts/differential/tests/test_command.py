@@ -19,6 +19,12 @@ import json
 findings = [{"verdict": "%s", "location": {"line": line}} for line in range(1, 2000)]
 print(json.dumps({"findings": findings}))
 """
+_ALL_BOUNDS = """
+import json
+common = {"verdict": "unproven", "bounds": "%s", "rests_on": []}
+findings = [{**common, "location": {"line": line}} for line in range(1, 4000)]
+print(json.dumps({"findings": findings}))
+"""
 # It claims that no input at all makes each line fault.
 _ALL_WITNESSED = """
 import json, sys
@@ -84,6 +90,17 @@ class CommandTest(unittest.TestCase):
         for expected in (" 0 faulty, shown", " 0 clean, wholly", "  malloc ", "8 passed, 0 failed"):
             self.assertIn(expected, done.stdout)
 
+    def test_claims_on_bounds_are_judged_and_counted(self) -> None:
+        arguments = ("--seeds", "0..32", "--topic", "structures", "--shrink", "0")
+        for claim, status, expected in (
+            ("proved", 1, r"[1-9] fault-with-bounds-proved"),
+            ("conditional", 1, r"[1-9] no-obligation-broken"),
+            ("open", 0, r"[1-9] first faults whose bounds are open\n(.*\n)* +0 checks in bounds"),
+        ):
+            done = self.against(_ALL_BOUNDS % claim, *arguments)
+            self.assertEqual(done.returncode, status, done.stderr)
+            self.assertRegex(done.stdout, expected)
+
     def test_a_witness_that_claims_to_reproduce_is_held_to_it(self) -> None:
         honest = self.against(_ALL_WITNESSED % False, "--seeds", "0..4")
         self.assertEqual(honest.returncode, 0, honest.stderr)
@@ -95,7 +112,7 @@ class CommandTest(unittest.TestCase):
 
     def test_a_witness_on_a_proved_check_counts_even_if_it_needs_its_batch(self) -> None:
         for least_entries, failures in ((0, 2), (2, 1)):
-            done = self.against(_REFUTES % least_entries, "--seeds", "1..3", "--shrink", "0")
+            done = self.against(_REFUTES % least_entries, "--seeds", "0..2", "--shrink", "0")
             self.assertEqual(done.returncode, 1, done.stderr)
             self.assertIn(f" {failures} witness-on-proved", done.stdout)
 

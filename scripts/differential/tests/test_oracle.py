@@ -22,6 +22,9 @@ char raw1[2] = "ab";
 wchar_t wide1[3] = L"a";
 char *heap1 = malloc(8);
 char *next1 = malloc(4000);
+struct packet1 { long id; char data[]; };
+char *before1 = malloc(8000);
+struct packet1 *packet2 = malloc(sizeof *packet2 + 4);
 char *p1 = a1;
 char *end1 = heap1 + 8;
 char *g1 = global1;
@@ -37,6 +40,7 @@ _EDGES = (
     ("*(p1 + 3) = 0;", "*(p1 + 4) = 0;"),
     ("heap1[7] = 0;", "heap1[1000] = 0;"),
     ("end1[-8] = 0;", "end1[-9] = 0;"),
+    ("packet2->data[3] = 0;", "packet2->data[-4000] = 0;"),
     ("next1[0] = 0;", "next1[-140] = 0;"),
     ("*(g1 + 3) = 0;", "*(g1 + 4) = 0;"),
     ("g1[0] = 0;", "g1[-1] = 0;"),

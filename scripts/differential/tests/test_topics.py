@@ -143,7 +143,7 @@ class TopicsTest(unittest.TestCase):
 
     def test_each_topic_faults_often_but_only_by_a_mistake_that_the_analyser_sees(self) -> None:
         for topic in Topic:
-            programs = [generate(seed) for seed in seeds_about(topic, range(1000, 1640))]
+            programs = [generate(seed) for seed in seeds_about(topic.value, range(1000, 1640))]
             faulty = 0
             for sample, seen in zip(programs, self.oracle.observe(programs), strict=True):
                 with self.subTest(seed=sample.seed):
@@ -152,10 +152,10 @@ class TopicsTest(unittest.TestCase):
                 faulty += bool(seen.faulted)
             self.assertGreaterEqual(faulty, len(programs) // 5, topic)
 
-    def test_a_quarter_of_the_quick_seeds_share_the_topics(self) -> None:
+    def test_half_of_the_quick_seeds_share_the_topics(self) -> None:
         topics = [topic for topic in map(topic_of, QUICK_SEEDS) if topic]
-        self.assertAlmostEqual(len(topics) / len(QUICK_SEEDS), 0.25, delta=0.01)
+        self.assertAlmostEqual(len(topics) / len(QUICK_SEEDS), 0.5, delta=0.01)
         for topic in Topic:
             expected = [seed for seed in QUICK_SEEDS[5:] if topic_of(seed) is topic]
             self.assertGreaterEqual(len(expected), 4, topic)
-            self.assertEqual(list(seeds_about(topic, QUICK_SEEDS[5:])), expected)
+            self.assertEqual(list(seeds_about(topic.value, QUICK_SEEDS[5:])), expected)

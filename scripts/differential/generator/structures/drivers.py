@@ -62,7 +62,9 @@ class _Driver:
         may_move = place == "heap" and self.structure.may_move and g.chance(0.25)
         if place == "heap":
             size = g.either(g.pick("sizeof *@s", f"sizeof({kind})"), "sizeof @s", "sizeof *@s - 8")
-            body = f"{kind} *@s = malloc({size});\n{checked('@s')}\n$initialise(@s, @n);\nreturn @s;"
+            body = (
+                f"{kind} *@s = malloc({size});\n{checked('@s')}\n$initialise(@s, @n);\nreturn @s;"
+            )
             self._define(f"{self.linkage}{kind} *$create(int @n)", body)
         else:
             # A function that the library calls itself would not be an entry point.
@@ -94,7 +96,9 @@ class _Driver:
         listed = [handle, *(self.g.pick(*extras[extra]) for extra in function.extras), n]
         return f"{function.name}({', '.join(listed)});"
 
-    def _by_table(self, functions: Sequence[_Function], handle: str, choices: Sequence[str]) -> None:
+    def _by_table(
+        self, functions: Sequence[_Function], handle: str, choices: Sequence[str]
+    ) -> None:
         names, (table, run) = (it.name for it in functions), self.g.names("table run")
         self.g.features.add("function_pointer")
         self.g.declare(

@@ -24,7 +24,7 @@ def _hook(g: Builder, t: Template) -> str:
             body = f"if (@size > {g.pick(8, 24)}):{THEN} {refusal}{THEN}{_lent('malloc(@size)')}"
         case "narrowed":
             kind = g.either("size_t", "unsigned char")
-            body = f"{kind} @total = @size;{THEN}{_lent('calloc(@total, 1)')}"
+            body = f"{kind} @total = @size + 240;{THEN}{_lent('calloc(@total, 1)')}"
         case "cached":
             test = g.either("@size <= 16", "@size <= 24")
             lines = [f"size_t @class = {test} ? 16 : @size;", allocate.format("@class")]

@@ -105,7 +105,7 @@ def linked_list(g: Builder, t: Template) -> Structure:
             if (!@node):
                 return;
             @other->head = @node->next;
-            {g.either("@other->count--;", "")}
+            @other->count--;
             @node->next = @s->head;
             @s->head = @node;
             @s->count++;

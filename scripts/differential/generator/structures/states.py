@@ -20,11 +20,13 @@ def machine(g: Builder, t: Template) -> Structure:
     def initialise() -> str:
         return f"""
             memset(@s, 0, sizeof *@s);` oracle_intact(1);`
-            @s->position = @n % {g.either(last, size + 2)};
+            @s->position = 3 * @n % {g.either(last, 4 * size)};
         """
 
     def rotate() -> str:
-        wrap = f"if (@s->position {g.either(g.pick('==', '>='), '>')} {size}):{THEN} @s->position = 0;"
+        wrap = (
+            f"if (@s->position {g.either(g.pick('==', '>='), '>')} {size}):{THEN} @s->position = 0;"
+        )
         step = g.pick(
             f"@s->position++;{THEN}{wrap}",
             f"@s->position = (@s->position + 1) % {size};",
@@ -94,7 +96,9 @@ def machine(g: Builder, t: Template) -> Structure:
             static void $visit(struct $state *@s):
                 {g.either("@s->total++;", use)}
         """)
-        call = g.pick("$visit(@s);", f"void (*@action)(struct $state *) = $visit;{THEN}@action(@s);")
+        call = g.pick(
+            "$visit(@s);", f"void (*@action)(struct $state *) = $visit;{THEN}@action(@s);"
+        )
         return f"""
             {index} @saved = @s->position;
             @s->position = {size};
@@ -144,7 +148,7 @@ def machine(g: Builder, t: Template) -> Structure:
 
 @STRUCTURES.add_for(Topic.STATES)
 def stack(g: Builder, t: Template) -> Structure:
-    """`used` may equal the array's length. Pointers into the array need the oracle's fences."""
+    """`used` may equal the array's length. Pointers into it need the oracle's fences."""
     size, index = g.between(4, 9), g.pick(*_INDEXES)
     members = [Member("char", t.expand("$items"), (size,)), Member(index, "used")]
     tag = declare(g, [*g.random.sample(members, 2), Member("long", "total")]).split()[1]
@@ -167,7 +171,8 @@ def stack(g: Builder, t: Template) -> Structure:
         return f"""
             if (@n > {g.either(f"{size} - @s->used", str(size))}):
                 return;
-            char *@out = @s->$items + @s->used;
+            char *@out = @s->$items;
+            @out += @s->used;
             memcpy(@out, @bytes, @n);
             @s->used += @n;
         """

@@ -142,7 +142,9 @@ def wide_tree(g: Builder, t: Template) -> Structure:
     """The first `count` children are set, and `height` is the most nodes on a path."""
     is_fixed, width = g.chance(0.5), g.between(2, 4)
     children = f"struct $node *$children[{width}]" if is_fixed else "struct $node **$children"
-    t.struct("$node", children, f"{g.pick('int', 'unsigned char', 'size_t')} count", last="long key")
+    t.struct(
+        "$node", children, f"{g.pick('int', 'unsigned char', 'size_t')} count", last="long key"
+    )
     t.struct("$tree", "struct $node *root", "int height", "long total")
     t.define(f"""
         static struct $node *$new_node(void):
@@ -204,10 +206,12 @@ def wide_tree(g: Builder, t: Template) -> Structure:
         """
 
     def take_root() -> str:
-        return f"@s->root = @other->root;\n{g.either('@s->height = @other->height;', '@s->height--;')}"
+        return (
+            f"@s->root = @other->root;\n{g.either('@s->height = @other->height;', '@s->height--;')}"
+        )
 
     def record_path() -> str:
-        t.define(f"""
+        t.define("""
             static void $descend(struct $node *@node, long *@path, int @depth):
                 @path[@depth] = 1;
                 for (int @i = 0; @i < @node->count; @i++):
