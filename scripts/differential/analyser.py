@@ -4,9 +4,11 @@ import json
 import re
 import tempfile
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from .program import PRELUDE, Program
 from .tools import LANGUAGE_FLAGS, ToolError, run_on
@@ -34,12 +36,29 @@ class Witness:
     stdin: bytes = b""
 
 
+@dataclass(frozen=True)
+class Obligation:
+    line: int | None
+    message: str
+
+
+@dataclass
+class Bounds:
+    """What a report claims about the bounds of the checks on one line."""
+
+    claims: set[str] = field(default_factory=set)
+    rests_on: set[Obligation] = field(default_factory=set)
+
+
 @dataclass
 class Answer:
     """What a report says about one program."""
 
     verdicts: Verdicts = field(default_factory=dict)
     witnesses: list[Witness] = field(default_factory=list)
+    bounds: dict[int, Bounds] = field(default_factory=dict)
+    checks: Counter[str] = field(default_factory=Counter)
+    """The reachable ones, by the claim on their bounds."""
 
 
 def join(programs: Sequence[Program], *, rename: bool = False) -> tuple[str, list[int]]:
@@ -60,6 +79,32 @@ def locate(line: int, starts: Sequence[int]) -> tuple[int, int]:
     return slot, line - starts[slot]
 
 
+def _obligations(
+    document: Mapping[str, Any], starts: Sequence[int]
+) -> list[dict[object, Obligation | None]]:
+    """For each program, the obligations by id. It cannot break one in another program: None."""
+    listed = [*document.get("obligations", ()), *document.get("unlisted_obligations", ())]
+    known: list[dict[object, Obligation | None]] = [{} for _ in starts]
+    for it in listed:
+        owner, line = locate(it["location"]["line"], starts) if it["location"] else (None, None)
+        for slot, own in enumerate(known):
+            own[it["id"]] = Obligation(line, it["message"]) if owner in (slot, None) else None
+    return known
+
+
+def _add_claim(
+    answer: Answer, line: int, finding: Mapping[str, Any], known: Mapping[object, Obligation | None]
+) -> None:
+    claim, named = finding["bounds"], finding.get("rests_on") or ()
+    if claim not in ("proved", "conditional", "open") or not all(it in known for it in named):
+        raise ToolError(f"the report does not define the bounds {claim!r} that rest on {named}")
+    bounds = answer.bounds.setdefault(line, Bounds())
+    bounds.claims.add(claim)
+    if claim == "conditional":
+        bounds.rests_on.update(filter(None, (known[it] for it in named)))
+    answer.checks[claim] += finding["verdict"] != "unreachable"
+
+
 def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
     """Hands each finding of a JSON report to its program."""
     answers = [Answer() for _ in starts]
@@ -69,9 +114,12 @@ def split(report: str, starts: Sequence[int], witnesses: Path) -> list[Answer]:
             cause = left_out["cause"]
             if "witness" in cause and any(word in cause for word in (*PROVED, "proved")):
                 raise ProofRefuted(cause)
+        obligations = _obligations(document, starts)
         for finding in document["findings"]:
             slot, line = locate(finding["location"]["line"], starts)
             answers[slot].verdicts.setdefault(line, set()).add(finding["verdict"])
+            if "bounds" in finding:
+                _add_claim(answers[slot], line, finding, obligations[slot])
             if witness := finding.get("witness"):
                 if finding["verdict"] in PROVED:
                     raise ProofRefuted(f"a check called {finding['verdict']} has a witness")

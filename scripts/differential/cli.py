@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .analyser import Analyser
 from .campaign import Judge, Result
-from .generator import Topic, generate, seeds_about
+from .generator import STRUCTURES, Topic, generate, seeds_about
 from .native import Native
 from .oracle import Oracle
 from .summary import misses, totals
@@ -59,9 +59,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     which("--quick", action="store_true", help="the fixed seeds of CI, each analysed alone")
     which("--print", type=int, metavar="SEED", help="print one program and stop")
-    add("--topic", choices=[topic.value for topic in Topic], help="only the seeds about this")
+    topics = [*(topic.value for topic in Topic), STRUCTURES]
+    add("--topic", choices=topics, help="only the seeds about this")
     add("--alone", action="store_true", help="analyse each program by itself, from its own main")
     add("--summarise-calls", action="store_true", help="treat calls as in a large program")
+    add("--no-search", action="store_true", help="let no witness correct a claim on bounds")
     add(
         "--execute-every",
         type=_positive,
@@ -106,13 +108,14 @@ def _campaign(judge: Judge, seeds: range, jobs: int, seconds: int | None) -> Ite
 def _test(options: argparse.Namespace, folder: Path) -> int:
     binary = options.binary.absolute()
     run([binary, "--version"])
-    extra = ("--summarise-calls",) if options.summarise_calls else ()
+    extra: tuple[str, ...] = ("--summarise-calls",) if options.summarise_calls else ()
+    extra += ("--search=0",) if options.no_search else ()
     analyser = Analyser(binary, options.clang, folder, extra)
     oracle, native = Oracle.build(options.clang, folder), Native.build(options.clang, folder)
     judge = Judge(oracle, native, analyser, options.alone or options.quick, options.execute_every)
     seeds = QUICK_SEEDS if options.quick else options.seeds
     if options.topic:
-        seeds = seeds_about(Topic(options.topic), seeds)
+        seeds = seeds_about(options.topic, seeds)
         if not seeds:
             raise ToolError(f"none of the seeds is about {options.topic}")
     results = []

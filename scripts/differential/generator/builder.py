@@ -17,6 +17,7 @@ P = ParamSpec("P")
 
 MOST_EXECUTIONS = 400
 _RAND_EVERY = 5
+_FOR_ORACLE = re.compile(r"`[^`]*`")
 _DECLARATION = re.compile(
     r"(const|void|char|wchar_t|(un)?signed|short|int|long|size_t|uint\w+_t|double|struct|union)\b"
 )
@@ -33,6 +34,20 @@ class Topic(Enum):
     HANDLERS = "handlers"
     LIBRARY = "library"
     GOTOS = "gotos"
+    LISTS = "lists"
+    TREES = "trees"
+    UNIONS = "unions"
+    VECTORS = "vectors"
+    CURSORS = "cursors"
+    STATES = "states"
+    POOLS = "pools"
+    HOOKS = "hooks"
+    CONTRACTS = "contracts"
+
+
+_FIRST_STRUCTURE = list(Topic).index(Topic.LISTS)
+OTHER_TOPICS = tuple(Topic)[:_FIRST_STRUCTURE]
+STRUCTURE_TOPICS = tuple(Topic)[_FIRST_STRUCTURE:]
 
 
 @dataclass
@@ -49,6 +64,12 @@ class Scope:
     buffers: list[Buffer] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
     cleanup: list[str] = field(default_factory=list)
+
+
+def _node(text: str, body: list[Node] | None = None) -> Node:
+    """What stands between backticks is for the oracle alone."""
+    plain = _FOR_ORACLE.sub("", text)
+    return Node(plain, _kind(plain), body, observed=text.replace("`", "") if "`" in text else None)
 
 
 def _kind(text: str) -> Kind:
@@ -79,10 +100,10 @@ def parse(code: str) -> list[Node]:
         elif text.endswith(":"):
             body: list[Node] = []
             opening = f"{text[:-1]} {{".lstrip()
-            nodes.append(Node(opening, _kind(opening), body))
+            nodes.append(_node(opening, body))
             blocks.append((indent, body))
         else:
-            nodes.append(Node(text, _kind(text)))
+            nodes.append(_node(text))
     return top
 
 
@@ -144,12 +165,13 @@ class Builder:
     def code(self, code: str, observed: str | None = None) -> Node:
         """Adds lines to the current block, and returns the last of the outermost ones."""
         self.scope.nodes += parse(code)
-        self.scope.nodes[-1].observed = observed
+        if observed:
+            self.scope.nodes[-1].observed = observed
         return self.scope.nodes[-1]
 
     def define(self, code: str) -> None:
         """Adds helper functions."""
-        self.top += parse(code)
+        self.top += (replace(node, kind=Kind.FUNCTION) for node in parse(code))
 
     def declare(self, text: str, observed: str | None = None) -> None:
         """Adds a type or a constant."""
