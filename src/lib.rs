@@ -26,6 +26,7 @@
 
 mod api;
 
+mod bounds;
 mod cli;
 mod domain;
 mod engine;

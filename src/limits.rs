@@ -224,6 +224,55 @@ pub const WRAPPER_DEPTH: usize = 6;
 /// A longer run of constant bytes counts as numbers throughout, which saves searching it for null pointers.
 pub const INITIALISER_BYTES: usize = 4096;
 
+// ---- The claim on bounds. A step is one goal that the prover looks at.
+
+/// What a program may spend however small it is, and what each statement adds.
+pub const PROOF_STEPS_AT_LEAST: u64 = 300_000;
+pub const PROOF_STEPS_PER_STATEMENT: u64 = 20;
+/// For one check with all its hypotheses. The first that needs an invariant pays for the others.
+pub const PROOF_STEPS_PER_QUESTION: u64 = 10_000;
+/// For one goal in one function. Most proofs take under twenty, and the rest is spent on goals that are false.
+pub const PROOF_STEPS_PER_GOAL: u64 = 200;
+/// An accepted clause is checked at all its stores or calls at once.
+pub const QUESTIONS_PER_CLAUSE: u64 = 20;
+/// How many facts one proof may chain, and how many of them may be guards.
+pub const PROOF_DEPTH: u32 = 16;
+pub const GUARDS_PER_PROOF: usize = 5;
+/// The nearest guards on a value are the likeliest to matter.
+pub const GUARDS_PER_ATOM: usize = 10;
+/// A goal with more atoms has left the relations that programs keep.
+pub const GOAL_ATOMS: usize = 7;
+/// A range up to this wide comes from a mask or a small type, and is tried before any relation.
+pub const NARROW_RANGE: i128 = 1 << 16;
+/// How many tests of a loop's other variables are tried as its count.
+pub const COUNTERS_PER_LOOP: usize = 3;
+/// How many hypotheses may wait for each other: in all, for one struct, and at one other point.
+pub const NESTED_HYPOTHESES: usize = 120;
+pub const NESTED_INVARIANTS: usize = 6;
+pub const NESTED_AT_ONE_POINT: usize = 3;
+/// How many hypotheses may differ only in their constants.
+pub const CONSTANTS_PER_HYPOTHESIS: usize = 24;
+/// An invariant is checked on each record of an initialiser, up to so many.
+pub const INITIALISED_RECORDS: usize = 4096;
+/// A product of longer sums is left unknown.
+pub const PRODUCT_TERMS: usize = 4;
+/// How deep a value's definitions are followed, which bounds the stack.
+pub const TERM_DEPTH: u32 = 2000;
+/// The same where only the form of an expression matters.
+pub const SYNTAX_DEPTH: u32 = 6;
+/// How many writes to other objects a load looks past.
+pub const SKIPPED_WRITES: usize = 32;
+/// How many guards before a phi count once a test has singled out its edge, as in `a && b && c`.
+pub const THREADED_BLOCKS: usize = 8;
+/// How many blocks are searched for the first writes to a new object.
+pub const UNSET_BLOCKS: usize = 400;
+/// A model with more paths proves no bounds.
+pub const MODEL_PATHS: usize = 64;
+/// How many allocators may wrap each other against the order of their definitions.
+pub const ALLOCATOR_LAYERS: usize = 5;
+/// A longer function that frees its argument is a destructor, and not the counterpart of an allocator.
+pub const RELEASER_STATEMENTS: usize = 24;
+
 // ---- Findings
 
 /// A larger bound is that of a type or of the address space, and tells a reader nothing.
@@ -245,3 +294,5 @@ pub const ERROR_TEXT_LENGTH: i128 = 1023;
 pub const CHARACTER_BYTES: u8 = 16;
 /// The digits before the point in the largest `double`.
 pub const DOUBLE_DIGITS: i128 = 309;
+/// No address space has room for a larger buffer.
+pub const LARGEST_BLOCK: i128 = 1 << 56;

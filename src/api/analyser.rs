@@ -1,5 +1,6 @@
 //! Joins the loader, the solver and the search, on one pool of threads.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
@@ -12,7 +13,7 @@ use crate::interprocedural::{self, Prepass};
 use crate::ir::Program;
 use crate::models::Models;
 use crate::panics::panic_message;
-use crate::{triage, witness};
+use crate::{bounds, triage, witness};
 
 /// The solver recurses along call chains. A stack costs only the pages that it touches.
 const STACK_BYTES: usize = 256 << 20;
@@ -52,6 +53,7 @@ pub(crate) struct Analyser {
     models_digest: Option<blake3::Hash>,
     seeds: Vec<Sample>,
     record_states: bool,
+    records_contracts: bool,
     /// Set when the time is nearly up.
     pub(super) is_search_stopped: AtomicBool,
 }
@@ -82,6 +84,7 @@ impl Analyser {
             models_digest: digest_of_files(&options.models),
             seeds: seeds.unwrap_or_default(),
             record_states: false,
+            records_contracts: false,
             is_search_stopped: AtomicBool::new(false),
         })
     }
@@ -89,6 +92,11 @@ impl Analyser {
     /// Has `run` fill `Analysis::states`.
     pub fn record_states(&mut self) {
         self.record_states = true;
+    }
+
+    /// Has `run` fill `Analysis::states` with the inferred contracts.
+    pub fn record_contracts(&mut self) {
+        (self.records_contracts, self.options.search) = (true, 0);
     }
 
     pub fn load(&self, request: &Request, progress: Progress) -> Result<Loaded, Error> {
@@ -179,13 +187,58 @@ impl Analyser {
                 ..self.subject(program, &prepass)
             };
             let findings = triage::findings(program, &analysis.checks, settings.ranking);
-            Ok(self.search(subject, analysis, findings))
+            let mut solved = self.search(subject, analysis, findings);
+            self.claim_bounds(program, &prepass, &mut solved);
+            Ok(solved)
         };
         // The solver contains a panic inside one function. One outside it costs one program.
         match catch_unwind(AssertUnwindSafe(|| self.pool.install(solve))) {
             Ok(result) => result,
             Err(panic) => Err(format!("the analysis failed: {}", panic_message(&*panic))),
         }
+    }
+
+    /// If this fails, the bounds of each unproven check stay open.
+    fn claim_bounds(&self, program: &Program, prepass: &Prepass, solved: &mut Solved) {
+        let subject = bounds::Subject {
+            program,
+            models: &self.models,
+            points_to: &prepass.points_to,
+            entries: &prepass.entries,
+            is_library: prepass.is_library,
+            effort: self.options.effort.get().into(),
+        };
+        let Solved {
+            analysis, findings, ..
+        } = solved;
+        let checks: Vec<Check> = analysis.checks.iter().map(|own| own.0).collect();
+        let claims = catch_unwind(AssertUnwindSafe(|| {
+            bounds::claim(subject, &checks, findings)
+        }));
+        let failed = |panic: Box<dyn Any + Send>| {
+            Err(format!(
+                "the proof of bounds failed: {}",
+                panic_message(&*panic)
+            ))
+        };
+        let claims = claims.unwrap_or_else(failed).unwrap_or_else(|cause| {
+            let start = prepass
+                .entries
+                .first()
+                .map(|id| program.function(*id).name.clone());
+            analysis.failures.push((start.unwrap_or_default(), cause));
+            bounds::Claims::default()
+        });
+        for finding in claims.contradicted.iter().map(|own| &findings[*own]) {
+            analysis.failures.push(triage::contradiction(finding));
+        }
+        analysis
+            .assumptions
+            .extend(Some(interprocedural::WELL_BEHAVED_CALLER).filter(|_| claims.trusts_caller));
+        if self.records_contracts {
+            analysis.states = claims.contracts;
+        }
+        solved.obligations = claims.obligations;
     }
 
     /// If the search fails, the verdicts of the analysis stand.
@@ -253,7 +306,7 @@ impl Analyser {
     /// `None` if results are neither to be read nor kept.
     pub(super) fn result_cache(&self) -> Option<ResultCache> {
         let options = &self.options;
-        if !options.cache || self.record_states {
+        if !options.cache || self.record_states || self.records_contracts {
             return None;
         }
         let tuning = (options.summarises_calls, options.ranks);

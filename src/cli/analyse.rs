@@ -15,6 +15,8 @@ use crate::ir;
 use crate::report::{Changes, FailLevel, OutputFormat, Report, ShowLevel};
 use crate::suite::printable;
 
+const CONTRACTS_HEADER: &str = "# What the program needs of outside code. Keep what is true, and pass this file with --models.\nmodels 1\n";
+
 pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     let project = match &arguments.config {
         Some(path) => Project::read(path)?,
@@ -76,6 +78,7 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
     match arguments.emit {
         Some(Emit::Core) => return emit_core(&analyser, &options, part, seconds, &output),
         Some(Emit::States) => analyser.record_states(),
+        Some(Emit::Contracts) => analyser.record_contracts(),
         None => {}
     }
     let mut analysis = with_progress(seconds, |progress| analyser.run(part, progress))?;
@@ -86,7 +89,12 @@ pub(super) fn run(arguments: Analyse) -> Result<Status, Error> {
         let _ = statistics::write(&analysis, &mut io::stderr().lock());
     }
     let written = if arguments.emit.is_some() {
-        output.write(|out| out.write_all(analysis.states.as_bytes()))
+        let header = if matches!(arguments.emit, Some(Emit::Contracts)) {
+            CONTRACTS_HEADER
+        } else {
+            ""
+        };
+        output.write(|out| write!(out, "{header}{}", analysis.states))
     } else if analysis.programs > 0 || presentation.format != OutputFormat::Text {
         presentation.write(&mut analysis.report, &output)
     } else {

@@ -94,6 +94,8 @@ pub(super) enum Emit {
     Core,
     /// The buffer and pointer maps after each source line
     States,
+    /// What the entry points need of their callers, as a file of models
+    Contracts,
 }
 
 #[derive(Debug, Args)]

@@ -7,6 +7,7 @@ use super::numbers::Window;
 use super::{BufferId, Nullness, Pointer, Subobject, Tag, Target, Value};
 use crate::domain::memory::Escapes;
 use crate::ir::{GlobalId, Limit, Linkage, MemberId, Operand, Piece, Program, Type};
+use crate::limits;
 use crate::prepass::Lenders;
 use crate::prepass::effects::GlobalUse;
 use crate::prepass::points_to::PointsTo;
@@ -56,7 +57,7 @@ impl<'a> World<'a> {
 
     /// No object is larger: no machine maps more than 56 bits of address space for a process.
     pub fn largest_object(&self) -> i128 {
-        self.offsets().high().min(1 << 56)
+        self.offsets().high().min(limits::LARGEST_BLOCK)
     }
 
     /// The sizes of the characters that the program's strings can have.

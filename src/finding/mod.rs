@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub use claim::{AccessTraits, InBounds, OpenObligation};
 pub use describe::{Claim, Fault, describe};
+pub use expression::Expressions;
 pub use names::{buffer_name, callee_name, operation_name, place};
 pub use witness::*;
 

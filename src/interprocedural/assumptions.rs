@@ -11,6 +11,11 @@ pub struct Assumption {
     pub text: &'static str,
 }
 
+/// For the claim on bounds alone.
+pub const WELL_BEHAVED_CALLER: Assumption = Assumption {
+    id: "well-behaved-caller",
+    text: "For `bounds` alone: the library's caller does not forge or overwrite the library's own objects, and its allocators return what was asked for and do nothing else.",
+};
 const NO_EARLIER_FAULT: Assumption = Assumption {
     id: "no-earlier-fault",
     text: "An access outside a buffer changes nothing outside it, nor does the use of a pointer that was never set, and an access through a null pointer ends the execution.",

@@ -25,6 +25,7 @@ mod states;
 #[cfg(test)]
 mod tests;
 
+pub use assumptions::WELL_BEHAVED_CALLER;
 pub use plan::Settings;
 pub use program::{Analysis, Prepass, UnknownEntry, analyse};
 pub use results::Outcome;

@@ -2,6 +2,7 @@
 //! `language` reads from text. `interpret` runs one, for the analysis, the points-to analysis and the search alike.
 
 mod abi;
+mod contract;
 mod convention;
 mod date_format;
 pub mod format;
@@ -19,6 +20,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use abi::{Abi, Bounds};
+pub use contract::{Clause, Measure, Subject};
 pub use convention::Convention;
 pub use date_format::date_length;
 pub use interpreter::{End, Iterations, Semantics, interpret};
@@ -96,6 +98,25 @@ impl Models {
     /// What a user's file says of the first parameters of an entry point.
     pub fn conventions(&self, function: &str) -> Option<&[Convention]> {
         self.user.conventions.get(function).map(|own| &**own)
+    }
+
+    /// What a user's file accepts of each call of a function.
+    pub fn contract(&self, function: &str) -> &[Clause] {
+        self.user.contracts.get(function).map_or(&[], Vec::as_slice)
+    }
+
+    /// What it accepts of each object of a struct, beyond the declared types of its members.
+    pub fn invariant(&self, record: &str) -> Option<&[Clause]> {
+        self.user.invariants.get(record).map(Vec::as_slice)
+    }
+
+    pub fn has_contracts(&self) -> bool {
+        !self.user.contracts.is_empty() || !self.user.invariants.is_empty()
+    }
+
+    /// The model of whatever outside code stores in a variable or a member.
+    pub fn hook(&self, name: &str) -> Option<&Model> {
+        self.user.hooks.get(name).map(|own| &**own)
     }
 
     /// Whether a user's file says that the outside chooses the contents of this global variable.

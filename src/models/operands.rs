@@ -3,7 +3,7 @@
 use super::{Custody, Filling, FormatArguments, Lender, Primitive};
 
 impl<V> Primitive<V> {
-    pub(super) fn map<W>(&self, mut f: impl FnMut(&V) -> W) -> Primitive<W> {
+    pub fn map<W>(&self, mut f: impl FnMut(&V) -> W) -> Primitive<W> {
         match self {
             Self::Choose {
                 result,

@@ -8,4 +8,4 @@ mod repeats;
 mod witnesses;
 
 pub use ranking::{drop_hidden_causes, findings, is_alarm};
-pub use witnesses::apply;
+pub use witnesses::{apply, contradiction};

@@ -22,11 +22,7 @@ pub fn apply(
     for own in results.found {
         let finding = &mut findings[own.index];
         if finding.verdict < Verdict::Unproven {
-            let line = finding.place.as_ref().map_or(0, |place| place.line);
-            let cause = format!(
-                "a check on line {line} was proved, and has a witness; please report this bug"
-            );
-            contradictions.push((finding.function.clone(), cause));
+            contradictions.push(contradiction(finding));
         }
         match finding.verdict >= Verdict::Possible {
             true => confirm(finding, own),
@@ -74,6 +70,14 @@ pub fn apply(
         }
     }
     contradictions
+}
+
+/// The function of a proved check that has a witness, with a description of that.
+pub fn contradiction(finding: &Finding) -> (String, String) {
+    let line = finding.place.as_ref().map_or(0, |place| place.line);
+    let cause =
+        format!("a check on line {line} was proved, and has a witness; please report this bug");
+    (finding.function.clone(), cause)
 }
 
 /// The execution of a witness ends at its fault. A later access to the same address would have the same one.

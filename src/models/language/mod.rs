@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Convention, Model};
+use super::{Clause, Convention, Model};
 use syntax::Definition;
 
 pub use lexer::decode;
@@ -58,6 +58,12 @@ pub struct Table {
     /// By function.
     pub conventions: FxHashMap<Box<str>, Arc<[Convention]>>,
     pub input_variables: FxHashSet<Box<str>>,
+    /// By function.
+    pub contracts: FxHashMap<Box<str>, Vec<Clause>>,
+    /// By the tag or the typedef of a struct.
+    pub invariants: FxHashMap<Box<str>, Vec<Clause>>,
+    /// By `variable` or `struct.member`.
+    pub hooks: FxHashMap<Box<str>, Arc<Model>>,
 }
 
 impl Table {
@@ -71,6 +77,9 @@ impl Table {
         self.entries.extend(later.entries);
         self.conventions.extend(later.conventions);
         self.input_variables.extend(later.input_variables);
+        self.contracts.extend(later.contracts);
+        self.invariants.extend(later.invariants);
+        self.hooks.extend(later.hooks);
     }
 
     pub fn model(&self, function: &str) -> Option<&Model> {

@@ -1,5 +1,6 @@
 //! From tokens to definitions. A name is defined before it is used, so no model can call itself.
 
+mod contracts;
 mod inputs;
 
 use std::sync::Arc;
@@ -73,9 +74,20 @@ impl<'a> Parser<'a> {
         if self.eat("input") {
             return self.input_variables();
         }
+        if self.eat("contract") {
+            return self.contract();
+        }
+        if self.eat("invariant") {
+            return self.invariant();
+        }
+        if self.eat("hook") {
+            return self.hook();
+        }
         let is_part = self.eat("part");
         if !is_part && !self.eat("fn") {
-            return self.expected("`fn`, `part`, `const`, `entry` or `input`");
+            return self.expected(
+                "`fn`, `part`, `const`, `entry`, `input`, `contract`, `invariant` or `hook`",
+            );
         }
         let names = self.separated(",", Self::name)?;
         let definition = if self.eat("=") {

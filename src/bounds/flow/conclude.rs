@@ -1,0 +1,326 @@
+//! What follows from the final sets: the classes of each access, and what may damage each class.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Flow, Target};
+use crate::bounds::dependencies::{Node, Obligation};
+use crate::bounds::layout::{ClassId, OwnerId, OwnerKind};
+use crate::bounds::wording::Demand;
+use crate::ir::{FunctionId, Site};
+
+#[derive(Clone, Copy)]
+pub struct Access {
+    site: Site,
+    address: Node,
+    bytes: Option<u64>,
+    is_write: bool,
+}
+
+impl Access {
+    pub fn new(site: Site, address: Node, bytes: Option<u64>, is_write: bool) -> Self {
+        Self {
+            site,
+            address,
+            bytes,
+            is_write,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RegionId(pub u32);
+
+/// The classes that one access may touch.
+pub struct Region {
+    /// Sorted.
+    pub classes: Rc<[ClassId]>,
+    pub integrity: Node,
+}
+
+#[derive(Default)]
+pub struct Regions {
+    all: Vec<Region>,
+    indices: FxHashMap<Rc<[ClassId]>, RegionId>,
+    /// Each with whether it is written.
+    pub accessed: FxHashMap<Site, SmallVec<[(RegionId, bool); 1]>>,
+    /// By owner: what may write it as another type, itself or through pointers that were read so.
+    confusion: Vec<Node>,
+    enclosing: FxHashMap<OwnerId, Vec<OwnerId>>,
+}
+
+impl Regions {
+    pub fn is_enclosed(&self, record: OwnerId) -> bool {
+        self.enclosing.contains_key(&record)
+    }
+
+    pub fn get(&self, id: RegionId) -> &Region {
+        &self.all[id.0 as usize]
+    }
+}
+
+impl Flow<'_> {
+    pub fn region(&mut self, mut classes: Vec<ClassId>) -> RegionId {
+        // An unknown pointer may lead to a variable that has escaped.
+        let is_exposed = |own: &ClassId| {
+            let (facts, owner) = (self.facts(*own), self.layout.class(*own).owner);
+            (facts.has_escaped || facts.is_foreign) && self.layout.record_type(owner).is_none()
+        };
+        if classes.is_empty() || classes.iter().any(is_exposed) {
+            classes.push(ClassId::BYTES);
+        }
+        classes.sort_unstable();
+        classes.dedup();
+        if let Some(known) = self.regions.indices.get(&classes[..]) {
+            return *known;
+        }
+        let nodes: Vec<Node> = classes
+            .iter()
+            .map(|own| self.facts(*own).integrity)
+            .collect();
+        let (id, classes) = (
+            RegionId(self.regions.all.len() as u32),
+            Rc::<[ClassId]>::from(classes),
+        );
+        self.regions.indices.insert(classes.clone(), id);
+        let integrity = self.dependencies.all_of(&nodes);
+        self.regions.all.push(Region { classes, integrity });
+        id
+    }
+
+    pub fn obligation(&mut self, (function, statement): Site, demand: Demand) -> Node {
+        let own = self.subject.program.function(function);
+        self.dependencies.obligation(Obligation {
+            function,
+            location: own.statement(statement).location.or(own.location),
+            demand,
+        })
+    }
+
+    pub(super) fn drop_invariants(&mut self, classes: &[ClassId]) {
+        for class in classes {
+            self.class(*class).is_overwritten = true;
+        }
+    }
+
+    /// Accounts for a write that may not respect the types. Gives the classes that it may change.
+    pub(super) fn damage(
+        &mut self,
+        site: Site,
+        target: Target,
+        bytes: Option<u64>,
+        is_raw: bool,
+    ) -> Vec<ClassId> {
+        let mut touched = Vec::new();
+        if !target.touched(&self.layout, bytes, &mut touched)
+            && !self.layout.is_overlay(target.owner)
+        {
+            for outer in self
+                .regions
+                .enclosing
+                .get(&target.owner)
+                .into_iter()
+                .flatten()
+            {
+                self.layout.touched(*outer, 0, u64::MAX, &mut touched);
+            }
+        }
+        for own in touched.iter().filter(|own| is_raw || !own.is_exact) {
+            let facts = self.class(own.class);
+            facts.is_overwritten = true;
+            let facts = *facts;
+            if self.subject.models.has_contracts() {
+                self.overwrites.entry(own.class).or_default().push(site);
+            }
+            if facts.declared.is_some() {
+                let obligation = self.obligation(site, Demand::Intact);
+                self.dependencies.rest(facts.integrity, obligation);
+            }
+        }
+        touched.iter().map(|own| own.class).collect()
+    }
+
+    /// Makes all that a wrong type at `owner` may change rest on `node`.
+    pub fn confuse(&mut self, owner: OwnerId, node: Node) {
+        self.dependencies
+            .rest(self.regions.confusion[owner.index()], node);
+    }
+
+    pub(super) fn conclude(&mut self) {
+        self.class(ClassId(self.layout.classes.len() as u32 - 1));
+        self.link_owners();
+        for access in std::mem::take(&mut self.accesses) {
+            let mut classes = Vec::new();
+            for target in self.targets(access.address).to_vec() {
+                match access.is_write {
+                    true => classes.extend(self.damage(access.site, target, access.bytes, false)),
+                    false => classes.extend(
+                        self.touched(target, access.bytes)
+                            .iter()
+                            .map(|own| own.class),
+                    ),
+                }
+            }
+            let region = self.region(classes);
+            self.regions
+                .accessed
+                .entry(access.site)
+                .or_default()
+                .push((region, access.is_write));
+        }
+        self.conclude_blocks();
+        self.blame_outside();
+        for target in self.targets(self.outside.shared).to_vec() {
+            for class in self.layout.all_classes(target.owner) {
+                self.class(class).is_shared = true;
+            }
+        }
+        // Where a pointer can only be of another type, the two types are surely used as one.
+        let certain = self.conversions.iter().filter(|own| !own.has_match);
+        let punned = certain.flat_map(|own| {
+            own.mismatches
+                .iter()
+                .map(|target| (own.record, target.owner))
+        });
+        for (record, owner) in punned.collect::<Vec<_>>() {
+            if self.layout.instances(record, owner).is_empty() {
+                self.drop_invariants(&self.layout.all_classes(owner));
+            }
+        }
+    }
+
+    fn link_owners(&mut self) {
+        let owners = self.layout.owners.len();
+        let first = self.dependencies.nodes(owners);
+        self.regions.confusion = (0..owners as u32).map(|own| Node(first.0 + own)).collect();
+        let confusion = |owner: OwnerId| Node(first.0 + owner.0);
+        for outer in (0..owners as u32).map(OwnerId) {
+            let mut pending: Vec<OwnerId> = self.inner_records(outer).collect();
+            pending
+                .iter()
+                .for_each(|own| self.dependencies.rest(confusion(*own), confusion(outer)));
+            while let Some(inner) = pending.pop() {
+                let enclosing = self.regions.enclosing.entry(inner).or_default();
+                if enclosing.last() != Some(&outer) {
+                    enclosing.push(outer);
+                    pending.extend(self.inner_records(inner));
+                }
+            }
+            if let OwnerKind::Array(class) = self.layout.owner(outer).kind {
+                self.dependencies
+                    .rest(self.facts(class).integrity, confusion(outer));
+            }
+        }
+        for class in (1..self.classes.len() as u32).map(ClassId) {
+            let (facts, owner) = (*self.facts(class), self.layout.class(class).owner);
+            self.dependencies.rest(facts.integrity, confusion(owner));
+            let mut reached: Vec<OwnerId> = self
+                .targets(facts.contents)
+                .iter()
+                .map(|own| own.owner)
+                .collect();
+            reached.dedup();
+            for inner in reached {
+                self.dependencies.rest(confusion(inner), confusion(owner));
+            }
+        }
+    }
+
+    fn blame_outside(&mut self) {
+        let program = self.subject.program;
+        let exported = self
+            .outside
+            .unseen_code
+            .map(|site| (site, self.outside.exported, Demand::Exported));
+        let given = std::mem::take(&mut self.outside.escapes).into_iter();
+        for (site, node, demand) in given
+            .map(|own| (own.0, own.1, Demand::Escaped))
+            .chain(exported)
+        {
+            let obligation = self.obligation(site, demand);
+            for target in self.targets(node).to_vec() {
+                self.confuse(target.owner, obligation);
+            }
+        }
+        for (node, obligation) in std::mem::take(&mut self.outside.broken_allocations) {
+            for target in self.targets(node).to_vec() {
+                self.confuse(target.owner, obligation);
+            }
+        }
+        for (global, class, record, value) in std::mem::take(&mut self.outside.initialisers) {
+            let obligation = self.dependencies.obligation(Obligation {
+                function: self.first_entry(),
+                location: program.global(global).location,
+                demand: Demand::Initialiser(global, record),
+            });
+            self.dependencies
+                .rest(self.facts(class).contents, obligation);
+            self.confuse(value.owner, obligation);
+        }
+        for owner in std::mem::take(&mut self.outside.foreign) {
+            let record = self
+                .layout
+                .record_type(owner)
+                .and_then(|own| program.types[own].as_record());
+            let name = record.and_then(|own| own.name.text());
+            if name.is_some_and(|own| self.subject.models.invariant(own).is_some()) {
+                continue;
+            }
+            let obligation = self.caller_obligation(owner, Demand::Foreign(owner));
+            for class in self.layout.all_classes(owner) {
+                let is_own = |record: OwnerId| self.outside.own_records.contains(&record);
+                let facts = *self.facts(class);
+                if self.layout.class(class).owner == owner
+                    && facts.declared.is_some_and(|own| !is_own(own))
+                {
+                    self.dependencies.rest(facts.contents, obligation);
+                }
+            }
+        }
+    }
+
+    /// An obligation of the library's caller, at the first entry point that takes the owner.
+    pub fn caller_obligation(&mut self, owner: OwnerId, demand: Demand) -> Node {
+        let program = self.subject.program;
+        let enclosing = self
+            .regions
+            .enclosing
+            .get(&owner)
+            .map_or(&[][..], Vec::as_slice);
+        let takes = |id: &&FunctionId| {
+            let mut parameters = program.function(**id).parameters.iter();
+            parameters.any(|own| {
+                let targets = self.targets(self.value_node(**id, own.value));
+                targets
+                    .iter()
+                    .any(|own| own.owner == owner || enclosing.contains(&own.owner))
+            })
+        };
+        let function = self
+            .subject
+            .entries
+            .iter()
+            .find(takes)
+            .copied()
+            .unwrap_or(self.first_entry());
+        let location = match self.layout.owner(owner).kind {
+            OwnerKind::Global(id) => program.global(id).location,
+            _ => None,
+        };
+        self.dependencies.obligation(Obligation {
+            function,
+            location: location.or(program.function(function).location),
+            demand,
+        })
+    }
+
+    fn first_entry(&self) -> FunctionId {
+        self.subject
+            .entries
+            .first()
+            .copied()
+            .unwrap_or(FunctionId(0))
+    }
+}

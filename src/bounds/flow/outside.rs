@@ -1,0 +1,316 @@
+//! What code outside the program may do: a library's caller, and functions with no body.
+//!
+//! The caller is assumed to leave the library's *own* records alone. For any other memory that it can reach, and
+//! for all that unknown code can, the declared types hold only under an obligation.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Flow, Position, Target};
+use crate::bounds::dependencies::{Dependencies, Node};
+use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
+use crate::bounds::syntax::result_type;
+use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Site, TypeKind};
+
+pub struct Outside {
+    /// What the library's caller can reach.
+    handed: Node,
+    /// What unknown code can reach.
+    escaped: Node,
+    /// What another process can write.
+    pub shared: Node,
+    pub own_records: FxHashSet<OwnerId>,
+    /// The owners that the caller may write, in the order in which they were found.
+    pub foreign: Vec<OwnerId>,
+    seen: FxHashSet<(OwnerId, bool)>,
+    called: FxHashSet<FunctionId>,
+    /// What each statement gives to unknown code.
+    pub escapes: Vec<(Site, Node)>,
+    /// The first call of code that may use the program's exported variables.
+    pub unseen_code: Option<Site>,
+    pub exported: Node,
+    /// The records that raw memory is used as.
+    views: FxHashSet<OwnerId>,
+    /// By block operation, the pointers that it copies.
+    pub carried: FxHashMap<usize, Node>,
+    /// Addresses in initialisers that are not of the declared type.
+    pub initialisers: Vec<(GlobalId, ClassId, OwnerId, Target)>,
+    /// The blocks that are new only under an obligation.
+    pub broken_allocations: Vec<(Node, Node)>,
+}
+
+impl Outside {
+    pub fn new(dependencies: &mut Dependencies) -> Self {
+        Self {
+            handed: dependencies.node(),
+            escaped: dependencies.node(),
+            shared: dependencies.node(),
+            exported: dependencies.node(),
+            own_records: FxHashSet::default(),
+            foreign: Vec::new(),
+            seen: FxHashSet::default(),
+            called: FxHashSet::default(),
+            escapes: Vec::new(),
+            unseen_code: None,
+            views: FxHashSet::default(),
+            carried: FxHashMap::default(),
+            initialisers: Vec::new(),
+            broken_allocations: Vec::new(),
+        }
+    }
+}
+
+impl Flow<'_> {
+    pub(super) fn add_entries(&mut self) {
+        let (program, points_to) = (self.subject.program, self.subject.points_to);
+        let others = [
+            &program.constructors,
+            &program.destructors,
+            points_to.hooks(),
+        ]
+        .concat();
+        for id in self.subject.entries.iter().chain(&others) {
+            self.start(*id, self.subject.entries.contains(id));
+        }
+        for (id, global) in (0..).map(GlobalId).zip(&program.globals) {
+            let address = Operand::Global {
+                global: id,
+                offset: 0,
+            };
+            let is_replaced = global.initialiser.is_none()
+                || global.linkage == Linkage::Weak
+                || global.in_section
+                || self.subject.models.is_input(global.source_name());
+            if global.is_device || (global.linkage == Linkage::Private && !is_replaced) {
+                continue;
+            }
+            let node = self.operand_node(FunctionId(0), &address);
+            if is_replaced || (self.subject.is_library && !global.constant) {
+                self.copy(node, self.outside.handed);
+            }
+            if global.constant && !is_replaced {
+                // Only what it points to can change.
+                let owner = self.layout.global(id);
+                let addresses = program
+                    .initial_addresses()
+                    .filter(|own| own.0 == id && owner != OwnerId::BYTES);
+                for (_, address) in addresses.collect::<Vec<_>>() {
+                    let node = self.operand_node(FunctionId(0), address);
+                    self.copy(node, self.outside.exported);
+                }
+            } else {
+                self.copy(node, self.outside.exported);
+            }
+        }
+        if self.subject.is_library {
+            self.copy(self.outside.exported, self.outside.handed);
+        }
+    }
+
+    /// Lets outside code call a function. Only an entry point's pointers have their declared types.
+    fn start(&mut self, id: FunctionId, is_entry: bool) {
+        let program = self.subject.program;
+        let function = program.function(id);
+        if !function.is_defined()
+            || self.library.get(id).is_some()
+            || !self.outside.called.insert(id)
+        {
+            return;
+        }
+        self.started_outside.insert(id);
+        let frame = self.reach(id);
+        let is_trusted =
+            is_entry || (self.subject.is_library && self.outside.unseen_code.is_none());
+        for parameter in &function.parameters {
+            let node = self.value_node(id, parameter.value);
+            let record = self.layout.pointee_record(parameter.c_type);
+            let room = parameter
+                .pointee_bytes(program)
+                .filter(|_| is_entry)
+                .unwrap_or(0);
+            match record.filter(|_| room > 0) {
+                Some(record) => {
+                    let given = self.constant(Target::whole(record));
+                    self.copy(given, node);
+                    self.copy(given, self.outside.handed);
+                }
+                None if !self.is_pointer(id, &Operand::Value(parameter.value)) => {}
+                None if room > 0 => {
+                    let offset = -i32::try_from(room).unwrap_or(i32::MAX);
+                    self.add(
+                        node,
+                        Target {
+                            offset,
+                            ..Target::whole(OwnerId::OUTSIDE)
+                        },
+                    );
+                }
+                None => self.add(node, Target::UNKNOWN),
+            }
+        }
+        if function.variadic {
+            let area = self.layout.untyped(OwnerKind::Arguments(id));
+            self.scramble(self.layout.all_classes(area)[0], false);
+        }
+        let receiver = [self.outside.escaped, self.outside.handed][usize::from(is_trusted)];
+        self.copy(frame.result, receiver);
+    }
+
+    /// Gives a pointer to unknown code.
+    pub(super) fn escape(&mut self, node: Node, site: Site) {
+        if node != Node::NONE {
+            self.outside.escapes.push((site, node));
+            self.copy(node, self.outside.escaped);
+        }
+    }
+
+    /// Gives a pointer to the library's caller, or in a program to unknown code.
+    pub(super) fn hand_over(&mut self, node: Node, site: Site) {
+        match self.subject.is_library {
+            true => self.copy(node, self.outside.handed),
+            false => self.escape(node, site),
+        }
+    }
+
+    pub(super) fn note_unseen_code(&mut self, site: Site) {
+        if self.outside.unseen_code.is_some() {
+            return;
+        }
+        self.outside.unseen_code = Some(site);
+        self.copy(self.outside.exported, self.outside.escaped);
+        let program = self.subject.program;
+        for id in program
+            .function_ids()
+            .filter(|id| self.subject.points_to.is_for_outside(*id))
+        {
+            self.start(id, false);
+        }
+    }
+
+    /// A record is the library's own if it allocates one, unless the caller has to make one itself.
+    pub(super) fn find_own_records(&mut self) {
+        let program = self.subject.program;
+        let (mut taken, mut given) = (FxHashSet::default(), FxHashSet::default());
+        for id in self
+            .subject
+            .entries
+            .iter()
+            .filter(|_| self.subject.is_library)
+        {
+            given.extend(self.layout.pointee_record(result_type(program, *id)));
+            let result = self.frames[id.index()].map_or(Node::NONE, |own| own.result);
+            given.extend(self.targets(result).iter().map(|own| own.owner));
+            let is_for_outside = self.subject.points_to.is_for_outside(*id);
+            for parameter in &program.function(*id).parameters {
+                let record = self.layout.pointee_record(parameter.c_type);
+                taken.extend(record.filter(|_| is_for_outside));
+                if let TypeKind::Pointer { pointee, .. } = program.types[parameter.c_type].kind {
+                    given.extend(self.layout.pointee_record(pointee));
+                }
+            }
+        }
+        // A member that points to a record is a way to hand one out too.
+        for record in &taken {
+            let classes = self.layout.all_classes(*record);
+            given.extend(
+                classes
+                    .iter()
+                    .filter_map(|own| self.class(*own).declared)
+                    .filter(|own| own != record),
+            );
+        }
+        let allocated = self
+            .created
+            .iter()
+            .filter(|own| *own.1 && self.subject.is_library);
+        let mut pending: Vec<OwnerId> = allocated.map(|own| *own.0).collect();
+        pending.retain(|own| given.contains(own) || !taken.contains(own));
+        while let Some(record) = pending.pop() {
+            if self.layout.record_type(record).is_some() && self.outside.own_records.insert(record)
+            {
+                pending.extend(
+                    self.inner_records(record)
+                        .filter(|own| !taken.contains(own)),
+                );
+            }
+        }
+    }
+
+    pub(super) fn inner_records(&self, owner: OwnerId) -> impl Iterator<Item = OwnerId> + use<> {
+        let parts = self.layout.owner(owner).parts.to_vec();
+        parts.into_iter().filter_map(|part| match part.content {
+            Content::Record(inner) => Some(inner),
+            Content::Class(_) => None,
+        })
+    }
+
+    pub(super) fn follow_escapes(&mut self) {
+        for (node, is_handed) in [(self.outside.handed, true), (self.outside.escaped, false)] {
+            let mut pending: Vec<OwnerId> =
+                self.targets(node).iter().map(|own| own.owner).collect();
+            while let Some(owner) = pending.pop() {
+                if !self.outside.seen.insert((owner, is_handed)) {
+                    continue;
+                }
+                match self.layout.owner(owner).kind {
+                    OwnerKind::Function(id) => self.start(id, false),
+                    OwnerKind::Outside | OwnerKind::Literal => {}
+                    _ if is_handed && self.outside.own_records.contains(&owner) => {
+                        self.trusts_caller = true
+                    }
+                    _ => {
+                        self.expose(owner, node, is_handed);
+                        pending.extend(self.inner_records(owner));
+                    }
+                }
+            }
+        }
+    }
+
+    fn expose(&mut self, owner: OwnerId, to: Node, is_handed: bool) {
+        self.outside
+            .foreign
+            .extend(Some(owner).filter(|_| is_handed));
+        for part in self.layout.owner(owner).parts.clone().iter() {
+            if let Content::Class(class) = part.content {
+                let facts = self.class(class);
+                facts.is_foreign |= is_handed;
+                facts.has_escaped |= !is_handed;
+                let contents = facts.contents;
+                if self.may_hold_pointer(class) {
+                    self.scramble(class, false);
+                    self.copy(contents, to);
+                }
+            }
+        }
+    }
+
+    /// Raw memory that is used as a record may hold anything that its members' types allow.
+    pub(super) fn follow_views(&mut self) {
+        let mut found = Vec::new();
+        for conversion in self
+            .conversions
+            .iter()
+            .filter(|own| !own.mismatches.is_empty())
+        {
+            let record = conversion.record;
+            let is_inside = |own: &Target| !self.layout.instances(record, own.owner).is_empty();
+            let is_raw = |own: &Target| match self.layout.record_type(own.owner) {
+                _ if own.owner == OwnerId::OUTSIDE => !self.outside.own_records.contains(&record),
+                None => true,
+                Some(_) if is_inside(own) => !self.created.contains_key(&record),
+                Some(_) if own.owner == record => false,
+                Some(_) => own.position != Position::Whole || !conversion.has_match,
+            };
+            if !self.outside.views.contains(&record) && conversion.mismatches.iter().any(is_raw) {
+                found.push(record);
+            }
+        }
+        for record in found {
+            if self.outside.views.insert(record) {
+                let classes = self.layout.all_classes(record);
+                classes.iter().for_each(|own| self.scramble(*own, false));
+                self.drop_invariants(&classes);
+            }
+        }
+    }
+}

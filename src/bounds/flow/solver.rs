@@ -1,0 +1,311 @@
+//! Finds the least sets that meet the constraints, by sending each new target along each use of its node.
+
+use smallvec::SmallVec;
+
+use super::target::Step;
+use super::{At, Conversion, Flow, Position, Role, Target};
+use crate::bounds::dependencies::Node;
+use crate::bounds::layout::{ClassId, OwnerId, Touched};
+use crate::ir::{FunctionId, MemberId, Operand, Site};
+
+#[derive(Clone, Default)]
+pub struct NodeState {
+    /// Sorted.
+    pub targets: SmallVec<[Target; 1]>,
+    unsent: SmallVec<[Target; 1]>,
+    uses: Vec<Use>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Use {
+    Copy(Node),
+    /// Into an integer, which says nothing of the place in the object.
+    Number(Node),
+    Step(Node, Step),
+    Member(Node, MemberId),
+    Confine(Node, Option<u64>),
+    Convert(usize),
+    Load {
+        result: Node,
+        bytes: u64,
+        is_pointer: bool,
+    },
+    Store(Stored),
+    Call(usize),
+}
+
+#[derive(Clone, Copy)]
+pub struct Stored {
+    pub site: Site,
+    pub value: Node,
+    pub operand: Option<Operand>,
+    pub bytes: u64,
+    /// Whether it is a pointer or zero. Anything else makes a pointer in its place unknown.
+    pub is_pointer: bool,
+}
+
+impl Flow<'_> {
+    pub(super) fn add(&mut self, node: Node, target: Target) {
+        if node == Node::NONE {
+            return;
+        }
+        let state = self.state(node);
+        if let Err(index) = state.targets.binary_search(&target) {
+            state.targets.insert(index, target);
+            state.unsent.push(target);
+            if state.unsent.len() == 1 {
+                self.pending.push_back(node);
+            }
+        }
+    }
+
+    pub(super) fn constant(&mut self, target: Target) -> Node {
+        let dependencies = &mut self.dependencies;
+        let node = *self
+            .constants
+            .entry(target)
+            .or_insert_with(|| dependencies.node());
+        self.add(node, target);
+        node
+    }
+
+    pub(super) fn constrain(&mut self, node: Node, usage: Use) {
+        if node == Node::NONE {
+            return;
+        }
+        match usage {
+            Use::Copy(result)
+            | Use::Step(result, _)
+            | Use::Member(result, _)
+            | Use::Confine(result, _)
+            | Use::Load { result, .. } => self.dependencies.rest(result, node),
+            Use::Number(_) | Use::Convert(_) | Use::Store(_) | Use::Call(_) => {}
+        }
+        let state = self.state(node);
+        state.uses.push(usage);
+        for target in state.targets.clone() {
+            self.send(target, usage);
+        }
+    }
+
+    pub(super) fn copy(&mut self, from: Node, to: Node) {
+        if from != to && self.edges.insert((from, to)) {
+            self.constrain(from, Use::Copy(to));
+        }
+    }
+
+    pub(super) fn stepped(&mut self, from: Node, step: Step) -> Node {
+        let result = self.dependencies.node();
+        self.constrain(from, Use::Step(result, step));
+        result
+    }
+
+    /// The node of `input` as a pointer to `record`, or `input` itself if there is none.
+    pub(super) fn converted(
+        &mut self,
+        input: Node,
+        record: Option<OwnerId>,
+        (function, at): (FunctionId, At),
+        operand: Option<Operand>,
+        role: Role,
+    ) -> Node {
+        let Some(record) = record.filter(|_| input != Node::NONE) else {
+            return input;
+        };
+        let key = (input, function, at, record);
+        if let Some(index) = self.conversion_indices.get(&key) {
+            return self.conversions[*index].output;
+        }
+        let (index, output) = (self.conversions.len(), self.dependencies.node());
+        self.conversion_indices.insert(key, index);
+        self.conversions.push(Conversion {
+            function,
+            at,
+            operand,
+            record,
+            input,
+            output,
+            role,
+            needs_room: false,
+            extent: (0, self.layout.owner(record).bytes),
+            mismatches: Vec::new(),
+            has_match: false,
+        });
+        self.constrain(input, Use::Convert(index));
+        output
+    }
+
+    /// False if there was nothing to do.
+    pub(super) fn propagate(&mut self) -> bool {
+        let has_work = !self.pending.is_empty() || !self.unvisited.is_empty();
+        loop {
+            while let Some(function) = self.unvisited.pop() {
+                self.add_function(function);
+            }
+            let Some(node) = self.pending.pop_front() else {
+                return has_work;
+            };
+            let unsent = std::mem::take(&mut self.nodes[node.index()].unsent);
+            for index in 0..self.nodes[node.index()].uses.len() {
+                let usage = self.nodes[node.index()].uses[index];
+                unsent.iter().for_each(|target| self.send(*target, usage));
+            }
+        }
+    }
+
+    /// Makes the pointers in a class anything that bytes can be made into.
+    pub(super) fn scramble(&mut self, class: ClassId, is_bytewise: bool) {
+        let facts = *self.class(class);
+        if facts.declared.is_none() && self.may_hold_pointer(class) {
+            self.add(facts.contents, Target::UNKNOWN);
+            if is_bytewise && class != ClassId::BYTES {
+                self.copy(self.laundered, facts.contents);
+            }
+        }
+    }
+
+    pub fn may_hold_pointer(&self, class: ClassId) -> bool {
+        let bytes = self.layout.class(class).bytes;
+        bytes == 0 || bytes == u64::from(self.subject.program.target.pointer_bytes)
+    }
+
+    pub(super) fn touched(&self, target: Target, bytes: Option<u64>) -> Vec<Touched> {
+        let mut found = Vec::new();
+        target.touched(&self.layout, bytes, &mut found);
+        found
+    }
+
+    fn state(&mut self, node: Node) -> &mut NodeState {
+        if self.nodes.len() <= node.index() {
+            self.nodes.resize_with(node.index() + 1, NodeState::default);
+        }
+        &mut self.nodes[node.index()]
+    }
+
+    fn send(&mut self, target: Target, usage: Use) {
+        match usage {
+            Use::Copy(result) => self.add(result, target),
+            Use::Number(result) if self.may_be_written_as_number(target) => {
+                self.add(result, Target::anywhere(target.owner));
+            }
+            Use::Number(_) => {}
+            Use::Step(result, step) => self.add(result, target.stepped(&self.layout, step)),
+            Use::Member(result, member) => {
+                let target = target.member(&mut self.layout, self.subject.program.member(member));
+                self.add(result, target);
+            }
+            Use::Confine(result, bytes) => {
+                let target = target.confined(&mut self.layout, bytes);
+                self.add(result, target);
+            }
+            Use::Convert(index) => self.convert(index, target),
+            Use::Load {
+                result,
+                bytes,
+                is_pointer,
+            } => self.load(target, result, bytes, is_pointer),
+            Use::Store(stored) => self.store(target, stored),
+            Use::Call(index) => self.bind(index, target),
+        }
+    }
+
+    /// A pointer that is made from an integer is unknown anyway, which covers bytes.
+    fn may_be_written_as_number(&self, target: Target) -> bool {
+        ![OwnerId::BYTES, OwnerId::OUTSIDE, OwnerId::LITERAL].contains(&target.owner)
+    }
+
+    fn convert(&mut self, index: usize, target: Target) {
+        let conversion = &mut self.conversions[index];
+        let is_match = target.position != Position::Anywhere
+            && (self.layout).holds(target.owner, target.offset.max(0) as u64, conversion.record);
+        conversion.has_match |= is_match;
+        let result = match (target.position, conversion.role) {
+            _ if !is_match => {
+                conversion.mismatches.push(target);
+                match conversion.role {
+                    Role::Subscripted => Target::new(conversion.record, Position::Indexed),
+                    _ => Target::whole(conversion.record),
+                }
+            }
+            (Position::Whole, _) | (Position::Advanced, Role::Stored) | (_, Role::Subscripted) => {
+                target
+            }
+            _ => {
+                conversion.needs_room = true;
+                // Only the record that is asked for is known to be whole, and none around it.
+                let wanted = self.layout.owner(conversion.record).bytes;
+                let mut nesting = self.layout.nesting(target.owner, target.offset as u64);
+                match nesting.find(|own| own.1 == 0 && self.layout.owner(own.0).bytes == wanted) {
+                    Some((owner, _)) => Target::whole(owner),
+                    None => {
+                        let whole = Target {
+                            position: Position::Whole,
+                            ..target
+                        };
+                        let (before, after) = conversion.extent;
+                        conversion.extent = (
+                            before.max(target.offset as u64),
+                            after.max(whole.room(&self.layout)),
+                        );
+                        whole
+                    }
+                }
+            }
+        };
+        let output = conversion.output;
+        self.add(output, result);
+    }
+
+    fn load(&mut self, target: Target, result: Node, bytes: u64, is_pointer: bool) {
+        let is_word = bytes == u64::from(self.subject.program.target.pointer_bytes);
+        if target.owner == OwnerId::OUTSIDE && is_pointer {
+            self.add(result, Target::UNKNOWN);
+        }
+        for Touched { class, is_exact } in self.touched(target, Some(bytes)) {
+            let is_element = is_exact || self.layout.class(class).bytes == 0;
+            if is_pointer && !is_element {
+                self.add(result, Target::UNKNOWN);
+            }
+            if !self.may_hold_pointer(class) {
+                continue;
+            }
+            let contents = self.class(class).contents;
+            if is_pointer {
+                self.copy(contents, result);
+            } else if is_word && self.edges.insert((contents, result)) {
+                self.constrain(contents, Use::Number(result));
+            } else if !is_word
+                && (!is_element || (bytes == 1 && target.position == Position::Anywhere))
+                && class != ClassId::BYTES
+                && self.edges.insert((contents, self.laundered))
+            {
+                self.constrain(contents, Use::Number(self.laundered));
+            }
+        }
+    }
+
+    fn store(&mut self, target: Target, stored: Stored) {
+        let (function, statement) = stored.site;
+        if target.owner == OwnerId::OUTSIDE {
+            return self.hand_over(stored.value, stored.site);
+        }
+        let is_word = stored.bytes == u64::from(self.subject.program.target.pointer_bytes);
+        for Touched { class, is_exact } in self.touched(target, Some(stored.bytes)) {
+            let facts = *self.class(class);
+            let is_element = is_exact || self.layout.class(class).bytes == 0;
+            if !self.may_hold_pointer(class) || (facts.declared.is_some() && !is_exact) {
+                continue;
+            }
+            let mut value = stored.value;
+            if facts.declared.is_some() && !stored.is_pointer {
+                value = self.constant(Target::UNKNOWN);
+            } else if !(stored.is_pointer && is_element && (is_word || value == Node::NONE)) {
+                let is_bytewise = stored.bytes == 1 && target.position == Position::Anywhere;
+                self.scramble(class, is_bytewise);
+            }
+            let place = (function, At::Statement(statement));
+            let value = self.converted(value, facts.declared, place, stored.operand, Role::Stored);
+            self.copy(value, facts.contents);
+        }
+    }
+}
