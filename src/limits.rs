@@ -266,6 +266,8 @@ pub const SKIPPED_WRITES: usize = 32;
 pub const THREADED_BLOCKS: usize = 8;
 /// How many blocks are searched for the first writes to a new object.
 pub const UNSET_BLOCKS: usize = 400;
+/// A `void *` that may point to more records is lost, which keeps the sets small.
+pub const RECORDS_PER_POINTER: usize = 24;
 /// A model with more paths proves no bounds.
 pub const MODEL_PATHS: usize = 64;
 /// How many allocators may wrap each other against the order of their definitions.

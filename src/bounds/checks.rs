@@ -21,6 +21,7 @@ pub fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
         return None;
     }
     let program = prover.terms.subject.program;
+    super::proof::debug::select(prover, check); //DEBUG
     prover.attempt(
         |prover| match &program.function(function).statement(statement).operation {
             Operation::Load { address, bytes, .. } | Operation::Store { address, bytes, .. } => {
@@ -87,7 +88,7 @@ fn has_known_callees(prover: &mut Prover, site: Site, callee: &Operand) -> bool 
                 .manages_memory(site.0, &Operand::Function(id)),
             None => prover.terms.subject.program.function(id).is_defined(),
         },
-        OwnerKind::Outside => facts.has_foreign_allocator,
+        OwnerKind::Outside | OwnerKind::Lost => facts.has_foreign_allocator,
         _ => false,
     };
     prover.terms.used.push(node);

@@ -60,6 +60,8 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
     others.sort_unstable();
     others.dedup();
 
+    let flow = &prover.terms.flow;
+    let is_raw = !others.is_empty() && flow.is_view(record);
     let body = prover.terms.body(function);
     let block = body.cfg.block_at(time);
     let mut address = None;
@@ -105,10 +107,11 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
             demand: Demand::Whole {
                 pointer: operand.and_then(|own| pointer_text(program, function, at, own)),
                 record,
-                is_array,
-            },
-        })
-    });
+ is_array,
+ is_raw,
+ },
+ })
+ });
     if let (Some(key), None) = (key, known) {
         earlier.entry(key).or_default().push((block, obligation));
     }

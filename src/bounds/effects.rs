@@ -137,6 +137,7 @@ impl Effects {
         }
 
         let mut volatile = FixedBitSet::with_capacity(classes);
+        volatile.insert(ClassId::LOST.index());
         let handlers = subject.points_to.handlers().iter();
         handlers.for_each(|id| volatile.union_with(&functions[id.index()].accessed));
         if subject

@@ -25,6 +25,8 @@ impl OwnerId {
     pub const OUTSIDE: Self = Self(1);
     /// Constant strings.
     pub const LITERAL: Self = Self(2);
+    /// Any object whose address the analysis has lost: in a number, in bytes, or in too large a set.
+    pub const LOST: Self = Self(3);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -34,6 +36,7 @@ impl OwnerId {
 impl ClassId {
     /// That of `OwnerId::BYTES` and `OwnerId::OUTSIDE`.
     pub const BYTES: Self = Self(0);
+    pub const LOST: Self = Self(2);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -43,6 +46,7 @@ impl ClassId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OwnerKind {
     Bytes,
+    Lost,
     Outside,
     Literal,
     /// A struct or a union.
@@ -123,6 +127,7 @@ impl<'a> Layout<'a> {
         layout.untyped(OwnerKind::Bytes);
         layout.single(OwnerKind::Outside, 0, ClassId::BYTES);
         layout.untyped(OwnerKind::Literal);
+        layout.untyped(OwnerKind::Lost);
         layout
     }
 
@@ -249,6 +254,11 @@ impl<'a> Layout<'a> {
         )
     }
 
+    pub fn is_number(&self, class: ClassId) -> bool {
+        let ty = &self.program.types[self.class(class).c_type];
+        matches!(ty.kind, TypeKind::Integer { .. } | TypeKind::Float)
+    }
+
     pub fn is_pointer(&self, class: ClassId) -> bool {
         let ty = &self.program.types[self.class(class).c_type];
         matches!(ty.kind, TypeKind::Pointer { .. })
@@ -326,14 +336,14 @@ impl<'a> Layout<'a> {
     }
 
     /// Whether what lies at `offset` may be used as a `record`: it is one, starts with the same members, or is a
-    /// union with room for one.
+    /// union with one among its members.
     pub fn holds(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
         let wanted = self.owner(record);
         self.record_type(owner).is_some()
             && self.nesting(owner, offset).any(|(id, offset)| {
                 let own = self.owner(id);
                 offset + wanted.bytes <= own.bytes
-                    && (self.is_overlay(id) || (offset == 0 && self.starts_with(id, record)))
+                    && ((self.is_overlay(id) && self.has_part(id, record)) || (offset == 0 && self.starts_with(id, record)))
             })
     }
 
@@ -350,6 +360,18 @@ impl<'a> Layout<'a> {
         fields.find(|own| own.offset == class.offset && own.c_type == class.c_type)
     }
 
+    fn has_part(&self, outer: OwnerId, inner: OwnerId) -> bool {
+        fn contains(layout: &Layout, outer: TypeId, inner: TypeId) -> bool {
+            let types = &layout.program.types;
+            let is_alike = types[inner].struct_type().is_some() && types[outer].struct_type() == types[inner].struct_type();
+            let fields = types[outer].as_record().map(|own| own.fields.as_ref());
+            outer == inner
+                || is_alike
+                || fields.is_some_and(|fields| fields.is_none_or(|all| all.iter().any(|own| contains(layout, layout.element(own.c_type), inner))))
+        }
+        (self.record_type(outer).zip(self.record_type(inner))).is_some_and(|(outer, inner)| contains(self, outer, inner))
+    }
+
     fn starts_with(&self, owner: OwnerId, prefix: OwnerId) -> bool {
         let (all, first) = (&self.owner(owner).parts, &self.owner(prefix).parts);
         let is_same = |(one, other): (&Part, &Part)| {
@@ -361,7 +383,9 @@ impl<'a> Layout<'a> {
                     (one, other) => one == other,
                 }
         };
-        owner == prefix || (first.len() <= all.len() && all.iter().zip(first.iter()).all(is_same))
+        // LLVM's types do not tell apart two structs of one size that have no name.
+        let name = |own| self.program.types[self.record_type(own)?].struct_type();
+        owner == prefix || (name(owner).is_some() && name(owner) == name(prefix)) || (first.len() <= all.len() && all.iter().zip(first.iter()).all(is_same))
     }
 
     fn parts_of(&mut self, owner: OwnerId, fields: &[RecordField]) -> Vec<Part> {

@@ -71,7 +71,9 @@ pub fn claim(
     if !has_contracts && findings.iter().all(|own| own.verdict < Verdict::Unproven) {
         return Ok(Claims::default());
     }
+    proof::debug::start(); //DEBUG
     let mut prover = Prover::new(Terms::new(subject, Flow::new(subject, &syntax)))?;
+    proof::debug::lap("flow", &prover); //DEBUG
     let (mut proofs, mut refuted) = (Vec::<(usize, Node)>::new(), Vec::new());
     for (index, finding) in findings
         .iter_mut()
@@ -89,8 +91,11 @@ pub fn claim(
             [&mut proofs, &mut refuted][usize::from(is_overflow)].extend(proof);
         }
     }
+    proof::debug::lap("checks", &prover); //DEBUG
     conversions::discharge(&mut prover);
+    proof::debug::lap("conversions", &prover); //DEBUG
     unset::discharge(&mut prover);
+    proof::debug::lap("unset", &prover); //DEBUG
 
     let Flow {
         dependencies,

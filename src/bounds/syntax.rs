@@ -8,7 +8,7 @@ use super::layout::Layout;
 use crate::domain::numbers::gcd;
 use crate::ir::{
     BlockId, Function, FunctionId, Operand, Operation, Operator, Phi, Program, StatementId,
-    Terminator, TypeId, TypeKind, ValueId,
+    Terminator, Type, TypeId, TypeKind, ValueId,
 };
 use crate::limits;
 
@@ -125,6 +125,21 @@ impl<'a> Syntax<'a> {
             done += 1;
         }
         found
+    }
+
+    /// Whether an address that was cast to a number is only compared, subtracted from another or cut short.
+    pub fn is_only_measured(&self, number: ValueId) -> bool {
+        let is_cast = |own: &Operand| matches!(self.operation(own), Some(Operation::Assign { .. }));
+        let measures = |usage: &Use| match usage {
+            Use::Statement(Operation::Binary { operator, left, right, .. }) => match (operator, right) {
+                (Operator::Subtract, _) => is_cast(left) && is_cast(right),
+                (Operator::And | Operator::Remainder { .. }, Operand::Int { value, .. }) => (0..1 << 16).contains(value),
+                _ => false,
+            },
+            Use::Statement(Operation::Compare { .. }) => true,
+            _ => false,
+        };
+        self.function.value(number).ty != Type::Pointer && self.uses(number).iter().all(measures)
     }
 
     /// The type that the code uses a new block as. Any answer is sound, since each use is checked against it.

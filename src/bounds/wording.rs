@@ -15,6 +15,8 @@ pub enum Demand {
         pointer: Option<String>,
         record: OwnerId,
         is_array: bool,
+        /// Whether it may be raw memory, of which nothing is set yet.
+        is_raw: bool,
     },
     Initialiser(GlobalId, OwnerId),
     /// Nothing of a new object is read before it is set.
@@ -24,6 +26,8 @@ pub enum Demand {
     },
     /// A write of bytes leaves the declared pointers as their types say.
     Intact,
+    /// One through a pointer of unknown origin changes no struct or variable.
+    Lost,
     /// So does a function with no body, with what it is given.
     Escaped,
     /// So does outside code, with the exported variables.
@@ -143,10 +147,11 @@ impl Words<'_> {
     fn message(&self, function: &Function, demand: &Demand) -> String {
         let name = &function.name;
         match demand {
-            Demand::Whole { pointer, record, is_array } => {
+            Demand::Whole { pointer, record, is_array, is_raw } => {
                 let pointer = pointer.as_ref().map_or("the pointer".into(), |own| format!("`{own}`"));
                 let place = if *is_array { "into an array of" } else { "to a whole" };
-                format!("{pointer} must point {place} {} here", self.owner(*record))
+                let set = if *is_raw { ", with each part set before it is read" } else { "" };
+                format!("{pointer} must point {place} {} here{set}", self.owner(*record))
             }
             Demand::Initialiser(global, record) => {
                 let global = self.program.global(*global).source_name();
@@ -161,7 +166,8 @@ impl Words<'_> {
                 format!("each part of {object} must be set before it is read")
             }
             Demand::Intact => "this write must leave the pointers to structs intact, wherever it lands".into(),
-            Demand::Escaped => "the code that gets this pointer must leave the structs behind it intact".into(),
+            Demand::Lost => "this write must land in plain bytes, and leave all structs and variables intact".into(),
+            Demand::Escaped => "the code that gets this pointer must leave the structs behind it intact, and call back with the declared types".into(),
             Demand::Exported => "code outside the program, as in this call, must leave the exported variables intact".into(),
             Demand::Foreign(owner) => format!("outside code must leave each pointer to a struct in {} null, or at a whole one", self.owner(*owner)),
             Demand::Allocator(size) => {

@@ -3,7 +3,7 @@
 //! One that treats a record as its type says keeps the invariants, or can be checked against them like a store.
 //! Any other may leave anything there.
 
-use super::solver::Use;
+
 use super::{Flow, Position, Target};
 use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind, Touched};
@@ -239,6 +239,7 @@ impl Flow<'_> {
                 match self.is_typed(&operation, *target) {
                     _ if target.owner == OwnerId::OUTSIDE => leaves = true,
                     false => scrambled.extend(classes),
+                    true if [OwnerId::BYTES, OwnerId::LOST].contains(&target.owner) => scrambled.extend(classes),
                     true if self.layout.record_type(target.owner).is_none() => {
                         copied.extend(classes)
                     }
@@ -253,37 +254,23 @@ impl Flow<'_> {
                 continue;
             }
             for class in &scrambled {
-                self.scramble(*class, operation.kind == BlockKind::Overwrite);
+                self.scramble(*class, Target::LOST);
             }
-            scrambled.retain(|own| self.facts(*own).declared.is_none());
-            copied.extend(scrambled);
-            if operation.kind != BlockKind::Copy || (copied.is_empty() && !leaves) {
+            if operation.kind != BlockKind::Copy || (copied.is_empty() && scrambled.is_empty() && !leaves) {
                 continue;
             }
-            let dependencies = &mut self.dependencies;
-            let carried = *self
-                .outside
-                .carried
-                .entry(index)
-                .or_insert_with(|| dependencies.node());
             for class in self.classes_of(operation.source, operation.bytes) {
-                if self.may_hold_pointer(class) {
-                    let contents = self.class(class).contents;
-                    self.copy(contents, carried);
-                }
-            }
-            for class in copied {
                 let contents = self.class(class).contents;
-                match class == ClassId::BYTES {
-                    true if self.edges.insert((carried, contents)) => {
-                        self.constrain(carried, Use::Number(contents));
-                    }
-                    true => {}
-                    false => self.copy(carried, contents),
+                if !scrambled.is_empty() {
+                    self.lose(contents);
                 }
-            }
-            if leaves {
-                self.hand_over(carried, operation.site);
+                for own in &copied {
+                    let target = self.class(*own).contents;
+                    self.copy(contents, target);
+                }
+                if leaves && self.outside.copied_out.insert((operation.site, class)) {
+                    self.hand_over(contents, operation.site);
+                }
             }
         }
     }
@@ -298,8 +285,7 @@ impl Flow<'_> {
                 let is_typed = self.is_typed(&operation, *target);
                 covers.push(self.cover(&operation, *target).filter(|_| is_typed));
                 if !is_typed && operation.kind == BlockKind::Arguments {
-                    self.drop_invariants(&written);
-                } else if !is_typed {
+                    self.drop_invariants(&written);} else if !is_typed || target.owner == OwnerId::LOST {
                     written.extend(self.damage(operation.site, *target, operation.bytes, true));
                 }
             }

@@ -4,7 +4,7 @@ use super::blocks::{BlockKind, BlockOperation};
 use super::conclude::Access;
 use super::solver::Use;
 use super::statements::constant;
-use super::target::Step;
+
 use super::{At, Flow, Role, Target};
 use crate::bounds::allocators::Allocator;
 use crate::bounds::dependencies::Node;
@@ -127,6 +127,10 @@ impl Flow<'_> {
         let function = match self.layout.owner(target.owner).kind {
             OwnerKind::Function(id) => Some(id),
             OwnerKind::Outside => None,
+            OwnerKind::Lost => {
+                self.calls_lost = true;
+                None
+            }
             _ => return,
         };
         if !self.bound_calls.insert((index, function)) {
@@ -187,16 +191,11 @@ impl Flow<'_> {
         let is_hook = call
             .callee
             .is_some_and(|own| self.allocators.manages_memory(call.site.0, &own));
-        if is_hook && self.subject.is_library {
-            self.trusts_caller = true;
-            self.calls
-                .entry(call.site)
-                .or_default()
-                .has_foreign_allocator = true;
+        if is_hook {
+            // In a program, only code that breaks an obligation of the hook's variable can have stored it.
+            self.trusts_caller |= self.subject.is_library;
+            self.calls.entry(call.site).or_default().has_foreign_allocator = true;
             return self.return_unknown(call);
-        }
-        if let Some((_, result)) = self.allocation(call.site) {
-            self.require_allocator(call.site, result);
         }
         if !self.subject.is_library {
             return self.call_unknown(call, true);
@@ -224,7 +223,8 @@ impl Flow<'_> {
 
     pub(super) fn return_unknown(&mut self, call: &Call) {
         for result in &call.results {
-            self.receive(call.site.0, *result, Node::NONE, false);
+            let unknown = self.constant(Target::UNKNOWN);
+            self.receive(call.site.0, *result, unknown, true);
         }
     }
 
@@ -241,7 +241,7 @@ impl Flow<'_> {
                 argument.map_or((Node::NONE, false), |own| (own.node, own.is_pointer));
             if let Some(record) = self.layout.pointee_record(parameter.c_type) {
                 if !is_pointer {
-                    (node, is_pointer) = (self.constant(Target::UNKNOWN), true);
+                    (node, is_pointer) = (self.constant(Target::LOST), true);
                 }
                 let operand = argument.and_then(|own| own.operand);
                 node = self.converted(node, Some(record), place, operand, Role::Passed);
@@ -252,16 +252,19 @@ impl Flow<'_> {
             let area = self.layout.untyped(OwnerKind::Arguments(id));
             let class = self.layout.all_classes(area)[0];
             let contents = self.class(class).contents;
-            // Nothing says that `va_arg` asks for the type that was passed.
-            self.add(contents, Target::UNKNOWN);
+            // Nothing says that `va_arg` asks for the type that was passed, or from the call at hand.
+            self.add(contents, Target::LOST);
             for argument in call.arguments.iter().skip(callee.parameters.len()) {
-                self.copy(argument.node, contents);
+                self.lose(argument.node);
             }
         }
         let syntax = &self.syntax[id.index()];
         let returns_pointer = syntax.returned().all(|own| self.is_pointer(id, own));
         for result in &call.results {
             let is_pointer = returns_pointer && call.results.len() == 1;
+            if !is_pointer {
+                self.lose(frame.result);
+            }
             self.receive(call.site.0, *result, frame.result, is_pointer);
         }
     }
@@ -280,27 +283,5 @@ impl Flow<'_> {
         });
     }
 
-    /// All that a `va_list` holds.
-    pub(super) fn listed_arguments(&mut self, list: Node) -> Node {
-        let bytes = self.subject.program.target.pointer_bytes.into();
-        let mut load = |address: Node| {
-            let (anywhere, result) = (
-                self.stepped(address, Step::MultipleOf(1)),
-                self.dependencies.node(),
-            );
-            let usage = Use::Load {
-                result,
-                bytes,
-                is_pointer: true,
-            };
-            self.constrain(anywhere, usage);
-            result
-        };
-        // The list is a pointer to the arguments, or to a struct with such pointers.
-        let first = load(list);
-        let second = load(first);
-        let all = self.dependencies.node();
-        [first, second].iter().for_each(|own| self.copy(*own, all));
-        all
-    }
+    
 }

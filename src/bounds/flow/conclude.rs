@@ -114,6 +114,9 @@ impl Flow<'_> {
         is_raw: bool,
     ) -> Vec<ClassId> {
         let mut touched = Vec::new();
+        if target.owner == OwnerId::LOST {
+            self.lost_writes.push(site);
+        }
         if !target.touched(&self.layout, bytes, &mut touched)
             && !self.layout.is_overlay(target.owner)
         {
@@ -131,7 +134,7 @@ impl Flow<'_> {
             let facts = self.class(own.class);
             facts.is_overwritten = true;
             let facts = *facts;
-            if self.subject.models.has_contracts() {
+            if self.subject.models.has_contracts() || true { //DEBUG
                 self.overwrites.entry(own.class).or_default().push(site);
             }
             if facts.declared.is_some() {
@@ -172,6 +175,7 @@ impl Flow<'_> {
         }
         self.conclude_blocks();
         self.blame_outside();
+        self.blame_lost();
         for target in self.targets(self.outside.shared).to_vec() {
             for class in self.layout.all_classes(target.owner) {
                 self.class(class).is_shared = true;
@@ -228,7 +232,21 @@ impl Flow<'_> {
         }
     }
 
+    fn blame_lost(&mut self) {
+        let all = self.regions.confusion[OwnerId::LOST.index()];
+        for target in self.targets(self.lost).to_vec() {
+            self.confuse(target.owner, all);
+        }
+        for site in std::mem::take(&mut self.lost_writes) {
+            let obligation = self.obligation(site, Demand::Lost);
+            self.dependencies.rest(all, obligation);
+        }
+    }
+
     fn blame_outside(&mut self) {
+        for (parameter, function) in std::mem::take(&mut self.outside.trusted) {
+            self.dependencies.rest(parameter, self.regions.confusion[function.index()]);
+        }
         let program = self.subject.program;
         let exported = self
             .outside

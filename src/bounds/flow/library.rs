@@ -92,7 +92,7 @@ impl Flow<'_> {
         for (index, argument) in call.arguments.iter().enumerate().take(instance.parameters) {
             self.copy(argument.node, instance.node(index));
             if !argument.is_pointer {
-                self.add(instance.node(index), Target::UNKNOWN);
+                self.add(instance.node(index), Target::LOST);
             }
             instance.amounts[index] = match argument.operand {
                 Some(Operand::Int { value, .. }) if value >= 0 => Amount::exactly(value.into()),
@@ -341,10 +341,7 @@ impl Flow<'_> {
 
     fn format_arguments(&mut self, instance: &Instance, arguments: &FormatArguments) -> Node {
         match arguments {
-            FormatArguments::List(list) => {
-                let list = self.pointer(instance, list);
-                self.listed_arguments(list)
-            }
+            FormatArguments::List(_) => self.constant(Target::LOST),
             FormatArguments::Variadic => {
                 let all = self.dependencies.node();
                 let rest = instance.call.arguments.iter().skip(instance.parameters);

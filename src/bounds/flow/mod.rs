@@ -137,8 +137,11 @@ pub struct Flow<'a> {
     accesses: Vec<conclude::Access>,
     /// The records that a variable or an allocation holds, each with whether one is on the heap.
     created: FxHashMap<OwnerId, bool>,
-    /// Pointers that may have been read byte by byte.
-    laundered: Node,
+    /// The objects that `OwnerId::LOST` stands for.
+    lost: Node,
+    /// The statements that write through such a pointer, and whether one calls through one.
+    lost_writes: Vec<Site>,
+    calls_lost: bool,
     /// The formats of `printf` that are not literal, each with the node of its arguments.
     formats: Vec<(Site, Node, Node)>,
 }
@@ -153,7 +156,9 @@ impl<'a> Flow<'a> {
         let mut dependencies = Dependencies::new();
         let mut flow = Self {
             outside: outside::Outside::new(&mut dependencies),
-            laundered: dependencies.node(),
+            lost: dependencies.node(),
+            lost_writes: Vec::new(),
+            calls_lost: false,
             frames: vec![None; program.functions.len()],
             subject,
             layout,
@@ -194,6 +199,7 @@ impl<'a> Flow<'a> {
             flow.follow_formats();
             flow.follow_views();
             flow.follow_escapes();
+            flow.follow_lost();
             if !flow.propagate() {
                 break;
             }
@@ -257,9 +263,8 @@ impl<'a> Flow<'a> {
                 is_shared: false,
             });
             if let Some(record) = declared {
-                self.add(contents, Target::whole(record));
-            } else if id == ClassId::BYTES {
-                self.add(contents, Target::UNKNOWN);
+                self.add(contents, Target::whole(record));} else if id == ClassId::BYTES || id == ClassId::LOST {
+                self.add(contents, Target::LOST);
             }
         }
         &mut self.classes[class.index()]

@@ -3,13 +3,13 @@
 //! The caller is assumed to leave the library's *own* records alone. For any other memory that it can reach, and
 //! for all that unknown code can, the declared types hold only under an obligation.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Flow, Position, Target};
 use crate::bounds::dependencies::{Dependencies, Node};
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
-use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Site, TypeKind};
+use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Pointee, Site, TypeKind};
 
 pub struct Outside {
     /// What the library's caller can reach.
@@ -30,8 +30,11 @@ pub struct Outside {
     pub exported: Node,
     /// The records that raw memory is used as.
     views: FxHashSet<OwnerId>,
-    /// By block operation, the pointers that it copies.
-    pub carried: FxHashMap<usize, Node>,
+    /// The classes that each statement copies to outside memory.
+    pub copied_out: FxHashSet<(Site, ClassId)>,
+    lost_owners: FxHashSet<OwnerId>,
+    /// The parameters that unknown code is trusted to give their declared types, with their functions.
+    pub trusted: Vec<(Node, OwnerId)>,
     /// Addresses in initialisers that are not of the declared type.
     pub initialisers: Vec<(GlobalId, ClassId, OwnerId, Target)>,
     /// The blocks that are new only under an obligation.
@@ -52,10 +55,17 @@ impl Outside {
             escapes: Vec::new(),
             unseen_code: None,
             views: FxHashSet::default(),
-            carried: FxHashMap::default(),
+            copied_out: FxHashSet::default(),
+            lost_owners: FxHashSet::default(),
+            trusted: Vec::new(),
             initialisers: Vec::new(),
             broken_allocations: Vec::new(),
         }
+    }
+
+    /// Whether a node only gathers targets, so that it may have any number.
+    pub fn is_pool(&self, node: Node) -> bool {
+        [self.handed, self.escaped, self.shared, self.exported].contains(&node)
     }
 }
 
@@ -106,7 +116,8 @@ impl Flow<'_> {
         }
     }
 
-    /// Lets outside code call a function. Only an entry point's pointers have their declared types.
+    /// Lets outside code call a function. Unless it is an entry point, its pointers have their declared types under the
+    /// obligations of the statements that give it away.
     fn start(&mut self, id: FunctionId, is_entry: bool) {
         let program = self.subject.program;
         let function = program.function(id);
@@ -118,20 +129,20 @@ impl Flow<'_> {
         }
         self.started_outside.insert(id);
         let frame = self.reach(id);
-        let is_trusted =
-            is_entry || (self.subject.is_library && self.outside.unseen_code.is_none());
+        let is_trusted = is_entry || self.subject.is_library;
+        let owner = self.layout.untyped(OwnerKind::Function(id));
+        let receiver = [self.outside.escaped, self.outside.handed][usize::from(is_trusted)];
         for parameter in &function.parameters {
             let node = self.value_node(id, parameter.value);
             let record = self.layout.pointee_record(parameter.c_type);
-            let room = parameter
-                .pointee_bytes(program)
-                .filter(|_| is_entry)
-                .unwrap_or(0);
+            let is_text = parameter.pointee(program) != Pointee::Other;
+            let room = parameter.pointee_bytes(program).filter(|_| is_entry || !is_text).unwrap_or(0);
+            self.outside.trusted.extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
             match record.filter(|_| room > 0) {
                 Some(record) => {
                     let given = self.constant(Target::whole(record));
                     self.copy(given, node);
-                    self.copy(given, self.outside.handed);
+                    self.copy(given, receiver);
                 }
                 None if !self.is_pointer(id, &Operand::Value(parameter.value)) => {}
                 None if room > 0 => {
@@ -149,9 +160,9 @@ impl Flow<'_> {
         }
         if function.variadic {
             let area = self.layout.untyped(OwnerKind::Arguments(id));
-            self.scramble(self.layout.all_classes(area)[0], false);
+            self.scramble(self.layout.all_classes(area)[0], Target::UNKNOWN);
         }
-        let receiver = [self.outside.escaped, self.outside.handed][usize::from(is_trusted)];
+        
         self.copy(frame.result, receiver);
     }
 
@@ -182,7 +193,8 @@ impl Flow<'_> {
             .function_ids()
             .filter(|id| self.subject.points_to.is_for_outside(*id))
         {
-            self.start(id, false);
+            let address = self.operand_node(id, &Operand::Function(id));
+            self.copy(address, self.outside.exported);
         }
     }
 
@@ -253,7 +265,7 @@ impl Flow<'_> {
                 }
                 match self.layout.owner(owner).kind {
                     OwnerKind::Function(id) => self.start(id, false),
-                    OwnerKind::Outside | OwnerKind::Literal => {}
+                    OwnerKind::Outside | OwnerKind::Literal | OwnerKind::Lost => {}
                     _ if is_handed && self.outside.own_records.contains(&owner) => {
                         self.trusts_caller = true
                     }
@@ -277,9 +289,30 @@ impl Flow<'_> {
                 facts.has_escaped |= !is_handed;
                 let contents = facts.contents;
                 if self.may_hold_pointer(class) {
-                    self.scramble(class, false);
+                    self.scramble(class, Target::UNKNOWN);
                     self.copy(contents, to);
                 }
+            }
+        }
+    }
+
+    pub fn is_view(&self, record: OwnerId) -> bool {
+        self.outside.views.contains(&record)
+    }
+
+    /// What a lost object points to can be read through a lost pointer, and is lost too.
+    pub(super) fn follow_lost(&mut self) {
+        for target in self.targets(self.lost).to_vec() {
+            match self.layout.owner(target.owner).kind {
+                OwnerKind::Function(id) if self.calls_lost => self.start(id, false),
+                OwnerKind::Function(_) => {}
+                _ if self.outside.lost_owners.insert(target.owner) => {
+                    for class in self.layout.all_classes(target.owner) {
+                        let contents = self.class(class).contents;
+                        self.lose(contents);
+                    }
+                }
+                _ => {}
             }
         }
     }
@@ -295,6 +328,7 @@ impl Flow<'_> {
             let record = conversion.record;
             let is_inside = |own: &Target| !self.layout.instances(record, own.owner).is_empty();
             let is_raw = |own: &Target| match self.layout.record_type(own.owner) {
+                _ if own.owner == OwnerId::LOST => !self.created.contains_key(&record),
                 _ if own.owner == OwnerId::OUTSIDE => !self.outside.own_records.contains(&record),
                 None => true,
                 Some(_) if is_inside(own) => !self.created.contains_key(&record),
@@ -308,7 +342,7 @@ impl Flow<'_> {
         for record in found {
             if self.outside.views.insert(record) {
                 let classes = self.layout.all_classes(record);
-                classes.iter().for_each(|own| self.scramble(*own, false));
+                classes.iter().for_each(|own| self.scramble(*own, Target::UNKNOWN));
                 self.drop_invariants(&classes);
             }
         }

@@ -7,6 +7,7 @@ use super::{At, Conversion, Flow, Position, Role, Target};
 use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{ClassId, OwnerId, Touched};
 use crate::ir::{FunctionId, MemberId, Operand, Site};
+use crate::limits;
 
 #[derive(Clone, Default)]
 pub struct NodeState {
@@ -14,13 +15,16 @@ pub struct NodeState {
     pub targets: SmallVec<[Target; 1]>,
     unsent: SmallVec<[Target; 1]>,
     uses: Vec<Use>,
+    /// How many of its targets are records.
+    records: usize,
 }
 
 #[derive(Clone, Copy)]
 pub enum Use {
     Copy(Node),
-    /// Into an integer, which says nothing of the place in the object.
-    Number(Node),
+    
+    /// The address goes where it is not followed.
+    Lose,
     Step(Node, Step),
     Member(Node, MemberId),
     Confine(Node, Option<u64>),
@@ -49,8 +53,15 @@ impl Flow<'_> {
         if node == Node::NONE {
             return;
         }
+        let (is_record, lost) = (self.layout.record_type(target.owner).is_some(), self.lost);
+        let is_pool = node == lost || self.outside.is_pool(node);
         let state = self.state(node);
         if let Err(index) = state.targets.binary_search(&target) {
+            if is_record && state.records >= limits::RECORDS_PER_POINTER && !is_pool {
+                self.add(lost, Target::anywhere(target.owner));
+                return self.add(node, Target::LOST);
+            }
+            state.records += usize::from(is_record);
             state.targets.insert(index, target);
             state.unsent.push(target);
             if state.unsent.len() == 1 {
@@ -79,7 +90,7 @@ impl Flow<'_> {
             | Use::Member(result, _)
             | Use::Confine(result, _)
             | Use::Load { result, .. } => self.dependencies.rest(result, node),
-            Use::Number(_) | Use::Convert(_) | Use::Store(_) | Use::Call(_) => {}
+            Use::Lose | Use::Convert(_) | Use::Store(_) | Use::Call(_) => {}
         }
         let state = self.state(node);
         state.uses.push(usage);
@@ -153,14 +164,17 @@ impl Flow<'_> {
         }
     }
 
-    /// Makes the pointers in a class anything that bytes can be made into.
-    pub(super) fn scramble(&mut self, class: ClassId, is_bytewise: bool) {
+    /// Lets a class hold pointers that the program has not stored there as such.
+    pub(super) fn scramble(&mut self, class: ClassId, with: Target) {
         let facts = *self.class(class);
         if facts.declared.is_none() && self.may_hold_pointer(class) {
-            self.add(facts.contents, Target::UNKNOWN);
-            if is_bytewise && class != ClassId::BYTES {
-                self.copy(self.laundered, facts.contents);
-            }
+            self.add(facts.contents, with);
+        }
+    }
+
+    pub(super) fn lose(&mut self, node: Node) {
+        if self.edges.insert((node, self.lost)) {
+            self.constrain(node, Use::Lose);
         }
     }
 
@@ -185,10 +199,7 @@ impl Flow<'_> {
     fn send(&mut self, target: Target, usage: Use) {
         match usage {
             Use::Copy(result) => self.add(result, target),
-            Use::Number(result) if self.may_be_written_as_number(target) => {
-                self.add(result, Target::anywhere(target.owner));
-            }
-            Use::Number(_) => {}
+            Use::Lose => self.add(self.lost, Target::anywhere(target.owner)),
             Use::Step(result, step) => self.add(result, target.stepped(&self.layout, step)),
             Use::Member(result, member) => {
                 let target = target.member(&mut self.layout, self.subject.program.member(member));
@@ -207,11 +218,6 @@ impl Flow<'_> {
             Use::Store(stored) => self.store(target, stored),
             Use::Call(index) => self.bind(index, target),
         }
-    }
-
-    /// A pointer that is made from an integer is unknown anyway, which covers bytes.
-    fn may_be_written_as_number(&self, target: Target) -> bool {
-        ![OwnerId::BYTES, OwnerId::OUTSIDE, OwnerId::LITERAL].contains(&target.owner)
     }
 
     fn convert(&mut self, index: usize, target: Target) {
@@ -257,29 +263,24 @@ impl Flow<'_> {
     }
 
     fn load(&mut self, target: Target, result: Node, bytes: u64, is_pointer: bool) {
-        let is_word = bytes == u64::from(self.subject.program.target.pointer_bytes);
-        if target.owner == OwnerId::OUTSIDE && is_pointer {
-            self.add(result, Target::UNKNOWN);
+        let is_raw = target.position == Position::Anywhere && self.layout.record_type(target.owner).is_some();
+        if is_pointer && (is_raw || target.owner == OwnerId::OUTSIDE) {
+            self.add(result, if is_raw { Target::LOST } else { Target::UNKNOWN });
         }
+        if is_raw || target.owner == OwnerId::OUTSIDE {
+            return self.add(self.lost, Target::anywhere(target.owner));
+        }
+        let is_word = bytes >= u64::from(self.subject.program.target.pointer_bytes);
         for Touched { class, is_exact } in self.touched(target, Some(bytes)) {
             let is_element = is_exact || self.layout.class(class).bytes == 0;
-            if is_pointer && !is_element {
-                self.add(result, Target::UNKNOWN);
-            }
-            if !self.may_hold_pointer(class) {
-                continue;
-            }
-            let contents = self.class(class).contents;
-            if is_pointer {
+            let (contents, holds_pointers) = (self.class(class).contents, self.may_hold_pointer(class));
+            if is_pointer && is_element && holds_pointers {
                 self.copy(contents, result);
-            } else if is_word && self.edges.insert((contents, result)) {
-                self.constrain(contents, Use::Number(result));
-            } else if !is_word
-                && (!is_element || (bytes == 1 && target.position == Position::Anywhere))
-                && class != ClassId::BYTES
-                && self.edges.insert((contents, self.laundered))
-            {
-                self.constrain(contents, Use::Number(self.laundered));
+            } else if holds_pointers && (is_word || !is_element || target.position == Position::Anywhere) {
+                self.lose(contents);
+            }
+            if is_pointer && (!(is_element && holds_pointers) || self.layout.is_number(class)) {
+                self.add(result, Target::LOST);
             }
         }
     }
@@ -289,20 +290,20 @@ impl Flow<'_> {
         if target.owner == OwnerId::OUTSIDE {
             return self.hand_over(stored.value, stored.site);
         }
-        let is_word = stored.bytes == u64::from(self.subject.program.target.pointer_bytes);
         for Touched { class, is_exact } in self.touched(target, Some(stored.bytes)) {
             let facts = *self.class(class);
-            let is_element = is_exact || self.layout.class(class).bytes == 0;
-            if !self.may_hold_pointer(class) || (facts.declared.is_some() && !is_exact) {
+            let is_element = is_exact || (self.layout.class(class).bytes == 0 && ![ClassId::BYTES, ClassId::LOST].contains(&class));
+            let is_raw = target.position == Position::Anywhere && self.layout.record_type(target.owner).is_some();
+            if !self.may_hold_pointer(class) || !is_element || is_raw {
+                self.scramble(class, Target::LOST);
+                self.lose(stored.value);
                 continue;
             }
-            let mut value = stored.value;
-            if facts.declared.is_some() && !stored.is_pointer {
-                value = self.constant(Target::UNKNOWN);
-            } else if !(stored.is_pointer && is_element && (is_word || value == Node::NONE)) {
-                let is_bytewise = stored.bytes == 1 && target.position == Position::Anywhere;
-                self.scramble(class, is_bytewise);
-            }
+            let value = match stored.is_pointer {
+                true => stored.value,
+                false if self.layout.is_number(class) => continue,
+                false => self.constant(Target::LOST),
+            };
             let place = (function, At::Statement(statement));
             let value = self.converted(value, facts.declared, place, stored.operand, Role::Stored);
             self.copy(value, facts.contents);

@@ -9,7 +9,7 @@ use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
 use crate::ir::{
-    BlockId, FunctionId, Global, GlobalId, Linkage, MemberId, Operand, Operation, Operator, Piece,
+    BlockId, FunctionId, Global, GlobalId, Linkage, MemberId, Operand, Operation, Piece,
     Site, StatementId, Terminator, Type, TypeId, ValueId,
 };
 
@@ -165,12 +165,6 @@ impl Flow<'_> {
         }
     }
 
-    fn may_be_address(&self, function: FunctionId, value: ValueId) -> bool {
-        let program = self.subject.program;
-        let word = Type::Int(program.target.pointer_bytes * 8);
-        [Type::Pointer, Type::Other, word].contains(&program.function(function).value(value).ty)
-    }
-
     pub(super) fn is_pointer(&self, function: FunctionId, operand: &Operand) -> bool {
         match operand {
             Operand::Value(value) => {
@@ -197,14 +191,8 @@ impl Flow<'_> {
             is_pointer,
         ) {
             (true, true) => self.copy(from, result),
-            (true, false) => {
-                self.add(result, Target::UNKNOWN);
-                self.constrain(from, Use::Number(result));
-            }
-            (false, _) if self.may_be_address(function, value) => {
-                self.constrain(from, Use::Number(result));
-            }
-            (false, _) => {}
+            (true, false) => self.add(result, Target::LOST),
+            (false, _) => self.lose(from),
         }
     }
 
@@ -219,10 +207,7 @@ impl Flow<'_> {
         if self.is_pointer(function, operand) {
             return node;
         }
-        let result = self.dependencies.node();
-        self.add(result, Target::UNKNOWN);
-        self.constrain(node, Use::Number(result));
-        result
+        self.constant(Target::LOST)
     }
 
     fn add_statement(&mut self, site: Site, operation: &Operation) {
@@ -241,6 +226,7 @@ impl Flow<'_> {
                 let node = self.value_node(id, *result);
                 self.create(site, node, ty, (bytes, *element_bytes), BlockKind::Unset);
             }
+            Operation::Assign { result, .. } if syntax.is_only_measured(*result) => {}
             Operation::Assign { result, source } => self.assign(id, *result, source),
             Operation::Offset {
                 result,
@@ -311,24 +297,6 @@ impl Flow<'_> {
                 };
                 self.constrain(address, Use::Store(stored));
             }
-            Operation::Binary {
-                result,
-                operator,
-                left,
-                right,
-            } if self.may_be_address(id, *result) => {
-                let is_cast = |own| matches!(syntax.operation(own), Some(Operation::Assign { .. }));
-                let operands: &[&Operand] = match operator {
-                    Operator::Subtract if is_cast(right) => &[],
-                    Operator::Subtract | Operator::Divide { .. } => &[left],
-                    Operator::ShiftLeft | Operator::ShiftRight { .. } => &[left],
-                    Operator::Remainder { .. } => &[],
-                    _ => &[left, right],
-                };
-                operands
-                    .iter()
-                    .for_each(|own| self.assign(id, *result, own));
-            }
             Operation::Select {
                 result,
                 if_true,
@@ -358,9 +326,7 @@ impl Flow<'_> {
             } => {
                 for input in inputs {
                     let node = self.operand_node(id, input);
-                    results
-                        .iter()
-                        .for_each(|own| self.receive(id, *own, node, false));
+                    self.lose(node);
                     if *touches_memory {
                         self.escape(node, site);
                     }
@@ -389,7 +355,10 @@ impl Flow<'_> {
         member: MemberId,
     ) {
         let syntax = &self.syntax[id.index()];
-        let parent = self.layout.parent_type(self.subject.program.member(member));
+        let own = self.subject.program.member(member);
+        let is_parent = |ty: &TypeId| self.subject.program.types[*ty].struct_type().as_ref() == own.parent_struct();
+        let declared = syntax.type_at(&self.layout, base).filter(|_| own.parent_struct().is_some());
+        let parent = declared.filter(is_parent).or_else(|| self.layout.parent_type(own));
         let record = parent.and_then(|own| self.layout.record(own));
         let is_unnamed = base
             .as_value()

@@ -33,6 +33,8 @@ pub enum Step {
 impl Target {
     pub const UNKNOWN: Self = Self::anywhere(OwnerId::OUTSIDE);
 
+    pub const LOST: Self = Self::anywhere(OwnerId::LOST);
+
     pub const fn whole(owner: OwnerId) -> Self {
         Self::new(owner, Position::Whole)
     }

@@ -193,6 +193,7 @@ impl Prover<'_> {
 
     pub(super) fn is_invariant(&mut self, form: &Linear, record: Option<OwnerId>) -> bool {
         let (members, flow) = (self.members(form), &self.terms.flow);
+        if super::debug::level() > 0 { for m in &members { let f = flow.facts(*m); if f.is_overwritten || f.has_escaped || f.is_foreign { eprintln!("  class over={} esc={} foreign={} {:?}", f.is_overwritten, f.has_escaped, f.is_foreign, flow.overwrites.get(m).map(|v| v.iter().take(4).map(|s| self.line(*s)).collect::<Vec<_>>())); } } } //DEBUG
         if members
             .iter()
             .any(|own| flow.facts(*own).is_overwritten || flow.facts(*own).has_escaped)
@@ -209,7 +210,10 @@ impl Prover<'_> {
                 .caller_obligation(record, Demand::Caller(Some(record), need));
             self.terms.used.push(obligation);
         }
-        self.holds_initially(form, record) && self.is_kept(form, &mut |_, _| false)
+        self.holds_initially(form, record) && self.is_kept(form, &mut |p, s| {
+            if super::debug::level() > 0 { eprintln!("{}  broken at {}", " ".repeat(p.hypotheses.depth()*4), p.line(s)); } //DEBUG
+            false
+        })
     }
 
     /// Checks each write of the members. `excuse` hears of those that may break the invariant.

@@ -6,6 +6,7 @@
 
 mod accepted;
 mod contracts;
+pub mod debug; //DEBUG
 mod facts;
 mod hypotheses;
 mod invariants;
