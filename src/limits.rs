@@ -231,6 +231,8 @@ pub const PROOF_STEPS_AT_LEAST: u64 = 300_000;
 pub const PROOF_STEPS_PER_STATEMENT: u64 = 20;
 /// For one check with all its hypotheses. The first that needs an invariant pays for the others.
 pub const PROOF_STEPS_PER_QUESTION: u64 = 10_000;
+/// The same in the first round, which every check gets.
+pub const PROOF_STEPS_IN_A_HURRY: u64 = 150;
 /// For one goal in one function. Most proofs take under twenty, and the rest is spent on goals that are false.
 pub const PROOF_STEPS_PER_GOAL: u64 = 200;
 /// An accepted clause is checked at all its stores or calls at once.

@@ -14,8 +14,23 @@ use crate::models::{
     Arithmetic, Custody, Expression, FormatArguments, Primitive, Quantity, Scalar, Width,
 };
 
-/// What the check rests on, if it is in bounds.
-pub fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
+/// Those of the `open` checks that are in bounds, each with what it rests on.
+pub fn prove_all(prover: &mut Prover, checks: &[Check], mut open: Vec<usize>) -> Vec<(usize, Node)> {
+    let mut proofs = Vec::new();
+    for is_hurried in [true, false] {
+        prover.is_hurried = is_hurried;
+        open.retain(|index| {
+            prover.has_run_out = false;
+            let proof = prove(prover, checks[*index]);
+            proofs.extend(proof.map(|node| (*index, node)));
+            proof.is_none() && prover.has_run_out
+        });
+    }
+    prover.is_hurried = true;
+    proofs
+}
+
+fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
     let (function, statement) = check.site;
     if !prover.terms.flow.is_reached(function) {
         return None;

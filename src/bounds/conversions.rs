@@ -70,14 +70,9 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
         true
     });
     let key = address.map(|own| (function, own, record, is_array));
-    let mut known = key
-        .as_ref()
-        .and_then(|own| earlier.get(own))
-        .into_iter()
-        .flatten();
-    let known = known
-        .find(|own| body.cfg.dominates(own.0, block))
-        .map(|own| own.1);
+    let implying = key.iter().flat_map(|own| [own.clone(), (own.0, own.1.clone(), record, false)]);
+    let mut known = implying.filter_map(|own| earlier.get(&own)).flatten();
+    let known = known.find(|own| body.cfg.dominates(own.0, block)).map(|own| own.1);
     if let (Some(operand), None, true) = (operand, known, others.is_empty()) {
         let context = Context {
             function,

@@ -254,6 +254,12 @@ impl<'a> Layout<'a> {
         )
     }
 
+    /// Whether it is declared to point to numbers or characters.
+    pub fn points_to_numbers(&self, class: ClassId) -> bool {
+        let pointee = self.program.types.pointee(self.class(class).c_type);
+        pointee.is_some_and(|own| matches!(own.kind, TypeKind::Integer { .. } | TypeKind::Float))
+    }
+
     pub fn is_number(&self, class: ClassId) -> bool {
         let ty = &self.program.types[self.class(class).c_type];
         matches!(ty.kind, TypeKind::Integer { .. } | TypeKind::Float)
@@ -347,6 +353,18 @@ impl<'a> Layout<'a> {
             })
     }
 
+    /// Whether a record at `offset` is laid out like `record`. LLVM's linker makes one type of all such.
+    pub fn looks_like(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
+        let shape = |part: &Part| (part.offset, part.bytes, matches!(part.content, Content::Class(own) if self.is_pointer(own)));
+        let wanted = self.owner(record);
+        self.record_type(owner).is_some()
+            && self.nesting(owner, offset).any(|(id, offset)| {
+                let own = self.owner(id);
+                let is_alike = || own.parts.iter().map(shape).eq(wanted.parts.iter().map(shape));
+                offset == 0 && own.bytes == wanted.bytes && is_alike()
+            })
+    }
+
     /// A union, or a struct whose members are not known.
     pub fn is_overlay(&self, owner: OwnerId) -> bool {
         matches!(&*self.owner(owner).parts, [Part { content: Content::Class(class), is_array: false, .. }]
@@ -363,7 +381,7 @@ impl<'a> Layout<'a> {
     fn has_part(&self, outer: OwnerId, inner: OwnerId) -> bool {
         fn contains(layout: &Layout, outer: TypeId, inner: TypeId) -> bool {
             let types = &layout.program.types;
-            let is_alike = types[inner].struct_type().is_some() && types[outer].struct_type() == types[inner].struct_type();
+            let is_alike = types[outer].as_record().is_some() && types[outer].bytes == types[inner].bytes;
             let fields = types[outer].as_record().map(|own| own.fields.as_ref());
             outer == inner
                 || is_alike
@@ -383,9 +401,7 @@ impl<'a> Layout<'a> {
                     (one, other) => one == other,
                 }
         };
-        // LLVM's types do not tell apart two structs of one size that have no name.
-        let name = |own| self.program.types[self.record_type(own)?].struct_type();
-        owner == prefix || (name(owner).is_some() && name(owner) == name(prefix)) || (first.len() <= all.len() && all.iter().zip(first.iter()).all(is_same))
+        owner == prefix || (first.len() <= all.len() && all.iter().zip(first.iter()).all(is_same))
     }
 
     fn parts_of(&mut self, owner: OwnerId, fields: &[RecordField]) -> Vec<Part> {

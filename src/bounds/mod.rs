@@ -22,13 +22,13 @@ mod traits;
 mod unset;
 mod wording;
 
-use dependencies::Node;
+
 use flow::Flow;
 use proof::Prover;
 use syntax::Syntax;
 use terms::Terms;
 
-use crate::finding::{Check, Finding, InBounds, Kind, OpenObligation, Replay, Verdict};
+use crate::finding::{Check, Finding, InBounds, Kind, OpenObligation, Replay, Verdict, Witness};
 use crate::ir::{FunctionId, Program};
 use crate::models::Models;
 use crate::prepass::points_to::PointsTo;
@@ -55,6 +55,10 @@ pub struct Claims {
     pub contradicted: Vec<usize>,
 }
 
+fn is_overflow(finding: &Finding) -> bool {
+    finding.verdict > Verdict::Unproven && finding.kind != Kind::UseAfterFree
+}
+
 /// Sets `bounds` and `traits` of the findings, which are those of `checks`. Fails if a contract does not fit.
 pub fn claim(
     subject: Subject,
@@ -74,23 +78,14 @@ pub fn claim(
     proof::debug::start(); //DEBUG
     let mut prover = Prover::new(Terms::new(subject, Flow::new(subject, &syntax)))?;
     proof::debug::lap("flow", &prover); //DEBUG
-    let (mut proofs, mut refuted) = (Vec::<(usize, Node)>::new(), Vec::new());
-    for (index, finding) in findings
-        .iter_mut()
-        .enumerate()
-        .filter(|own| own.1.verdict >= Verdict::Unproven)
-    {
+    let mut open = Vec::new();
+    for (index, finding) in findings.iter_mut().enumerate().filter(|own| own.1.verdict >= Verdict::Unproven) {
         finding.bounds = InBounds::Open;
-        let is_overflow = finding.verdict > Verdict::Unproven && finding.kind != Kind::UseAfterFree;
-        let is_real = finding
-            .witness
-            .as_ref()
-            .is_some_and(|own| !matches!(own.replay, Replay::Impossible(_)));
-        if !is_overflow || is_real {
-            let proof = checks::prove(&mut prover, checks[index]).map(|node| (index, node));
-            [&mut proofs, &mut refuted][usize::from(is_overflow)].extend(proof);
-        }
+        let is_real = |own: &Witness| !matches!(own.replay, Replay::Impossible(_));
+        open.extend(Some(index).filter(|_| !is_overflow(finding) || finding.witness.as_ref().is_some_and(is_real)));
     }
+    let proofs = checks::prove_all(&mut prover, checks, open);
+    let (mut refuted, proofs): (Vec<_>, Vec<_>) = proofs.into_iter().partition(|own| is_overflow(&findings[own.0]));
     proof::debug::lap("checks", &prover); //DEBUG
     conversions::discharge(&mut prover);
     proof::debug::lap("conversions", &prover); //DEBUG

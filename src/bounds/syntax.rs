@@ -178,7 +178,14 @@ impl<'a> Syntax<'a> {
             (Operand::Global { global, offset }, _) => {
                 self.type_inside(self.program.global(*global).c_type, *offset as u64)
             }
-            (_, Some(Operation::Member { member, .. })) => self.program.member(*member).c_type,
+            (_, Some(Operation::Member { base, member, .. })) => {
+                // The member's own type may be that of another struct with the same layout.
+                let member = self.program.member(*member);
+                let parent = self.type_at(layout, base).map(|own| &self.program.types[own]);
+                let parent = parent.filter(|own| own.bytes == member.parent_struct().map(|own| own.bytes));
+                let mut fields = parent.and_then(|own| own.as_record().filter(|own| !own.is_union)?.fields.as_ref()).into_iter().flatten();
+                fields.rfind(|own| own.offset == member.offset).map_or(member.c_type, |own| own.c_type)
+            }
             (_, Some(Operation::Allocate { result, .. })) => self.function.value(*result).c_type,
             _ => self.pointee(self.type_of(layout, address)?)?,
         };
@@ -202,9 +209,10 @@ impl<'a> Syntax<'a> {
             ) => result_type(self.program, *callee),
             _ => TypeId::UNKNOWN,
         };
-        [ty, self.function.value(value).c_type]
-            .into_iter()
-            .find(|ty| *ty != TypeId::UNKNOWN)
+        // A variable's type tells of a cast.
+        let types = [self.function.value(value).c_type, ty];
+        let is_pointer_to_record = |own: &&TypeId| self.program.types.pointee(**own).is_some_and(|own| own.as_record().is_some());
+        types.iter().find(is_pointer_to_record).or(types.iter().rfind(|own| **own != TypeId::UNKNOWN)).copied()
     }
 
     /// A number that the operand is a multiple of, unless it wraps. 0 for zero.

@@ -149,6 +149,9 @@ impl Words<'_> {
         match demand {
             Demand::Whole { pointer, record, is_array, is_raw } => {
                 let pointer = pointer.as_ref().map_or("the pointer".into(), |own| format!("`{own}`"));
+                if *record == OwnerId::BYTES {
+                    return format!("{pointer} must point behind the struct here, to bytes that no struct uses");
+                }
                 let place = if *is_array { "into an array of" } else { "to a whole" };
                 let set = if *is_raw { ", with each part set before it is read" } else { "" };
                 format!("{pointer} must point {place} {} here{set}", self.owner(*record))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Flow, Target};
+use super::{Flow, Role, Target};
 use crate::bounds::dependencies::{Node, Obligation};
 use crate::bounds::layout::{ClassId, OwnerId, OwnerKind};
 use crate::bounds::wording::Demand;
@@ -182,14 +182,15 @@ impl Flow<'_> {
             }
         }
         // Where a pointer can only be of another type, the two types are surely used as one.
-        let certain = self.conversions.iter().filter(|own| !own.has_match);
+        let certain = self.conversions.iter().filter(|own| !own.has_match && matches!(own.role, Role::Used | Role::Subscripted));
+        let casts = self.casts();
         let punned = certain.flat_map(|own| {
             own.mismatches
                 .iter()
                 .map(|target| (own.record, target.owner))
         });
         for (record, owner) in punned.collect::<Vec<_>>() {
-            if self.layout.instances(record, owner).is_empty() {
+            if self.layout.instances(record, owner).is_empty() && !casts.contains(&(record, owner)) {
                 self.drop_invariants(&self.layout.all_classes(owner));
             }
         }

@@ -5,7 +5,7 @@ use super::calls::{Argument, Call};
 use super::conclude::Access;
 use super::solver::{Stored, Use};
 use super::target::Step;
-use super::{Flow, Position, Target};
+use super::{At, Flow, Position, Role, Target};
 use crate::bounds::dependencies::Node;
 use crate::bounds::layout::OwnerId;
 use crate::bounds::library::LibraryFunction;
@@ -318,13 +318,22 @@ impl Flow<'_> {
         let operation = BlockOperation {
             site: instance.call.site,
             kind,
-            target: self.pointer(instance, target),
-            source: source.map_or(Node::NONE, |own| self.pointer(instance, own)),
+            target: self.block_pointer(instance, target, bytes),
+            source: source.map_or(Node::NONE, |own| self.block_pointer(instance, own, bytes)),
             bytes: bytes.bytes(),
             stride: bytes.stride,
             operands: operands.map(|own| (own, source.and_then(|own| instance.operand(own)))),
         };
         self.blocks.push(operation);
+    }
+
+    /// A copy of one record through a variable that points to one uses the pointer as that type.
+    fn block_pointer(&mut self, instance: &Instance, pointer: &Expression, bytes: Amount) -> Node {
+        let (node, operand, site) = (self.pointer(instance, pointer), instance.operand(pointer), instance.call.site);
+        let declared = operand.and_then(|own| self.syntax[site.0.index()].type_of(&self.layout, &own));
+        let record = declared.and_then(|own| self.layout.pointee_record(own));
+        let record = record.filter(|own| Some(self.layout.owner(*own).bytes) == bytes.bytes());
+        self.converted(node, record, (site.0, At::Statement(site.1)), operand, Role::Subscripted)
     }
 
     fn overwrite(&mut self, site: Site, target: Node, bytes: Option<u64>) {

@@ -36,7 +36,7 @@ pub enum At {
     Terminator(BlockId),
 }
 
-/// A pointer that is used as one to a whole record.
+/// A pointer that is used as one to a whole record, or with `OwnerId::BYTES` as one to no part of a record.
 pub struct Conversion {
     pub function: FunctionId,
     pub at: At,

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Flow, Position, Target};
+use super::{Flow, Position, Role, Target};
 use crate::bounds::dependencies::{Dependencies, Node};
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
@@ -136,7 +136,8 @@ impl Flow<'_> {
             let node = self.value_node(id, parameter.value);
             let record = self.layout.pointee_record(parameter.c_type);
             let is_text = parameter.pointee(program) != Pointee::Other;
-            let room = parameter.pointee_bytes(program).filter(|_| is_entry || !is_text).unwrap_or(0);
+            let declared = record.filter(|_| !is_entry).map(|own| self.layout.owner(own).bytes);
+            let room = parameter.pointee_bytes(program).or(declared).filter(|_| is_entry || !is_text).unwrap_or(0);
             self.outside.trusted.extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
             match record.filter(|_| room > 0) {
                 Some(record) => {
@@ -296,6 +297,13 @@ impl Flow<'_> {
         }
     }
 
+    /// The pairs of a record and one that it is stored or passed as. A cast the other way may only undo that.
+    pub(super) fn casts(&self) -> FxHashSet<(OwnerId, OwnerId)> {
+        let kept = self.conversions.iter().filter(|own| matches!(own.role, Role::Stored | Role::Passed));
+        let pairs = kept.flat_map(|own| own.mismatches.iter().map(|target| (*target, own.record)));
+        pairs.filter(|own| own.0.position == Position::Whole).map(|own| (own.0.owner, own.1)).collect()
+    }
+
     pub fn is_view(&self, record: OwnerId) -> bool {
         self.outside.views.contains(&record)
     }
@@ -319,20 +327,17 @@ impl Flow<'_> {
 
     /// Raw memory that is used as a record may hold anything that its members' types allow.
     pub(super) fn follow_views(&mut self) {
-        let mut found = Vec::new();
-        for conversion in self
-            .conversions
-            .iter()
-            .filter(|own| !own.mismatches.is_empty())
-        {
+        let (mut found, casts) = (Vec::new(), self.casts());
+        for conversion in self.conversions.iter().filter(|own| own.record != OwnerId::BYTES) {
             let record = conversion.record;
             let is_inside = |own: &Target| !self.layout.instances(record, own.owner).is_empty();
             let is_raw = |own: &Target| match self.layout.record_type(own.owner) {
+                _ if conversion.role == Role::Stored && own.position == Position::Whole && self.created.contains_key(&record) && self.layout.record_type(own.owner).is_some() => false,
                 _ if own.owner == OwnerId::LOST => !self.created.contains_key(&record),
                 _ if own.owner == OwnerId::OUTSIDE => !self.outside.own_records.contains(&record),
                 None => true,
                 Some(_) if is_inside(own) => !self.created.contains_key(&record),
-                Some(_) if own.owner == record => false,
+                Some(_) if own.owner == record || casts.contains(&(record, own.owner)) => false,
                 Some(_) => own.position != Position::Whole || !conversion.has_match,
             };
             if !self.outside.views.contains(&record) && conversion.mismatches.iter().any(is_raw) {

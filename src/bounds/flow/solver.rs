@@ -222,8 +222,18 @@ impl Flow<'_> {
 
     fn convert(&mut self, index: usize, target: Target) {
         let conversion = &mut self.conversions[index];
+        if conversion.record == OwnerId::BYTES {
+            let is_behind = matches!((target.position, target.offset), (Position::Advanced, 0) | (Position::Anywhere, _))
+                && self.layout.record_type(target.owner).is_some();
+            conversion.has_match = true;
+            conversion.mismatches.extend(Some(target).filter(|_| is_behind));
+            let output = conversion.output;
+            return self.add(output, if is_behind { Target::anywhere(OwnerId::BYTES) } else { target });
+        }
+        let (offset, is_member) = (target.offset.max(0) as u64, matches!(conversion.role, Role::Used | Role::Subscripted));
         let is_match = target.position != Position::Anywhere
-            && (self.layout).holds(target.owner, target.offset.max(0) as u64, conversion.record);
+            && (self.layout.holds(target.owner, offset, conversion.record)
+                || (is_member && self.layout.looks_like(target.owner, offset, conversion.record)));
         conversion.has_match |= is_match;
         let result = match (target.position, conversion.role) {
             _ if !is_match => {
@@ -305,7 +315,9 @@ impl Flow<'_> {
                 false => self.constant(Target::LOST),
             };
             let place = (function, At::Statement(statement));
-            let value = self.converted(value, facts.declared, place, stored.operand, Role::Stored);
+            // Text and tables are often allocated behind the struct that points to them.
+            let tail = Some(OwnerId::BYTES).filter(|_| self.layout.points_to_numbers(class));
+            let value = self.converted(value, facts.declared.or(tail), place, stored.operand, Role::Stored);
             self.copy(value, facts.contents);
         }
     }

@@ -356,7 +356,7 @@ impl Flow<'_> {
     ) {
         let syntax = &self.syntax[id.index()];
         let own = self.subject.program.member(member);
-        let is_parent = |ty: &TypeId| self.subject.program.types[*ty].struct_type().as_ref() == own.parent_struct();
+        let is_parent = |ty: &TypeId| self.subject.program.types[*ty].struct_type().map(|own| own.bytes) == own.parent_struct().map(|own| own.bytes);
         let declared = syntax.type_at(&self.layout, base).filter(|_| own.parent_struct().is_some());
         let parent = declared.filter(is_parent).or_else(|| self.layout.parent_type(own));
         let record = parent.and_then(|own| self.layout.record(own));
@@ -364,6 +364,7 @@ impl Flow<'_> {
             .as_value()
             .is_some_and(|own| syntax.function.value(own).name.is_none());
         let role = match syntax.operation(base) {
+            Some(Operation::Offset { base, index: Operand::Int { .. }, .. }) if !matches!(syntax.operation(base), Some(Operation::Offset { .. } | Operation::Member { .. })) => Role::Used,
             Some(
                 Operation::Offset { .. } | Operation::Member { .. } | Operation::Confine { .. },
             ) if is_unnamed => Role::Subscripted,

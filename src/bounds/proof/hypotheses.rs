@@ -156,7 +156,13 @@ impl Prover<'_> {
                 self.terms.flow.dependencies.rest(node, proof);
                 self.hypotheses.all[index].state = State::Proved;
             }
-            None => self.hypotheses.fail(index),
+            None => {
+                self.hypotheses.fail(index);
+                // A later question may have more to spend.
+                if self.question_fuel == 0 && self.is_hurried {
+                    self.hypotheses.all[index].state = State::Withdrawn;
+                }
+            }
         }
         proof.map(|_| index)
     }

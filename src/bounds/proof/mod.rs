@@ -38,6 +38,10 @@ pub struct Prover<'a> {
     goal_fuel: u64,
     question_fuel: u64,
     program_fuel: u64,
+    /// Whether questions get little, so that the easy ones are all answered before the fuel runs out.
+    pub is_hurried: bool,
+    /// Whether a question has run out since this was cleared.
+    pub has_run_out: bool,
 }
 
 impl<'a> Prover<'a> {
@@ -51,6 +55,8 @@ impl<'a> Prover<'a> {
             hypotheses: hypotheses::Hypotheses::default(),
             stretches: FxHashMap::default(),
             goal_fuel: 0,
+            is_hurried: true,
+            has_run_out: false,
             question_fuel: 0,
             program_fuel: effort
                 * (limits::PROOF_STEPS_AT_LEAST + statements * limits::PROOF_STEPS_PER_STATEMENT),
@@ -61,12 +67,13 @@ impl<'a> Prover<'a> {
 
     /// Whether all the goals hold. If so, `Terms::used` has what they rest on.
     pub fn holds(&mut self, goals: &[Linear], context: &Context) -> bool {
-        let fuel = self.program_fuel.clamp(
-            limits::PROOF_STEPS_PER_GOAL / 8,
-            limits::PROOF_STEPS_PER_QUESTION,
-        );
+        let fuel = match self.is_hurried {
+            true => limits::PROOF_STEPS_IN_A_HURRY,
+            false => self.program_fuel.min(limits::PROOF_STEPS_PER_QUESTION),
+        };
         self.question_fuel = fuel;
         let holds = goals.iter().all(|own| self.prove(own, context));
+        self.has_run_out |= self.question_fuel == 0;
         self.program_fuel = self.program_fuel.saturating_sub(fuel - self.question_fuel);
         holds
     }
