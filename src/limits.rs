@@ -227,8 +227,8 @@ pub const INITIALISER_BYTES: usize = 4096;
 // ---- The claim on bounds. A step is one goal that the prover looks at.
 
 /// What a program may spend however small it is, and what each statement adds.
-pub const PROOF_STEPS_AT_LEAST: u64 = 300_000;
-pub const PROOF_STEPS_PER_STATEMENT: u64 = 20;
+pub const PROOF_STEPS_AT_LEAST: u64 = 200_000;
+pub const PROOF_STEPS_PER_STATEMENT: u64 = 10;
 /// For one check with all its hypotheses. The first that needs an invariant pays for the others.
 pub const PROOF_STEPS_PER_QUESTION: u64 = 10_000;
 /// The same in the first round, which every check gets.

@@ -39,6 +39,8 @@ pub enum Demand {
     AllocatorHook,
     /// Of an entry point's parameters, or of the members of a record.
     Caller(Option<OwnerId>, Need),
+    /// The same, of the library's own call of an entry point.
+    Argument(FunctionId, Need),
     /// An accepted clause holds after a statement, or from the start.
     Clause(String),
     InitialClause(String),
@@ -185,6 +187,14 @@ impl Words<'_> {
                     (None, false) => format!("the caller of `{name}` must pass `{amount}` bytes in `{pointer}`"),
                     (Some(record), true) => format!("outside code must leave `{pointer}` of {} inside its buffer", self.owner(*record)),
                     (Some(record), false) => format!("outside code must leave `{amount}` bytes in `{pointer}` of {}", self.owner(*record)),
+                }
+            }
+            Demand::Argument(callee, need) => {
+                let callee = self.program.function(*callee);
+                let (pointer, amount) = (self.pointer(callee, *need), self.amount(callee, *need));
+                match amount == "0" {
+                    true => format!("this call of `{}` must pass in `{pointer}` a pointer into a buffer", callee.name),
+                    false => format!("this call of `{}` must pass `{amount}` bytes in `{pointer}`", callee.name),
                 }
             }
             Demand::Clause(text) => format!("`{text}` must hold here, as the file of models says"),

@@ -62,6 +62,7 @@ impl Flow<'_> {
                 return self.add(node, Target::LOST);
             }
             state.records += usize::from(is_record);
+            crate::bounds::proof::debug::added(node, target); //DEBUG
             state.targets.insert(index, target);
             state.unsent.push(target);
             if state.unsent.len() == 1 {
@@ -95,6 +96,7 @@ impl Flow<'_> {
         let state = self.state(node);
         state.uses.push(usage);
         for target in state.targets.clone() {
+            crate::bounds::proof::debug::from(node, target); //DEBUG
             self.send(target, usage);
         }
     }
@@ -159,7 +161,10 @@ impl Flow<'_> {
             let unsent = std::mem::take(&mut self.nodes[node.index()].unsent);
             for index in 0..self.nodes[node.index()].uses.len() {
                 let usage = self.nodes[node.index()].uses[index];
-                unsent.iter().for_each(|target| self.send(*target, usage));
+                for target in &unsent {
+                    crate::bounds::proof::debug::from(node, *target); //DEBUG
+                    self.send(*target, usage);
+                }
             }
         }
     }

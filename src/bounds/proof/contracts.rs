@@ -54,14 +54,23 @@ impl Prover<'_> {
     }
 
     pub(super) fn holds_at_calls(&mut self, form: &Linear, function: FunctionId) -> bool {
-        if self.terms.flow.started_outside.contains(&function) {
-            let Some(obligation) = self.entry_obligation(form, function) else {
-                return false;
-            };
-            self.terms.used.push(obligation);
-        }
         let callers = self.terms.effects.callers[function.index()].clone();
-        self.in_each(callers, |prover, site| prover.holds_at_call(form, site))
+        if !self.terms.flow.started_outside.contains(&function) {
+            return self.in_each(callers, |prover, site| prover.holds_at_call(form, site));
+        }
+        let Some((need, obligation)) = self.entry_obligation(form, function) else {
+            return false;
+        };
+        self.terms.used.push(obligation);
+        // A length is part of the function's interface now, and binds the library's own calls as any other's.
+        let is_declared = !matches!(need, Need::Bytes { count: None, bytes: 1.., .. });
+        self.in_each(callers, |prover, site| {
+            prover.holds_at_call(form, site) || (is_declared && {
+                let obligation = prover.terms.flow.obligation(site, Demand::Argument(function, need));
+                prover.terms.used.push(obligation);
+                true
+            })
+        })
     }
 
     pub(super) fn holds_at_call(&mut self, form: &Linear, site: Site) -> bool {
@@ -74,7 +83,7 @@ impl Prover<'_> {
     }
 
     /// An entry point may need of its caller only what C's conventions suggest: room for a length that it is given.
-    fn entry_obligation(&mut self, form: &Linear, id: FunctionId) -> Option<Node> {
+    fn entry_obligation(&mut self, form: &Linear, id: FunctionId) -> Option<(Need, Node)> {
         let subject = self.terms.subject;
         let function = subject.program.function(id);
         if !subject.is_library || !subject.entries.contains(&id) {
@@ -83,16 +92,21 @@ impl Prover<'_> {
         let need = self.need(form)?;
         let is_integer = |own: &Parameter| matches!(function.value(own.value).ty, Type::Int(_));
         let is_conventional = match need {
-            Need::Bytes { count: None, .. } => !function.parameters.iter().any(is_integer),
+            Need::Bytes { count: None, bytes, .. } => bytes == 0 || !function.parameters.iter().any(is_integer),
+            Need::Bytes { pointer: Slot::Parameter(pointer), count: Some(Slot::Parameter(count)), bytes } => {
+                let element = function.parameters[pointer].pointee_bytes(subject.program).unwrap_or(1);
+                pointer.abs_diff(count) == 1 && bytes == element
+            }
             _ => true,
         };
         let is_of_parameters = need.slots().all(|own| matches!(own, Slot::Parameter(_)));
         (is_conventional && is_of_parameters).then(|| {
-            self.terms.flow.dependencies.obligation(Obligation {
+            let obligation = Obligation {
                 function: id,
                 location: function.location,
                 demand: Demand::Caller(None, need),
-            })
+            };
+            (need, self.terms.flow.dependencies.obligation(obligation))
         })
     }
 

@@ -193,6 +193,10 @@ impl Prover<'_> {
 
     pub(super) fn is_invariant(&mut self, form: &Linear, record: Option<OwnerId>) -> bool {
         let (members, flow) = (self.members(form), &self.terms.flow);
+        // No program has a member that is never positive.
+        if form.constant <= 0 && form.terms().iter().all(|own| own.1 < 0) {
+            return false;
+        }
         if super::debug::level() > 0 { for m in &members { let f = flow.facts(*m); if f.is_overwritten || f.has_escaped || f.is_foreign { eprintln!("  class over={} esc={} foreign={} {:?}", f.is_overwritten, f.has_escaped, f.is_foreign, flow.overwrites.get(m).map(|v| v.iter().take(4).map(|s| self.line(*s)).collect::<Vec<_>>())); } } } //DEBUG
         if members
             .iter()

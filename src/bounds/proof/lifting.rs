@@ -191,18 +191,30 @@ impl Prover<'_> {
             .filter(is_counter)
             .collect();
         let size = Some(-goal.constant).filter(|own| (2..=limits::NARROW_RANGE).contains(own));
-        counters
-            .into_iter()
-            .take(limits::COUNTERS_PER_LOOP)
-            .any(|guard| {
-                let Some(mut next) = branch.using(guard).filter(|_| goal.constant < 0) else {
-                    return false;
-                };
-                next.kept.clear();
-                size.into_iter()
-                    .chain([1])
-                    .any(|factor| self.subtract(goal, guard, (1, factor), context, &next))
-            })
+        let step = self.step(goal, function, block).filter(|_| !counters.is_empty());
+        counters.into_iter().take(limits::COUNTERS_PER_LOOP).any(|guard| {
+            let Some(mut next) = branch.using(guard) else {
+                return false;
+            };
+            next.kept.clear();
+            let factors = match (step, self.step(&guard.form, function, block)) {
+                (Some(own @ ..0), Some(theirs @ ..0)) => vec![(-theirs, -own)],
+                (Some(own @ ..0), Some(theirs @ 1..)) if guard.is_inequation => vec![(theirs, own)],
+                (Some(0..), _) | (Some(_), Some(_)) => Vec::new(),
+                _ => size.into_iter().chain([1]).map(|own| (1, own)).collect(),
+            };
+            factors.into_iter().any(|own| self.subtract(goal, guard, own, context, &next))
+        })
+    }
+
+    /// What one iteration of a loop adds to a form, if that is a constant and nothing wraps.
+    fn step(&mut self, form: &Linear, function: FunctionId, block: BlockId) -> Option<i128> {
+        let (body, mark) = (self.terms.body(function), self.terms.used.len());
+        let from = *body.cfg.block(block).predecessors.last().filter(|_| body.cfg.block(block).is_loop_head)?;
+        let next = self.terms.rewrite(form, &Rule::Edge { function, block, from });
+        self.terms.used.truncate(mark);
+        let [now, next] = [form, &next?].map(|own| self.terms.atoms.unwrapped(own, 1));
+        next.combined(1, &now, -1)?.as_constant()
     }
 
     pub(super) fn holds_on_edges(
