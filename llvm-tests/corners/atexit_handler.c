@@ -5,7 +5,7 @@
 
 static char *log_text;
 static void flush_log(void) {
-    log_text[0] = '\0'; // expect(BAD): not-safe
+    log_text[0] = '\0'; // expect(BAD): not-safe // fault: lifetime
 }
 int main(void) {
     log_text = malloc(8);

@@ -8,6 +8,6 @@ int main(void) {
     char *given = malloc(8), *kept = malloc(8);
     if (!given || !kept) return 1;
     outside_release(given); // expect: unproven
-    PICK(given, kept)[0] = 0; // expect(BAD): not-safe
+    PICK(given, kept)[0] = 0; // expect(BAD): not-safe // fault: lifetime
     return 0;
 }

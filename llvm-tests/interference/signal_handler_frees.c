@@ -14,5 +14,5 @@ int main(void) {
     signal(SIGALRM, handler);
     alarm(1);
     sleep(2);
-    return p[0]; // expect(BAD): not-safe
+    return p[0]; // expect(BAD): not-safe // fault: lifetime
 }

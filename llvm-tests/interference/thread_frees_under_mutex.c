@@ -22,5 +22,5 @@ int main(void) {
         seen = done;
         pthread_mutex_unlock(&lock);
     }
-    return p[0]; // expect(BAD): not-safe
+    return p[0]; // expect(BAD): not-safe // fault: lifetime
 }

@@ -8,12 +8,12 @@
 
 int last_type(DIR *directory, struct dirent *entry) {
     if (PICK(1, 0)) closedir(directory);
-    return entry->d_type; // expect(BAD): not-safe
+    return entry->d_type; // expect(BAD): not-safe // fault: lifetime
 }
 
 int first_letter(const char *name) {
     setlocale(LC_ALL, PICK("C", NULL));
-    return name[0]; // expect(BAD): not-safe
+    return name[0]; // expect(BAD): not-safe // fault: lifetime
 }
 
 struct failure { int number; const char *text; };

@@ -12,7 +12,7 @@ int main(void) {
         setvbuf(file, buffer, _IOFBF, 4096);
         fputc('a', file);
         if (PICK(1, 0)) free(buffer);
-        fclose(file); // expect(BAD): not-safe
+        fclose(file); // expect(BAD): not-safe // fault: lifetime
         if (PICK(0, 1)) free(buffer);
     }
     return 0;

@@ -15,6 +15,6 @@ static FILE *write_header(void) {
 
 int main(void) {
     FILE *file = write_header();
-    if (file) fputs("body", file); // expect(BAD): not-safe
+    if (file) fputs("body", file); // expect(BAD): not-safe // fault: lifetime
     return 0;
 }

@@ -10,6 +10,6 @@ int main(void) {
     scratch = malloc(8);
     if (!kept) return 1;
     tidy();
-    kept[7] = 0; // expect(BAD): not-safe
+    kept[7] = 0; // expect(BAD): not-safe // fault: lifetime
     return 0;
 }

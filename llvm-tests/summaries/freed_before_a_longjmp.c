@@ -17,6 +17,6 @@ int main(void) {
     char *text = pending = malloc(8);
     if (!text) return 1;
     attempt();
-    text[0] = 0; // expect: not-safe
+    text[0] = 0; // expect: not-safe // fault: lifetime
     return 0;
 }

@@ -14,7 +14,7 @@ static void *work(void *unused) {
     pthread_cond_signal(&changed);
     while (job) pthread_cond_wait(&changed, &lock);
     pthread_mutex_unlock(&lock);
-    own[0] = 1; // expect: not-safe
+    own[0] = 1; // expect: not-safe // fault: lifetime
     return NULL;
 }
 int main(void) {

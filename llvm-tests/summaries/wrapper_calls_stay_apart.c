@@ -14,6 +14,6 @@ int main(void) {
     char *kept = result = xmalloc(8);
     scratch = xmalloc(8);
     tidy();
-    kept[7] = 0; // expect(BAD): not-safe
+    kept[7] = 0; // expect(BAD): not-safe // fault: lifetime
     return 0;
 }

@@ -1,5 +1,6 @@
 //! The C files in `llvm-tests/<topic>/`, each judged by its own comments. `llvm-tests/README.md` has their form.
 
+mod bounds;
 mod program;
 mod sanitizers;
 mod verdicts;

@@ -8,6 +8,8 @@ use crate::run::in_repository;
 
 /// From the most harmless to the worst.
 pub const VERDICTS: [&str; 5] = ["unreachable", "safe", "unproven", "possible", "definite"];
+/// From the strongest claim to the weakest.
+pub const BOUNDS: [&str; 3] = ["proved", "conditional", "open"];
 const KINDS: [&str; 6] = [
     "overflow",
     "underflow",
@@ -34,6 +36,25 @@ pub struct Program {
     /// `// no sanitizer:`, with a reason.
     pub skips_sanitizers: bool,
     pub expectations: Vec<Expectation>,
+    pub claims: Vec<Claim>,
+    /// The lines with `// fault: lifetime`, as `file:line`.
+    pub lifetime_faults: Vec<String>,
+}
+
+/// `// bounds(VARIANT): claim` or `// obligation(VARIANT): text`
+pub struct Claim {
+    /// As `file:line`.
+    pub place: String,
+    /// The macro under which it holds. `None` is always.
+    pub variant: Option<String>,
+    pub wanted: Wanted,
+}
+
+pub enum Wanted {
+    /// The weakest claim among the line's checks.
+    Bounds(&'static str),
+    /// A part of the message of an obligation on the line.
+    Obligation(String),
 }
 
 /// `// expect(VARIANT): level kind`
@@ -90,6 +111,10 @@ impl Program {
             "input" => self.inputs.push(value.to_owned()),
             "elsewhere" if value == "unproven" => self.tolerates_unproven = true,
             "no sanitizer" => self.skips_sanitizers = true,
+            "fault" if value == "lifetime" => self.lifetime_faults.push(place(file, line)),
+            _ if !name.starts_with("expect") => {
+                self.claims.push(Claim::parse(file, line, name, value)?)
+            }
             _ => self
                 .expectations
                 .push(Expectation::parse(file, line, name, value)?),
@@ -103,7 +128,9 @@ impl Program {
             .expectations
             .iter()
             .map(|expectation| expectation.variant.as_deref());
-        named.chain([None]).collect::<BTreeSet<_>>().into_iter()
+        let claimed = self.claims.iter().map(|claim| claim.variant.as_deref());
+        let all = named.chain(claimed).chain([None]);
+        all.collect::<BTreeSet<_>>().into_iter()
     }
 
     /// The flags that make clang compile this variant.
@@ -117,10 +144,7 @@ impl Program {
 
 impl Expectation {
     fn parse(file: &Path, line: u64, name: &str, wanted: &str) -> Option<Self> {
-        let variant = match name.strip_prefix("expect")? {
-            "" => None,
-            rest => Some(rest.strip_prefix('(')?.strip_suffix(')')?.to_owned()),
-        };
+        let variant = variant_of(name.strip_prefix("expect")?)?;
         let (level, kind) = match wanted.split_once(' ') {
             Some((level, kind)) => (level, Some(KINDS.into_iter().find(|&known| known == kind)?)),
             None => (wanted, None),
@@ -152,8 +176,44 @@ impl Expectation {
     }
 
     pub fn place(&self) -> String {
-        format!("{}:{}", short(&self.file), self.line)
+        place(&self.file, self.line)
     }
+}
+
+impl Claim {
+    fn parse(file: &Path, line: u64, name: &str, value: &str) -> Option<Self> {
+        let (rest, wanted) = match name.strip_prefix("bounds") {
+            Some(rest) => {
+                let known = BOUNDS.into_iter().find(|&known| known == value)?;
+                (rest, Wanted::Bounds(known))
+            }
+            None => (
+                name.strip_prefix("obligation")?,
+                Wanted::Obligation(value.to_owned()),
+            ),
+        };
+        Some(Self {
+            place: place(file, line),
+            variant: variant_of(rest)?,
+            wanted,
+        })
+    }
+
+    pub fn holds_in(&self, variant: Option<&str>) -> bool {
+        self.variant.is_none() || self.variant.as_deref() == variant
+    }
+}
+
+/// Reads what follows the name of a directive: `(MACRO)`, or nothing.
+fn variant_of(rest: &str) -> Option<Option<String>> {
+    if rest.is_empty() {
+        return Some(None);
+    }
+    Some(Some(rest.strip_prefix('(')?.strip_suffix(')')?.to_owned()))
+}
+
+fn place(file: &Path, line: u64) -> String {
+    format!("{}:{line}", short(file))
 }
 
 /// A path as it is written from the top of the checkout.

@@ -6,13 +6,18 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::{Value, json};
 
+use super::bounds::proved_overflows;
 use super::program::{Program, VERDICTS, short};
 use crate::run::{BINARY, CLANG, Sandbox, in_repository};
 
 #[test]
 fn every_line_has_its_expected_verdict() {
     super::judge_all(|program, variant| match by_default(program, variant) {
-        Ok(findings) => compare(program, variant, &findings),
+        Ok(findings) => [
+            compare(program, variant, &findings),
+            proved_overflows(program, variant, &findings),
+        ]
+        .concat(),
         Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
     });
 }
@@ -49,7 +54,7 @@ fn no_fault_is_proved_when_calls_are_summarised() {
         let is_given = program.options.iter().any(|option| option == flag[0]);
         let options = [without_search(program), if is_given { &[] } else { &flag }].concat();
         match analyse(program, variant, &options) {
-            Ok(findings) => proved_faults(program, variant, &findings),
+            Ok(findings) => wrong_proofs(program, variant, &findings),
             Err(cause) => vec![format!("{}: {cause}", short(&program.files[0]))],
         }
     });
@@ -88,16 +93,22 @@ fn no_fault_in_a_field_is_proved_in_plain_bitcode() {
             ..Program::default()
         };
         match analyse(&compiled, None, without_search(program)) {
-            Ok(findings) => proved_faults(program, variant, &findings),
+            Ok(findings) => wrong_proofs(program, variant, &findings),
             Err(cause) => vec![format!("{source}: {cause}")],
         }
     });
 }
 
 /// A witness would overrule a wrong proof, and so hide it.
-fn without_search(program: &Program) -> &'static [&'static str] {
+pub fn without_search(program: &Program) -> &'static [&'static str] {
     let has_own = (program.options.iter()).any(|option| option.starts_with("--search"));
     if has_own { &[] } else { &["--search", "0"] }
+}
+
+fn wrong_proofs(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
+    let mut complaints = proved_faults(program, variant, findings);
+    complaints.extend(proved_overflows(program, variant, findings));
+    complaints
 }
 
 fn proved_faults(program: &Program, variant: Option<&str>, findings: &[Value]) -> Vec<String> {
@@ -127,6 +138,11 @@ fn by_default(program: &Program, variant: Option<&str>) -> Findings {
 }
 
 fn analyse(program: &Program, variant: Option<&str>, options: &[&str]) -> Findings {
+    let mut report = report(program, variant, options)?;
+    serde_json::from_value(report["findings"].take()).map_err(|error| error.to_string())
+}
+
+pub fn report(program: &Program, variant: Option<&str>, options: &[&str]) -> Result<Value, String> {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(BINARY);
     command.current_dir(in_repository("")).args([
@@ -154,12 +170,11 @@ fn analyse(program: &Program, variant: Option<&str>, options: &[&str]) -> Findin
             String::from_utf8_lossy(&output.stderr).trim()
         ));
     }
-    let mut report: Value =
-        serde_json::from_slice(&output.stdout).map_err(|error| error.to_string())?;
-    serde_json::from_value(report["findings"].take()).map_err(|error| error.to_string())
+    serde_json::from_slice(&output.stdout).map_err(|error| error.to_string())
 }
 
-fn by_line<'a>(program: &Program, findings: &'a [Value]) -> BTreeMap<String, Vec<&'a Value>> {
+/// Groups findings, or obligations, by their `file:line`.
+pub fn by_line<'a>(program: &Program, findings: &'a [Value]) -> BTreeMap<String, Vec<&'a Value>> {
     let mut lines: BTreeMap<String, Vec<&Value>> = BTreeMap::new();
     for finding in findings {
         let location = &finding["location"];
