@@ -1,0 +1,3 @@
+#include <stdlib.h>
+
+void *obtain(size_t bytes) { return malloc(bytes); }
