@@ -2,6 +2,7 @@
 
 mod batch;
 mod changes;
+mod contracts;
 mod install;
 mod interruption;
 mod large_builds;

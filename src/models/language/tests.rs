@@ -7,8 +7,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::models::Expression::{self, Integer, Null, Variable};
 use crate::models::{
-    Arithmetic, Convention, FormatArguments, ModelError, Models, ParameterKind, Primitive,
-    Relation, Step, Width,
+    Arithmetic, Convention, FormatArguments, Measure, ModelError, Models, ParameterKind, Primitive,
+    Relation, Step, Subject, Width,
 };
 
 const SAMPLE: &str = "models 1\n# café\nfn grab(pool, bytes: unsigned) {\n\teither { return allocate(bytes) } or { return null }\n}\n";
@@ -164,6 +164,95 @@ fn a_wrong_entry_is_refused() {
         ("entry f() entry f()", "`f` is an entry twice"),
     ] {
         assert!(refusal(text).contains(message), "{}", refusal(text));
+    }
+}
+
+#[test]
+fn a_clause_becomes_a_sum_that_is_not_negative() {
+    let text = b"models 1 const WIDTH = 4 contract f, g(p, n) { bytes(p) > WIDTH * n + 1 }";
+    let models = load(text).unwrap();
+    let [clause] = models.contract("f") else {
+        panic!("{:?}", models.contract("f"));
+    };
+    let terms = [
+        (Measure::Bytes(Subject::Parameter(0)), 1_i128),
+        (Measure::Value(Subject::Parameter(1)), -4),
+    ];
+    assert_eq!(clause.terms, terms);
+    assert_eq!(clause.constant, -2);
+    assert_eq!(clause.text, "bytes(p) > WIDTH * n + 1");
+    assert_eq!(models.contract("g"), models.contract("f"));
+    assert!(models.contract("h").is_empty() && !models.overrides("f"));
+}
+
+#[test]
+fn invariants_add_up_and_an_equation_is_two_clauses() {
+    let text = b"models 1 invariant s { n == 3 } invariant struct s { n < 8; } invariant t {}";
+    let models = load(text).unwrap();
+    let clauses = models.invariant("s").unwrap();
+    let sums = Vec::from_iter(clauses.iter().map(|own| (own.terms[0].1, own.constant)));
+    assert_eq!(sums, [(1, -3), (-1, 3), (-1, 7)]);
+    let member = Measure::Value(Subject::Member("n".into()));
+    assert_eq!(clauses[0].terms[0].0, member);
+    assert!(models.invariant("t").unwrap().is_empty());
+    assert!(models.invariant("u").is_none());
+}
+
+#[test]
+fn a_hook_has_the_model_that_it_names() {
+    let models = load(b"models 1 hook take, heap.take = malloc").unwrap();
+    for name in ["take", "heap.take"] {
+        assert_eq!(models.hook(name).unwrap(), models.get("malloc").unwrap());
+    }
+    assert!(models.hook("heap").is_none() && models.get("take").is_none());
+}
+
+#[test]
+fn a_mistake_in_a_contract_invariant_or_hook_has_its_line_and_cause() {
+    let lower_bound = "2: a clause can only say that there are at least so many bytes";
+    let too_large = "2: this number is too large for a clause";
+    for (text, expected) in [
+        (
+            "promise f",
+            "2: expected `fn`, `part`, `const`, `entry`, `input`, `contract`, `invariant` or `hook`, found `promise`",
+        ),
+        ("contract f { }", "2: expected `(`, found `{`"),
+        (
+            "contract f(a) { a > 0",
+            "2: expected a name, but the file ends",
+        ),
+        (
+            "contract f(a) {\n b > 0 }",
+            "3: `b` is no parameter of this contract",
+        ),
+        (
+            "contract f(a) { a != 0 }",
+            "2: expected `<`, `<=`, `==`, `>=` or `>`, found `!=`",
+        ),
+        (
+            "contract f(a, b) { a * b > 0 }",
+            "2: a clause can multiply only by constants",
+        ),
+        ("contract f(p) { bytes(p) <= 4 }", lower_bound),
+        ("contract f(p) { bytes(p) == 4 }", lower_bound),
+        ("contract f(a) { 0x100000001 * a > 0 }", too_large),
+        (
+            "contract f(a) { a > 0x100000000 * 0x100000000 * 2 }",
+            too_large,
+        ),
+        ("invariant { }", "2: expected a name, found `{`"),
+        ("invariant s { bytes(p > 0 }", "2: expected `)`, found `>`"),
+        ("hook h malloc", "2: expected `=`, found `malloc`"),
+        (
+            "hook h = nothing",
+            "2: no model of `nothing` comes before this line",
+        ),
+        (
+            "part p() {} hook h = p",
+            "2: no model of `p` comes before this line",
+        ),
+    ] {
+        assert_eq!(refusal(text), format!("my.models:{expected}"));
     }
 }
 
