@@ -33,5 +33,5 @@ int main(void) {
     struct node *deep = f9()->right->right->right->right->right->right->right;
     struct node *leaf = deep->left;
     free(deep->left);
-    return leaf->left != NULL; // expect: not-safe
+    return leaf->left != NULL; // expect: not-safe // fault: lifetime
 }

@@ -35,7 +35,7 @@ long machine(void) {
     case 0: text[far] = 0; break;    // expect: not-safe
     case 1: text[local] = 0; break;  // expect: not-safe
     case 2: text[at + 1] = 0; break; // expect: not-safe
-    case 3: heap[0] = 0; break;      // expect: not-safe
+    case 3: heap[0] = 0; break;      // expect: not-safe // fault: lifetime
     case 4: free(heap); break;
     case 5: target = &far; break;
     case 6: target = &local; break;
