@@ -9,11 +9,11 @@ use super::layout::{ClassId, Content, Layout, OwnerKind};
 use super::library::{Library, LibraryFunction};
 use super::syntax::{Definition, Syntax, Use, result_type};
 use crate::ir::{
-    FunctionId, GlobalId, Operand, Operation, Operator, Piece, Program, Terminator, Type, TypeId,
+    FunctionId, GlobalId, Operand, Operation, Operator, Piece, Program, Terminator, TypeId,
     TypeKind, ValueId,
 };
 use crate::limits;
-use crate::models::{Arithmetic, Expression, Filling, Models, Owner, Primitive};
+use crate::models::{Arithmetic, Expression, Filling, Model, Models, Owner, Primitive};
 use crate::prepass::Retained;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +59,9 @@ impl Allocators {
             let named = hook_name(program, layout, *class);
             if let Some(model) = named.and_then(|name| models.hook(&name)) {
                 let allocator = modelled(&LibraryFunction::new(model, &Retained::default()));
-                all.declared_hooks.insert(*class, allocator);
+                if allocator.is_some() || only_frees(model) {
+                    all.declared_hooks.insert(*class, allocator);
+                }
             }
         }
         let mut candidates = Vec::new();
@@ -67,10 +69,7 @@ impl Allocators {
             let function = program.function(id);
             if let Some(own) = library.get(id) {
                 all.functions.extend(modelled(&own).map(|own| (id, own)));
-                let frees = |step: &Primitive| matches!(step, Primitive::Free { .. });
-                let steps = || own.model.primitives();
-                all.releasers
-                    .extend((steps().any(frees) && steps().all(frees)).then_some(id));
+                all.releasers.extend(only_frees(own.model).then_some(id));
             } else if function.is_defined() {
                 candidates.push(id);
             }
@@ -83,11 +82,9 @@ impl Allocators {
             for id in &candidates {
                 let syntax = &syntax[id.index()];
                 if let Some(found) = all.inferred(program, layout, syntax, *id) {
-                    let known = all.functions.get(id);
-                    let is_declared = known.is_some_and(|own| own.trust == Trust::Declared);
-                    if !is_declared || known.is_some_and(|own| own.size == found.size) {
-                        let trust = [found.trust, Trust::Declared][usize::from(is_declared)];
-                        all.functions.insert(*id, Allocator { trust, ..found });
+                    let declared = Some(annotated(program, *id).size).filter(|own| !own.is_empty());
+                    if declared.is_none_or(|own| own == found.size) {
+                        all.functions.insert(*id, found);
                     }
                 }
                 if all.passes_to_releaser(program, syntax, *id) {
@@ -117,6 +114,16 @@ impl Allocators {
     /// Whether the call allocates or frees, whoever has set its hook.
     pub fn manages_memory(&self, caller: FunctionId, callee: &Operand) -> bool {
         self.of_call(caller, callee).is_some() || self.releases(caller, callee)
+    }
+
+    /// Whether the call goes through an allocator's hook, or its counterpart. Any other that frees may be a destructor.
+    pub fn is_allocator_hook(&self, layout: &Layout, caller: FunctionId, callee: &Operand) -> bool {
+        let Some(hook) = self.hook(caller, callee).filter(|_| self.manages_memory(caller, callee)) else {
+            return false;
+        };
+        let record = |class: ClassId| Some(layout.class(class).owner).filter(|own| layout.record_type(*own).is_some());
+        let allocates = |stored: &[FunctionId]| stored.iter().any(|own| self.functions.contains_key(own));
+        self.declared_hooks.contains_key(&hook) || self.hooks.iter().any(|(other, stored)| record(*other) == record(hook) && allocates(stored))
     }
 
     fn releases(&self, caller: FunctionId, callee: &Operand) -> bool {
@@ -280,15 +287,11 @@ impl Allocators {
             None | Some(Some(Operand::Null)) => None,
             Some(old) => match syntax.definition(old?.as_value()?) {
                 Definition::Parameter(index) => Some(index),
-                _ => syntax
-                    .function
-                    .parameters
-                    .iter()
-                    .rposition(|own| syntax.function.value(own.value).ty == Type::Pointer),
+                _ => return None,
             },
         };
         (!size.is_empty()).then(|| Allocator {
-            is_zeroed: inner.is_zeroed || is_always_cleared(syntax, block, &size),
+            is_zeroed: inner.is_zeroed || matches!(inner.size[..], [only] if is_always_cleared(syntax, block, &arguments[only])),
             size,
             resizes,
             trust: Trust::Wrapper,
@@ -306,6 +309,11 @@ impl Allocators {
     }
 }
 
+fn only_frees(model: &Model) -> bool {
+    let frees = |step: &Primitive| matches!(step, Primitive::Free { .. });
+    model.primitives().any(frees) && model.primitives().all(frees)
+}
+
 fn annotated(program: &Program, id: FunctionId) -> Allocator {
     let function = program.function(id);
     let mut size: Vec<usize> = function
@@ -318,7 +326,8 @@ fn annotated(program: &Program, id: FunctionId) -> Allocator {
         size,
         resizes: (function.parameters.iter()).rposition(|own| is_void_pointer(program, own.c_type)),
         is_zeroed: false,
-        trust: Trust::Declared,
+        // A body has to keep the promise.
+        trust: if function.is_defined() { Trust::Pool } else { Trust::Declared },
     }
 }
 
@@ -447,7 +456,7 @@ fn is_only_returned(program: &Program, syntax: &Syntax, block: ValueId) -> bool 
 }
 
 /// Whether the whole block is set to zero unless it is null.
-fn is_always_cleared(syntax: &Syntax, block: &Operand, size: &[usize]) -> bool {
+fn is_always_cleared(syntax: &Syntax, block: &Operand, size: &Operand) -> bool {
     let copies = block
         .as_value()
         .map_or(Vec::new(), |own| syntax.copies(own));
@@ -459,10 +468,7 @@ fn is_always_cleared(syntax: &Syntax, block: &Operand, size: &[usize]) -> bool {
         ),
         _ => true,
     };
-    let clears = |usage: &Use| {
-        let count = cleared(syntax.program, usage).and_then(|own| factors(syntax, own, 0));
-        count.is_some_and(|own| own.len() == size.len() && size.iter().all(|one| own.contains(one)))
-    };
+    let clears = |usage: &Use| cleared(syntax.program, usage) == Some(size);
     syntax
         .function
         .blocks

@@ -235,6 +235,12 @@ impl ModelStep<'_, '_> {
                 self.is_string(format, *width)
                     && self.with_format(format, arguments, *width, Self::is_scanned_inside)
             }
+            // Nothing checks what a library function reads as a callback.
+            Primitive::Callback { .. } => {
+                let terms = &self.prover.terms;
+                let callees = terms.flow.calls[&self.call.site].callees.iter();
+                callees.filter(|own| terms.flow.library.get(**own).is_some()).count() == 1
+            }
             Primitive::Choose { .. }
             | Primitive::Allocate { .. }
             | Primitive::Reallocate { .. }
@@ -242,7 +248,7 @@ impl ModelStep<'_, '_> {
             | Primitive::AllowNull
             | Primitive::SetsErrno
             | Primitive::Hidden { .. }
-            | Primitive::Callback { .. }
+            
             | Primitive::Custody(
                 Custody::Handle { .. }
                 | Custody::Lend { .. }
@@ -330,6 +336,8 @@ impl ModelStep<'_, '_> {
         let text = self
             .argument(format)
             .and_then(|own| self.prover.terms.subject.program.literal(own));
+        // Windows has length modifiers of its own.
+        let text = text.filter(|_| !self.prover.terms.subject.program.target.is_windows());
         (position.is_none() && !self.concerns(format))
             || text
                 .filter(|_| width == Width::Narrow)

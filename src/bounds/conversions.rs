@@ -111,12 +111,17 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
         earlier.entry(key).or_default().push((block, obligation));
     }
     // As long as nothing is written as this type, only the reads through this pointer can go wrong.
-    let is_written = |own: &ClassId| !prover.terms.effects.writers[own.index()].is_empty();
+    let is_mismatch = !others.is_empty();
+    let is_written = |own: &ClassId| (*own != ClassId::BYTES || record == OwnerId::BYTES) && !prover.terms.effects.writers[own.index()].is_empty();
     if !others.is_empty() && flow.layout.all_classes(record).iter().any(is_written) {
         others
             .into_iter()
             .chain([record])
             .for_each(|own| flow.confuse(own, obligation));
+    } else if is_mismatch {
+        for class in flow.layout.all_classes(record).into_iter().filter(|own| *own != ClassId::BYTES) {
+            flow.dependencies.rest(flow.facts(class).integrity, obligation);
+        }
     }
     flow.dependencies
         .all_of(&[obligation, node.unwrap_or(Node::NONE)])

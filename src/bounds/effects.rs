@@ -101,6 +101,11 @@ impl Effects {
         for id in program.function_ids() {
             let function = program.function(id);
             own[id.index()].note(if function.returns_twice { &all } else { &[] }, true);
+            // Any library call may change `errno`, a static result or a stream's buffer.
+            if !function.is_defined() || flow.library.get(id).is_some() {
+                own[id.index()].note(&[ClassId::BYTES], true);
+                edges.push((id.0, id.0));
+            }
             let exits = |step: &Step| *step == Step::Exit;
             if flow
                 .library
@@ -182,6 +187,6 @@ impl Effects {
 
     fn callees(unknown: usize, facts: &CallFacts) -> impl Iterator<Item = usize> {
         let known = facts.callees.iter().map(|id| id.index());
-        known.chain(facts.runs_unknown_code.then_some(unknown))
+        known.chain((facts.runs_unknown_code || facts.may_call_kept).then_some(unknown))
     }
 }

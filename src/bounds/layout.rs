@@ -254,9 +254,9 @@ impl<'a> Layout<'a> {
         )
     }
 
-    /// Whether it is declared to point to numbers or characters.
-    pub fn points_to_numbers(&self, class: ClassId) -> bool {
-        let pointee = self.program.types.pointee(self.class(class).c_type);
+    /// Characters are numbers too.
+    pub fn is_pointer_to_numbers(&self, ty: TypeId) -> bool {
+        let pointee = self.program.types.pointee(ty);
         pointee.is_some_and(|own| matches!(own.kind, TypeKind::Integer { .. } | TypeKind::Float))
     }
 
@@ -365,6 +365,17 @@ impl<'a> Layout<'a> {
             })
     }
 
+    /// Whether it ends in an array of at most one element.
+    pub fn has_open_end(&self, record: OwnerId) -> bool {
+        self.owner(record).parts.last().is_some_and(|part| {
+            let element = match part.content {
+                Content::Class(class) => self.class(class).bytes.max(1),
+                Content::Record(inner) => self.owner(inner).bytes,
+            };
+            part.is_array && part.bytes <= element
+        })
+    }
+
     /// A union, or a struct whose members are not known.
     pub fn is_overlay(&self, owner: OwnerId) -> bool {
         matches!(&*self.owner(owner).parts, [Part { content: Content::Class(class), is_array: false, .. }]
@@ -390,7 +401,7 @@ impl<'a> Layout<'a> {
         (self.record_type(outer).zip(self.record_type(inner))).is_some_and(|(outer, inner)| contains(self, outer, inner))
     }
 
-    fn starts_with(&self, owner: OwnerId, prefix: OwnerId) -> bool {
+    pub fn starts_with(&self, owner: OwnerId, prefix: OwnerId) -> bool {
         let (all, first) = (&self.owner(owner).parts, &self.owner(prefix).parts);
         let is_same = |(one, other): (&Part, &Part)| {
             (one.offset, one.bytes, one.is_array) == (other.offset, other.bytes, other.is_array)

@@ -222,7 +222,9 @@ impl<'a> Syntax<'a> {
 
     fn stride_within(&self, operand: &Operand, depth: u32) -> u64 {
         let inner = |own: &Operand| self.stride_within(own, depth - 1);
-        match (operand, self.operation(operand)) {
+        // A narrow number may well wrap, which keeps only its factors of two.
+        let is_narrow = |own: ValueId| self.function.value(own).ty != Type::Int(self.program.target.pointer_bytes * 8);
+        let stride = match (operand, self.operation(operand)) {
             (Operand::Int { value, .. }, _) => value.unsigned_abs(),
             _ if depth == 0 => 1,
             (_, Some(Operation::Resize { source, .. })) => inner(source),
@@ -240,8 +242,12 @@ impl<'a> Syntax<'a> {
                     gcd(inner(left).into(), inner(right).into()) as u64
                 }
                 _ => 1,
-            },
-            _ => 1,
+ },
+ _ => 1,
+ };
+        match operand.as_value().is_some_and(is_narrow) && stride > 0 {
+            true => 1 << stride.trailing_zeros(),
+            false => stride,
         }
     }
 

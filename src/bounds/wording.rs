@@ -39,8 +39,7 @@ pub enum Demand {
     AllocatorHook,
     /// Of an entry point's parameters, or of the members of a record.
     Caller(Option<OwnerId>, Need),
-    /// The same, of the library's own call of an entry point.
-    Argument(FunctionId, Need),
+    
     /// An accepted clause holds after a statement, or from the start.
     Clause(String),
     InitialClause(String),
@@ -131,7 +130,8 @@ impl Words<'_> {
                     )
                 }
             };
-            let clause = need.map(|own| {
+            let is_implied = |own: &Need| matches!(own, Need::Bytes { count: None, bytes: 0, pointer } if obligations.iter().any(|other| matches!(other.demand, Demand::Caller(of, wider) if of == record && other.function == obligation.function && wider != *own && wider.slots().next() == Some(*pointer))));
+            let clause = need.filter(|own| !is_implied(own)).map(|own| {
                 format!(
                     "    bytes({}) >= {}\n",
                     self.pointer(function, own),
@@ -174,12 +174,12 @@ impl Words<'_> {
             Demand::Lost => "this write must land in plain bytes, and leave all structs and variables intact".into(),
             Demand::Escaped => "the code that gets this pointer must leave the structs behind it intact, and call back with the declared types".into(),
             Demand::Exported => "code outside the program, as in this call, must leave the exported variables intact".into(),
-            Demand::Foreign(owner) => format!("outside code must leave each pointer to a struct in {} null, or at a whole one", self.owner(*owner)),
+            Demand::Foreign(owner) => format!("outside code must leave each pointer to a struct in {} null, or at a whole one, and pass no pointer into it as another type", self.owner(*owner)),
             Demand::Allocator(size) => {
                 let factors = size.iter().map(|own| self.slot(function, Slot::Parameter(*own)));
                 format!("`{name}` must return null, or a block of its own with `{}` bytes", Vec::from_iter(factors).join(" * "))
             }
-            Demand::AllocatorHook => "this call must return null, or a block of its own with the bytes that it asks for".into(),
+            Demand::AllocatorHook => "this call must only free, or return null or a block of its own with the bytes that it asks for".into(),
             Demand::Caller(record, need) => {
                 let (pointer, amount) = (self.pointer(function, *need), self.amount(function, *need));
                 match (record, amount == "0") {
@@ -187,14 +187,6 @@ impl Words<'_> {
                     (None, false) => format!("the caller of `{name}` must pass `{amount}` bytes in `{pointer}`"),
                     (Some(record), true) => format!("outside code must leave `{pointer}` of {} inside its buffer", self.owner(*record)),
                     (Some(record), false) => format!("outside code must leave `{amount}` bytes in `{pointer}` of {}", self.owner(*record)),
-                }
-            }
-            Demand::Argument(callee, need) => {
-                let callee = self.program.function(*callee);
-                let (pointer, amount) = (self.pointer(callee, *need), self.amount(callee, *need));
-                match amount == "0" {
-                    true => format!("this call of `{}` must pass in `{pointer}` a pointer into a buffer", callee.name),
-                    false => format!("this call of `{}` must pass `{amount}` bytes in `{pointer}`", callee.name),
                 }
             }
             Demand::Clause(text) => format!("`{text}` must hold here, as the file of models says"),

@@ -184,8 +184,7 @@ impl Flow<'_> {
                     other.c_type == class.c_type && (own.is_exact || other.bytes == 0)
                 })
             };
-            let is_aligned = class.bytes == 0
-                || (target.position != Position::Anywhere && operation.stride % unit == 0);
+            let is_aligned = (class.bytes == 0 && (operation.stride % unit == 0 || target.owner == OwnerId::BYTES)) || (target.position != Position::Anywhere && operation.stride % unit == 0);
             return match operation.kind {
                 BlockKind::Unset | BlockKind::Zeroed => true,
                 BlockKind::Clear => is_aligned,
@@ -195,6 +194,7 @@ impl Flow<'_> {
         }
         let place = match self.cover(operation, target) {
             Some(Cover::Range { record, offset, .. }) => (record, offset),
+            Some(Cover::Elements(record)) if sources.iter().any(|own| own.owner != record) => return false,
             Some(Cover::Elements(record)) => (record, 0),
             None => return false,
         };
@@ -208,6 +208,11 @@ impl Flow<'_> {
             BlockKind::Copy => sources.iter().all(is_same),
             BlockKind::Overwrite | BlockKind::Arguments => false,
         }
+    }
+
+    fn has_array_of_records(&self, record: OwnerId) -> bool {
+        let mut parts = self.layout.owner(record).parts.iter();
+        parts.any(|part| matches!(part.content, Content::Record(inner) if part.is_array || self.has_array_of_records(inner)))
     }
 
     fn classes_of(&self, node: Node, bytes: Option<u64>) -> Vec<ClassId> {
@@ -306,8 +311,9 @@ impl Flow<'_> {
                 }),
                 _ => None,
             };
-            let range =
-                range.filter(|own| own.source.is_some() || operation.kind != BlockKind::Copy);
+            // A record in an array cannot be followed from its source, so it must be in order before the copy.
+            let is_followed = |own: &KnownRange| own.source.is_some() && !self.has_array_of_records(own.record);
+            let range = range.filter(|own| operation.kind != BlockKind::Copy || is_followed(own));
             for (target, cover) in targets.iter().zip(covers).filter(|_| range.is_none()) {
                 let is_whole = match cover {
                     Some(Cover::Range { record, bytes, .. }) => {

@@ -8,7 +8,7 @@ use super::statements::constant;
 use super::{At, Flow, Role, Target};
 use crate::bounds::allocators::Allocator;
 use crate::bounds::dependencies::Node;
-use crate::bounds::layout::OwnerKind;
+use crate::bounds::layout::{OwnerId, OwnerKind};
 use crate::bounds::wording::Demand;
 use crate::ir::{FunctionId, Linkage, Operand, Operation, Site, Type, ValueId};
 
@@ -133,12 +133,12 @@ impl Flow<'_> {
             }
             _ => return,
         };
-        if !self.bound_calls.insert((index, function)) {
+        if !self.bound_calls.insert((index, target.owner)) {
             return;
         }
         let call = self.call_sites[index].clone();
         let Some(id) = function else {
-            return self.call_foreign(&call);
+            return self.call_foreign(&call, target.owner == OwnerId::LOST);
         };
         let facts = self.calls.entry(call.site).or_default();
         facts.callees.push(id);
@@ -187,15 +187,18 @@ impl Flow<'_> {
     }
 
     /// A call of a function that other code has supplied.
-    fn call_foreign(&mut self, call: &Call) {
-        let is_hook = call
-            .callee
-            .is_some_and(|own| self.allocators.manages_memory(call.site.0, &own));
-        if is_hook {
-            // In a program, only code that breaks an obligation of the hook's variable can have stored it.
-            self.trusts_caller |= self.subject.is_library;
+    fn call_foreign(&mut self, call: &Call, is_lost: bool) {
+        let is_hook = |own: Operand| self.allocators.is_allocator_hook(&self.layout, call.site.0, &own);
+        if call.callee.is_some_and(is_hook) {
+            match self.subject.is_library && !is_lost {
+                true => self.trusts_caller = true,
+                false => self.outside.unknown_hooks.push(call.site),
+            }
             self.calls.entry(call.site).or_default().has_foreign_allocator = true;
             return self.return_unknown(call);
+        }
+        if let Some((_, result)) = self.allocation(call.site) {
+            self.require_allocator(call.site, result);
         }
         if !self.subject.is_library {
             return self.call_unknown(call, true);
@@ -245,6 +248,9 @@ impl Flow<'_> {
                 }
                 let operand = argument.and_then(|own| own.operand);
                 node = self.converted(node, Some(record), place, operand, Role::Passed);
+            } else if self.layout.is_pointer_to_numbers(parameter.c_type) {
+                let operand = argument.and_then(|own| own.operand);
+                node = self.converted(node, Some(OwnerId::BYTES), place, operand, Role::Passed);
             }
             self.receive(id, parameter.value, node, is_pointer);
         }

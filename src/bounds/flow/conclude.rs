@@ -1,5 +1,6 @@
 //! What follows from the final sets: the classes of each access, and what may damage each class.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -7,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Flow, Role, Target};
 use crate::bounds::dependencies::{Node, Obligation};
-use crate::bounds::layout::{ClassId, OwnerId, OwnerKind};
+use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind, Touched};
 use crate::bounds::wording::Demand;
 use crate::ir::{FunctionId, Site};
 
@@ -49,6 +50,8 @@ pub struct Regions {
     /// By owner: what may write it as another type, itself or through pointers that were read so.
     confusion: Vec<Node>,
     enclosing: FxHashMap<OwnerId, Vec<OwnerId>>,
+    /// The members that are also those of a struct which theirs starts like, or the other way round.
+    aliases: FxHashMap<ClassId, Vec<ClassId>>,
 }
 
 impl Regions {
@@ -66,8 +69,11 @@ impl Flow<'_> {
         // An unknown pointer may lead to a variable that has escaped.
         let is_exposed = |own: &ClassId| {
             let (facts, owner) = (self.facts(*own), self.layout.class(*own).owner);
-            (facts.has_escaped || facts.is_foreign) && self.layout.record_type(owner).is_none()
+            let is_variable = self.layout.record_type(owner).is_none();
+            ((facts.has_escaped || facts.is_foreign) && is_variable) || self.outside.overlays.contains(&owner)
         };
+        let aliases = classes.iter().filter_map(|own| self.regions.aliases.get(own)).flatten();
+        classes.extend(aliases.copied().collect::<Vec<_>>());
         if classes.is_empty() || classes.iter().any(is_exposed) {
             classes.push(ClassId::BYTES);
         }
@@ -116,6 +122,7 @@ impl Flow<'_> {
         let mut touched = Vec::new();
         if target.owner == OwnerId::LOST {
             self.lost_writes.push(site);
+            touched.push(Touched { class: ClassId::BYTES, is_exact: false });
         }
         if !target.touched(&self.layout, bytes, &mut touched)
             && !self.layout.is_overlay(target.owner)
@@ -154,6 +161,7 @@ impl Flow<'_> {
     pub(super) fn conclude(&mut self) {
         self.class(ClassId(self.layout.classes.len() as u32 - 1));
         self.link_owners();
+        self.link_prefixes();
         for access in std::mem::take(&mut self.accesses) {
             let mut classes = Vec::new();
             for target in self.targets(access.address).to_vec() {
@@ -196,6 +204,23 @@ impl Flow<'_> {
         }
     }
 
+    /// After a downcast, the members that the two structs start with have two names.
+    fn link_prefixes(&mut self) {
+        let casts = self.conversions.iter().flat_map(|own| own.mismatches.iter().map(|target| (own.record, target.owner)));
+        let is_downcast = |(derived, base): &(OwnerId, OwnerId)| {
+            derived != base && [derived, base].iter().all(|own| self.layout.record_type(**own).is_some()) && self.layout.starts_with(*derived, *base)
+        };
+        for (derived, base) in BTreeSet::from_iter(casts.filter(is_downcast)) {
+            let parts = [derived, base].map(|own| self.layout.owner(own).parts.clone());
+            for (one, other) in parts[0].iter().zip(parts[1].iter()) {
+                if let (Content::Class(one), Content::Class(other)) = (one.content, other.content) && one != other {
+                    self.regions.aliases.entry(one).or_default().push(other);
+                    self.drop_invariants(&[one, other]);
+                }
+            }
+        }
+    }
+
     fn link_owners(&mut self) {
         let owners = self.layout.owners.len();
         let first = self.dependencies.nodes(owners);
@@ -218,6 +243,9 @@ impl Flow<'_> {
                     .rest(self.facts(class).integrity, confusion(outer));
             }
         }
+        for owner in [OwnerId::BYTES, OwnerId::OUTSIDE] {
+            self.dependencies.rest(self.facts(ClassId::BYTES).integrity, confusion(owner));
+        }
         for class in (1..self.classes.len() as u32).map(ClassId) {
             let (facts, owner) = (*self.facts(class), self.layout.class(class).owner);
             self.dependencies.rest(facts.integrity, confusion(owner));
@@ -238,6 +266,26 @@ impl Flow<'_> {
         for target in self.targets(self.lost).to_vec() {
             self.confuse(target.owner, all);
         }
+        let backwards = self.dependencies.node();
+        for record in std::mem::take(&mut self.headers) {
+            self.confuse(record, backwards);
+        }
+        for site in std::mem::take(&mut self.backward_writes) {
+            let written = self.regions.accessed[&site].iter().map(|own| self.regions.get(own.0));
+            if written.into_iter().any(|own| own.classes.contains(&ClassId::BYTES)) {
+                let obligation = self.obligation(site, Demand::Lost);
+                self.dependencies.rest(backwards, obligation);
+            }
+        }
+        let hooks = self.dependencies.node();
+        for site in std::mem::take(&mut self.outside.unknown_hooks) {
+            let obligation = self.obligation(site, Demand::AllocatorHook);
+            self.dependencies.rest(hooks, obligation);
+            if let Some((_, block)) = self.allocation(site) {
+                self.dependencies.rest(self.value_node(site.0, block), obligation);
+            }
+        }
+        (0..self.layout.owners.len() as u32).for_each(|own| self.confuse(OwnerId(own), hooks));
         for site in std::mem::take(&mut self.lost_writes) {
             let obligation = self.obligation(site, Demand::Lost);
             self.dependencies.rest(all, obligation);
@@ -261,6 +309,9 @@ impl Flow<'_> {
             let obligation = self.obligation(site, demand);
             for target in self.targets(node).to_vec() {
                 self.confuse(target.owner, obligation);
+                if self.layout.record_type(target.owner).is_some() {
+                    self.confuse(OwnerId::OUTSIDE, obligation);
+                }
             }
         }
         for (node, obligation) in std::mem::take(&mut self.outside.broken_allocations) {
@@ -289,11 +340,11 @@ impl Flow<'_> {
             }
             let obligation = self.caller_obligation(owner, Demand::Foreign(owner));
             for class in self.layout.all_classes(owner) {
-                let is_own = |record: OwnerId| self.outside.own_records.contains(&record);
                 let facts = *self.facts(class);
-                if self.layout.class(class).owner == owner
-                    && facts.declared.is_some_and(|own| !is_own(own))
-                {
+                if record.is_some() {
+                    self.dependencies.rest(facts.integrity, obligation);
+                    self.confuse(OwnerId::OUTSIDE, obligation);
+                } else if facts.declared.is_some() {
                     self.dependencies.rest(facts.contents, obligation);
                 }
             }

@@ -103,6 +103,9 @@ impl Flow<'_> {
                 None => Amount::UNKNOWN,
             };
         }
+        if self.subject.points_to.runs_unknown_code(site) && !self.subject.is_library && matches!(call.callee, Some(Operand::Function(_))) {
+            self.calls.entry(site).or_default().may_call_kept = true;
+        }
         // A variable may be set in several cases.
         let mut is_set = vec![false; model.variables];
         for step in model.all_steps() {
@@ -295,9 +298,14 @@ impl Flow<'_> {
                 self.calls.entry(site).or_default().runs_unknown_code = true;
             }
             Primitive::Choose { result, .. } => self.add(instance.node(*result), Target::UNKNOWN),
-            Primitive::Length { .. }
-            | Primitive::Read { .. }
-            | Primitive::DateLength { .. }
+            Primitive::Length { string: source, .. } | Primitive::Read { source, .. } => {
+                // A pointer that is read as bytes may come back.
+                let source = self.pointer(instance, source);
+                let usage = Use::Load { result: Node::NONE, bytes: 1, is_pointer: false };
+                let bytes = self.stepped(source, Step::MultipleOf(1));
+                self.constrain(bytes, usage);
+            }
+            Primitive::DateLength { .. }
             | Primitive::Free { .. }
             | Primitive::Unmap { .. }
             | Primitive::AllowNull
@@ -364,6 +372,11 @@ impl Flow<'_> {
         let text = instance
             .operand(format)
             .and_then(|own| self.subject.program.literal(&own));
+        let is_address = |own: &PrintPiece| matches!(own, PrintPiece::Field(field) if field.conversion == Conversion::Pointer);
+        if text.as_ref().and_then(|own| parse_print(own)).is_none_or(|own| own.iter().any(is_address)) {
+            let all = self.format_arguments(instance, arguments);
+            self.lose(all);
+        }
         if text.is_none_or(|own| may_count(&own)) {
             let (format, all) = (
                 self.pointer(instance, format),

@@ -71,6 +71,8 @@ pub struct CallFacts {
     pub callees: Vec<FunctionId>,
     /// Whether it may run code outside the program and the modelled library.
     pub runs_unknown_code: bool,
+    /// Whether the library may run a callback that it has kept.
+    pub may_call_kept: bool,
     /// Whether a model calls the program's functions among `callees`, and not the statement itself.
     pub calls_back: bool,
     /// Whether it may go to an allocator of the library's caller.
@@ -129,7 +131,7 @@ pub struct Flow<'a> {
     classes: Vec<ClassFacts>,
     constants: FxHashMap<Target, Node>,
     conversion_indices: FxHashMap<(Node, FunctionId, At, OwnerId), usize>,
-    bound_calls: FxHashSet<(usize, Option<FunctionId>)>,
+    bound_calls: FxHashSet<(usize, OwnerId)>,
     call_sites: Vec<calls::Call>,
     blocks: Vec<blocks::BlockOperation>,
     outside: outside::Outside,
@@ -142,6 +144,11 @@ pub struct Flow<'a> {
     /// The statements that write through such a pointer, and whether one calls through one.
     lost_writes: Vec<Site>,
     calls_lost: bool,
+    /// The pointers that are subtracted from each other.
+    differences: Vec<[Node; 2]>,
+    /// The records that correct code reaches backwards from an array of theirs, and the stores that may.
+    headers: FxHashSet<OwnerId>,
+    backward_writes: Vec<Site>,
     /// The formats of `printf` that are not literal, each with the node of its arguments.
     formats: Vec<(Site, Node, Node)>,
 }
@@ -159,6 +166,9 @@ impl<'a> Flow<'a> {
             lost: dependencies.node(),
             lost_writes: Vec::new(),
             calls_lost: false,
+            differences: Vec::new(),
+            headers: FxHashSet::default(),
+            backward_writes: Vec::new(),
             frames: vec![None; program.functions.len()],
             subject,
             layout,

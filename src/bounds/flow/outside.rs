@@ -9,7 +9,8 @@ use super::{Flow, Position, Role, Target};
 use crate::bounds::dependencies::{Dependencies, Node};
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
-use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Pointee, Site, TypeKind};
+use crate::ir::{FunctionId, GlobalId, Linkage, Operand, Pointee, Site, StatementId, TypeKind};
+use crate::prepass::points_to::{has_outside_data, is_library_variable};
 
 pub struct Outside {
     /// What the library's caller can reach.
@@ -35,6 +36,12 @@ pub struct Outside {
     lost_owners: FxHashSet<OwnerId>,
     /// The parameters that unknown code is trusted to give their declared types, with their functions.
     pub trusted: Vec<(Node, OwnerId)>,
+    /// By record, what outside code may pass as one.
+    given: Vec<(OwnerId, Node)>,
+    /// The calls of hooks that may hold an allocator which nothing vouches for.
+    pub unknown_hooks: Vec<Site>,
+    /// The records that overlay bytes, which other code may write as such.
+    pub overlays: FxHashSet<OwnerId>,
     /// Addresses in initialisers that are not of the declared type.
     pub initialisers: Vec<(GlobalId, ClassId, OwnerId, Target)>,
     /// The blocks that are new only under an obligation.
@@ -58,6 +65,9 @@ impl Outside {
             copied_out: FxHashSet::default(),
             lost_owners: FxHashSet::default(),
             trusted: Vec::new(),
+            given: Vec::new(),
+            unknown_hooks: Vec::new(),
+            overlays: FxHashSet::default(),
             initialisers: Vec::new(),
             broken_allocations: Vec::new(),
         }
@@ -75,9 +85,7 @@ impl Flow<'_> {
         let others = [
             &program.constructors,
             &program.destructors,
-            points_to.hooks(),
-        ]
-        .concat();
+            points_to.hooks(), points_to.handlers()].concat();
         for id in self.subject.entries.iter().chain(&others) {
             self.start(*id, self.subject.entries.contains(id));
         }
@@ -94,7 +102,7 @@ impl Flow<'_> {
                 continue;
             }
             let node = self.operand_node(FunctionId(0), &address);
-            if is_replaced || (self.subject.is_library && !global.constant) {
+            if is_replaced || is_library_variable(global) || (self.subject.is_library && !global.constant) {
                 self.copy(node, self.outside.handed);
             }
             if global.constant && !is_replaced {
@@ -113,6 +121,10 @@ impl Flow<'_> {
         }
         if self.subject.is_library {
             self.copy(self.outside.exported, self.outside.handed);
+        }
+        let mut entries = self.subject.entries.iter().filter(|_| has_outside_data(program));
+        if let Some(entry) = entries.find(|own| !program.function(**own).statements.is_empty()) {
+            self.note_unseen_code((*entry, StatementId(0)));
         }
     }
 
@@ -141,7 +153,7 @@ impl Flow<'_> {
             self.outside.trusted.extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
             match record.filter(|_| room > 0) {
                 Some(record) => {
-                    let given = self.constant(Target::whole(record));
+                    let given = self.given(record);
                     self.copy(given, node);
                     self.copy(given, receiver);
                 }
@@ -165,6 +177,43 @@ impl Flow<'_> {
         }
         
         self.copy(frame.result, receiver);
+    }
+
+    fn given(&mut self, record: OwnerId) -> Node {
+        if let Some(known) = self.outside.given.iter().find(|own| own.0 == record) {
+            return known.1;
+        }
+        let node = self.dependencies.node();
+        self.add(node, Target::whole(record));
+        self.outside.given.push((record, node));
+        node
+    }
+
+    /// What was handed out as another type may come back as that, and a caller may call what it can read.
+    fn follow_handed(&mut self) {
+        let handed = [self.outside.handed, self.outside.escaped].map(|own| self.targets(own).to_vec()).concat();
+        for (record, node) in self.outside.given.clone() {
+            for target in handed.iter().filter(|own| own.position == Position::Whole && own.offset >= 0) {
+                let offset = target.offset as u64;
+                if self.layout.holds(target.owner, offset, record) && !self.layout.nesting(target.owner, offset).any(|own| own == (record, 0)) {
+                    self.add(node, *target);
+                }
+            }
+        }
+        let mut pending: Vec<OwnerId> = handed.iter().map(|own| own.owner).filter(|own| self.outside.own_records.contains(own)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(owner) = pending.pop() {
+            match self.layout.owner(owner).kind {
+                _ if !seen.insert(owner) => {}
+                OwnerKind::Function(id) => self.start(id, false),
+                _ => {
+                    for class in self.layout.all_classes(owner) {
+                        let contents = self.class(class).contents;
+                        pending.extend(self.targets(contents).iter().map(|own| own.owner));
+                    }
+                }
+            }
+        }
     }
 
     /// Gives a pointer to unknown code.
@@ -212,6 +261,11 @@ impl Flow<'_> {
             given.extend(self.layout.pointee_record(result_type(program, *id)));
             let result = self.frames[id.index()].map_or(Node::NONE, |own| own.result);
             given.extend(self.targets(result).iter().map(|own| own.owner));
+            if self.layout.pointee_record(result_type(program, *id)).is_none() {
+                // The library may take such a handle back for bytes.
+                let handles = self.targets(result).iter().map(|own| own.owner).filter(|own| self.layout.record_type(*own).is_some());
+                self.outside.foreign.extend(handles.collect::<Vec<_>>());
+            }
             let is_for_outside = self.subject.points_to.is_for_outside(*id);
             for parameter in &program.function(*id).parameters {
                 let record = self.layout.pointee_record(parameter.c_type);
@@ -257,6 +311,7 @@ impl Flow<'_> {
     }
 
     pub(super) fn follow_escapes(&mut self) {
+        self.follow_handed();
         for (node, is_handed) in [(self.outside.handed, true), (self.outside.escaped, false)] {
             let mut pending: Vec<OwnerId> =
                 self.targets(node).iter().map(|own| own.owner).collect();
@@ -310,9 +365,17 @@ impl Flow<'_> {
 
     /// What a lost object points to can be read through a lost pointer, and is lost too.
     pub(super) fn follow_lost(&mut self) {
+        // The distance between two objects leads from one to the other.
+        for [one, other] in self.differences.clone().into_iter().flat_map(|own| [own, [own[1], own[0]]]) {
+            let is_apart = |own: &&Target| !self.targets(other).iter().any(|theirs| theirs.owner == own.owner);
+            for target in self.targets(one).iter().filter(is_apart).copied().collect::<Vec<_>>() {
+                self.add(self.lost, Target::anywhere(target.owner));
+            }
+        }
+        let may_be_called = self.calls_lost || self.subject.is_library || self.outside.unseen_code.is_some() || !self.outside.escapes.is_empty();
         for target in self.targets(self.lost).to_vec() {
             match self.layout.owner(target.owner).kind {
-                OwnerKind::Function(id) if self.calls_lost => self.start(id, false),
+                OwnerKind::Function(id) if may_be_called => self.start(id, false),
                 OwnerKind::Function(_) => {}
                 _ if self.outside.lost_owners.insert(target.owner) => {
                     for class in self.layout.all_classes(target.owner) {
@@ -340,6 +403,10 @@ impl Flow<'_> {
                 Some(_) if own.owner == record || casts.contains(&(record, own.owner)) => false,
                 Some(_) => own.position != Position::Whole || !conversion.has_match,
             };
+            let is_bytes = |own: &Target| own.owner == OwnerId::BYTES || (own.owner == OwnerId::OUTSIDE && is_raw(own));
+            if conversion.mismatches.iter().any(is_bytes) && self.outside.overlays.insert(record) {
+                found.push(record);
+            }
             if !self.outside.views.contains(&record) && conversion.mismatches.iter().any(is_raw) {
                 found.push(record);
             }

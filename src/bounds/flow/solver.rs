@@ -321,7 +321,7 @@ impl Flow<'_> {
             };
             let place = (function, At::Statement(statement));
             // Text and tables are often allocated behind the struct that points to them.
-            let tail = Some(OwnerId::BYTES).filter(|_| self.layout.points_to_numbers(class));
+            let tail = Some(OwnerId::BYTES).filter(|_| self.layout.is_pointer_to_numbers(self.layout.class(class).c_type));
             let value = self.converted(value, facts.declared.or(tail), place, stored.operand, Role::Stored);
             self.copy(value, facts.contents);
         }

@@ -9,8 +9,7 @@ use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
 use crate::ir::{
-    BlockId, FunctionId, Global, GlobalId, Linkage, MemberId, Operand, Operation, Piece,
-    Site, StatementId, Terminator, Type, TypeId, ValueId,
+    BlockId, FunctionId, Global, GlobalId, Limit, Linkage, MemberId, Operand, Operation, Operator, Piece, Shape, Site, StatementId, Terminator, Type, TypeId, ValueId,
 };
 
 impl Flow<'_> {
@@ -95,7 +94,9 @@ impl Flow<'_> {
                         let target = self.address_of(address).unwrap_or(Target::UNKNOWN);
                         let target = match arrays.last() {
                             None => target,
-                            Some((_, inside)) => (target.confined(&mut self.layout, None))
+                            // The address of a record is also that of its first member.
+                            Some((_, 0)) if self.layout.nesting(target.owner, target.offset as u64).any(|own| own.1 == 0) => target,
+                            Some((member, inside)) => (target.confined(&mut self.layout, Some(program.member(*member).bytes)))
                                 .stepped(&self.layout, Step::Constant(*inside as i64)),
                         };
                         (vec![*offset], target)
@@ -227,6 +228,12 @@ impl Flow<'_> {
                 self.create(site, node, ty, (bytes, *element_bytes), BlockKind::Unset);
             }
             Operation::Assign { result, .. } if syntax.is_only_measured(*result) => {}
+            Operation::Binary { operator: Operator::Subtract, left, right, .. } => {
+                if let [Some(Operation::Assign { source: one, .. }), Some(Operation::Assign { source: other, .. })] = [left, right].map(|own| syntax.operation(own)) {
+                    let pair = [one, other].map(|own| self.operand_node(id, own));
+                    self.differences.push(pair);
+                }
+            }
             Operation::Assign { result, source } => self.assign(id, *result, source),
             Operation::Offset {
                 result,
@@ -285,6 +292,9 @@ impl Flow<'_> {
                 bytes,
                 ..
             } => {
+                if matches!(syntax.operation(address), Some(Operation::Offset { index: Operand::Int { value: ..0, .. }, .. })) {
+                    self.backward_writes.push(site);
+                }
                 let address = self.address_node(id, address);
                 self.accesses
                     .push(Access::new(site, address, Some(*bytes), true));
@@ -293,7 +303,7 @@ impl Flow<'_> {
                     value: self.operand_node(id, value),
                     operand: Some(*value),
                     bytes: *bytes,
-                    is_pointer: self.is_pointer(id, value),
+                    is_pointer: self.is_pointer(id, value) && *bytes >= self.subject.program.target.pointer_bytes.into(),
                 };
                 self.constrain(address, Use::Store(stored));
             }
@@ -379,6 +389,9 @@ impl Flow<'_> {
             role,
         );
         self.member_bases.insert((id, statement), node);
+        if matches!(own.shape, Shape::Array { start, .. } | Shape::Trailing { start, .. } if start != Limit::Strict) {
+            self.headers.extend(record);
+        }
         self.constrain(node, Use::Member(self.value_node(id, result), member));
     }
 }

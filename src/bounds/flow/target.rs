@@ -96,6 +96,8 @@ impl Target {
         match step {
             Step::Constant(0) | Step::MultipleOf(0) => self,
             _ if unit == 0 || position == Position::Anywhere => Self::anywhere(self.owner),
+            // What follows such a record is its last member, and no other element.
+            Step::Constant(bytes) if is_record && bytes >= unit as i64 && layout.has_open_end(self.owner) => Self::anywhere(self.owner),
             Step::Constant(bytes) => match i32::try_from(bytes) {
                 // Only from the start or back to it, so that a loop over bytes makes few targets.
                 Ok(bytes) if is_record && bytes == -self.offset => Self { offset: 0, ..self },
@@ -142,6 +144,9 @@ impl Target {
                 break;
             };
             let is_all = part.offset == offset && bytes.is_none_or(|own| own >= part.bytes);
+            if part.bytes > 0 && bytes.is_some_and(|own| own > part.bytes) {
+                break;
+            }
             match part.content {
                 Content::Class(class) if part.is_array || layout.class(class).bytes == 0 => {
                     let array = layout.array(class);

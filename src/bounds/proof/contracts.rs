@@ -54,23 +54,14 @@ impl Prover<'_> {
     }
 
     pub(super) fn holds_at_calls(&mut self, form: &Linear, function: FunctionId) -> bool {
-        let callers = self.terms.effects.callers[function.index()].clone();
-        if !self.terms.flow.started_outside.contains(&function) {
-            return self.in_each(callers, |prover, site| prover.holds_at_call(form, site));
+        if self.terms.flow.started_outside.contains(&function) {
+            let Some(obligation) = self.entry_obligation(form, function) else {
+                return false;
+            };
+            self.terms.used.push(obligation);
         }
-        let Some((need, obligation)) = self.entry_obligation(form, function) else {
-            return false;
-        };
-        self.terms.used.push(obligation);
-        // A length is part of the function's interface now, and binds the library's own calls as any other's.
-        let is_declared = !matches!(need, Need::Bytes { count: None, bytes: 1.., .. });
-        self.in_each(callers, |prover, site| {
-            prover.holds_at_call(form, site) || (is_declared && {
-                let obligation = prover.terms.flow.obligation(site, Demand::Argument(function, need));
-                prover.terms.used.push(obligation);
-                true
-            })
-        })
+        let callers = self.terms.effects.callers[function.index()].clone();
+        self.in_each(callers, |prover, site| prover.holds_at_call(form, site))
     }
 
     pub(super) fn holds_at_call(&mut self, form: &Linear, site: Site) -> bool {
@@ -83,7 +74,7 @@ impl Prover<'_> {
     }
 
     /// An entry point may need of its caller only what C's conventions suggest: room for a length that it is given.
-    fn entry_obligation(&mut self, form: &Linear, id: FunctionId) -> Option<(Need, Node)> {
+    fn entry_obligation(&mut self, form: &Linear, id: FunctionId) -> Option<Node> {
         let subject = self.terms.subject;
         let function = subject.program.function(id);
         if !subject.is_library || !subject.entries.contains(&id) {
@@ -95,7 +86,7 @@ impl Prover<'_> {
             Need::Bytes { count: None, bytes, .. } => bytes == 0 || !function.parameters.iter().any(is_integer),
             Need::Bytes { pointer: Slot::Parameter(pointer), count: Some(Slot::Parameter(count)), bytes } => {
                 let element = function.parameters[pointer].pointee_bytes(subject.program).unwrap_or(1);
-                pointer.abs_diff(count) == 1 && bytes == element
+                pointer.abs_diff(count) <= 2 && bytes == element
             }
             _ => true,
         };
@@ -106,7 +97,7 @@ impl Prover<'_> {
                 location: function.location,
                 demand: Demand::Caller(None, need),
             };
-            (need, self.terms.flow.dependencies.obligation(obligation))
+            self.terms.flow.dependencies.obligation(obligation)
         })
     }
 

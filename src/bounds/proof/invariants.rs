@@ -12,7 +12,7 @@ use super::{Context, Prover};
 use crate::bounds::flow::BlockKind;
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
 use crate::bounds::terms::{Atom, Body, Facet, Load, Rule, Time, Version, Write, Writer};
-use crate::bounds::wording::Demand;
+use crate::bounds::wording::{Demand, Need};
 use crate::domain::numbers::Linear;
 use crate::ir::{BlockId, FunctionId, GlobalId, Site};
 use crate::limits;
@@ -205,7 +205,9 @@ impl Prover<'_> {
             return false;
         }
         if members.iter().any(|own| flow.facts(*own).is_foreign) {
-            let (Some(need), Some(record)) = (self.need(form), record) else {
+            // A fixed size is no convention: a caller may rightly give less, and say so in another member.
+            let need = self.need(form).filter(|own| !matches!(own, Need::Bytes { count: None, bytes: 1.., .. }));
+            let (Some(need), Some(record)) = (need, record) else {
                 return false;
             };
             let obligation = self

@@ -7,7 +7,7 @@ use crate::bounds::dependencies::Node;
 use crate::bounds::flow::BlockKind;
 use crate::bounds::syntax::Definition;
 use crate::bounds::terms::{Atom, FAR, Facet, Function, Guard, Load, Rule, Time, Write};
-use crate::domain::numbers::{Linear, Symbol};
+use crate::domain::numbers::{Linear, Symbol, divide_up};
 use crate::ir::{BlockId, FunctionId, Operand, Operation};
 use crate::limits;
 
@@ -31,9 +31,27 @@ impl Prover<'_> {
     }
 
     pub(super) fn lift(&mut self, goal: &Linear, context: &Context, branch: &Branch) -> bool {
-        if !self.is_plausible(goal) {
+        self.is_plausible(goal) && (self.lift_as_it_is(goal, context, branch) || self.lift_with_length(goal, context, branch))
+    }
+
+    /// In `if (length > 0) *data = 0`, what the code relies on is that `data` has `length` elements.
+    fn lift_with_length(&mut self, goal: &Linear, context: &Context, branch: &Branch) -> bool {
+        let atoms = &self.terms.atoms;
+        if goal.constant >= 0 || !goal.symbols().all(|own| atoms.get(own).is_address) {
             return false;
         }
+        let is_length = |own: &&Guard| match own.form.terms() {
+            [(symbol, 1)] => own.form.constant < 0 && matches!(atoms.get(*symbol).atom, Atom::Value(..) | Atom::Load(_)) && atoms.get(*symbol).high > limits::NARROW_RANGE,
+            _ => false,
+        };
+        let lengths: Vec<&Guard> = context.guards.all().take(limits::GUARDS_PER_ATOM).filter(is_length).collect();
+        lengths.into_iter().take(limits::COUNTERS_PER_LOOP).any(|guard| {
+            let factor = divide_up(-goal.constant, -guard.form.constant);
+            branch.using(guard).is_some_and(|next| self.subtract(goal, guard, (1, factor), context, &next.afresh()))
+        })
+    }
+
+    fn lift_as_it_is(&mut self, goal: &Linear, context: &Context, branch: &Branch) -> bool {
         if self.by_invariant(goal, context.function) {
             return true;
         }
@@ -198,8 +216,8 @@ impl Prover<'_> {
             };
             next.kept.clear();
             let factors = match (step, self.step(&guard.form, function, block)) {
-                (Some(own @ ..0), Some(theirs @ ..0)) => vec![(-theirs, -own)],
-                (Some(own @ ..0), Some(theirs @ 1..)) if guard.is_inequation => vec![(theirs, own)],
+                (Some(own @ ..=-1), Some(theirs @ ..=-1)) => vec![(-theirs, -own)],
+                (Some(own @ ..=-1), Some(theirs @ 0..)) if guard.is_inequation && theirs > 0 => vec![(theirs, own)],
                 (Some(0..), _) | (Some(_), Some(_)) => Vec::new(),
                 _ => size.into_iter().chain([1]).map(|own| (1, own)).collect(),
             };

@@ -76,9 +76,7 @@ impl Terms<'_> {
                     | Primitive::Reallocate { result, bytes, .. } => {
                         (result == variable).then(|| bytes.clone())
                     }
-                    Primitive::Hidden { result, .. } => {
-                        (result == variable).then_some(Expression::Integer(64))
-                    }
+                    
                     _ => None,
                 })?;
                 let time = self.body(call.site.0).cfg.time(call.site.1)?;

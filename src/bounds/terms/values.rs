@@ -2,6 +2,7 @@
 
 use super::{Atom, Facet, Function, Terms, Time, Width};
 use crate::bounds::allocators::Allocator;
+use crate::bounds::dependencies::Node;
 use crate::bounds::layout::ClassId;
 use crate::bounds::syntax::Definition;
 use crate::domain::numbers::Linear;
@@ -263,6 +264,10 @@ impl Terms<'_> {
                     self.term(function, base, Facet::Address)?,
                 );
                 let limit = match facet {
+                    Facet::Start | Facet::End if self.is_callers_annotation(function, base, bytes) => {
+                        let end = &address + &self.view(function, bytes, false)?;
+                        if facet == Facet::End { end } else { address }
+                    }
                     Facet::Start => self.atoms.apply(Function::Maximum, outer, address)?,
                     Facet::End => {
                         let end = &address + &self.view(function, bytes, true)?;
@@ -323,6 +328,29 @@ impl Terms<'_> {
             }
             _ => None,
         }
+    }
+
+    /// Whether `counted_by` or `sized_by` speaks of members that only a library's caller sets.
+    fn is_callers_annotation(&self, function: FunctionId, base: &Operand, bytes: &Operand) -> bool {
+        let syntax = &self.flow.syntax[function.index()];
+        let (mut pending, mut has_count) = (vec![(base, false), (bytes, true)], false);
+        while let Some((operand, is_count)) = pending.pop() {
+            match (syntax.statement_of(operand), syntax.operation(operand)) {
+                (Some(id), Some(Operation::Load { .. })) => {
+                    let region = self.flow.regions.accessed[&(function, id)][0].0;
+                    let is_callers = |own: &ClassId| self.flow.facts(*own).is_foreign && self.effects.writers[own.index()].is_empty();
+                    if !self.flow.regions.get(region).classes.iter().all(is_callers) {
+                        return false;
+                    }
+                    has_count |= is_count;
+                }
+                (_, Some(Operation::Member { base, .. })) if self.flow.room(base.as_value().map_or(Node::NONE, |own| self.flow.value_node(function, own))) > 0 => {}
+                (_, Some(operation)) if is_count => pending.extend(operation.operands().map(|own| (own, true))),
+                _ if is_count && operand.as_value().is_none() => {}
+                _ => return false,
+            }
+        }
+        has_count
     }
 
     fn member(

@@ -30,6 +30,7 @@ use graph::{Node, Set};
 use interference::Interference;
 pub use library::bounds_of;
 use outside::{for_outside, is_unseen};
+pub use outside::{has_outside_data, is_library_variable};
 use place::{ObjectId, Place, Region};
 use program::{Builder, Effect, Frame, function_object, global_object};
 
