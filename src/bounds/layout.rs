@@ -54,6 +54,8 @@ pub enum OwnerKind {
     /// An array member, which a pointer cannot leave.
     Array(ClassId),
     Global(GlobalId),
+    /// The pointers of this type that outside code passes by reference.
+    Pointers(TypeId),
     /// A local or an allocation that holds no record.
     Block(Site),
     /// The variable arguments of a function.
@@ -343,13 +345,15 @@ impl<'a> Layout<'a> {
 
     /// Whether what lies at `offset` may be used as a `record`: it is one, starts with the same members, or is a
     /// union with one among its members.
-    pub fn holds(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
+    /// A union would make each pointer in the record unknown, so it stands for one with pointers only `in_place`.
+    pub fn holds(&self, owner: OwnerId, offset: u64, record: OwnerId, in_place: bool) -> bool {
         let wanted = self.owner(record);
+        let has_pointers = || wanted.parts.iter().any(|part| matches!(part.content, Content::Class(own) if self.is_pointer(own)));
         self.record_type(owner).is_some()
             && self.nesting(owner, offset).any(|(id, offset)| {
                 let own = self.owner(id);
                 offset + wanted.bytes <= own.bytes
-                    && ((self.is_overlay(id) && self.has_part(id, record)) || (offset == 0 && self.starts_with(id, record)))
+                    && ((self.is_overlay(id) && (in_place || !has_pointers()) && self.has_part(id, record)) || (offset == 0 && self.starts_with(id, record)))
             })
     }
 

@@ -34,6 +34,8 @@ pub enum Demand {
     Exported,
     /// So does a library's caller, with its objects of this type.
     Foreign(OwnerId),
+    /// It passes whole objects of this type, which it may know only by name.
+    Opaque(OwnerId),
     /// A function returns a new block, whose size is the product of these parameters.
     Allocator(Vec<usize>),
     AllocatorHook,
@@ -174,7 +176,11 @@ impl Words<'_> {
             Demand::Lost => "this write must land in plain bytes, and leave all structs and variables intact".into(),
             Demand::Escaped => "the code that gets this pointer must leave the structs behind it intact, and call back with the declared types".into(),
             Demand::Exported => "code outside the program, as in this call, must leave the exported variables intact".into(),
-            Demand::Foreign(owner) => format!("outside code must leave each pointer to a struct in {} null, or at a whole one, and pass no pointer into it as another type", self.owner(*owner)),
+            Demand::Foreign(owner) => {
+                let aliases = self.layout.record_type(*owner).map(|_| ", and pass no pointer into it as another type");
+                format!("outside code must leave each pointer to a struct in {} null, or at a whole one{}", self.owner(*owner), aliases.unwrap_or_default())
+            }
+            Demand::Opaque(owner) => format!("outside code must pass null or a whole {} wherever an entry point takes one", self.owner(*owner)),
             Demand::Allocator(size) => {
                 let factors = size.iter().map(|own| self.slot(function, Slot::Parameter(*own)));
                 format!("`{name}` must return null, or a block of its own with `{}` bytes", Vec::from_iter(factors).join(" * "))
@@ -261,6 +267,10 @@ impl Words<'_> {
                     _ => format!("unnamed {keyword}"),
                 }
             }
+            OwnerKind::Pointers(ty) => match self.program.types.pointee(ty).and_then(|own| own.as_record()?.name.text()) {
+                Some(name) => format!("what it passes as `{name} **`"),
+                None => "the memory that it passes".into(),
+            },
             OwnerKind::Global(id) => format!("`{}`", self.program.global(id).source_name()),
             _ => "the memory that it is given".into(),
         }

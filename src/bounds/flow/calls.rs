@@ -247,11 +247,7 @@ impl Flow<'_> {
                     (node, is_pointer) = (self.constant(Target::LOST), true);
                 }
                 let operand = argument.and_then(|own| own.operand);
-                node = self.converted(node, Some(record), place, operand, Role::Passed);
-            } else if self.layout.is_pointer_to_numbers(parameter.c_type) {
-                let operand = argument.and_then(|own| own.operand);
-                node = self.converted(node, Some(OwnerId::BYTES), place, operand, Role::Passed);
-            }
+                node = self.converted(node, Some(record), place, operand, Role::Passed);}
             self.receive(id, parameter.value, node, is_pointer);
         }
         if callee.variadic {

@@ -293,6 +293,12 @@ impl Flow<'_> {
     }
 
     fn blame_outside(&mut self) {
+        for (parameter, record) in std::mem::take(&mut self.outside.opaque) {
+            if !self.outside.own_records.contains(&record) {
+                let obligation = self.caller_obligation(record, Demand::Opaque(record));
+                self.dependencies.rest(parameter, obligation);
+            }
+        }
         for (parameter, function) in std::mem::take(&mut self.outside.trusted) {
             self.dependencies.rest(parameter, self.regions.confusion[function.index()]);
         }

@@ -36,6 +36,8 @@ pub struct Outside {
     lost_owners: FxHashSet<OwnerId>,
     /// The parameters that unknown code is trusted to give their declared types, with their functions.
     pub trusted: Vec<(Node, OwnerId)>,
+    /// The parameters of entry points that point to a record whose size no caller vouches for.
+    pub opaque: Vec<(Node, OwnerId)>,
     /// By record, what outside code may pass as one.
     given: Vec<(OwnerId, Node)>,
     /// The calls of hooks that may hold an allocator which nothing vouches for.
@@ -66,6 +68,7 @@ impl Outside {
             lost_owners: FxHashSet::default(),
             trusted: Vec::new(),
             given: Vec::new(),
+            opaque: Vec::new(),
             unknown_hooks: Vec::new(),
             overlays: FxHashSet::default(),
             initialisers: Vec::new(),
@@ -148,10 +151,17 @@ impl Flow<'_> {
             let node = self.value_node(id, parameter.value);
             let record = self.layout.pointee_record(parameter.c_type);
             let is_text = parameter.pointee(program) != Pointee::Other;
-            let declared = record.filter(|_| !is_entry).map(|own| self.layout.owner(own).bytes);
+            let declared = record.map(|own| self.layout.owner(own).bytes);
             let room = parameter.pointee_bytes(program).or(declared).filter(|_| is_entry || !is_text).unwrap_or(0);
             self.outside.trusted.extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
-            match record.filter(|_| room > 0) {
+            self.outside.opaque.extend(record.filter(|_| is_entry && parameter.is_opaque).map(|own| (node, own)));
+            let pointers = match program.types[parameter.c_type].kind {
+                TypeKind::Pointer { pointee, .. } if self.layout.pointee_record(pointee).is_some() && room > 0 => {
+                    Some(self.layout.object(OwnerKind::Pointers(pointee), pointee, program.target.pointer_bytes.into()))
+                }
+                _ => None,
+            };
+            match record.or(pointers).filter(|_| room > 0) {
                 Some(record) => {
                     let given = self.given(record);
                     self.copy(given, node);
@@ -195,7 +205,7 @@ impl Flow<'_> {
         for (record, node) in self.outside.given.clone() {
             for target in handed.iter().filter(|own| own.position == Position::Whole && own.offset >= 0) {
                 let offset = target.offset as u64;
-                if self.layout.holds(target.owner, offset, record) && !self.layout.nesting(target.owner, offset).any(|own| own == (record, 0)) {
+                if self.layout.holds(target.owner, offset, record, false) && !self.layout.nesting(target.owner, offset).any(|own| own == (record, 0)) {
                     self.add(node, *target);
                 }
             }

@@ -237,7 +237,7 @@ impl Flow<'_> {
         }
         let (offset, is_member) = (target.offset.max(0) as u64, matches!(conversion.role, Role::Used | Role::Subscripted));
         let is_match = target.position != Position::Anywhere
-            && (self.layout.holds(target.owner, offset, conversion.record)
+            && (self.layout.holds(target.owner, offset, conversion.record, is_member)
                 || (is_member && self.layout.looks_like(target.owner, offset, conversion.record)));
         conversion.has_match |= is_match;
         let result = match (target.position, conversion.role) {

@@ -128,7 +128,7 @@ impl Flow<'_> {
                 value.position != Position::Anywhere
                     && self
                         .layout
-                        .holds(value.owner, value.offset.max(0) as u64, *record)
+                        .holds(value.owner, value.offset.max(0) as u64, *record, false)
             };
             match facts.declared.filter(|own| !is_match(own)) {
                 Some(record) => {
@@ -292,7 +292,11 @@ impl Flow<'_> {
                 bytes,
                 ..
             } => {
-                if matches!(syntax.operation(address), Some(Operation::Offset { index: Operand::Int { value: ..0, .. }, .. })) {
+                // A header is written by name, as `text[-1]`, and not by a cursor in a loop.
+                if let Some(Operation::Offset { base, index: Operand::Int { value: ..0, .. }, .. }) = syntax.operation(address)
+                    && syntax.sources(base) == [*base]
+                    && !matches!(syntax.operation(base), Some(Operation::Offset { .. }))
+                {
                     self.backward_writes.push(site);
                 }
                 let address = self.address_node(id, address);
@@ -389,8 +393,8 @@ impl Flow<'_> {
             role,
         );
         self.member_bases.insert((id, statement), node);
-        if matches!(own.shape, Shape::Array { start, .. } | Shape::Trailing { start, .. } if start != Limit::Strict) {
-            self.headers.extend(record);
+        if matches!(own.shape, Shape::Array { start, .. } | Shape::Trailing { start, .. } if start != Limit::Strict) && own.offset > 0 && self.layout.is_byte(self.layout.element(own.c_type)) {
+            self.headers.extend(record.filter(|own| self.layout.has_open_end(*own)));
         }
         self.constrain(node, Use::Member(self.value_node(id, result), member));
     }
