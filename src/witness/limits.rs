@@ -9,10 +9,12 @@ const ANALYSIS_UNIT: u64 = 140;
 const OPTIMISING_STATEMENT: u64 = 10_000;
 const READING_STATEMENT: u64 = 3_500;
 const HEADERS: u64 = SECOND / 20;
+/// Sixty programs on one library then take about four times as long as one.
+const FAMILY_MEMBER: u64 = SECOND / 8;
 
 /// A run is to take no longer than `clang -O2`, or five seconds if that is more. The search gets what reading
 /// and the analysis leave of that, and in any case a tenth, or a second. The programs of one build
-/// share much of their code, so each of many gets fewer of these seconds.
+/// share much of their code, so each of many gets fewer of these seconds. A family of programs gets more for each further `main`.
 pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
     let statements = statements(program);
     let files = program
@@ -23,10 +25,12 @@ pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
     let compiling = |statement: u64| statement * statements as u64 + HEADERS * files as u64;
     let whole = compiling(OPTIMISING_STATEMENT).max(5 * SECOND / programs.isqrt().max(1) as u64);
     let before = compiling(READING_STATEMENT) + ANALYSIS_UNIT * analysis_work;
-    whole
+    let mains = program.functions.iter().filter(|own| own.name == "main").count() as u64;
+    let left = whole
         .saturating_sub(before)
         .max(whole / 10)
-        .max(SECOND / programs.isqrt().max(1) as u64)
+        .max(SECOND / programs.isqrt().max(1) as u64);
+    left + FAMILY_MEMBER * mains.saturating_sub(1)
 }
 
 pub fn statements(program: &Program) -> usize {
