@@ -40,6 +40,9 @@ impl Text {
     fn whole(&self) -> String {
         match self {
             Self::Plain(text) => text.clone(),
+            Self::Behind(pointer) if pointer.ends_with(']') && !pointer.starts_with('*') => {
+                format!("{pointer}[0]")
+            }
             Self::Behind(pointer) => format!("*{pointer}"),
         }
     }
@@ -263,54 +266,94 @@ impl<'a> Expressions<'a> {
         }
     }
 
-    fn number(self, operand: Operand) -> Option<String> {
+    /// An integer, such as an index.
+    pub fn number(self, operand: Operand) -> Option<String> {
+        let (text, _) = self.term(operand)?;
+        (text.len() <= LONGEST).then_some(text)
+    }
+
+    /// With how tightly it binds.
+    fn term(self, operand: Operand) -> Option<(String, u8)> {
         if let Operand::Int { value, .. } = operand {
-            return Some(value.to_string());
+            return Some((value.to_string(), PRIMARY));
         }
         let (this, value) = (self.deeper()?, operand.as_value()?);
         if let Some(name) = &self.function.value(value).name {
-            return Some(name.clone());
+            return Some((name.clone(), PRIMARY));
         }
         match *self.definition(value)? {
-            Operation::Resize { source, .. } => this.number(source),
-            Operation::Load { address, bytes, .. } => this.lvalue(address, bytes),
+            Operation::Resize { source, .. } => this.term(source),
+            Operation::Load { address, bytes, .. } => Some((this.lvalue(address, bytes)?, PRIMARY)),
             Operation::Binary {
                 operator,
                 left,
                 right,
                 ..
             } => {
-                let side = |operand| {
-                    let text = this.number(operand)?;
-                    Some(if text.contains(' ') {
+                let (symbol, own) = spelling(operator);
+                // Few people rely on the precedence of the bit operators.
+                let least = if own == BITWISE { PRIMARY } else { own };
+                let side = |operand, least: u8| {
+                    let (text, precedence) = this.term(operand)?;
+                    Some(if precedence < least {
                         format!("({text})")
                     } else {
                         text
                     })
                 };
-                Some(format!(
-                    "{} {} {}",
-                    side(left)?,
-                    symbol(operator),
-                    side(right)?
+                let (left, right) = (side(left, least)?, side(right, least.max(own + 1))?);
+                Some((format!("{left} {symbol} {right}"), own))
+            }
+            Operation::Call {
+                callee: Operand::Function(callee),
+                ref arguments,
+                ..
+            } => {
+                let name = &self.program.function(callee).name;
+                let argument = match arguments[..] {
+                    [] => Some(String::new()),
+                    [only] => this.argument(only),
+                    _ => None,
+                };
+                Some((
+                    format!("{name}({})", argument.as_deref().unwrap_or("...")),
+                    PRIMARY,
                 ))
             }
             _ => None,
         }
     }
+
+    /// A variable in memory is its address here. That reads the same only for an array.
+    fn argument(self, operand: Operand) -> Option<String> {
+        let value = operand.as_value()?;
+        let is_array = matches!(
+            self.program.types[self.function.value(value).c_type].kind,
+            TypeKind::Array { .. }
+        );
+        match self.definition(value) {
+            Some(Operation::Allocate { .. }) if !is_array => None,
+            _ => self.number(operand),
+        }
+    }
 }
 
-fn symbol(operator: Operator) -> &'static str {
+const BITWISE: u8 = 0;
+const ADDITIVE: u8 = 1;
+const MULTIPLICATIVE: u8 = 2;
+const PRIMARY: u8 = 3;
+
+fn spelling(operator: Operator) -> (&'static str, u8) {
     match operator {
-        Operator::Add => "+",
-        Operator::Subtract => "-",
-        Operator::Multiply => "*",
-        Operator::Divide { .. } => "/",
-        Operator::Remainder { .. } => "%",
-        Operator::ShiftLeft => "<<",
-        Operator::ShiftRight { .. } => ">>",
-        Operator::And => "&",
-        Operator::Or => "|",
-        Operator::Xor => "^",
+        Operator::Add => ("+", ADDITIVE),
+        Operator::Subtract => ("-", ADDITIVE),
+        Operator::Multiply => ("*", MULTIPLICATIVE),
+        Operator::Divide { .. } => ("/", MULTIPLICATIVE),
+        Operator::Remainder { .. } => ("%", MULTIPLICATIVE),
+        Operator::ShiftLeft => ("<<", BITWISE),
+        Operator::ShiftRight { .. } => (">>", BITWISE),
+        Operator::And => ("&", BITWISE),
+        Operator::Or => ("|", BITWISE),
+        Operator::Xor => ("^", BITWISE),
     }
 }

@@ -25,7 +25,11 @@ pub fn budget(program: &Program, analysis_work: u64, programs: usize) -> u64 {
     let compiling = |statement: u64| statement * statements as u64 + HEADERS * files as u64;
     let whole = compiling(OPTIMISING_STATEMENT).max(5 * SECOND / programs.isqrt().max(1) as u64);
     let before = compiling(READING_STATEMENT) + ANALYSIS_UNIT * analysis_work;
-    let mains = program.functions.iter().filter(|own| own.name == "main").count() as u64;
+    let mains = program
+        .functions
+        .iter()
+        .filter(|own| own.name == "main")
+        .count() as u64;
     let left = whole
         .saturating_sub(before)
         .max(whole / 10)

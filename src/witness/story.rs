@@ -9,7 +9,8 @@ use super::integer::signed;
 use super::symbolic::{Happening, Mishap, Node, Taint, TermId};
 use super::{sample, starts};
 use crate::finding::{
-    self, Check, Claim, Finding, Replay, TraceStep, Verdict, Witness, callee_name, describe, place,
+    self, Check, Claim, Expressions, Finding, Replay, TraceStep, Verdict, Witness, callee_name,
+    describe, place,
 };
 
 use crate::ir::{Operation, Operator, Predicate};
@@ -204,29 +205,17 @@ fn outcome(machine: &Machine, instruction: u32, condition: TermId) -> String {
         (_, Ordering::Less) => format!(", below {other}"),
         (_, Ordering::Greater) => format!(", above {other}"),
     };
-    match compared_variable(machine, instruction, side) {
+    match compared_expression(machine, instruction, side) {
         Some(name) => format!("`{name}` is {own}{relation}"),
         None => format!("the input makes this {own}{relation}"),
     }
 }
 
-fn compared_variable<'a>(machine: &Machine<'a>, instruction: u32, side: usize) -> Option<&'a str> {
+fn compared_expression(machine: &Machine, instruction: u32, side: usize) -> Option<String> {
     let position = machine.code.positions[instruction as usize];
-    let function = machine.program.function(position.function);
-    let compare = &function.statement(position.statement?).operation;
-    let value = compare
-        .operands()
-        .nth(side)
-        .filter(|_| matches!(compare, Operation::Compare { .. }))?
-        .as_value()?;
-    let widened = function
-        .statements
-        .iter()
-        .find_map(|own| match own.operation {
-            Operation::Resize { result, source, .. } if result == value => source.as_value(),
-            _ => None,
-        });
-    [Some(value), widened]
-        .into_iter()
-        .find_map(|id| function.value(id?).name.as_deref())
+    let site = (position.function, position.statement?);
+    let compare = &machine.program.function(site.0).statement(site.1).operation;
+    let operand = (compare.operands().nth(side))
+        .filter(|own| matches!(compare, Operation::Compare { .. }) && own.as_value().is_some())?;
+    Expressions::at(machine.program, site).number(*operand)
 }

@@ -21,13 +21,17 @@ fn an_access_is_quoted_as_it_was_written() {
         "many[i].value",
         "p->hidden[i]",
         "(*list)->next->count",
-        "local[(i * 2) + 1]",
+        "local[i * 2 + 1]",
+        "local[(i + 1) * 2]",
+        "local[i - (p->count >> 1)]",
+        "local[length(v) - 1]",
     ];
     let mut source = String::from(
         "struct inner { int value; char name[8]; } many[4];
         struct node { struct node *next; struct inner inner; int matrix[3][4]; char *text; int count;
                       struct { int hidden[2], after; }; } global;
-        char **rows;\n",
+        char **rows;
+        int length(int *);\n",
     );
     for (number, lvalue) in written.iter().enumerate() {
         let parameters = "struct node *p, struct node **list, int i, int *v";
@@ -39,8 +43,7 @@ fn an_access_is_quoted_as_it_was_written() {
         &sandbox.report(&["a.c", "--show", "unproven", "--search", "0"]),
         "message",
     );
-    let quoted =
-        written.map(|it| format!("the write to `{}`", it.replace("rows[i][0]", "*rows[i]")));
+    let quoted = written.map(|it| format!("the write to `{}`", it));
     for words in quoted
         .iter()
         .map(|it| &**it)

@@ -12,11 +12,19 @@ use crate::input::Failure;
 use crate::input::plan::Plan;
 use crate::ir::{
     self, Block, BlockId, Function, FunctionId, Linkage, Operand, Operation, Parameter, Program,
-    Statement, Terminator, TypeId, Unit, ValueId, ValueInfo,
+    Statement, Terminator, TypeId, Types, Unit, ValueId, ValueInfo,
 };
 
 /// Starts what is added to a name. No symbol has it.
 const MARK: char = '\0';
+
+/// That of one member.
+struct Main<'a> {
+    /// With its mark.
+    name: String,
+    function: &'a Function,
+    types: &'a Types,
+}
 
 pub fn link(members: &[Plan]) -> Result<Program, Failure> {
     let mut units: BTreeMap<usize, (&str, Unit)> = BTreeMap::new();
@@ -32,8 +40,12 @@ pub fn link(members: &[Plan]) -> Result<Program, Failure> {
             let renamed = || (&*lowered.name, renamed(&lowered.unit, marked));
             units.entry(index).or_insert_with(renamed);
         }
-        let (_, main) = plan.main().expect("a library is in no family");
-        mains.push((marked("main"), main));
+        let (lowered, function) = plan.main().expect("a library is in no family");
+        mains.push(Main {
+            name: marked("main"),
+            function,
+            types: &lowered.unit.program.types,
+        });
         unused.extend(unused_exports(plan).map(marked));
     }
     let mut named = Vec::from_iter(units.values().map(|(name, unit)| (*name, unit)));
@@ -45,7 +57,7 @@ pub fn link(members: &[Plan]) -> Result<Program, Failure> {
     program.unused_by_a_member = program.function_ids().filter(is_unused).collect();
     let unmark = |name: &mut String| name.truncate(name.find(MARK).unwrap_or(name.len()));
     for function in &mut program.functions {
-        if mains.iter().any(|main| main.0 == function.name) {
+        if mains.iter().any(|main| main.name == function.name) {
             function.linkage = Linkage::Private;
         }
         unmark(&mut function.name);
@@ -89,9 +101,16 @@ fn unused_exports(plan: &Plan) -> impl Iterator<Item = &str> {
 }
 
 /// A unit for the target of `like`, with a `main` that hands its arguments to any one of `mains`.
-fn start(mains: &[(String, &Function)], like: &Unit) -> Unit {
-    let longest = (mains.iter().map(|main| main.1)).max_by_key(|main| main.parameters.len());
-    let mut start = declaration("main", longest.expect("a family has members"));
+fn start(mains: &[Main], like: &Unit) -> Unit {
+    let longest = mains
+        .iter()
+        .max_by_key(|main| main.function.parameters.len());
+    let longest = longest.expect("a family has members");
+    let mut start = declaration("main", longest.function);
+    start.parameters.clone_from(&longest.function.parameters);
+    for (value, like) in start.values.iter_mut().zip(&longest.function.values) {
+        value.c_type = like.c_type;
+    }
     let block = |statements, terminator| Block {
         phis: Vec::new(),
         statements,
@@ -100,8 +119,9 @@ fn start(mains: &[(String, &Function)], like: &Unit) -> Unit {
     };
     let choices = (1..=mains.len()).map(BlockId::new).collect();
     start.blocks.push(block(0..0, Terminator::Choose(choices)));
-    for (index, (_, main)) in (0..).zip(mains) {
-        let arguments = (0..main.parameters.len()).map(|at| Operand::Value(ValueId::new(at)));
+    for (index, main) in (0..).zip(mains) {
+        let arguments =
+            (0..main.function.parameters.len()).map(|at| Operand::Value(ValueId::new(at)));
         start.statements.push(Statement {
             operation: Operation::Call {
                 results: Vec::new(),
@@ -114,8 +134,13 @@ fn start(mains: &[(String, &Function)], like: &Unit) -> Unit {
     }
     let mut unit = Unit::default();
     unit.program.target = like.program.target.clone();
+    unit.program.types = longest.types.clone();
     unit.program.functions.push(start);
-    (unit.program.functions).extend(mains.iter().map(|(name, main)| declaration(name, main)));
+    (unit.program.functions).extend(
+        mains
+            .iter()
+            .map(|main| declaration(&main.name, main.function)),
+    );
     unit
 }
 
