@@ -229,7 +229,10 @@ impl<'a> Run<'a> {
         if let Some(agenda) = self.agenda {
             let sources = Vec::from_iter(self.sources.keys());
             let idle = BTreeSet::from_iter(self.exclusions.idle(&sources));
-            let has_seen_all = agenda.shard.is_none() && self.done.len() == agenda.families.len();
+            let has_seen_all = agenda.shard.is_none()
+                && self.done.len() == agenda.families.len()
+                && self.options.programs.is_empty()
+                && self.options.entries.is_empty();
             for pattern in &agenda.loaded.idle_exclusions {
                 if has_seen_all && idle.contains(&**pattern) {
                     (self.warnings).push(format!("--exclude {pattern} matches no file"));

@@ -39,7 +39,14 @@ impl Paths {
         let mut places = [&self.root, &self.directory]
             .into_iter()
             .map(|it| it.join(path));
-        Some(self.name("", &places.find(|it| it.exists())?.to_string_lossy()))
+        Some(
+            self.name(
+                "",
+                &places
+                    .find(|it| it.symlink_metadata().is_ok())?
+                    .to_string_lossy(),
+            ),
+        )
     }
 
     /// Where the file with this name in the report is.

@@ -135,8 +135,8 @@ fn the_user_can_name_the_target_of_an_unknown_compiler() {
 #[test]
 fn warns_once_of_what_it_does_not_know_and_keeps_that_in_the_report() {
     let sandbox = Sandbox::new();
-    sandbox.write("build/a.c", "int main(void) { return 0; }");
-    sandbox.write("build/b.c", "int main(void) { return 1; }");
+    sandbox.write("build/a.c", "int a; int main(void) { return a; }");
+    sandbox.write("build/b.c", "int b; int main(void) { return b; }");
     let command = "/opt/novelcc -O2 -Wall -ffunction-sections -fnovel -mnovel -specs=my.specs";
     database(&sandbox, &[("a.c", command), ("b.c", command)]);
     let names = ["`novelcc`", "`-fnovel`", "`-mnovel`", "`--specs=my.specs`"];

@@ -84,7 +84,8 @@ fn takes_macros_and_folders_and_notices_when_they_change() {
 fn clang_names_itself_only_where_it_must() {
     let headers =
         "#define _GNU_SOURCE\n#include <complex.h>\n#include <math.h>\n#include <stdlib.h>";
-    let sandbox = project(headers, "-O2", "gcc");
+    let source = format!("{headers}\nint get(int *at) {{ return *at; }}");
+    let sandbox = project(&source, "-O2", "gcc");
     assert_eq!(sandbox.run(&QUERY).expect_status(0).stderr, "");
     let nested = "#ifndef __clang__\nvoid f(void) { void nested(void) {} }\n#endif";
     sandbox.write("build/a.c", nested);
