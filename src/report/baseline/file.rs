@@ -43,9 +43,16 @@ impl Class {
 /// The lines under one heading.
 #[derive(Default)]
 struct Section<'a> {
-    /// The twins of each access and class, with the first if it is a fault.
-    rows: BTreeMap<(&'a str, Class), (Vec<u32>, Option<&'a Finding>)>,
+    /// By access and class.
+    rows: BTreeMap<(&'a str, Class), Row<'a>>,
     proved_lines: BTreeSet<&'a str>,
+}
+
+#[derive(Default)]
+struct Row<'a> {
+    twins: Vec<u32>,
+    /// The first of them, if they are faults.
+    fault: Option<&'a Finding>,
 }
 
 /// Also what an earlier baseline knew, so that the file can replace that one.
@@ -69,7 +76,7 @@ pub(in crate::report) fn write(
             && is_kept(&check.status)
         {
             let rows = &mut sections.entry(&key.heading).or_default().rows;
-            let (twins, fault) = rows.entry((&key.access, class)).or_default();
+            let Row { twins, fault } = rows.entry((&key.access, class)).or_default();
             twins.push(key.twin);
             *fault = fault.or(matches!(class, Class::Fault(_)).then_some(&check.finding));
         }
@@ -77,7 +84,7 @@ pub(in crate::report) fn write(
     for (obligation, key) in report.obligations.iter().zip(obligation_keys) {
         if has_open_places && is_kept(&obligation.status) {
             let rows = &mut sections.entry(&key.heading).or_default().rows;
-            let (twins, _) = rows.entry((&key.access, Class::Obligation)).or_default();
+            let Row { twins, .. } = rows.entry((&key.access, Class::Obligation)).or_default();
             twins.push(key.twin);
         }
     }
@@ -93,7 +100,7 @@ pub(in crate::report) fn write(
 
 impl Section<'_> {
     fn write(self, out: &mut impl Write) -> io::Result<()> {
-        for ((access, class), (twins, fault)) in self.rows {
+        for ((access, class), Row { twins, fault }) in self.rows {
             write!(out, "  {access} {}", class.name())?;
             if twins != [1] {
                 twins.iter().try_for_each(|twin| write!(out, " {twin}"))?;
