@@ -113,8 +113,8 @@ impl Linear {
     /// `self · own + other · theirs`, unless its numbers grow too large.
     pub fn combined(&self, own: i128, other: &Self, theirs: i128) -> Option<Self> {
         let sum = |a: i128, b: i128| a.checked_mul(own)?.checked_add(b.checked_mul(theirs)?);
-        let constant =
-            sum(self.constant, other.constant).filter(|c| c.abs() <= limits::CONSTANT)?;
+        let constant = sum(self.constant, other.constant)
+            .filter(|c| (-limits::CONSTANT..=limits::CONSTANT).contains(c))?;
         let small = i32::try_from(own).ok().zip(i32::try_from(theirs).ok());
         let mut terms = SmallVec::new();
         for (symbol, a, b) in self.paired(other) {
