@@ -14,13 +14,29 @@ use crate::models::{
     Arithmetic, Custody, Expression, FormatArguments, Primitive, Quantity, Scalar, Width,
 };
 
-/// What the check rests on, if it is in bounds.
-pub fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
+/// Those of the `open` checks that are in bounds, each with what it rests on.
+pub fn prove_all(prover: &mut Prover, checks: &[Check], mut open: Vec<usize>) -> Vec<(usize, Node)> {
+    let mut proofs = Vec::new();
+    for is_hurried in [true, false] {
+        prover.is_hurried = is_hurried;
+        open.retain(|index| {
+            prover.has_run_out = false;
+            let proof = prove(prover, checks[*index]);
+            proofs.extend(proof.map(|node| (*index, node)));
+            proof.is_none() && prover.has_run_out
+        });
+    }
+    prover.is_hurried = true;
+    proofs
+}
+
+fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
     let (function, statement) = check.site;
     if !prover.terms.flow.is_reached(function) {
         return None;
     }
     let program = prover.terms.subject.program;
+    super::proof::debug::select(prover, check); //DEBUG
     prover.attempt(
         |prover| match &program.function(function).statement(statement).operation {
             Operation::Load { address, bytes, .. } | Operation::Store { address, bytes, .. } => {
@@ -87,7 +103,7 @@ fn has_known_callees(prover: &mut Prover, site: Site, callee: &Operand) -> bool 
                 .manages_memory(site.0, &Operand::Function(id)),
             None => prover.terms.subject.program.function(id).is_defined(),
         },
-        OwnerKind::Outside => facts.has_foreign_allocator,
+        OwnerKind::Outside | OwnerKind::Lost => facts.has_foreign_allocator,
         _ => false,
     };
     prover.terms.used.push(node);

@@ -60,6 +60,8 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
     others.sort_unstable();
     others.dedup();
 
+    let flow = &prover.terms.flow;
+    let is_raw = !others.is_empty() && flow.is_view(record);
     let body = prover.terms.body(function);
     let block = body.cfg.block_at(time);
     let mut address = None;
@@ -68,14 +70,9 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
         true
     });
     let key = address.map(|own| (function, own, record, is_array));
-    let mut known = key
-        .as_ref()
-        .and_then(|own| earlier.get(own))
-        .into_iter()
-        .flatten();
-    let known = known
-        .find(|own| body.cfg.dominates(own.0, block))
-        .map(|own| own.1);
+    let implying = key.iter().flat_map(|own| [own.clone(), (own.0, own.1.clone(), record, false)]);
+    let mut known = implying.filter_map(|own| earlier.get(&own)).flatten();
+    let known = known.find(|own| body.cfg.dominates(own.0, block)).map(|own| own.1);
     if let (Some(operand), None, true) = (operand, known, others.is_empty()) {
         let context = Context {
             function,
@@ -105,10 +102,11 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
             demand: Demand::Whole {
                 pointer: operand.and_then(|own| pointer_text(program, function, at, own)),
                 record,
-                is_array,
-            },
-        })
-    });
+ is_array,
+ is_raw,
+ },
+ })
+ });
     if let (Some(key), None) = (key, known) {
         earlier.entry(key).or_default().push((block, obligation));
     }

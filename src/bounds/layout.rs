@@ -25,6 +25,8 @@ impl OwnerId {
     pub const OUTSIDE: Self = Self(1);
     /// Constant strings.
     pub const LITERAL: Self = Self(2);
+    /// Any object whose address the analysis has lost: in a number, in bytes, or in too large a set.
+    pub const LOST: Self = Self(3);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -34,6 +36,7 @@ impl OwnerId {
 impl ClassId {
     /// That of `OwnerId::BYTES` and `OwnerId::OUTSIDE`.
     pub const BYTES: Self = Self(0);
+    pub const LOST: Self = Self(2);
 
     pub fn index(self) -> usize {
         self.0 as usize
@@ -43,6 +46,7 @@ impl ClassId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OwnerKind {
     Bytes,
+    Lost,
     Outside,
     Literal,
     /// A struct or a union.
@@ -123,6 +127,7 @@ impl<'a> Layout<'a> {
         layout.untyped(OwnerKind::Bytes);
         layout.single(OwnerKind::Outside, 0, ClassId::BYTES);
         layout.untyped(OwnerKind::Literal);
+        layout.untyped(OwnerKind::Lost);
         layout
     }
 
@@ -249,6 +254,17 @@ impl<'a> Layout<'a> {
         )
     }
 
+    /// Whether it is declared to point to numbers or characters.
+    pub fn points_to_numbers(&self, class: ClassId) -> bool {
+        let pointee = self.program.types.pointee(self.class(class).c_type);
+        pointee.is_some_and(|own| matches!(own.kind, TypeKind::Integer { .. } | TypeKind::Float))
+    }
+
+    pub fn is_number(&self, class: ClassId) -> bool {
+        let ty = &self.program.types[self.class(class).c_type];
+        matches!(ty.kind, TypeKind::Integer { .. } | TypeKind::Float)
+    }
+
     pub fn is_pointer(&self, class: ClassId) -> bool {
         let ty = &self.program.types[self.class(class).c_type];
         matches!(ty.kind, TypeKind::Pointer { .. })
@@ -326,14 +342,26 @@ impl<'a> Layout<'a> {
     }
 
     /// Whether what lies at `offset` may be used as a `record`: it is one, starts with the same members, or is a
-    /// union with room for one.
+    /// union with one among its members.
     pub fn holds(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
         let wanted = self.owner(record);
         self.record_type(owner).is_some()
             && self.nesting(owner, offset).any(|(id, offset)| {
                 let own = self.owner(id);
                 offset + wanted.bytes <= own.bytes
-                    && (self.is_overlay(id) || (offset == 0 && self.starts_with(id, record)))
+                    && ((self.is_overlay(id) && self.has_part(id, record)) || (offset == 0 && self.starts_with(id, record)))
+            })
+    }
+
+    /// Whether a record at `offset` is laid out like `record`. LLVM's linker makes one type of all such.
+    pub fn looks_like(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
+        let shape = |part: &Part| (part.offset, part.bytes, matches!(part.content, Content::Class(own) if self.is_pointer(own)));
+        let wanted = self.owner(record);
+        self.record_type(owner).is_some()
+            && self.nesting(owner, offset).any(|(id, offset)| {
+                let own = self.owner(id);
+                let is_alike = || own.parts.iter().map(shape).eq(wanted.parts.iter().map(shape));
+                offset == 0 && own.bytes == wanted.bytes && is_alike()
             })
     }
 
@@ -348,6 +376,18 @@ impl<'a> Layout<'a> {
         let record = self.program.types[self.record_type(class.owner)?].as_record()?;
         let mut fields = record.fields.iter().flatten();
         fields.find(|own| own.offset == class.offset && own.c_type == class.c_type)
+    }
+
+    fn has_part(&self, outer: OwnerId, inner: OwnerId) -> bool {
+        fn contains(layout: &Layout, outer: TypeId, inner: TypeId) -> bool {
+            let types = &layout.program.types;
+            let is_alike = types[outer].as_record().is_some() && types[outer].bytes == types[inner].bytes;
+            let fields = types[outer].as_record().map(|own| own.fields.as_ref());
+            outer == inner
+                || is_alike
+                || fields.is_some_and(|fields| fields.is_none_or(|all| all.iter().any(|own| contains(layout, layout.element(own.c_type), inner))))
+        }
+        (self.record_type(outer).zip(self.record_type(inner))).is_some_and(|(outer, inner)| contains(self, outer, inner))
     }
 
     fn starts_with(&self, owner: OwnerId, prefix: OwnerId) -> bool {

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use crate::domain::numbers::gcd;
 use crate::ir::{
     BlockId, Function, FunctionId, Operand, Operation, Operator, Phi, Program, StatementId,
-    Terminator, TypeId, TypeKind, ValueId,
+    Terminator, Type, TypeId, TypeKind, ValueId,
 };
 use crate::limits;
 
@@ -127,6 +127,21 @@ impl<'a> Syntax<'a> {
         found
     }
 
+    /// Whether an address that was cast to a number is only compared, subtracted from another or cut short.
+    pub fn is_only_measured(&self, number: ValueId) -> bool {
+        let is_cast = |own: &Operand| matches!(self.operation(own), Some(Operation::Assign { .. }));
+        let measures = |usage: &Use| match usage {
+            Use::Statement(Operation::Binary { operator, left, right, .. }) => match (operator, right) {
+                (Operator::Subtract, _) => is_cast(left) && is_cast(right),
+                (Operator::And | Operator::Remainder { .. }, Operand::Int { value, .. }) => (0..1 << 16).contains(value),
+                _ => false,
+            },
+            Use::Statement(Operation::Compare { .. }) => true,
+            _ => false,
+        };
+        self.function.value(number).ty != Type::Pointer && self.uses(number).iter().all(measures)
+    }
+
     /// The type that the code uses a new block as. Any answer is sound, since each use is checked against it.
     pub fn used_as(&self, layout: &Layout, value: ValueId) -> Option<TypeId> {
         let copies = self.copies(value);
@@ -163,7 +178,14 @@ impl<'a> Syntax<'a> {
             (Operand::Global { global, offset }, _) => {
                 self.type_inside(self.program.global(*global).c_type, *offset as u64)
             }
-            (_, Some(Operation::Member { member, .. })) => self.program.member(*member).c_type,
+            (_, Some(Operation::Member { base, member, .. })) => {
+                // The member's own type may be that of another struct with the same layout.
+                let member = self.program.member(*member);
+                let parent = self.type_at(layout, base).map(|own| &self.program.types[own]);
+                let parent = parent.filter(|own| own.bytes == member.parent_struct().map(|own| own.bytes));
+                let mut fields = parent.and_then(|own| own.as_record().filter(|own| !own.is_union)?.fields.as_ref()).into_iter().flatten();
+                fields.rfind(|own| own.offset == member.offset).map_or(member.c_type, |own| own.c_type)
+            }
             (_, Some(Operation::Allocate { result, .. })) => self.function.value(*result).c_type,
             _ => self.pointee(self.type_of(layout, address)?)?,
         };
@@ -187,9 +209,10 @@ impl<'a> Syntax<'a> {
             ) => result_type(self.program, *callee),
             _ => TypeId::UNKNOWN,
         };
-        [ty, self.function.value(value).c_type]
-            .into_iter()
-            .find(|ty| *ty != TypeId::UNKNOWN)
+        // A variable's type tells of a cast.
+        let types = [self.function.value(value).c_type, ty];
+        let is_pointer_to_record = |own: &&TypeId| self.program.types.pointee(**own).is_some_and(|own| own.as_record().is_some());
+        types.iter().find(is_pointer_to_record).or(types.iter().rfind(|own| **own != TypeId::UNKNOWN)).copied()
     }
 
     /// A number that the operand is a multiple of, unless it wraps. 0 for zero.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Flow, Target};
+use super::{Flow, Role, Target};
 use crate::bounds::dependencies::{Node, Obligation};
 use crate::bounds::layout::{ClassId, OwnerId, OwnerKind};
 use crate::bounds::wording::Demand;
@@ -114,6 +114,9 @@ impl Flow<'_> {
         is_raw: bool,
     ) -> Vec<ClassId> {
         let mut touched = Vec::new();
+        if target.owner == OwnerId::LOST {
+            self.lost_writes.push(site);
+        }
         if !target.touched(&self.layout, bytes, &mut touched)
             && !self.layout.is_overlay(target.owner)
         {
@@ -131,7 +134,7 @@ impl Flow<'_> {
             let facts = self.class(own.class);
             facts.is_overwritten = true;
             let facts = *facts;
-            if self.subject.models.has_contracts() {
+            if self.subject.models.has_contracts() || true { //DEBUG
                 self.overwrites.entry(own.class).or_default().push(site);
             }
             if facts.declared.is_some() {
@@ -172,20 +175,22 @@ impl Flow<'_> {
         }
         self.conclude_blocks();
         self.blame_outside();
+        self.blame_lost();
         for target in self.targets(self.outside.shared).to_vec() {
             for class in self.layout.all_classes(target.owner) {
                 self.class(class).is_shared = true;
             }
         }
         // Where a pointer can only be of another type, the two types are surely used as one.
-        let certain = self.conversions.iter().filter(|own| !own.has_match);
+        let certain = self.conversions.iter().filter(|own| !own.has_match && matches!(own.role, Role::Used | Role::Subscripted));
+        let casts = self.casts();
         let punned = certain.flat_map(|own| {
             own.mismatches
                 .iter()
                 .map(|target| (own.record, target.owner))
         });
         for (record, owner) in punned.collect::<Vec<_>>() {
-            if self.layout.instances(record, owner).is_empty() {
+            if self.layout.instances(record, owner).is_empty() && !casts.contains(&(record, owner)) {
                 self.drop_invariants(&self.layout.all_classes(owner));
             }
         }
@@ -228,7 +233,21 @@ impl Flow<'_> {
         }
     }
 
+    fn blame_lost(&mut self) {
+        let all = self.regions.confusion[OwnerId::LOST.index()];
+        for target in self.targets(self.lost).to_vec() {
+            self.confuse(target.owner, all);
+        }
+        for site in std::mem::take(&mut self.lost_writes) {
+            let obligation = self.obligation(site, Demand::Lost);
+            self.dependencies.rest(all, obligation);
+        }
+    }
+
     fn blame_outside(&mut self) {
+        for (parameter, function) in std::mem::take(&mut self.outside.trusted) {
+            self.dependencies.rest(parameter, self.regions.confusion[function.index()]);
+        }
         let program = self.subject.program;
         let exported = self
             .outside

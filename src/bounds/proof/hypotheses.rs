@@ -50,6 +50,7 @@ pub struct Hypotheses {
 }
 
 impl Hypotheses {
+    pub fn depth(&self) -> usize { self.assumed.len() } //DEBUG
     /// Enters one that a user has accepted.
     pub fn accept(&mut self, kind: Kind, form: &Linear, node: Node) {
         let index = self.add(kind, form, node);
@@ -149,12 +150,19 @@ impl Prover<'_> {
             Kind::Invariant(record) => prover.is_invariant(form, record),
         });
         self.hypotheses.assumed.pop();
+        if super::debug::level() > 0 { eprintln!("{}{} {} {}", " ".repeat(self.hypotheses.depth()*4), if proof.is_some() {"PROVED"} else if self.question_fuel == 0 {"NOFUEL"} else {"FAILED"}, self.show_kind(kind), self.show(form)); } //DEBUG
         match proof {
             Some(proof) => {
                 self.terms.flow.dependencies.rest(node, proof);
                 self.hypotheses.all[index].state = State::Proved;
             }
-            None => self.hypotheses.fail(index),
+            None => {
+                self.hypotheses.fail(index);
+                // A later question may have more to spend.
+                if self.question_fuel == 0 && self.is_hurried {
+                    self.hypotheses.all[index].state = State::Withdrawn;
+                }
+            }
         }
         proof.map(|_| index)
     }
