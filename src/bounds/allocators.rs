@@ -118,12 +118,22 @@ impl Allocators {
 
     /// Whether the call goes through an allocator's hook, or its counterpart. Any other that frees may be a destructor.
     pub fn is_allocator_hook(&self, layout: &Layout, caller: FunctionId, callee: &Operand) -> bool {
-        let Some(hook) = self.hook(caller, callee).filter(|_| self.manages_memory(caller, callee)) else {
+        let Some(hook) = self
+            .hook(caller, callee)
+            .filter(|_| self.manages_memory(caller, callee))
+        else {
             return false;
         };
-        let record = |class: ClassId| Some(layout.class(class).owner).filter(|own| layout.record_type(*own).is_some());
-        let allocates = |stored: &[FunctionId]| stored.iter().any(|own| self.functions.contains_key(own));
-        self.declared_hooks.contains_key(&hook) || self.hooks.iter().any(|(other, stored)| record(*other) == record(hook) && allocates(stored))
+        let record = |class: ClassId| {
+            Some(layout.class(class).owner).filter(|own| layout.record_type(*own).is_some())
+        };
+        let allocates =
+            |stored: &[FunctionId]| stored.iter().any(|own| self.functions.contains_key(own));
+        self.declared_hooks.contains_key(&hook)
+            || self
+                .hooks
+                .iter()
+                .any(|(other, stored)| record(*other) == record(hook) && allocates(stored))
     }
 
     fn releases(&self, caller: FunctionId, callee: &Operand) -> bool {
@@ -327,7 +337,11 @@ fn annotated(program: &Program, id: FunctionId) -> Allocator {
         resizes: (function.parameters.iter()).rposition(|own| is_void_pointer(program, own.c_type)),
         is_zeroed: false,
         // A body has to keep the promise.
-        trust: if function.is_defined() { Trust::Pool } else { Trust::Declared },
+        trust: if function.is_defined() {
+            Trust::Pool
+        } else {
+            Trust::Declared
+        },
     }
 }
 

@@ -15,7 +15,11 @@ use crate::models::{
 };
 
 /// Those of the `open` checks that are in bounds, each with what it rests on.
-pub fn prove_all(prover: &mut Prover, checks: &[Check], mut open: Vec<usize>) -> Vec<(usize, Node)> {
+pub fn prove_all(
+    prover: &mut Prover,
+    checks: &[Check],
+    mut open: Vec<usize>,
+) -> Vec<(usize, Node)> {
     let mut proofs = Vec::new();
     for is_hurried in [true, false] {
         prover.is_hurried = is_hurried;
@@ -36,7 +40,6 @@ fn prove(prover: &mut Prover, check: Check) -> Option<Node> {
         return None;
     }
     let program = prover.terms.subject.program;
-    super::proof::debug::select(prover, check); //DEBUG
     prover.attempt(
         |prover| match &program.function(function).statement(statement).operation {
             Operation::Load { address, bytes, .. } | Operation::Store { address, bytes, .. } => {
@@ -239,7 +242,10 @@ impl ModelStep<'_, '_> {
             Primitive::Callback { .. } => {
                 let terms = &self.prover.terms;
                 let callees = terms.flow.calls[&self.call.site].callees.iter();
-                callees.filter(|own| terms.flow.library.get(**own).is_some()).count() == 1
+                callees
+                    .filter(|own| terms.flow.library.get(**own).is_some())
+                    .count()
+                    == 1
             }
             Primitive::Choose { .. }
             | Primitive::Allocate { .. }
@@ -248,7 +254,6 @@ impl ModelStep<'_, '_> {
             | Primitive::AllowNull
             | Primitive::SetsErrno
             | Primitive::Hidden { .. }
-            
             | Primitive::Custody(
                 Custody::Handle { .. }
                 | Custody::Lend { .. }

@@ -70,9 +70,13 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
         true
     });
     let key = address.map(|own| (function, own, record, is_array));
-    let implying = key.iter().flat_map(|own| [own.clone(), (own.0, own.1.clone(), record, false)]);
+    let implying = key
+        .iter()
+        .flat_map(|own| [own.clone(), (own.0, own.1.clone(), record, false)]);
     let mut known = implying.filter_map(|own| earlier.get(&own)).flatten();
-    let known = known.find(|own| body.cfg.dominates(own.0, block)).map(|own| own.1);
+    let known = known
+        .find(|own| body.cfg.dominates(own.0, block))
+        .map(|own| own.1);
     if let (Some(operand), None, true) = (operand, known, others.is_empty()) {
         let context = Context {
             function,
@@ -102,25 +106,34 @@ fn convert(prover: &mut Prover, index: usize, time: Time, earlier: &mut Earlier)
             demand: Demand::Whole {
                 pointer: operand.and_then(|own| pointer_text(program, function, at, own)),
                 record,
- is_array,
- is_raw,
- },
- })
- });
+                is_array,
+                is_raw,
+            },
+        })
+    });
     if let (Some(key), None) = (key, known) {
         earlier.entry(key).or_default().push((block, obligation));
     }
     // As long as nothing is written as this type, only the reads through this pointer can go wrong.
     let is_mismatch = !others.is_empty();
-    let is_written = |own: &ClassId| (*own != ClassId::BYTES || record == OwnerId::BYTES) && !prover.terms.effects.writers[own.index()].is_empty();
+    let is_written = |own: &ClassId| {
+        (*own != ClassId::BYTES || record == OwnerId::BYTES)
+            && !prover.terms.effects.writers[own.index()].is_empty()
+    };
     if !others.is_empty() && flow.layout.all_classes(record).iter().any(is_written) {
         others
             .into_iter()
             .chain([record])
             .for_each(|own| flow.confuse(own, obligation));
     } else if is_mismatch {
-        for class in flow.layout.all_classes(record).into_iter().filter(|own| *own != ClassId::BYTES) {
-            flow.dependencies.rest(flow.facts(class).integrity, obligation);
+        for class in flow
+            .layout
+            .all_classes(record)
+            .into_iter()
+            .filter(|own| *own != ClassId::BYTES)
+        {
+            flow.dependencies
+                .rest(flow.facts(class).integrity, obligation);
         }
     }
     flow.dependencies

@@ -348,23 +348,41 @@ impl<'a> Layout<'a> {
     /// A union would make each pointer in the record unknown, so it stands for one with pointers only `in_place`.
     pub fn holds(&self, owner: OwnerId, offset: u64, record: OwnerId, in_place: bool) -> bool {
         let wanted = self.owner(record);
-        let has_pointers = || wanted.parts.iter().any(|part| matches!(part.content, Content::Class(own) if self.is_pointer(own)));
+        let has_pointers = || {
+            self.all_classes(record)
+                .iter()
+                .any(|own| self.is_pointer(*own))
+        };
         self.record_type(owner).is_some()
             && self.nesting(owner, offset).any(|(id, offset)| {
                 let own = self.owner(id);
                 offset + wanted.bytes <= own.bytes
-                    && ((self.is_overlay(id) && (in_place || !has_pointers()) && self.has_part(id, record)) || (offset == 0 && self.starts_with(id, record)))
+                    && ((self.is_overlay(id)
+                        && (in_place || !has_pointers())
+                        && self.has_part(id, record))
+                        || (offset == 0 && self.starts_with(id, record)))
             })
     }
 
     /// Whether a record at `offset` is laid out like `record`. LLVM's linker makes one type of all such.
     pub fn looks_like(&self, owner: OwnerId, offset: u64, record: OwnerId) -> bool {
-        let shape = |part: &Part| (part.offset, part.bytes, matches!(part.content, Content::Class(own) if self.is_pointer(own)));
+        let shape = |part: &Part| {
+            (
+                part.offset,
+                part.bytes,
+                matches!(part.content, Content::Class(own) if self.is_pointer(own)),
+            )
+        };
         let wanted = self.owner(record);
         self.record_type(owner).is_some()
             && self.nesting(owner, offset).any(|(id, offset)| {
                 let own = self.owner(id);
-                let is_alike = || own.parts.iter().map(shape).eq(wanted.parts.iter().map(shape));
+                let is_alike = || {
+                    own.parts
+                        .iter()
+                        .map(shape)
+                        .eq(wanted.parts.iter().map(shape))
+                };
                 offset == 0 && own.bytes == wanted.bytes && is_alike()
             })
     }
@@ -396,13 +414,20 @@ impl<'a> Layout<'a> {
     fn has_part(&self, outer: OwnerId, inner: OwnerId) -> bool {
         fn contains(layout: &Layout, outer: TypeId, inner: TypeId) -> bool {
             let types = &layout.program.types;
-            let is_alike = types[outer].as_record().is_some() && types[outer].bytes == types[inner].bytes;
+            let is_alike =
+                types[outer].as_record().is_some() && types[outer].bytes == types[inner].bytes;
             let fields = types[outer].as_record().map(|own| own.fields.as_ref());
             outer == inner
                 || is_alike
-                || fields.is_some_and(|fields| fields.is_none_or(|all| all.iter().any(|own| contains(layout, layout.element(own.c_type), inner))))
+                || fields.is_some_and(|fields| {
+                    fields.is_none_or(|all| {
+                        all.iter()
+                            .any(|own| contains(layout, layout.element(own.c_type), inner))
+                    })
+                })
         }
-        (self.record_type(outer).zip(self.record_type(inner))).is_some_and(|(outer, inner)| contains(self, outer, inner))
+        (self.record_type(outer).zip(self.record_type(inner)))
+            .is_some_and(|(outer, inner)| contains(self, outer, inner))
     }
 
     pub fn starts_with(&self, owner: OwnerId, prefix: OwnerId) -> bool {

@@ -22,7 +22,6 @@ mod traits;
 mod unset;
 mod wording;
 
-
 use flow::Flow;
 use proof::Prover;
 use syntax::Syntax;
@@ -75,22 +74,26 @@ pub fn claim(
     if !has_contracts && findings.iter().all(|own| own.verdict < Verdict::Unproven) {
         return Ok(Claims::default());
     }
-    proof::debug::start(); //DEBUG
     let mut prover = Prover::new(Terms::new(subject, Flow::new(subject, &syntax)))?;
-    proof::debug::lap("flow", &prover); //DEBUG
     let mut open = Vec::new();
-    for (index, finding) in findings.iter_mut().enumerate().filter(|own| own.1.verdict >= Verdict::Unproven) {
+    for (index, finding) in findings
+        .iter_mut()
+        .enumerate()
+        .filter(|own| own.1.verdict >= Verdict::Unproven)
+    {
         finding.bounds = InBounds::Open;
         let is_real = |own: &Witness| !matches!(own.replay, Replay::Impossible(_));
-        open.extend(Some(index).filter(|_| !is_overflow(finding) || finding.witness.as_ref().is_some_and(is_real)));
+        open.extend(
+            Some(index)
+                .filter(|_| !is_overflow(finding) || finding.witness.as_ref().is_some_and(is_real)),
+        );
     }
     let proofs = checks::prove_all(&mut prover, checks, open);
-    let (mut refuted, proofs): (Vec<_>, Vec<_>) = proofs.into_iter().partition(|own| is_overflow(&findings[own.0]));
-    proof::debug::lap("checks", &prover); //DEBUG
+    let (mut refuted, proofs): (Vec<_>, Vec<_>) = proofs
+        .into_iter()
+        .partition(|own| is_overflow(&findings[own.0]));
     conversions::discharge(&mut prover);
-    proof::debug::lap("conversions", &prover); //DEBUG
     unset::discharge(&mut prover);
-    proof::debug::lap("unset", &prover); //DEBUG
 
     let Flow {
         dependencies,

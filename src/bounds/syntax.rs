@@ -131,9 +131,16 @@ impl<'a> Syntax<'a> {
     pub fn is_only_measured(&self, number: ValueId) -> bool {
         let is_cast = |own: &Operand| matches!(self.operation(own), Some(Operation::Assign { .. }));
         let measures = |usage: &Use| match usage {
-            Use::Statement(Operation::Binary { operator, left, right, .. }) => match (operator, right) {
+            Use::Statement(Operation::Binary {
+                operator,
+                left,
+                right,
+                ..
+            }) => match (operator, right) {
                 (Operator::Subtract, _) => is_cast(left) && is_cast(right),
-                (Operator::And | Operator::Remainder { .. }, Operand::Int { value, .. }) => (0..1 << 16).contains(value),
+                (Operator::And | Operator::Remainder { .. }, Operand::Int { value, .. }) => {
+                    (0..1 << 16).contains(value)
+                }
                 _ => false,
             },
             Use::Statement(Operation::Compare { .. }) => true,
@@ -181,10 +188,18 @@ impl<'a> Syntax<'a> {
             (_, Some(Operation::Member { base, member, .. })) => {
                 // The member's own type may be that of another struct with the same layout.
                 let member = self.program.member(*member);
-                let parent = self.type_at(layout, base).map(|own| &self.program.types[own]);
-                let parent = parent.filter(|own| own.bytes == member.parent_struct().map(|own| own.bytes));
-                let mut fields = parent.and_then(|own| own.as_record().filter(|own| !own.is_union)?.fields.as_ref()).into_iter().flatten();
-                fields.rfind(|own| own.offset == member.offset).map_or(member.c_type, |own| own.c_type)
+                let parent = self
+                    .type_at(layout, base)
+                    .map(|own| &self.program.types[own]);
+                let parent =
+                    parent.filter(|own| own.bytes == member.parent_struct().map(|own| own.bytes));
+                let mut fields = parent
+                    .and_then(|own| own.as_record().filter(|own| !own.is_union)?.fields.as_ref())
+                    .into_iter()
+                    .flatten();
+                fields
+                    .rfind(|own| own.offset == member.offset)
+                    .map_or(member.c_type, |own| own.c_type)
             }
             (_, Some(Operation::Allocate { result, .. })) => self.function.value(*result).c_type,
             _ => self.pointee(self.type_of(layout, address)?)?,
@@ -211,8 +226,17 @@ impl<'a> Syntax<'a> {
         };
         // A variable's type tells of a cast.
         let types = [self.function.value(value).c_type, ty];
-        let is_pointer_to_record = |own: &&TypeId| self.program.types.pointee(**own).is_some_and(|own| own.as_record().is_some());
-        types.iter().find(is_pointer_to_record).or(types.iter().rfind(|own| **own != TypeId::UNKNOWN)).copied()
+        let is_pointer_to_record = |own: &&TypeId| {
+            self.program
+                .types
+                .pointee(**own)
+                .is_some_and(|own| own.as_record().is_some())
+        };
+        types
+            .iter()
+            .find(is_pointer_to_record)
+            .or(types.iter().rfind(|own| **own != TypeId::UNKNOWN))
+            .copied()
     }
 
     /// A number that the operand is a multiple of, unless it wraps. 0 for zero.
@@ -223,7 +247,9 @@ impl<'a> Syntax<'a> {
     fn stride_within(&self, operand: &Operand, depth: u32) -> u64 {
         let inner = |own: &Operand| self.stride_within(own, depth - 1);
         // A narrow number may well wrap, which keeps only its factors of two.
-        let is_narrow = |own: ValueId| self.function.value(own).ty != Type::Int(self.program.target.pointer_bytes * 8);
+        let is_narrow = |own: ValueId| {
+            self.function.value(own).ty != Type::Int(self.program.target.pointer_bytes * 8)
+        };
         let stride = match (operand, self.operation(operand)) {
             (Operand::Int { value, .. }, _) => value.unsigned_abs(),
             _ if depth == 0 => 1,
@@ -242,9 +268,9 @@ impl<'a> Syntax<'a> {
                     gcd(inner(left).into(), inner(right).into()) as u64
                 }
                 _ => 1,
- },
- _ => 1,
- };
+            },
+            _ => 1,
+        };
         match operand.as_value().is_some_and(is_narrow) && stride > 0 {
             true => 1 << stride.trailing_zeros(),
             false => stride,

@@ -206,7 +206,15 @@ impl Walk<'_, '_> {
             Operation::Store { address, bytes, .. } => {
                 return self.set(address, Some(i128::from(*bytes).into()), unset);
             }
-            Operation::Release { address, is_certain: true } | Operation::StartArguments { list: address } if self.offset(address) == Some(0) => return unset.clear(),
+            Operation::Release {
+                address,
+                is_certain: true,
+            }
+            | Operation::StartArguments { list: address }
+                if self.offset(address) == Some(0) =>
+            {
+                return unset.clear();
+            }
             _ => {}
         }
         for (region, _) in self

@@ -41,7 +41,7 @@ pub enum Demand {
     AllocatorHook,
     /// Of an entry point's parameters, or of the members of a record.
     Caller(Option<OwnerId>, Need),
-    
+
     /// An accepted clause holds after a statement, or from the start.
     Clause(String),
     InitialClause(String),
@@ -267,7 +267,12 @@ impl Words<'_> {
                     _ => format!("unnamed {keyword}"),
                 }
             }
-            OwnerKind::Pointers(ty) => match self.program.types.pointee(ty).and_then(|own| own.as_record()?.name.text()) {
+            OwnerKind::Pointers(ty) => match self
+                .program
+                .types
+                .pointee(ty)
+                .and_then(|own| own.as_record()?.name.text())
+            {
                 Some(name) => format!("what it passes as `{name} **`"),
                 None => "the memory that it passes".into(),
             },

@@ -3,7 +3,6 @@
 //! One that treats a record as its type says keeps the invariants, or can be checked against them like a store.
 //! Any other may leave anything there.
 
-
 use super::{Flow, Position, Target};
 use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind, Touched};
@@ -184,7 +183,9 @@ impl Flow<'_> {
                     other.c_type == class.c_type && (own.is_exact || other.bytes == 0)
                 })
             };
-            let is_aligned = (class.bytes == 0 && (operation.stride % unit == 0 || target.owner == OwnerId::BYTES)) || (target.position != Position::Anywhere && operation.stride % unit == 0);
+            let is_aligned = (class.bytes == 0
+                && (operation.stride % unit == 0 || target.owner == OwnerId::BYTES))
+                || (target.position != Position::Anywhere && operation.stride % unit == 0);
             return match operation.kind {
                 BlockKind::Unset | BlockKind::Zeroed => true,
                 BlockKind::Clear => is_aligned,
@@ -194,7 +195,9 @@ impl Flow<'_> {
         }
         let place = match self.cover(operation, target) {
             Some(Cover::Range { record, offset, .. }) => (record, offset),
-            Some(Cover::Elements(record)) if sources.iter().any(|own| own.owner != record) => return false,
+            Some(Cover::Elements(record)) if sources.iter().any(|own| own.owner != record) => {
+                return false;
+            }
             Some(Cover::Elements(record)) => (record, 0),
             None => return false,
         };
@@ -244,7 +247,9 @@ impl Flow<'_> {
                 match self.is_typed(&operation, *target) {
                     _ if target.owner == OwnerId::OUTSIDE => leaves = true,
                     false => scrambled.extend(classes),
-                    true if [OwnerId::BYTES, OwnerId::LOST].contains(&target.owner) => scrambled.extend(classes),
+                    true if [OwnerId::BYTES, OwnerId::LOST].contains(&target.owner) => {
+                        scrambled.extend(classes)
+                    }
                     true if self.layout.record_type(target.owner).is_none() => {
                         copied.extend(classes)
                     }
@@ -261,7 +266,9 @@ impl Flow<'_> {
             for class in &scrambled {
                 self.scramble(*class, Target::LOST);
             }
-            if operation.kind != BlockKind::Copy || (copied.is_empty() && scrambled.is_empty() && !leaves) {
+            if operation.kind != BlockKind::Copy
+                || (copied.is_empty() && scrambled.is_empty() && !leaves)
+            {
                 continue;
             }
             for class in self.classes_of(operation.source, operation.bytes) {
@@ -290,7 +297,8 @@ impl Flow<'_> {
                 let is_typed = self.is_typed(&operation, *target);
                 covers.push(self.cover(&operation, *target).filter(|_| is_typed));
                 if !is_typed && operation.kind == BlockKind::Arguments {
-                    self.drop_invariants(&written);} else if !is_typed || target.owner == OwnerId::LOST {
+                    self.drop_invariants(&written);
+                } else if !is_typed || target.owner == OwnerId::LOST {
                     written.extend(self.damage(operation.site, *target, operation.bytes, true));
                 }
             }
@@ -312,7 +320,8 @@ impl Flow<'_> {
                 _ => None,
             };
             // A record in an array cannot be followed from its source, so it must be in order before the copy.
-            let is_followed = |own: &KnownRange| own.source.is_some() && !self.has_array_of_records(own.record);
+            let is_followed =
+                |own: &KnownRange| own.source.is_some() && !self.has_array_of_records(own.record);
             let range = range.filter(|own| operation.kind != BlockKind::Copy || is_followed(own));
             for (target, cover) in targets.iter().zip(covers).filter(|_| range.is_none()) {
                 let is_whole = match cover {

@@ -188,13 +188,19 @@ impl Flow<'_> {
 
     /// A call of a function that other code has supplied.
     fn call_foreign(&mut self, call: &Call, is_lost: bool) {
-        let is_hook = |own: Operand| self.allocators.is_allocator_hook(&self.layout, call.site.0, &own);
+        let is_hook = |own: Operand| {
+            self.allocators
+                .is_allocator_hook(&self.layout, call.site.0, &own)
+        };
         if call.callee.is_some_and(is_hook) {
             match self.subject.is_library && !is_lost {
                 true => self.trusts_caller = true,
                 false => self.outside.unknown_hooks.push(call.site),
             }
-            self.calls.entry(call.site).or_default().has_foreign_allocator = true;
+            self.calls
+                .entry(call.site)
+                .or_default()
+                .has_foreign_allocator = true;
             return self.return_unknown(call);
         }
         if let Some((_, result)) = self.allocation(call.site) {
@@ -247,7 +253,8 @@ impl Flow<'_> {
                     (node, is_pointer) = (self.constant(Target::LOST), true);
                 }
                 let operand = argument.and_then(|own| own.operand);
-                node = self.converted(node, Some(record), place, operand, Role::Passed);}
+                node = self.converted(node, Some(record), place, operand, Role::Passed);
+            }
             self.receive(id, parameter.value, node, is_pointer);
         }
         if callee.variadic {
@@ -284,6 +291,4 @@ impl Flow<'_> {
             operands: None,
         });
     }
-
-    
 }

@@ -70,9 +70,13 @@ impl Flow<'_> {
         let is_exposed = |own: &ClassId| {
             let (facts, owner) = (self.facts(*own), self.layout.class(*own).owner);
             let is_variable = self.layout.record_type(owner).is_none();
-            ((facts.has_escaped || facts.is_foreign) && is_variable) || self.outside.overlays.contains(&owner)
+            ((facts.has_escaped || facts.is_foreign) && is_variable)
+                || self.outside.overlays.contains(&owner)
         };
-        let aliases = classes.iter().filter_map(|own| self.regions.aliases.get(own)).flatten();
+        let aliases = classes
+            .iter()
+            .filter_map(|own| self.regions.aliases.get(own))
+            .flatten();
         classes.extend(aliases.copied().collect::<Vec<_>>());
         if classes.is_empty() || classes.iter().any(is_exposed) {
             classes.push(ClassId::BYTES);
@@ -122,7 +126,10 @@ impl Flow<'_> {
         let mut touched = Vec::new();
         if target.owner == OwnerId::LOST {
             self.lost_writes.push(site);
-            touched.push(Touched { class: ClassId::BYTES, is_exact: false });
+            touched.push(Touched {
+                class: ClassId::BYTES,
+                is_exact: false,
+            });
         }
         if !target.touched(&self.layout, bytes, &mut touched)
             && !self.layout.is_overlay(target.owner)
@@ -141,7 +148,7 @@ impl Flow<'_> {
             let facts = self.class(own.class);
             facts.is_overwritten = true;
             let facts = *facts;
-            if self.subject.models.has_contracts() || true { //DEBUG
+            if self.subject.models.has_contracts() {
                 self.overwrites.entry(own.class).or_default().push(site);
             }
             if facts.declared.is_some() {
@@ -190,7 +197,10 @@ impl Flow<'_> {
             }
         }
         // Where a pointer can only be of another type, the two types are surely used as one.
-        let certain = self.conversions.iter().filter(|own| !own.has_match && matches!(own.role, Role::Used | Role::Subscripted));
+        let certain = self
+            .conversions
+            .iter()
+            .filter(|own| !own.has_match && matches!(own.role, Role::Used | Role::Subscripted));
         let casts = self.casts();
         let punned = certain.flat_map(|own| {
             own.mismatches
@@ -198,7 +208,8 @@ impl Flow<'_> {
                 .map(|target| (own.record, target.owner))
         });
         for (record, owner) in punned.collect::<Vec<_>>() {
-            if self.layout.instances(record, owner).is_empty() && !casts.contains(&(record, owner)) {
+            if self.layout.instances(record, owner).is_empty() && !casts.contains(&(record, owner))
+            {
                 self.drop_invariants(&self.layout.all_classes(owner));
             }
         }
@@ -206,14 +217,24 @@ impl Flow<'_> {
 
     /// After a downcast, the members that the two structs start with have two names.
     fn link_prefixes(&mut self) {
-        let casts = self.conversions.iter().flat_map(|own| own.mismatches.iter().map(|target| (own.record, target.owner)));
+        let casts = self.conversions.iter().flat_map(|own| {
+            own.mismatches
+                .iter()
+                .map(|target| (own.record, target.owner))
+        });
         let is_downcast = |(derived, base): &(OwnerId, OwnerId)| {
-            derived != base && [derived, base].iter().all(|own| self.layout.record_type(**own).is_some()) && self.layout.starts_with(*derived, *base)
+            derived != base
+                && [derived, base]
+                    .iter()
+                    .all(|own| self.layout.record_type(**own).is_some())
+                && self.layout.starts_with(*derived, *base)
         };
         for (derived, base) in BTreeSet::from_iter(casts.filter(is_downcast)) {
             let parts = [derived, base].map(|own| self.layout.owner(own).parts.clone());
             for (one, other) in parts[0].iter().zip(parts[1].iter()) {
-                if let (Content::Class(one), Content::Class(other)) = (one.content, other.content) && one != other {
+                if let (Content::Class(one), Content::Class(other)) = (one.content, other.content)
+                    && one != other
+                {
                     self.regions.aliases.entry(one).or_default().push(other);
                     self.drop_invariants(&[one, other]);
                 }
@@ -244,7 +265,8 @@ impl Flow<'_> {
             }
         }
         for owner in [OwnerId::BYTES, OwnerId::OUTSIDE] {
-            self.dependencies.rest(self.facts(ClassId::BYTES).integrity, confusion(owner));
+            self.dependencies
+                .rest(self.facts(ClassId::BYTES).integrity, confusion(owner));
         }
         for class in (1..self.classes.len() as u32).map(ClassId) {
             let (facts, owner) = (*self.facts(class), self.layout.class(class).owner);
@@ -271,8 +293,13 @@ impl Flow<'_> {
             self.confuse(record, backwards);
         }
         for site in std::mem::take(&mut self.backward_writes) {
-            let written = self.regions.accessed[&site].iter().map(|own| self.regions.get(own.0));
-            if written.into_iter().any(|own| own.classes.contains(&ClassId::BYTES)) {
+            let written = self.regions.accessed[&site]
+                .iter()
+                .map(|own| self.regions.get(own.0));
+            if written
+                .into_iter()
+                .any(|own| own.classes.contains(&ClassId::BYTES))
+            {
                 let obligation = self.obligation(site, Demand::Lost);
                 self.dependencies.rest(backwards, obligation);
             }
@@ -282,7 +309,8 @@ impl Flow<'_> {
             let obligation = self.obligation(site, Demand::AllocatorHook);
             self.dependencies.rest(hooks, obligation);
             if let Some((_, block)) = self.allocation(site) {
-                self.dependencies.rest(self.value_node(site.0, block), obligation);
+                self.dependencies
+                    .rest(self.value_node(site.0, block), obligation);
             }
         }
         (0..self.layout.owners.len() as u32).for_each(|own| self.confuse(OwnerId(own), hooks));
@@ -300,7 +328,8 @@ impl Flow<'_> {
             }
         }
         for (parameter, function) in std::mem::take(&mut self.outside.trusted) {
-            self.dependencies.rest(parameter, self.regions.confusion[function.index()]);
+            self.dependencies
+                .rest(parameter, self.regions.confusion[function.index()]);
         }
         let program = self.subject.program;
         let exported = self

@@ -103,7 +103,10 @@ impl Flow<'_> {
                 None => Amount::UNKNOWN,
             };
         }
-        if self.subject.points_to.runs_unknown_code(site) && !self.subject.is_library && matches!(call.callee, Some(Operand::Function(_))) {
+        if self.subject.points_to.runs_unknown_code(site)
+            && !self.subject.is_library
+            && matches!(call.callee, Some(Operand::Function(_)))
+        {
             self.calls.entry(site).or_default().may_call_kept = true;
         }
         // A variable may be set in several cases.
@@ -301,7 +304,11 @@ impl Flow<'_> {
             Primitive::Length { string: source, .. } | Primitive::Read { source, .. } => {
                 // A pointer that is read as bytes may come back.
                 let source = self.pointer(instance, source);
-                let usage = Use::Load { result: Node::NONE, bytes: 1, is_pointer: false };
+                let usage = Use::Load {
+                    result: Node::NONE,
+                    bytes: 1,
+                    is_pointer: false,
+                };
                 let bytes = self.stepped(source, Step::MultipleOf(1));
                 self.constrain(bytes, usage);
             }
@@ -337,11 +344,22 @@ impl Flow<'_> {
 
     /// A copy of one record through a variable that points to one uses the pointer as that type.
     fn block_pointer(&mut self, instance: &Instance, pointer: &Expression, bytes: Amount) -> Node {
-        let (node, operand, site) = (self.pointer(instance, pointer), instance.operand(pointer), instance.call.site);
-        let declared = operand.and_then(|own| self.syntax[site.0.index()].type_of(&self.layout, &own));
+        let (node, operand, site) = (
+            self.pointer(instance, pointer),
+            instance.operand(pointer),
+            instance.call.site,
+        );
+        let declared =
+            operand.and_then(|own| self.syntax[site.0.index()].type_of(&self.layout, &own));
         let record = declared.and_then(|own| self.layout.pointee_record(own));
         let record = record.filter(|own| Some(self.layout.owner(*own).bytes) == bytes.bytes());
-        self.converted(node, record, (site.0, At::Statement(site.1)), operand, Role::Subscripted)
+        self.converted(
+            node,
+            record,
+            (site.0, At::Statement(site.1)),
+            operand,
+            Role::Subscripted,
+        )
     }
 
     fn overwrite(&mut self, site: Site, target: Node, bytes: Option<u64>) {
@@ -373,7 +391,11 @@ impl Flow<'_> {
             .operand(format)
             .and_then(|own| self.subject.program.literal(&own));
         let is_address = |own: &PrintPiece| matches!(own, PrintPiece::Field(field) if field.conversion == Conversion::Pointer);
-        if text.as_ref().and_then(|own| parse_print(own)).is_none_or(|own| own.iter().any(is_address)) {
+        if text
+            .as_ref()
+            .and_then(|own| parse_print(own))
+            .is_none_or(|own| own.iter().any(is_address))
+        {
             let all = self.format_arguments(instance, arguments);
             self.lose(all);
         }

@@ -56,8 +56,9 @@ pub struct Conversion {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
-    /// Stored in memory, where a cursor may stand outside its array.
     Stored,
+    /// Stored back where it came from, a few elements on. Such a cursor may stand outside its array.
+    Advanced,
     /// An argument or a result.
     Passed,
     /// A member is taken of it.
@@ -273,7 +274,8 @@ impl<'a> Flow<'a> {
                 is_shared: false,
             });
             if let Some(record) = declared {
-                self.add(contents, Target::whole(record));} else if id == ClassId::BYTES || id == ClassId::LOST {
+                self.add(contents, Target::whole(record));
+            } else if id == ClassId::BYTES || id == ClassId::LOST {
                 self.add(contents, Target::LOST);
             }
         }

@@ -88,7 +88,10 @@ impl Flow<'_> {
         let others = [
             &program.constructors,
             &program.destructors,
-            points_to.hooks(), points_to.handlers()].concat();
+            points_to.hooks(),
+            points_to.handlers(),
+        ]
+        .concat();
         for id in self.subject.entries.iter().chain(&others) {
             self.start(*id, self.subject.entries.contains(id));
         }
@@ -105,7 +108,10 @@ impl Flow<'_> {
                 continue;
             }
             let node = self.operand_node(FunctionId(0), &address);
-            if is_replaced || is_library_variable(global) || (self.subject.is_library && !global.constant) {
+            if is_replaced
+                || is_library_variable(global)
+                || (self.subject.is_library && !global.constant)
+            {
                 self.copy(node, self.outside.handed);
             }
             if global.constant && !is_replaced {
@@ -125,7 +131,11 @@ impl Flow<'_> {
         if self.subject.is_library {
             self.copy(self.outside.exported, self.outside.handed);
         }
-        let mut entries = self.subject.entries.iter().filter(|_| has_outside_data(program));
+        let mut entries = self
+            .subject
+            .entries
+            .iter()
+            .filter(|_| has_outside_data(program));
         if let Some(entry) = entries.find(|own| !program.function(**own).statements.is_empty()) {
             self.note_unseen_code((*entry, StatementId(0)));
         }
@@ -152,12 +162,28 @@ impl Flow<'_> {
             let record = self.layout.pointee_record(parameter.c_type);
             let is_text = parameter.pointee(program) != Pointee::Other;
             let declared = record.map(|own| self.layout.owner(own).bytes);
-            let room = parameter.pointee_bytes(program).or(declared).filter(|_| is_entry || !is_text).unwrap_or(0);
-            self.outside.trusted.extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
-            self.outside.opaque.extend(record.filter(|_| is_entry && parameter.is_opaque).map(|own| (node, own)));
+            let room = parameter
+                .pointee_bytes(program)
+                .or(declared)
+                .filter(|_| is_entry || !is_text)
+                .unwrap_or(0);
+            self.outside
+                .trusted
+                .extend(Some((node, owner)).filter(|_| !is_entry && room > 0));
+            self.outside.opaque.extend(
+                record
+                    .filter(|_| is_entry && parameter.is_opaque)
+                    .map(|own| (node, own)),
+            );
             let pointers = match program.types[parameter.c_type].kind {
-                TypeKind::Pointer { pointee, .. } if self.layout.pointee_record(pointee).is_some() && room > 0 => {
-                    Some(self.layout.object(OwnerKind::Pointers(pointee), pointee, program.target.pointer_bytes.into()))
+                TypeKind::Pointer { pointee, .. }
+                    if self.layout.pointee_record(pointee).is_some() && room > 0 =>
+                {
+                    Some(self.layout.object(
+                        OwnerKind::Pointers(pointee),
+                        pointee,
+                        program.target.pointer_bytes.into(),
+                    ))
                 }
                 _ => None,
             };
@@ -185,7 +211,7 @@ impl Flow<'_> {
             let area = self.layout.untyped(OwnerKind::Arguments(id));
             self.scramble(self.layout.all_classes(area)[0], Target::UNKNOWN);
         }
-        
+
         self.copy(frame.result, receiver);
     }
 
@@ -201,16 +227,30 @@ impl Flow<'_> {
 
     /// What was handed out as another type may come back as that, and a caller may call what it can read.
     fn follow_handed(&mut self) {
-        let handed = [self.outside.handed, self.outside.escaped].map(|own| self.targets(own).to_vec()).concat();
+        let handed = [self.outside.handed, self.outside.escaped]
+            .map(|own| self.targets(own).to_vec())
+            .concat();
         for (record, node) in self.outside.given.clone() {
-            for target in handed.iter().filter(|own| own.position == Position::Whole && own.offset >= 0) {
+            for target in handed
+                .iter()
+                .filter(|own| own.position == Position::Whole && own.offset >= 0)
+            {
                 let offset = target.offset as u64;
-                if self.layout.holds(target.owner, offset, record, false) && !self.layout.nesting(target.owner, offset).any(|own| own == (record, 0)) {
+                if self.layout.holds(target.owner, offset, record, false)
+                    && !self
+                        .layout
+                        .nesting(target.owner, offset)
+                        .any(|own| own == (record, 0))
+                {
                     self.add(node, *target);
                 }
             }
         }
-        let mut pending: Vec<OwnerId> = handed.iter().map(|own| own.owner).filter(|own| self.outside.own_records.contains(own)).collect();
+        let mut pending: Vec<OwnerId> = handed
+            .iter()
+            .map(|own| own.owner)
+            .filter(|own| self.outside.own_records.contains(own))
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(owner) = pending.pop() {
             match self.layout.owner(owner).kind {
@@ -271,9 +311,17 @@ impl Flow<'_> {
             given.extend(self.layout.pointee_record(result_type(program, *id)));
             let result = self.frames[id.index()].map_or(Node::NONE, |own| own.result);
             given.extend(self.targets(result).iter().map(|own| own.owner));
-            if self.layout.pointee_record(result_type(program, *id)).is_none() {
+            if self
+                .layout
+                .pointee_record(result_type(program, *id))
+                .is_none()
+            {
                 // The library may take such a handle back for bytes.
-                let handles = self.targets(result).iter().map(|own| own.owner).filter(|own| self.layout.record_type(*own).is_some());
+                let handles = self
+                    .targets(result)
+                    .iter()
+                    .map(|own| own.owner)
+                    .filter(|own| self.layout.record_type(*own).is_some());
                 self.outside.foreign.extend(handles.collect::<Vec<_>>());
             }
             let is_for_outside = self.subject.points_to.is_for_outside(*id);
@@ -364,9 +412,15 @@ impl Flow<'_> {
 
     /// The pairs of a record and one that it is stored or passed as. A cast the other way may only undo that.
     pub(super) fn casts(&self) -> FxHashSet<(OwnerId, OwnerId)> {
-        let kept = self.conversions.iter().filter(|own| matches!(own.role, Role::Stored | Role::Passed));
+        let kept = self
+            .conversions
+            .iter()
+            .filter(|own| matches!(own.role, Role::Stored | Role::Passed));
         let pairs = kept.flat_map(|own| own.mismatches.iter().map(|target| (*target, own.record)));
-        pairs.filter(|own| own.0.position == Position::Whole).map(|own| (own.0.owner, own.1)).collect()
+        pairs
+            .filter(|own| own.0.position == Position::Whole)
+            .map(|own| (own.0.owner, own.1))
+            .collect()
     }
 
     pub fn is_view(&self, record: OwnerId) -> bool {
@@ -376,13 +430,32 @@ impl Flow<'_> {
     /// What a lost object points to can be read through a lost pointer, and is lost too.
     pub(super) fn follow_lost(&mut self) {
         // The distance between two objects leads from one to the other.
-        for [one, other] in self.differences.clone().into_iter().flat_map(|own| [own, [own[1], own[0]]]) {
-            let is_apart = |own: &&Target| !self.targets(other).iter().any(|theirs| theirs.owner == own.owner);
-            for target in self.targets(one).iter().filter(is_apart).copied().collect::<Vec<_>>() {
+        for [one, other] in self
+            .differences
+            .clone()
+            .into_iter()
+            .flat_map(|own| [own, [own[1], own[0]]])
+        {
+            let is_apart = |own: &&Target| {
+                !self
+                    .targets(other)
+                    .iter()
+                    .any(|theirs| theirs.owner == own.owner)
+            };
+            for target in self
+                .targets(one)
+                .iter()
+                .filter(is_apart)
+                .copied()
+                .collect::<Vec<_>>()
+            {
                 self.add(self.lost, Target::anywhere(target.owner));
             }
         }
-        let may_be_called = self.calls_lost || self.subject.is_library || self.outside.unseen_code.is_some() || !self.outside.escapes.is_empty();
+        let may_be_called = self.calls_lost
+            || self.subject.is_library
+            || self.outside.unseen_code.is_some()
+            || !self.outside.escapes.is_empty();
         for target in self.targets(self.lost).to_vec() {
             match self.layout.owner(target.owner).kind {
                 OwnerKind::Function(id) if may_be_called => self.start(id, false),
@@ -401,11 +474,21 @@ impl Flow<'_> {
     /// Raw memory that is used as a record may hold anything that its members' types allow.
     pub(super) fn follow_views(&mut self) {
         let (mut found, casts) = (Vec::new(), self.casts());
-        for conversion in self.conversions.iter().filter(|own| own.record != OwnerId::BYTES) {
+        for conversion in self
+            .conversions
+            .iter()
+            .filter(|own| own.record != OwnerId::BYTES)
+        {
             let record = conversion.record;
             let is_inside = |own: &Target| !self.layout.instances(record, own.owner).is_empty();
             let is_raw = |own: &Target| match self.layout.record_type(own.owner) {
-                _ if conversion.role == Role::Stored && own.position == Position::Whole && self.created.contains_key(&record) && self.layout.record_type(own.owner).is_some() => false,
+                _ if conversion.role == Role::Stored
+                    && own.position == Position::Whole
+                    && self.created.contains_key(&record)
+                    && self.layout.record_type(own.owner).is_some() =>
+                {
+                    false
+                }
                 _ if own.owner == OwnerId::LOST => !self.created.contains_key(&record),
                 _ if own.owner == OwnerId::OUTSIDE => !self.outside.own_records.contains(&record),
                 None => true,
@@ -413,7 +496,9 @@ impl Flow<'_> {
                 Some(_) if own.owner == record || casts.contains(&(record, own.owner)) => false,
                 Some(_) => own.position != Position::Whole || !conversion.has_match,
             };
-            let is_bytes = |own: &Target| own.owner == OwnerId::BYTES || (own.owner == OwnerId::OUTSIDE && is_raw(own));
+            let is_bytes = |own: &Target| {
+                own.owner == OwnerId::BYTES || (own.owner == OwnerId::OUTSIDE && is_raw(own))
+            };
             if conversion.mismatches.iter().any(is_bytes) && self.outside.overlays.insert(record) {
                 found.push(record);
             }
@@ -424,7 +509,9 @@ impl Flow<'_> {
         for record in found {
             if self.outside.views.insert(record) {
                 let classes = self.layout.all_classes(record);
-                classes.iter().for_each(|own| self.scramble(*own, Target::UNKNOWN));
+                classes
+                    .iter()
+                    .for_each(|own| self.scramble(*own, Target::UNKNOWN));
                 self.drop_invariants(&classes);
             }
         }

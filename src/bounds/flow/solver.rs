@@ -6,7 +6,7 @@ use super::target::Step;
 use super::{At, Conversion, Flow, Position, Role, Target};
 use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{ClassId, OwnerId, Touched};
-use crate::ir::{FunctionId, MemberId, Operand, Site};
+use crate::ir::{FunctionId, MemberId, Operand, Operation, Site};
 use crate::limits;
 
 #[derive(Clone, Default)]
@@ -22,7 +22,7 @@ pub struct NodeState {
 #[derive(Clone, Copy)]
 pub enum Use {
     Copy(Node),
-    
+
     /// The address goes where it is not followed.
     Lose,
     Step(Node, Step),
@@ -62,7 +62,6 @@ impl Flow<'_> {
                 return self.add(node, Target::LOST);
             }
             state.records += usize::from(is_record);
-            crate::bounds::proof::debug::added(node, target); //DEBUG
             state.targets.insert(index, target);
             state.unsent.push(target);
             if state.unsent.len() == 1 {
@@ -96,7 +95,6 @@ impl Flow<'_> {
         let state = self.state(node);
         state.uses.push(usage);
         for target in state.targets.clone() {
-            crate::bounds::proof::debug::from(node, target); //DEBUG
             self.send(target, usage);
         }
     }
@@ -161,10 +159,7 @@ impl Flow<'_> {
             let unsent = std::mem::take(&mut self.nodes[node.index()].unsent);
             for index in 0..self.nodes[node.index()].uses.len() {
                 let usage = self.nodes[node.index()].uses[index];
-                for target in &unsent {
-                    crate::bounds::proof::debug::from(node, *target); //DEBUG
-                    self.send(*target, usage);
-                }
+                unsent.iter().for_each(|target| self.send(*target, usage));
             }
         }
     }
@@ -228,17 +223,36 @@ impl Flow<'_> {
     fn convert(&mut self, index: usize, target: Target) {
         let conversion = &mut self.conversions[index];
         if conversion.record == OwnerId::BYTES {
-            let is_behind = matches!((target.position, target.offset), (Position::Advanced, 0) | (Position::Anywhere, _))
-                && self.layout.record_type(target.owner).is_some();
+            let is_behind = matches!(
+                (target.position, target.offset),
+                (Position::Advanced, 0) | (Position::Anywhere, _)
+            ) && self.layout.record_type(target.owner).is_some();
             conversion.has_match = true;
-            conversion.mismatches.extend(Some(target).filter(|_| is_behind));
+            conversion
+                .mismatches
+                .extend(Some(target).filter(|_| is_behind));
             let output = conversion.output;
-            return self.add(output, if is_behind { Target::anywhere(OwnerId::BYTES) } else { target });
+            return self.add(
+                output,
+                if is_behind {
+                    Target::anywhere(OwnerId::BYTES)
+                } else {
+                    target
+                },
+            );
         }
-        let (offset, is_member) = (target.offset.max(0) as u64, matches!(conversion.role, Role::Used | Role::Subscripted));
+        let (offset, is_member) = (
+            target.offset.max(0) as u64,
+            matches!(conversion.role, Role::Used | Role::Subscripted),
+        );
         let is_match = target.position != Position::Anywhere
-            && (self.layout.holds(target.owner, offset, conversion.record, is_member)
-                || (is_member && self.layout.looks_like(target.owner, offset, conversion.record)));
+            && (self
+                .layout
+                .holds(target.owner, offset, conversion.record, is_member)
+                || (is_member
+                    && self
+                        .layout
+                        .looks_like(target.owner, offset, conversion.record)));
         conversion.has_match |= is_match;
         let result = match (target.position, conversion.role) {
             _ if !is_match => {
@@ -248,9 +262,9 @@ impl Flow<'_> {
                     _ => Target::whole(conversion.record),
                 }
             }
-            (Position::Whole, _) | (Position::Advanced, Role::Stored) | (_, Role::Subscripted) => {
-                target
-            }
+            (Position::Whole, _)
+            | (Position::Advanced, Role::Advanced)
+            | (_, Role::Subscripted) => target,
             _ => {
                 conversion.needs_room = true;
                 // Only the record that is asked for is known to be whole, and none around it.
@@ -278,9 +292,17 @@ impl Flow<'_> {
     }
 
     fn load(&mut self, target: Target, result: Node, bytes: u64, is_pointer: bool) {
-        let is_raw = target.position == Position::Anywhere && self.layout.record_type(target.owner).is_some();
+        let is_raw = target.position == Position::Anywhere
+            && self.layout.record_type(target.owner).is_some();
         if is_pointer && (is_raw || target.owner == OwnerId::OUTSIDE) {
-            self.add(result, if is_raw { Target::LOST } else { Target::UNKNOWN });
+            self.add(
+                result,
+                if is_raw {
+                    Target::LOST
+                } else {
+                    Target::UNKNOWN
+                },
+            );
         }
         if is_raw || target.owner == OwnerId::OUTSIDE {
             return self.add(self.lost, Target::anywhere(target.owner));
@@ -288,10 +310,13 @@ impl Flow<'_> {
         let is_word = bytes >= u64::from(self.subject.program.target.pointer_bytes);
         for Touched { class, is_exact } in self.touched(target, Some(bytes)) {
             let is_element = is_exact || self.layout.class(class).bytes == 0;
-            let (contents, holds_pointers) = (self.class(class).contents, self.may_hold_pointer(class));
+            let (contents, holds_pointers) =
+                (self.class(class).contents, self.may_hold_pointer(class));
             if is_pointer && is_element && holds_pointers {
                 self.copy(contents, result);
-            } else if holds_pointers && (is_word || !is_element || target.position == Position::Anywhere) {
+            } else if holds_pointers
+                && (is_word || !is_element || target.position == Position::Anywhere)
+            {
                 self.lose(contents);
             }
             if is_pointer && (!(is_element && holds_pointers) || self.layout.is_number(class)) {
@@ -307,8 +332,11 @@ impl Flow<'_> {
         }
         for Touched { class, is_exact } in self.touched(target, Some(stored.bytes)) {
             let facts = *self.class(class);
-            let is_element = is_exact || (self.layout.class(class).bytes == 0 && ![ClassId::BYTES, ClassId::LOST].contains(&class));
-            let is_raw = target.position == Position::Anywhere && self.layout.record_type(target.owner).is_some();
+            let is_element = is_exact
+                || (self.layout.class(class).bytes == 0
+                    && ![ClassId::BYTES, ClassId::LOST].contains(&class));
+            let is_raw = target.position == Position::Anywhere
+                && self.layout.record_type(target.owner).is_some();
             if !self.may_hold_pointer(class) || !is_element || is_raw {
                 self.scramble(class, Target::LOST);
                 self.lose(stored.value);
@@ -321,8 +349,20 @@ impl Flow<'_> {
             };
             let place = (function, At::Statement(statement));
             // Text and tables are often allocated behind the struct that points to them.
-            let tail = Some(OwnerId::BYTES).filter(|_| self.layout.is_pointer_to_numbers(self.layout.class(class).c_type));
-            let value = self.converted(value, facts.declared.or(tail), place, stored.operand, Role::Stored);
+            let tail = Some(OwnerId::BYTES).filter(|_| {
+                self.layout
+                    .is_pointer_to_numbers(self.layout.class(class).c_type)
+            });
+            let syntax = &self.syntax[function.index()];
+            let role = match stored.operand.and_then(|own| syntax.operation(&own)) {
+                Some(Operation::Offset { base, .. })
+                    if matches!(syntax.operation(base), Some(Operation::Load { .. })) =>
+                {
+                    Role::Advanced
+                }
+                _ => Role::Stored,
+            };
+            let value = self.converted(value, facts.declared.or(tail), place, stored.operand, role);
             self.copy(value, facts.contents);
         }
     }

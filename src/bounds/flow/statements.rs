@@ -9,7 +9,8 @@ use crate::bounds::dependencies::Node;
 use crate::bounds::layout::{OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
 use crate::ir::{
-    BlockId, FunctionId, Global, GlobalId, Limit, Linkage, MemberId, Operand, Operation, Operator, Piece, Shape, Site, StatementId, Terminator, Type, TypeId, ValueId,
+    BlockId, FunctionId, Global, GlobalId, Limit, Linkage, MemberId, Operand, Operation, Operator,
+    Piece, Shape, Site, StatementId, Terminator, Type, TypeId, ValueId,
 };
 
 impl Flow<'_> {
@@ -95,9 +96,17 @@ impl Flow<'_> {
                         let target = match arrays.last() {
                             None => target,
                             // The address of a record is also that of its first member.
-                            Some((_, 0)) if self.layout.nesting(target.owner, target.offset as u64).any(|own| own.1 == 0) => target,
-                            Some((member, inside)) => (target.confined(&mut self.layout, Some(program.member(*member).bytes)))
-                                .stepped(&self.layout, Step::Constant(*inside as i64)),
+                            Some((_, 0))
+                                if self
+                                    .layout
+                                    .nesting(target.owner, target.offset as u64)
+                                    .any(|own| own.1 == 0) =>
+                            {
+                                target
+                            }
+                            Some((member, inside)) => (target
+                                .confined(&mut self.layout, Some(program.member(*member).bytes)))
+                            .stepped(&self.layout, Step::Constant(*inside as i64)),
                         };
                         (vec![*offset], target)
                     }
@@ -228,8 +237,17 @@ impl Flow<'_> {
                 self.create(site, node, ty, (bytes, *element_bytes), BlockKind::Unset);
             }
             Operation::Assign { result, .. } if syntax.is_only_measured(*result) => {}
-            Operation::Binary { operator: Operator::Subtract, left, right, .. } => {
-                if let [Some(Operation::Assign { source: one, .. }), Some(Operation::Assign { source: other, .. })] = [left, right].map(|own| syntax.operation(own)) {
+            Operation::Binary {
+                operator: Operator::Subtract,
+                left,
+                right,
+                ..
+            } => {
+                if let [
+                    Some(Operation::Assign { source: one, .. }),
+                    Some(Operation::Assign { source: other, .. }),
+                ] = [left, right].map(|own| syntax.operation(own))
+                {
                     let pair = [one, other].map(|own| self.operand_node(id, own));
                     self.differences.push(pair);
                 }
@@ -293,7 +311,11 @@ impl Flow<'_> {
                 ..
             } => {
                 // A header is written by name, as `text[-1]`, and not by a cursor in a loop.
-                if let Some(Operation::Offset { base, index: Operand::Int { value: ..0, .. }, .. }) = syntax.operation(address)
+                if let Some(Operation::Offset {
+                    base,
+                    index: Operand::Int { value: ..0, .. },
+                    ..
+                }) = syntax.operation(address)
                     && syntax.sources(base) == [*base]
                     && !matches!(syntax.operation(base), Some(Operation::Offset { .. }))
                 {
@@ -307,7 +329,8 @@ impl Flow<'_> {
                     value: self.operand_node(id, value),
                     operand: Some(*value),
                     bytes: *bytes,
-                    is_pointer: self.is_pointer(id, value) && *bytes >= self.subject.program.target.pointer_bytes.into(),
+                    is_pointer: self.is_pointer(id, value)
+                        && *bytes >= self.subject.program.target.pointer_bytes.into(),
                 };
                 self.constrain(address, Use::Store(stored));
             }
@@ -370,15 +393,34 @@ impl Flow<'_> {
     ) {
         let syntax = &self.syntax[id.index()];
         let own = self.subject.program.member(member);
-        let is_parent = |ty: &TypeId| self.subject.program.types[*ty].struct_type().map(|own| own.bytes) == own.parent_struct().map(|own| own.bytes);
-        let declared = syntax.type_at(&self.layout, base).filter(|_| own.parent_struct().is_some());
-        let parent = declared.filter(is_parent).or_else(|| self.layout.parent_type(own));
+        let is_parent = |ty: &TypeId| {
+            self.subject.program.types[*ty]
+                .struct_type()
+                .map(|own| own.bytes)
+                == own.parent_struct().map(|own| own.bytes)
+        };
+        let declared = syntax
+            .type_at(&self.layout, base)
+            .filter(|_| own.parent_struct().is_some());
+        let parent = declared
+            .filter(is_parent)
+            .or_else(|| self.layout.parent_type(own));
         let record = parent.and_then(|own| self.layout.record(own));
         let is_unnamed = base
             .as_value()
             .is_some_and(|own| syntax.function.value(own).name.is_none());
         let role = match syntax.operation(base) {
-            Some(Operation::Offset { base, index: Operand::Int { .. }, .. }) if !matches!(syntax.operation(base), Some(Operation::Offset { .. } | Operation::Member { .. })) => Role::Used,
+            Some(Operation::Offset {
+                base,
+                index: Operand::Int { .. },
+                ..
+            }) if !matches!(
+                syntax.operation(base),
+                Some(Operation::Offset { .. } | Operation::Member { .. })
+            ) =>
+            {
+                Role::Used
+            }
             Some(
                 Operation::Offset { .. } | Operation::Member { .. } | Operation::Confine { .. },
             ) if is_unnamed => Role::Subscripted,
@@ -393,8 +435,12 @@ impl Flow<'_> {
             role,
         );
         self.member_bases.insert((id, statement), node);
-        if matches!(own.shape, Shape::Array { start, .. } | Shape::Trailing { start, .. } if start != Limit::Strict) && own.offset > 0 && self.layout.is_byte(self.layout.element(own.c_type)) {
-            self.headers.extend(record.filter(|own| self.layout.has_open_end(*own)));
+        if matches!(own.shape, Shape::Array { start, .. } | Shape::Trailing { start, .. } if start != Limit::Strict)
+            && own.offset > 0
+            && self.layout.is_byte(self.layout.element(own.c_type))
+        {
+            self.headers
+                .extend(record.filter(|own| self.layout.has_open_end(*own)));
         }
         self.constrain(node, Use::Member(self.value_node(id, result), member));
     }

@@ -97,7 +97,11 @@ impl Target {
             Step::Constant(0) | Step::MultipleOf(0) => self,
             _ if unit == 0 || position == Position::Anywhere => Self::anywhere(self.owner),
             // What follows such a record is its last member, and no other element.
-            Step::Constant(bytes) if is_record && bytes >= unit as i64 && layout.has_open_end(self.owner) => Self::anywhere(self.owner),
+            Step::Constant(bytes)
+                if is_record && bytes >= unit as i64 && layout.has_open_end(self.owner) =>
+            {
+                Self::anywhere(self.owner)
+            }
             Step::Constant(bytes) => match i32::try_from(bytes) {
                 // Only from the start or back to it, so that a loop over bytes makes few targets.
                 Ok(bytes) if is_record && bytes == -self.offset => Self { offset: 0, ..self },

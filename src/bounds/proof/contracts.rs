@@ -83,9 +83,17 @@ impl Prover<'_> {
         let need = self.need(form)?;
         let is_integer = |own: &Parameter| matches!(function.value(own.value).ty, Type::Int(_));
         let is_conventional = match need {
-            Need::Bytes { count: None, bytes, .. } => bytes == 0 || !function.parameters.iter().any(is_integer),
-            Need::Bytes { pointer: Slot::Parameter(pointer), count: Some(Slot::Parameter(count)), bytes } => {
-                let element = function.parameters[pointer].pointee_bytes(subject.program).unwrap_or(1);
+            Need::Bytes {
+                count: None, bytes, ..
+            } => bytes == 0 || !function.parameters.iter().any(is_integer),
+            Need::Bytes {
+                pointer: Slot::Parameter(pointer),
+                count: Some(Slot::Parameter(count)),
+                bytes,
+            } => {
+                let element = function.parameters[pointer]
+                    .pointee_bytes(subject.program)
+                    .unwrap_or(1);
                 pointer.abs_diff(count) <= 2 && bytes == element
             }
             _ => true,

@@ -50,7 +50,6 @@ pub struct Hypotheses {
 }
 
 impl Hypotheses {
-    pub fn depth(&self) -> usize { self.assumed.len() } //DEBUG
     /// Enters one that a user has accepted.
     pub fn accept(&mut self, kind: Kind, form: &Linear, node: Node) {
         let index = self.add(kind, form, node);
@@ -150,7 +149,6 @@ impl Prover<'_> {
             Kind::Invariant(record) => prover.is_invariant(form, record),
         });
         self.hypotheses.assumed.pop();
-        if super::debug::level() > 0 { eprintln!("{}{} {} {}", " ".repeat(self.hypotheses.depth()*4), if proof.is_some() {"PROVED"} else if self.question_fuel == 0 {"NOFUEL"} else {"FAILED"}, self.show_kind(kind), self.show(form)); } //DEBUG
         match proof {
             Some(proof) => {
                 self.terms.flow.dependencies.rest(node, proof);

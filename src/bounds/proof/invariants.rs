@@ -197,7 +197,6 @@ impl Prover<'_> {
         if form.constant <= 0 && form.terms().iter().all(|own| own.1 < 0) {
             return false;
         }
-        if super::debug::level() > 0 { for m in &members { let f = flow.facts(*m); if f.is_overwritten || f.has_escaped || f.is_foreign { eprintln!("  class over={} esc={} foreign={} {:?}", f.is_overwritten, f.has_escaped, f.is_foreign, flow.overwrites.get(m).map(|v| v.iter().take(4).map(|s| self.line(*s)).collect::<Vec<_>>())); } } } //DEBUG
         if members
             .iter()
             .any(|own| flow.facts(*own).is_overwritten || flow.facts(*own).has_escaped)
@@ -206,7 +205,16 @@ impl Prover<'_> {
         }
         if members.iter().any(|own| flow.facts(*own).is_foreign) {
             // A fixed size is no convention: a caller may rightly give less, and say so in another member.
-            let need = self.need(form).filter(|own| !matches!(own, Need::Bytes { count: None, bytes: 1.., .. }));
+            let need = self.need(form).filter(|own| {
+                !matches!(
+                    own,
+                    Need::Bytes {
+                        count: None,
+                        bytes: 1..,
+                        ..
+                    }
+                )
+            });
             let (Some(need), Some(record)) = (need, record) else {
                 return false;
             };
@@ -216,10 +224,7 @@ impl Prover<'_> {
                 .caller_obligation(record, Demand::Caller(Some(record), need));
             self.terms.used.push(obligation);
         }
-        self.holds_initially(form, record) && self.is_kept(form, &mut |p, s| {
-            if super::debug::level() > 0 { eprintln!("{}  broken at {}", " ".repeat(p.hypotheses.depth()*4), p.line(s)); } //DEBUG
-            false
-        })
+        self.holds_initially(form, record) && self.is_kept(form, &mut |_, _| false)
     }
 
     /// Checks each write of the members. `excuse` hears of those that may break the invariant.

@@ -31,7 +31,9 @@ impl Prover<'_> {
     }
 
     pub(super) fn lift(&mut self, goal: &Linear, context: &Context, branch: &Branch) -> bool {
-        self.is_plausible(goal) && (self.lift_as_it_is(goal, context, branch) || self.lift_with_length(goal, context, branch))
+        self.is_plausible(goal)
+            && (self.lift_as_it_is(goal, context, branch)
+                || self.lift_with_length(goal, context, branch))
     }
 
     /// In `if (length > 0) *data = 0`, what the code relies on is that `data` has `length` elements.
@@ -41,14 +43,28 @@ impl Prover<'_> {
             return false;
         }
         let is_length = |own: &&Guard| match own.form.terms() {
-            [(symbol, 1)] => own.form.constant < 0 && matches!(atoms.get(*symbol).atom, Atom::Value(..) | Atom::Load(_)) && atoms.get(*symbol).high > limits::NARROW_RANGE,
+            [(symbol, 1)] => {
+                own.form.constant < 0
+                    && matches!(atoms.get(*symbol).atom, Atom::Value(..) | Atom::Load(_))
+                    && atoms.get(*symbol).high > limits::NARROW_RANGE
+            }
             _ => false,
         };
-        let lengths: Vec<&Guard> = context.guards.all().take(limits::GUARDS_PER_ATOM).filter(is_length).collect();
-        lengths.into_iter().take(limits::COUNTERS_PER_LOOP).any(|guard| {
-            let factor = divide_up(-goal.constant, -guard.form.constant);
-            branch.using(guard).is_some_and(|next| self.subtract(goal, guard, (1, factor), context, &next.afresh()))
-        })
+        let lengths: Vec<&Guard> = context
+            .guards
+            .all()
+            .take(limits::GUARDS_PER_ATOM)
+            .filter(is_length)
+            .collect();
+        lengths
+            .into_iter()
+            .take(limits::COUNTERS_PER_LOOP)
+            .any(|guard| {
+                let factor = divide_up(-goal.constant, -guard.form.constant);
+                branch.using(guard).is_some_and(|next| {
+                    self.subtract(goal, guard, (1, factor), context, &next.afresh())
+                })
+            })
     }
 
     fn lift_as_it_is(&mut self, goal: &Linear, context: &Context, branch: &Branch) -> bool {
@@ -209,27 +225,50 @@ impl Prover<'_> {
             .filter(is_counter)
             .collect();
         let size = Some(-goal.constant).filter(|own| (2..=limits::NARROW_RANGE).contains(own));
-        let step = self.step(goal, function, block).filter(|_| !counters.is_empty());
-        counters.into_iter().take(limits::COUNTERS_PER_LOOP).any(|guard| {
-            let Some(mut next) = branch.using(guard) else {
-                return false;
-            };
-            next.kept.clear();
-            let factors = match (step, self.step(&guard.form, function, block)) {
-                (Some(own @ ..=-1), Some(theirs @ ..=-1)) => vec![(-theirs, -own)],
-                (Some(own @ ..=-1), Some(theirs @ 0..)) if guard.is_inequation && theirs > 0 => vec![(theirs, own)],
-                (Some(0..), _) | (Some(_), Some(_)) => Vec::new(),
-                _ => size.into_iter().chain([1]).map(|own| (1, own)).collect(),
-            };
-            factors.into_iter().any(|own| self.subtract(goal, guard, own, context, &next))
-        })
+        let step = self
+            .step(goal, function, block)
+            .filter(|_| !counters.is_empty());
+        counters
+            .into_iter()
+            .take(limits::COUNTERS_PER_LOOP)
+            .any(|guard| {
+                let Some(mut next) = branch.using(guard) else {
+                    return false;
+                };
+                next.kept.clear();
+                let factors = match (step, self.step(&guard.form, function, block)) {
+                    (Some(own @ ..=-1), Some(theirs @ ..=-1)) => vec![(-theirs, -own)],
+                    (Some(own @ ..=-1), Some(theirs @ 0..))
+                        if guard.is_inequation && theirs > 0 =>
+                    {
+                        vec![(theirs, own)]
+                    }
+                    (Some(0..), _) | (Some(_), Some(_)) => Vec::new(),
+                    _ => size.into_iter().chain([1]).map(|own| (1, own)).collect(),
+                };
+                factors
+                    .into_iter()
+                    .any(|own| self.subtract(goal, guard, own, context, &next))
+            })
     }
 
     /// What one iteration of a loop adds to a form, if that is a constant and nothing wraps.
     fn step(&mut self, form: &Linear, function: FunctionId, block: BlockId) -> Option<i128> {
         let (body, mark) = (self.terms.body(function), self.terms.used.len());
-        let from = *body.cfg.block(block).predecessors.last().filter(|_| body.cfg.block(block).is_loop_head)?;
-        let next = self.terms.rewrite(form, &Rule::Edge { function, block, from });
+        let from = *body
+            .cfg
+            .block(block)
+            .predecessors
+            .last()
+            .filter(|_| body.cfg.block(block).is_loop_head)?;
+        let next = self.terms.rewrite(
+            form,
+            &Rule::Edge {
+                function,
+                block,
+                from,
+            },
+        );
         self.terms.used.truncate(mark);
         let [now, next] = [form, &next?].map(|own| self.terms.atoms.unwrapped(own, 1));
         next.combined(1, &now, -1)?.as_constant()

@@ -6,7 +6,6 @@
 
 mod accepted;
 mod contracts;
-pub mod debug; //DEBUG
 mod facts;
 mod hypotheses;
 mod invariants;

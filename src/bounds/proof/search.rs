@@ -58,7 +58,6 @@ impl Prover<'_> {
             return false;
         }
         self.goal_fuel -= 1;
-        if super::debug::level() > 1 { eprintln!("{}{} {}", " ".repeat(self.hypotheses.depth()*4 + branch.depth as usize), branch.kept.len(), self.show(goal)); } //DEBUG
         self.question_fuel -= 1;
         let (goal, mark) = (goal.reduced(), self.terms.used.len());
         let open = goal.symbols().filter(|own| !branch.kept.contains(own));
@@ -88,7 +87,9 @@ impl Prover<'_> {
         let is_limit = matches!(info.atom, Atom::Limit { .. });
         let at_bound = |prover: &mut Self| {
             let rest = || goal.substituted(|own| (own == symbol).then(|| bound.into()));
-            !is_address && bound.abs() < FAR && rest().is_some_and(|own| prover.search(&own, context, branch))
+            !is_address
+                && bound.abs() < FAR
+                && rest().is_some_and(|own| prover.search(&own, context, branch))
         };
         // A bound of zero seldom loses anything.
         let is_bound_first = is_narrow || (is_rising && bound == 0 && goal.constant >= 0);

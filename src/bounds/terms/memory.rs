@@ -178,7 +178,11 @@ impl Terms<'_> {
                 .get(&site)
                 .map(|own| self.effects.of_call(own));
             let call = call.filter(|own| !own.accessed.is_clear());
-            let has_call = self.flow.calls.get(&site).is_some_and(|own| own.calls_back || own.runs_unknown_code);
+            let has_call = self
+                .flow
+                .calls
+                .get(&site)
+                .is_some_and(|own| own.calls_back || own.runs_unknown_code);
             call.into_iter()
                 .for_each(|own| add(time, [].into(), Write::Call(own)));
             let effects = self

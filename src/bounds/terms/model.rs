@@ -76,7 +76,7 @@ impl Terms<'_> {
                     | Primitive::Reallocate { result, bytes, .. } => {
                         (result == variable).then(|| bytes.clone())
                     }
-                    
+
                     _ => None,
                 })?;
                 let time = self.body(call.site.0).cfg.time(call.site.1)?;

@@ -264,7 +264,9 @@ impl Terms<'_> {
                     self.term(function, base, Facet::Address)?,
                 );
                 let limit = match facet {
-                    Facet::Start | Facet::End if self.is_callers_annotation(function, base, bytes) => {
+                    Facet::Start | Facet::End
+                        if self.is_callers_annotation(function, base, bytes) =>
+                    {
                         let end = &address + &self.view(function, bytes, false)?;
                         if facet == Facet::End { end } else { address }
                     }
@@ -338,14 +340,23 @@ impl Terms<'_> {
             match (syntax.statement_of(operand), syntax.operation(operand)) {
                 (Some(id), Some(Operation::Load { .. })) => {
                     let region = self.flow.regions.accessed[&(function, id)][0].0;
-                    let is_callers = |own: &ClassId| self.flow.facts(*own).is_foreign && self.effects.writers[own.index()].is_empty();
+                    let is_callers = |own: &ClassId| {
+                        self.flow.facts(*own).is_foreign
+                            && self.effects.writers[own.index()].is_empty()
+                    };
                     if !self.flow.regions.get(region).classes.iter().all(is_callers) {
                         return false;
                     }
                     has_count |= is_count;
                 }
-                (_, Some(Operation::Member { base, .. })) if self.flow.room(base.as_value().map_or(Node::NONE, |own| self.flow.value_node(function, own))) > 0 => {}
-                (_, Some(operation)) if is_count => pending.extend(operation.operands().map(|own| (own, true))),
+                (_, Some(Operation::Member { base, .. }))
+                    if self.flow.room(
+                        base.as_value()
+                            .map_or(Node::NONE, |own| self.flow.value_node(function, own)),
+                    ) > 0 => {}
+                (_, Some(operation)) if is_count => {
+                    pending.extend(operation.operands().map(|own| (own, true)))
+                }
                 _ if is_count && operand.as_value().is_none() => {}
                 _ => return false,
             }
