@@ -145,7 +145,7 @@ impl Flow<'_> {
                     bytes,
                 })
             }
-            None => (target.offset == 0 && operation.stride % owner.bytes == 0)
+            None => (target.offset == 0 && operation.stride.is_multiple_of(owner.bytes))
                 .then_some(Cover::Elements(target.owner)),
         }
     }
@@ -158,7 +158,8 @@ impl Flow<'_> {
                 _ if part.offset == offset => true,
                 Content::Class(class) => {
                     let unit = self.layout.class(class).bytes;
-                    class == ClassId::BYTES || (unit > 0 && (offset - part.offset) % unit == 0)
+                    class == ClassId::BYTES
+                        || (unit > 0 && (offset - part.offset).is_multiple_of(unit))
                 }
                 Content::Record(inner) => {
                     !part.is_array && self.is_boundary(inner, offset - part.offset)
@@ -184,8 +185,8 @@ impl Flow<'_> {
                 })
             };
             let is_aligned = (class.bytes == 0
-                && (operation.stride % unit == 0 || target.owner == OwnerId::BYTES))
-                || (target.position != Position::Anywhere && operation.stride % unit == 0);
+                && (operation.stride.is_multiple_of(unit) || target.owner == OwnerId::BYTES))
+                || (target.position != Position::Anywhere && operation.stride.is_multiple_of(unit));
             return match operation.kind {
                 BlockKind::Unset | BlockKind::Zeroed => true,
                 BlockKind::Clear => is_aligned,

@@ -22,7 +22,7 @@ impl Prover<'_> {
             .collect::<Vec<_>>()
         {
             for clause in models.contract(&program.function(id).name) {
-                let forms = self.forms(clause, &mut |prover, name, facet| {
+                let forms = self.forms(clause, |prover, name, facet| {
                     prover.parameter(id, name, facet)
                 });
                 let forms =
@@ -38,7 +38,7 @@ impl Prover<'_> {
             let ty = self.terms.flow.layout.record_type(record);
             let name = ty.and_then(|own| program.types[own].as_record()?.name.text());
             for clause in name.map_or(&[][..], |own| models.invariant(own).unwrap_or_default()) {
-                let forms = self.forms(clause, &mut |prover, name, facet| {
+                let forms = self.forms(clause, |prover, name, facet| {
                     prover.member(record, name, facet)
                 });
                 let forms =
@@ -122,7 +122,7 @@ impl Prover<'_> {
     fn forms(
         &mut self,
         clause: &Clause,
-        atom: &mut dyn FnMut(&mut Self, &Subject, Option<Facet>) -> Option<Linear>,
+        atom: impl Fn(&mut Self, &Subject, Option<Facet>) -> Option<Linear>,
     ) -> Option<Vec<Linear>> {
         let (mut form, mut forms) = (Linear::from(clause.constant), Vec::new());
         for (measure, factor) in &clause.terms {
