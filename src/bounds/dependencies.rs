@@ -133,24 +133,53 @@ impl Resolved {
         let distinct: FxHashSet<usize> = roots.iter().map(|own| self.set_of[own.index()]).collect();
         let members = distinct.iter().flat_map(|own| &*self.sets[*own]);
         let needed: FixedBitSet = members.map(|own| *own as usize).collect();
+        // Each is listed as the last in a chain of those at its place that imply it.
+        let mut by_place = FxHashMap::<_, Vec<usize>>::default();
+        for index in needed
+            .ones()
+            .filter(|own| matches!(self.obligations[*own].demand, Demand::Caller(..)))
+        {
+            let own = &self.obligations[index];
+            by_place
+                .entry((own.function, own.location))
+                .or_default()
+                .push(index);
+        }
+        let stronger = |index: &usize| {
+            let own = &self.obligations[*index];
+            let mut others = by_place.get(&(own.function, own.location))?.iter().copied();
+            others.find(|other| {
+                other != index && self.obligations[*other].demand.implies(&own.demand)
+            })
+        };
+        let listed_as = |index: usize| {
+            std::iter::successors(Some(index), stronger)
+                .last()
+                .unwrap_or(index)
+        };
+        let listed: Vec<usize> = needed
+            .ones()
+            .filter(|own| listed_as(*own) == *own)
+            .collect();
         let mut positions = vec![0; self.obligations.len()];
-        (0..)
-            .zip(needed.ones())
-            .for_each(|(position, own)| positions[own] = position);
+        for index in needed.ones() {
+            let shown = listed_as(index);
+            positions[index] = listed.partition_point(|own| *own < shown) as u32;
+        }
         let renumbered = |set: usize| {
-            (
-                set,
-                self.sets[set]
-                    .iter()
-                    .map(|own| positions[*own as usize])
-                    .collect(),
-            )
+            let mut list: Vec<u32> = self.sets[set]
+                .iter()
+                .map(|own| positions[*own as usize])
+                .collect();
+            list.sort();
+            list.dedup();
+            (set, list.into())
         };
         let lists: FxHashMap<usize, Arc<[u32]>> = distinct.into_iter().map(renumbered).collect();
         (
-            needed
-                .ones()
-                .map(|own| self.obligations[own].clone())
+            listed
+                .iter()
+                .map(|own| self.obligations[*own].clone())
                 .collect(),
             roots
                 .iter()

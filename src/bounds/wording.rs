@@ -68,6 +68,35 @@ pub enum Need {
     },
 }
 
+impl Demand {
+    /// Whether it asks for the same pointer as `other`, and for at least as many bytes.
+    pub fn implies(&self, other: &Self) -> bool {
+        let (
+            Self::Caller(record, need),
+            Self::Caller(
+                same,
+                Need::Bytes {
+                    pointer,
+                    count: None,
+                    bytes,
+                },
+            ),
+        ) = (self, other)
+        else {
+            return false;
+        };
+        let is_enough = match need {
+            Need::Bytes {
+                count: None,
+                bytes: more,
+                ..
+            } => more >= bytes,
+            _ => *bytes == 0,
+        };
+        record == same && need.slots().next() == Some(*pointer) && is_enough
+    }
+}
+
 impl Need {
     pub fn slots(self) -> impl Iterator<Item = Slot> {
         match self {
@@ -132,8 +161,7 @@ impl Words<'_> {
                     )
                 }
             };
-            let is_implied = |own: &Need| matches!(own, Need::Bytes { count: None, bytes: 0, pointer } if obligations.iter().any(|other| matches!(other.demand, Demand::Caller(of, wider) if of == record && other.function == obligation.function && wider != *own && wider.slots().next() == Some(*pointer))));
-            let clause = need.filter(|own| !is_implied(own)).map(|own| {
+            let clause = need.map(|own| {
                 format!(
                     "    bytes({}) >= {}\n",
                     self.pointer(function, own),

@@ -14,7 +14,7 @@ pub struct Assumption {
 /// For the claim on bounds alone.
 pub const WELL_BEHAVED_CALLER: Assumption = Assumption {
     id: "well-behaved-caller",
-    text: "For `bounds` alone: the library's caller does not forge or overwrite the library's own objects, and its allocators return what was asked for and do nothing else.",
+    text: "For `bounds` alone: the library's caller does not forge or overwrite the library's own objects, keeps `counted_by` and `sized_by` on the members that it alone sets, and its allocators return what was asked for and do nothing else.",
 };
 const NO_EARLIER_FAULT: Assumption = Assumption {
     id: "no-earlier-fault",

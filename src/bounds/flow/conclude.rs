@@ -376,10 +376,13 @@ impl Flow<'_> {
             let obligation = self.caller_obligation(owner, Demand::Foreign(owner));
             for class in self.layout.all_classes(owner) {
                 let facts = *self.facts(class);
-                if record.is_some() {
-                    self.dependencies.rest(facts.integrity, obligation);
+                if record.is_some() && class != ClassId::BYTES {
+                    self.class(class).separation =
+                        self.dependencies.all_of(&[facts.separation, obligation]);
                     self.confuse(OwnerId::OUTSIDE, obligation);
-                } else if facts.declared.is_some() {
+                }
+                // Any other pointer that the caller may set is unknown already.
+                if facts.declared.is_some() || !facts.is_foreign {
                     self.dependencies.rest(facts.contents, obligation);
                 }
             }

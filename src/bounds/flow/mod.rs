@@ -85,6 +85,8 @@ pub struct ClassFacts {
     pub contents: Node,
     /// What it takes for no other type's writes to reach it.
     pub integrity: Node,
+    /// What it takes for no write through a caller's pointer to reach it.
+    pub separation: Node,
     /// The record that it is declared to point to.
     pub declared: Option<OwnerId>,
     /// Whether it may be written in a way that no invariant survives.
@@ -267,6 +269,7 @@ impl<'a> Flow<'a> {
             self.classes.push(ClassFacts {
                 contents,
                 integrity,
+                separation: Node::NONE,
                 declared,
                 is_overwritten: false,
                 is_foreign: false,

@@ -169,6 +169,10 @@ impl Flow<'_> {
         let facts = *self.class(class);
         if facts.declared.is_none() && self.may_hold_pointer(class) {
             self.add(facts.contents, with);
+            // What was there may have been changed only in part.
+            if with == Target::LOST {
+                self.lose(facts.contents);
+            }
         }
     }
 
@@ -345,7 +349,10 @@ impl Flow<'_> {
             let value = match stored.is_pointer {
                 true => stored.value,
                 false if self.layout.is_number(class) => continue,
-                false => self.constant(Target::LOST),
+                false => {
+                    self.scramble(class, Target::LOST);
+                    self.constant(Target::LOST)
+                }
             };
             let place = (function, At::Statement(statement));
             // Text and tables are often allocated behind the struct that points to them.

@@ -224,6 +224,11 @@ impl Prover<'_> {
                 .caller_obligation(record, Demand::Caller(Some(record), need));
             self.terms.used.push(obligation);
         }
+        self.terms.used.extend(
+            members
+                .iter()
+                .map(|own| self.terms.flow.facts(*own).separation),
+        );
         self.holds_initially(form, record) && self.is_kept(form, &mut |_, _| false)
     }
 

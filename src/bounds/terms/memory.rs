@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::{Atom, Body, Cfg, Facet, Load, Terms, Time, Version};
+use crate::bounds::dependencies::Node;
 use crate::bounds::effects::Effect;
 use crate::bounds::flow::{BlockEffect, BlockKind, KnownRange, RegionId};
 use crate::bounds::layout::ClassId;
@@ -233,6 +234,7 @@ impl Terms<'_> {
         }
         let body = self.body(function);
         let history = body.history(region, &classes);
+        let (start, mut given) = (time, None);
         for skipped in 0.. {
             time = if table.is_some() {
                 0
@@ -246,10 +248,27 @@ impl Terms<'_> {
                 break;
             };
             match self.outcome(function, writer, region, address, facet) {
-                Outcome::Gives(value) => return Some(value),
+                Outcome::Gives(value) => {
+                    given = Some(value);
+                    break;
+                }
                 Outcome::Misses => {}
                 Outcome::Unknown => break,
             }
+        }
+        if table.is_none()
+            && classes
+                .iter()
+                .any(|own| self.flow.facts(*own).separation != Node::NONE)
+        {
+            let bytes = self.flow.region(vec![ClassId::BYTES]);
+            if body.version_before(&body.history(bytes, &[ClassId::BYTES]), start) > time {
+                self.used
+                    .extend(classes.iter().map(|own| self.flow.facts(*own).separation));
+            }
+        }
+        if given.is_some() {
+            return given;
         }
         let load = Atom::Load(Load {
             region,

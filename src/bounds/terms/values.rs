@@ -267,6 +267,7 @@ impl Terms<'_> {
                     Facet::Start | Facet::End
                         if self.is_callers_annotation(function, base, bytes) =>
                     {
+                        self.flow.trusts_caller = true;
                         let end = &address + &self.view(function, bytes, false)?;
                         if facet == Facet::End { end } else { address }
                     }
