@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::memory::clamped;
 use super::numbers::{Linear, Numbers};
 use super::{Lattice, Part, PartMut, Tag, Walk};
-use crate::ir::{FunctionId, GlobalId, Limit, MemberId, Program, Shape};
+use crate::ir::{FunctionId, GlobalId, Limit, MemberId, Program, Shape, TypeKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum BufferId {
@@ -171,9 +171,17 @@ impl Target {
             let member = program.member(id);
             member.parent_struct().is_some_and(|parent| {
                 let start = field.start.plus(-i128::from(member.offset));
+                // A last member of length 1 has the shape of a guessed array, though the source names it.
+                let is_single = matches!(
+                    program.types[member.c_type].kind,
+                    TypeKind::Array {
+                        length: Some(1),
+                        ..
+                    }
+                ) && member.bytes == parent.bytes;
                 // Element -1 of a flexible array may be as large as the whole struct.
                 member.bytes > 0
-                    && (member.offset > 0 || member.shape == Shape::GUESSED)
+                    && (member.offset > 0 || (member.shape == Shape::GUESSED && !is_single))
                     && bytes
                         .as_constant()
                         .is_none_or(|own| own >= parent.bytes.into())

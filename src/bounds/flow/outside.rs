@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Flow, Position, Role, Target};
+use super::{ClassFacts, Flow, Position, Role, Target};
 use crate::bounds::dependencies::{Dependencies, Node};
 use crate::bounds::layout::{ClassId, Content, OwnerId, OwnerKind};
 use crate::bounds::syntax::result_type;
@@ -187,6 +187,17 @@ impl Flow<'_> {
                 }
                 _ => None,
             };
+            if let Some(class) = pointers.map(|own| self.layout.all_classes(own)[0])
+                && let ClassFacts {
+                    contents,
+                    declared: Some(record),
+                    ..
+                } = *self.class(class)
+            {
+                let given = self.given(record);
+                self.dependencies.rest(given, contents);
+                self.dependencies.rest(contents, given);
+            }
             match record.or(pointers).filter(|_| room > 0) {
                 Some(record) => {
                     let given = self.given(record);
@@ -213,6 +224,11 @@ impl Flow<'_> {
         }
 
         self.copy(frame.result, receiver);
+        // What the library hands out as whole comes back as whole.
+        if let Some(record) = self.layout.pointee_record(result_type(program, id)) {
+            let given = self.given(record);
+            self.dependencies.rest(given, frame.result);
+        }
     }
 
     fn given(&mut self, record: OwnerId) -> Node {

@@ -51,7 +51,10 @@ def define_move(g: Builder, t: Template, structure: Structure, linkage: str) -> 
     """Adds `$move`, which takes a structure on the heap to another block."""
     kind = f"struct {structure.tag}"
     if g.chance(0.5):
-        size = g.either(g.pick("sizeof *@old", "2 * sizeof *@old"), "sizeof *@old - 8")
+        size = g.pick("sizeof *@old", "2 * sizeof *@old")
+        # A library's driver would pass a short block back, which breaks `entry-pointers`.
+        if linkage:
+            size = g.either(size, "sizeof *@old - 8")
         allocation, rest = f"realloc(@old, {size})", ("", "")
     else:
         allocation, rest = "malloc(sizeof *@moved)", (_copy(g, "@moved", "@old"), "free(@old);")
