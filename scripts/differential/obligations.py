@@ -97,6 +97,9 @@ def _demand(program: Program, message: str) -> int | None:
 
 
 def _at_line(program: Program, line: int, message: str, fault: BoundsFault) -> State:
+    # These bind the caller in all its calls, whichever entry point they are listed at.
+    if message.startswith("outside code must "):
+        return State.UNDECIDED
     if not _may_have_run(program, line, fault):
         return State.HELD
     demand, text, node = (

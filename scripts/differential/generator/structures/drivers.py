@@ -61,7 +61,10 @@ class _Driver:
         place = g.pick(*places, *(["global"] if g.scope.once and not self.is_library else []))
         may_move = place == "heap" and self.structure.may_move and g.chance(0.25)
         if place == "heap":
-            size = g.either(g.pick("sizeof *@s", f"sizeof({kind})"), "sizeof @s", "sizeof *@s - 8")
+            size = g.pick("sizeof *@s", f"sizeof({kind})")
+            # A library's driver would pass a short block back, which breaks `entry-pointers`.
+            if not self.is_library:
+                size = g.either(size, "sizeof @s", "sizeof *@s - 8")
             body = (
                 f"{kind} *@s = malloc({size});\n{checked('@s')}\n$initialise(@s, @n);\nreturn @s;"
             )
