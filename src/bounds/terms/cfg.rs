@@ -5,6 +5,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
 use crate::ir::{BlockId, Function, Linkage, Operand, Operation, Program, StatementId};
+use crate::models::Models;
+use crate::prepass::points_to::model_of;
 
 /// 0 is the function's entry. A statement has two: one for a call, and the next for what else it does.
 pub type Time = u32;
@@ -32,11 +34,12 @@ pub struct Cfg {
 }
 
 impl Cfg {
-    pub fn new(program: &Program, function: &Function) -> Self {
+    pub fn new(program: &Program, models: &Models, function: &Function) -> Self {
         let mut blocks = vec![CfgBlock::default(); function.blocks.len()];
         let mut graph = DiGraph::<(), ()>::with_capacity(blocks.len(), 2 * blocks.len());
         blocks.iter().for_each(|_| _ = graph.add_node(()));
         for (index, block) in function.blocks.iter().enumerate() {
+            // A body says nothing of a call where a model or another definition may take its place.
             let returns = |id| match function.statement(id).operation {
                 Operation::Call {
                     callee: Operand::Function(callee),
@@ -44,6 +47,7 @@ impl Cfg {
                 } => {
                     program.function(callee).can_return()
                         || program.function(callee).linkage == Linkage::Weak
+                        || model_of(program, models, callee).is_some()
                 }
                 _ => true,
             };

@@ -77,7 +77,7 @@ impl<'a> Terms<'a> {
             return known.clone();
         }
         let program = self.subject.program;
-        let cfg = Cfg::new(program, program.function(id));
+        let cfg = Cfg::new(program, self.subject.models, program.function(id));
         let body = Rc::new(Body {
             writers: self.writers_in(id, &cfg),
             cfg,
